@@ -1,13 +1,17 @@
 //! Generated Life beside the hand-tuned kernel and the naive loop, at 2048² on one core.
 
+#[path = "yardstick/naive.rs"]
+mod naive;
 #[path = "../tests/soup/mod.rs"]
 mod soup;
-mod yardstick;
+#[path = "yardstick/tuned.rs"]
+mod tuned;
 
 use criterion::{BatchSize, Criterion, Throughput, criterion_group, criterion_main};
+use naive::naive_step;
 use ndca::{Grid, Rule, ndca};
 use std::hint::black_box;
-use yardstick::{TunedLife, naive_step};
+use tuned::TunedLife;
 
 ndca! { struct Life; @include "rules/life.ndca" }
 ndca! { struct LifeLoop; @include "rules/life_loop.ndca" }

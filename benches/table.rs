@@ -3,17 +3,24 @@
 //! Arguments pick rows by name. `--all` times every instruction set, and `--plans` shows each row's
 //! kernel and tiles.
 
+#[cfg(target_arch = "x86_64")]
+#[path = "yardstick/interleaved.rs"]
+mod interleaved;
+#[path = "yardstick/naive.rs"]
+mod naive;
 mod race;
 #[path = "../tests/soup/mod.rs"]
 mod soup;
-mod yardstick;
+#[path = "yardstick/tuned.rs"]
+mod tuned;
 
+use naive::naive_step;
 use ndca::__private::internal::{InstructionSet, engine};
 use ndca::{Grid, PatternFile, Rule, ndca};
 use race::{race, time, wanted};
 use soup::soup;
 use std::hint::black_box;
-use yardstick::{TunedLife, naive_step};
+use tuned::TunedLife;
 
 ndca! { struct Life; @include "rules/life.ndca" }
 ndca! { struct LifeLoop; @include "rules/life_loop.ndca" }
@@ -78,7 +85,7 @@ fn row_with<R: Rule>(name: &str, size: R::Size, generations: u64, run: impl Fn(&
     }
     println!();
     if flag("--plans") {
-        println!("    {}; {:?}", R::KERNEL, engine(&mut grid).tuning());
+        println!("    {}; {:?}", R::KERNEL, engine(&mut grid).plan());
     }
 }
 
@@ -86,6 +93,33 @@ fn row<R: Rule>(name: &str, size: R::Size) {
     row_with::<R>(name, size, 64, |grid, generations| {
         grid.run(generations).unwrap()
     });
+}
+
+/// Life against both hand-tuned kernels. The faster takes only this width, and needs AVX-512.
+#[cfg(target_arch = "x86_64")]
+fn interleaved() {
+    let (cells, start) = (soup(SIDE * SIDE, 2, 1), busy::<Life>(SQUARE));
+    let Some(mut by_hand) = interleaved::InterleavedLife::new(&cells) else {
+        return;
+    };
+    let (mut grid, mut tuned) = (start.clone(), TunedLife::new(&cells, SIDE));
+    grid.run(8).unwrap();
+    by_hand.run(8);
+    assert!(
+        by_hand.cells() == grid.to_cells(),
+        "the baseline does other work"
+    );
+    let ours = || {
+        let mut grid = start.clone();
+        time(|| grid.run(64).unwrap())
+    };
+    let [ours, fastest] = race(ours, || time(|| by_hand.run(64)));
+    let [again, tuned] = race(|| time(|| by_hand.run(64)), || time(|| tuned.run(64)));
+    println!(
+        "life is {:.2}x the interleaved kernel, which is {:.2}x the other",
+        fastest / ours,
+        tuned / again
+    );
 }
 
 /// One glider against a soup, each from a new grid.
@@ -160,6 +194,10 @@ fn main() {
     row_with::<Range100>("range 100", SQUARE, 2, |grid, steps| {
         grid.run(steps).unwrap()
     });
+    #[cfg(target_arch = "x86_64")]
+    if wanted("interleaved") {
+        interleaved();
+    }
     if wanted("glider") {
         glider();
     }

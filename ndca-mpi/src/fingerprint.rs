@@ -34,7 +34,12 @@ pub fn fingerprint(program: &Program) -> String {
             let live_state = (1 + choice % (program.states - 1).max(1)) % program.states;
             *cell = u8::from(chance % samples < density) * live_state as u8;
         }
-        let next = (program.cell)(&cells, &Place::origin(&params));
+        let member = if program.block {
+            density % cells.len()
+        } else {
+            0
+        };
+        let next = (program.cell)(&cells, &Place::origin(&params), member);
         next.hash(&mut digest);
         failures += usize::from(next.is_err());
         if failures == FAILURES {

@@ -3,13 +3,12 @@
 use crate::split::Split;
 use crate::team::Team;
 use mpi::traits::{Communicator, Destination, Source};
-use ndca::__private::internal::{Cells, Engine, Region, World};
+use ndca::__private::internal::{Cells, Engine, World};
 use ndca::Error;
 
 /// The buffers for passes of up to `depth` generations.
 pub struct Halos {
     pub depth: u32,
-    split: Split,
     faces: Vec<Face>,
 }
 
@@ -23,7 +22,7 @@ struct Face {
     seam: bool,
     /// The layers that go out.
     edge: Cells,
-    /// The layers that come in.
+    /// The layers that come in, at the coordinates next to the slab even across the seam.
     halo: Cells,
 }
 
@@ -35,69 +34,36 @@ impl Face {
 
 impl Halos {
     pub fn new(world: &World, split: Split, rank: i32, depth: u32) -> Result<Self, Error> {
-        let layers = split.reach * i64::from(depth);
-        let end_of = |rank, upper| {
-            let start = match upper {
-                true => split.cut(rank + 1) - layers,
-                false => split.cut(rank),
-            };
-            Cells::new(world.program.packing, split.layers(start, start + layers))
-        };
+        let (layers, axis) = (split.halo(depth), split.axis);
+        let from = |start| Cells::new(world.program, split.grid.with(axis, start, start + layers));
         let face = |(upward, next): (bool, i32)| {
-            let neighbour = next.rem_euclid(split.ranks);
+            let (neighbour, cut) = (
+                next.rem_euclid(split.ranks),
+                split.cut(rank + i32::from(upward)),
+            );
+            let [edge, halo] = if upward {
+                [cut - layers, cut]
+            } else {
+                [cut, cut - layers]
+            };
             Ok(Face {
                 neighbour,
                 upward,
                 seam: neighbour != next,
-                edge: end_of(rank, upward)?,
-                halo: end_of(neighbour, !upward)?,
+                edge: from(edge)?,
+                halo: from(halo)?,
             })
         };
         let sides = [(false, rank - 1), (true, rank + 1)].into_iter();
         let faces = sides.filter(|_| split.is_coupled()).map(face);
         Ok(Self {
             depth,
-            split,
             faces: faces.collect::<Result<_, Error>>()?,
         })
     }
 
-    fn open(&self, world: &World) -> impl Iterator<Item = &Face> {
-        self.faces.iter().filter(|face| face.is_open(world))
-    }
-
-    /// The cells of other ranks, as the last exchange left them.
-    pub fn cells(&self, world: &World) -> Vec<&Cells> {
-        self.open(world).map(|face| &face.halo).collect()
-    }
-
-    /// Where those cells are.
-    pub fn regions(&self, world: &World) -> Vec<Region> {
-        self.open(world).map(|face| *face.halo.region()).collect()
-    }
-
-    /// The cells of the engine's slab that no halo can affect within `depth` generations.
-    pub fn interior(&self, engine: &Engine, depth: u32) -> Region {
-        let (slab, axis) = (engine.cells().region(), self.split.axis);
-        let margin = |upward| {
-            let open = self.open(engine.world()).any(|face| face.upward == upward);
-            i64::from(open) * self.split.reach * i64::from(depth)
-        };
-        (self.split).layers(
-            slab.start[axis] + margin(false),
-            slab.end[axis] - margin(true),
-        )
-    }
-
-    /// Brings the halos up to date, and does `work` while they travel.
-    ///
-    /// Many MPI libraries move a long message only during a call, so `work` gets one to make often.
-    pub fn exchange<T>(
-        &mut self,
-        team: &Team,
-        engine: &mut Engine,
-        work: impl FnOnce(&mut Engine, &mut dyn FnMut()) -> T,
-    ) -> T {
+    /// Brings the engine's halos up to date.
+    pub fn exchange(&mut self, team: &Team, engine: &mut Engine) {
         let (faces, words) = (&mut self.faces, team.message_bytes / size_of::<u64>());
         mpi::request::scope(|scope| {
             let mut requests = Vec::new();
@@ -112,14 +78,14 @@ impl Halos {
                     requests.push(neighbour.immediate_send_with_tag(scope, part, outward));
                 }
             }
-            let outcome = work(engine, &mut || {
-                let tested = std::mem::take(&mut requests).into_iter();
-                requests = tested.filter_map(|request| request.test().err()).collect();
-            });
             for request in requests {
                 request.wait_without_status();
             }
-            outcome
-        })
+        });
+        for face in &mut self.faces {
+            if face.is_open(engine.world()) {
+                engine.receive(&face.halo, &mut face.edge);
+            }
+        }
     }
 }

@@ -1,101 +1,106 @@
 //! One rank's part of a grid, and the passes that it takes in step with the others.
+//!
+//! The engine holds a halo of the next slab on each side, and steps that too. Each generation spoils as
+//! many of its outermost layers as the rule reaches, so a thick halo lasts for several.
 
 use crate::halo::Halos;
 use crate::split::Split;
 use crate::team::Team;
-use ndca::__private::internal::{Engine, Region, Stop, World};
+use ndca::__private::internal::driver::{self, Passes, Stop};
+use ndca::__private::internal::{Engine, World};
 use ndca::Error;
 
 pub struct Slab {
     pub team: Team,
     pub split: Split,
     pub engine: Engine,
-    /// Halos for the deepest pass that every rank can take.
+    /// Halos for the deepest pass.
     deep: Halos,
     /// Halos for one generation, so that a single step sends no more than it needs.
     thin: Halos,
+    /// Whether the last pass of this run found every rank at rest.
+    rests: bool,
 }
 
 impl Slab {
     /// Dead cells. Every rank has the same `world`.
     pub fn new(team: Team, world: World) -> Result<Self, Error> {
         let split = Split::new(&world, team.size)?;
-        let engine = team.agree(Engine::new(world, split.slab(team.rank)))?;
+        let (engine, deep) = parts(&team, split, world, split.depth())?;
         Ok(Self {
-            deep: deep_halos(&team, split, &engine)?,
             thin: team.agree(Halos::new(engine.world(), split, team.rank, 1))?,
+            deep,
             team,
             split,
             engine,
+            rests: false,
         })
     }
 
-    /// Follows a change to the engine's tuning.
-    pub fn refit(&mut self) -> Result<(), Error> {
-        deep_halos(&self.team, self.split, &self.engine).map(|halos| self.deep = halos)
-    }
-
-    /// Takes `steps` generations. A pass is committed on every rank or on none.
+    /// Takes `steps` generations.
     pub fn run(&mut self, steps: u64) -> Result<(), Error> {
-        self.engine.world().check_run(steps)?;
-        let (end, mut deepest) = (self.engine.world().generation + steps, self.deep.depth);
-        while let left @ 1.. = end - self.engine.world().generation {
-            let depth = left.min(deepest.into()) as u32;
-            // Halos always count as changing, so rest is a matter of each rank's own cells. It is
-            // not worth asking about before the last pass.
-            let busy = left == u64::from(depth) || self.engine.schedule(depth, &[]);
-            let stop = self.pass(depth).err();
-            let fatal = depth == 1 || matches!(stop, Some(Stop::Refused(_)));
-            let [busy, stopped, fatal] = self.team.any([busy, stop.is_some(), fatal]);
-            match (stopped, fatal) {
-                (false, _) => self.engine.commit(depth),
-                // The failure is somewhere in these generations: take them one at a time.
-                (true, false) => deepest = 1,
-                (true, true) => {
-                    // Slabs are in flat order, so the lowest rank has the first failing cell.
-                    let cause = stop.and_then(|stop| self.explain(stop, depth));
-                    let agreed = self.team.agree(cause.map_or(Ok(()), Err));
-                    return Err(agreed.expect_err("a kernel fails only where the rule does"));
-                }
-            }
-            if !busy && !stopped {
-                // Every pass of this depth would leave the cells as they are.
-                self.engine.settings().generation = end - left % u64::from(depth);
-            }
-        }
+        // Any rank may have been edited since the last run.
+        self.rests = false;
+        driver::run(self, steps)
+    }
+
+    /// Takes passes as near to `depth` as the rule and the slabs allow. Every rank gives the same.
+    pub fn set_depth(&mut self, depth: u32) -> Result<(), Error> {
+        let (world, own) = (self.engine.world().clone(), self.split.slab(self.team.rank));
+        let (mut engine, deep) = parts(&self.team, self.split, world, depth)?;
+        engine.edit(&own, |cells| cells.copy_from(self.engine.cells(), &own));
+        (self.engine, self.deep) = (engine, deep);
         Ok(())
-    }
-
-    /// Works out `depth` generations: the interior while the halos travel, and then the rest.
-    fn pass(&mut self, depth: u32) -> Result<(), Stop> {
-        let engine = &mut self.engine;
-        let halos = match depth {
-            1 => &mut self.thin,
-            _ => &mut self.deep,
-        };
-        let (regions, interior) = (halos.regions(engine.world()), halos.interior(engine, depth));
-        let inner = |band: &Region| interior.contains(band);
-        halos.exchange(&self.team, engine, |engine, poll| {
-            engine.schedule(depth, &regions);
-            engine.work(depth, &[], |band| {
-                poll();
-                inner(band)
-            })
-        })?;
-        engine.work(depth, &halos.cells(engine.world()), |band| !inner(band))
-    }
-
-    /// The error for this rank's stop, if it is known.
-    fn explain(&mut self, stop: Stop, depth: u32) -> Option<Error> {
-        match stop {
-            Stop::Refused(error) => Some(error),
-            Stop::Faulted if depth > 1 => None,
-            Stop::Faulted => self.engine.failure(&self.thin.cells(self.engine.world())),
-        }
     }
 }
 
-fn deep_halos(team: &Team, split: Split, engine: &Engine) -> Result<Halos, Error> {
-    let depth = team.least(split.deepest().min(engine.tuning().depth.into()));
-    team.agree(Halos::new(engine.world(), split, team.rank, depth as u32))
+fn parts(team: &Team, split: Split, world: World, depth: u32) -> Result<(Engine, Halos), Error> {
+    let depth = depth.min(split.deepest);
+    let halos = team.agree(Halos::new(&world, split, team.rank, depth))?;
+    let engine = Engine::new(world, split.slab(team.rank), split.halo(depth));
+    Ok((team.agree(engine)?, halos))
+}
+
+/// A pass is kept on every rank or on none.
+impl Passes for Slab {
+    fn world(&mut self) -> &mut World {
+        self.engine.settings()
+    }
+
+    fn pass(&mut self, most: u64) -> Result<(), Stop> {
+        let (engine, depth) = (&mut self.engine, most.min(self.deep.depth.into()));
+        let halos = if depth == 1 {
+            &mut self.thin
+        } else {
+            &mut self.deep
+        };
+        halos.exchange(&self.team, engine);
+        let (end, mut outcome) = (engine.world().generation + depth, Ok(()));
+        while outcome.is_ok() && engine.world().generation < end {
+            outcome = engine.pass(end - engine.world().generation);
+        }
+        let [failed, busy] = self.team.any([outcome.is_err(), engine.period().is_none()]);
+        self.rests = !failed && !busy;
+        if !failed {
+            return Ok(());
+        }
+        // A rule that can fail takes one generation at a time. Slabs are in flat order, so the lowest
+        // rank has the first failing cell.
+        let cause = match outcome {
+            Err(Stop::At(error)) => Err(error),
+            _ => {
+                engine.undo();
+                Ok(())
+            }
+        };
+        self.team.agree(cause).map_err(Stop::At)
+    }
+
+    fn period(&self) -> Option<u64> {
+        self.engine.period().filter(|_| self.rests)
+    }
+
+    fn changed(&mut self) -> bool {
+        self.team.any([self.engine.changed()])[0]
+    }
 }

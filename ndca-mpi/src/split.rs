@@ -3,6 +3,11 @@
 use ndca::__private::internal::{Region, World, error};
 use ndca::{Error, ErrorKind};
 
+/// The most generations in a pass, and the least that a slab is, as a multiple of one of its halos. They
+/// are stepped too, and so add a sixteenth.
+const DEPTH: i64 = 64;
+const SLAB_TO_HALO: i64 = 32;
+
 /// Slabs in the order of their ranks, which differ in thickness by at most one layer.
 #[derive(Clone, Copy)]
 pub struct Split {
@@ -11,6 +16,8 @@ pub struct Split {
     pub ranks: i32,
     /// How many layers of the next slab one generation reads.
     pub reach: i64,
+    /// The most generations that one exchange of halos can serve.
+    pub deepest: u32,
 }
 
 impl Split {
@@ -29,7 +36,17 @@ impl Split {
             );
             return Err(error(ErrorKind::Size, message));
         }
+        let program = world.program;
+        // A failure must leave the generation before it. And where a line wraps within a group of 64
+        // cells, a halo past the seam would get the wrong draws.
+        let singly = !program.sites.is_empty() || axis == 0 && program.uses_draws && len % 64 != 0;
+        let thinnest = len / i64::from(ranks);
         Ok(Self {
+            deepest: if singly {
+                1
+            } else {
+                (thinnest / least).clamp(1, DEPTH) as u32
+            },
             axis,
             grid,
             ranks,
@@ -61,11 +78,16 @@ impl Split {
         self.ranks > 1 && self.reach > 0
     }
 
-    /// The most generations that one exchange of halos can serve.
-    pub fn deepest(&self) -> i64 {
+    /// The generations that one exchange is best made to serve.
+    pub fn depth(&self) -> u32 {
         match self.is_coupled() {
-            true => self.thinnest() / self.reach,
-            false => i64::MAX,
+            true => (self.thinnest() / (SLAB_TO_HALO * self.reach)).clamp(1, DEPTH) as u32,
+            false => DEPTH as u32,
         }
+    }
+
+    /// The layers of a halo for passes of `depth`.
+    pub fn halo(&self, depth: u32) -> i64 {
+        i64::from(self.is_coupled()) * self.reach * i64::from(depth)
     }
 }

@@ -112,10 +112,6 @@ impl Team {
         all
     }
 
-    pub fn least(&self, number: i64) -> i64 {
-        -self.greatest([-number])[0]
-    }
-
     /// Whether each flag is set on any rank.
     pub fn any<const N: usize>(&self, flags: [bool; N]) -> [bool; N] {
         self.greatest(flags.map(i64::from)).map(|flag| flag != 0)

@@ -38,8 +38,8 @@ pub use value::{Array, CellSet, Tag, Vector};
 #[doc(hidden)]
 pub mod generated {
     pub use crate::kernel::{
-        BitDraws, Bits, Edge, Isa, Kernel, L8, L16, L32, L64, LaneDraws, Mask, Place, Sweep, Walk,
-        dispatch, scalar, slide,
+        BitDraws, Bits, Course, Edge, Isa, Kernel, L8, L16, L32, L64, LaneDraws, Mask, Place, Rows,
+        Sweep, Walk, baseline, dispatch, scalar, slide,
     };
     pub use crate::program::{Declared, Program, Site};
     pub use crate::rule::param;
@@ -57,7 +57,7 @@ pub mod internal {
     pub use crate::pattern::Paste;
     pub use crate::region::{Point, Region, extent, point, position};
     pub use crate::rule::param_index;
-    pub use crate::step::{Engine, Stop, Tuning};
-    pub use crate::storage::{Cells, portable};
+    pub use crate::step::{Engine, Plan, Wave, driver};
+    pub use crate::storage::{Cells, Fold, portable};
     pub use crate::world::World;
 }

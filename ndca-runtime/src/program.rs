@@ -1,7 +1,7 @@
 //! A compiled rule as plain data, so that the stepping loops are built once and not for each rule.
 
 use crate::error::{Error, ErrorKind, Failure, error, failed};
-use crate::kernel::{Place, Sweep};
+use crate::kernel::{Place, Sweeper};
 use crate::region::Point;
 use crate::storage::Packing;
 use alloc::vec::Vec;
@@ -24,15 +24,19 @@ pub struct Program {
     pub block: bool,
     /// How far it reads along each axis.
     pub reach: Point,
-    /// The offsets that it reads, `ndim` signed bytes each.
+    /// The offsets that it reads, `ndim` signed bytes each. For a block rule they are the whole block.
     pub reads: &'static [u8],
-    /// The next state, given the cells at `reads`; or an index into `sites`.
-    pub cell: fn(&[u8], &Place<'_>) -> Result<u8, usize>,
+    /// Given the cells at `reads`, the next state of the block's cell of this number, or with 0 that
+    /// of the one cell; or an index into `sites`.
+    pub cell: fn(&[u8], &Place<'_>, usize) -> Result<u8, usize>,
     /// The checks that can fail.
     pub sites: &'static [Site],
-    /// Steps a region once, and tells whether any cell of it failed.
-    pub sweep: fn(Sweep<'_>) -> bool,
-    /// How `sweep` wants its cells.
+    /// Steps a box of vectors once.
+    pub sweep: Sweeper,
+    /// For a rule that depends on time: a kernel that writes nothing, and fails for each cell that might
+    /// change or fail with some draws or in some generation. Without one, any cell might.
+    pub restless: Option<Sweeper>,
+    /// How the kernels want their cells.
     pub packing: Packing,
     /// Roughly the cycles that `sweep` takes for a vector of 64 bytes.
     pub cost: u32,
@@ -84,27 +88,27 @@ impl Site {
 }
 
 impl Program {
-    /// The axis along which kernels walk. A line of cells is a plane one cell high.
-    pub(crate) fn walk_axis(&self) -> usize {
-        self.ndim.max(2) - 1
-    }
-
-    /// How many rows of a column to take at a time: few enough that the lines which the next column
-    /// shares are still in the nearest cache, and enough to pay for starting it.
-    pub(crate) fn stretch(&self) -> usize {
-        (64 / self.packing.planes())
-            .max(20 * self.start_cost as usize / self.cost as usize)
-            .max(8)
-    }
-
     /// Whether a cell's fate can depend on where it is.
+    #[inline]
     pub(crate) fn is_placed(&self) -> bool {
         self.uses_position || self.uses_draws || self.block
     }
 
+    /// Whether its kernel must know where the lanes of a sweep are.
+    #[inline]
+    pub(crate) fn is_located(&self) -> bool {
+        self.is_placed() || !self.sites.is_empty() || self.packing == Packing::Bytes
+    }
+
+    /// Whether the same cells can have another fate two generations later.
+    #[inline]
+    pub(crate) fn is_chancy(&self) -> bool {
+        self.uses_generation || self.uses_draws
+    }
+
     /// Whether a cell's fate can depend on when it is stepped.
     pub(crate) fn is_timed(&self) -> bool {
-        self.uses_generation || self.uses_draws || self.block
+        self.is_chancy() || self.block
     }
 
     /// The offsets that `cell` is given.
@@ -112,32 +116,20 @@ impl Program {
         self.reads.chunks(self.ndim).map(offset)
     }
 
-    /// Calls `step`, which tells whether it changed a cell, until the cells rest or `limit` is spent.
-    pub fn until_stable(
-        &self,
-        limit: u64,
-        mut step: impl FnMut() -> Result<bool, Error>,
-    ) -> Result<bool, Error> {
-        let mut still = 0;
-        for _ in 0..limit {
-            still = if step()? { 0 } else { still + 1 };
-            if still > u32::from(self.block) {
-                return Ok(true);
-            }
+    /// Refuses a state that the rule lacks.
+    #[inline]
+    pub fn check_state(&self, state: u8) -> Result<(), Error> {
+        match usize::from(state) < self.states {
+            true => Ok(()),
+            false => Err(self.no_state(state)),
         }
-        Ok(false)
     }
 
-    /// Refuses a state that the rule lacks.
-    pub fn check_state(&self, state: u8) -> Result<(), Error> {
-        if usize::from(state) < self.states {
-            return Ok(());
-        }
+    #[cold]
+    fn no_state(&self, state: u8) -> Error {
         let (name, last) = (self.name, self.states - 1);
-        Err(error(
-            ErrorKind::State,
-            format_args!("no cell state {state}: {name} has states 0 to {last}"),
-        ))
+        let message = format_args!("no cell state {state}: {name} has states 0 to {last}");
+        error(ErrorKind::State, message)
     }
 
     /// Refuses cells with a state that the rule lacks.

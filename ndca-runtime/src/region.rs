@@ -184,6 +184,23 @@ impl Region {
             None
         })
     }
+
+    /// The first cell of each of its lines along `axis`, in flat order.
+    #[inline]
+    pub fn lines(&self, axis: usize) -> impl Iterator<Item = Point> + use<> {
+        let first = self.start[axis];
+        self.with(axis, first, first + i64::from(!self.is_empty()))
+            .starts(0)
+    }
+
+    /// Its parts before `at` on `axis`, and from there on.
+    #[inline]
+    pub fn cut(&self, axis: usize, at: i64) -> [Self; 2] {
+        [
+            self.with(axis, self.start[axis], at),
+            self.with(axis, at, self.end[axis]),
+        ]
+    }
 }
 
 /// The offset from `from` to `to`.

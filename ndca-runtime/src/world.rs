@@ -118,40 +118,42 @@ impl World {
         (edges.boundaries[axis] == Boundary::Wrap).then_some(edges.size[axis])
     }
 
-    /// Calls `visit` with each part of `region` that is in the grid once wrapped axes are folded,
-    /// and with the offset that takes the part back to where it was.
-    pub(crate) fn fold(&self, region: &Region, mut visit: impl FnMut(&Region, &Point)) {
-        let grid = self.region();
-        let mut laps = Region::cell([0; AXES]);
-        for axis in 0..self.program.ndim {
-            if let Some(len) = self.period(axis) {
-                let (first, last) = (region.start[axis], region.end[axis] - 1);
-                laps = laps.with(axis, first.div_euclid(len), last.div_euclid(len) + 1);
-            }
+    /// The coordinate of the cell that the one at `coordinate` stands for, if `axis` wraps.
+    #[inline]
+    pub(crate) fn wrap(&self, axis: usize, coordinate: i64) -> i64 {
+        match self.period(axis) {
+            Some(len) if !(0..len).contains(&coordinate) => coordinate.rem_euclid(len),
+            _ => coordinate,
         }
-        for lap in laps.starts(0) {
-            let offset: Point = core::array::from_fn(|axis| lap[axis] * grid.len(axis));
-            let part = region
-                .shift(&offset.map(|distance| -distance))
-                .intersect(&grid);
-            if !part.is_empty() {
-                visit(&part, &offset);
-            }
+    }
+
+    /// The next state of one cell, or the index of the site at which it fails, given the state at
+    /// any position.
+    pub fn next_state(&self, cell: &Point, state: impl Fn(Point) -> u8) -> Result<u8, usize> {
+        let (program, mut corner, mut member) = (self.program, *cell, 0);
+        for axis in (0..program.ndim).filter(|_| program.block) {
+            let phase = (cell[axis] ^ self.generation as i64) & 1;
+            (corner[axis], member) = (cell[axis] - phase, member | (phase as usize) << axis);
         }
+        let read = |offset: Point| state(core::array::from_fn(|axis| corner[axis] + offset[axis]));
+        let around: Vec<u8> = program.offsets().map(read).collect();
+        (program.cell)(&around, &Place::new(self, self.generation, &corner), member)
     }
 
     /// Whether a cell with nothing around it stays dead, everywhere and always.
     pub(crate) fn void_is_stable(&self) -> bool {
-        let void = vec![0; self.program.offsets().count()];
+        let (program, place) = (self.program, Place::origin(&self.params));
+        let void = vec![0; program.offsets().count()];
+        let mut members = 0..1 << (program.ndim * usize::from(program.block));
         let walled = |edges: Edges| {
             edges
                 .boundaries
                 .iter()
                 .any(|b| matches!(b, Boundary::Fixed(1..)))
         };
-        self.program.void_is_uniform
+        program.void_is_uniform
             && !self.edges.is_some_and(walled)
-            && (self.program.cell)(&void, &Place::new(self, 0, &[0; AXES])) == Ok(0)
+            && members.all(|member| (program.cell)(&void, &place, member) == Ok(0))
     }
 
     /// Takes up a stored generation.
@@ -160,11 +162,19 @@ impl World {
     }
 
     /// Refuses to take `steps` more where that cannot be done.
-    pub fn check_run(&self, steps: u64) -> Result<(), Error> {
+    #[inline]
+    pub(crate) fn check_run(&self, steps: u64) -> Result<(), Error> {
         check_generation(self.generation.saturating_add(steps))?;
+        match self.program.block {
+            true => self.check_blocks(),
+            false => Ok(()),
+        }
+    }
+
+    fn check_blocks(&self) -> Result<(), Error> {
         let odd = |&axis: &usize| self.period(axis).is_some_and(|len| len % 2 == 1);
         match (0..self.program.ndim).find(odd) {
-            Some(axis) if self.program.block => Err(error(
+            Some(axis) => Err(error(
                 ErrorKind::Size,
                 format_args!(
                     "a block rule needs an even length on a wrapped axis, but axis {axis} has {} \
@@ -172,7 +182,7 @@ impl World {
                     self.region().len(axis)
                 ),
             )),
-            _ => Ok(()),
+            None => Ok(()),
         }
     }
 
@@ -266,6 +276,7 @@ impl World {
     }
 }
 
+#[inline]
 fn check_generation(generation: u64) -> Result<(), Error> {
     if generation < GENERATION_LIMIT {
         return Ok(());

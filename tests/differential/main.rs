@@ -1,12 +1,14 @@
 //! Random rules, sizes, boundaries, edits and step counts, on every kernel and instruction set, and with
-//! any tiles and threads. All must match a plain model of the unoptimised rule, down to which cell fails
+//! any plan and threads. All must match a plain model of the unoptimised rule, down to which cell fails
 //! first.
 
 mod model;
+#[path = "../plans/mod.rs"]
+mod plans;
 mod script;
 
 use fastrand::Rng;
-use ndca::__private::internal::{InstructionSet, Tuning, engine, position};
+use ndca::__private::internal::{InstructionSet, engine, position};
 use ndca::{Error, Grid, Rule, Universe};
 use script::{Action, Expected, Script};
 
@@ -38,31 +40,32 @@ fn pool(rng: &mut Rng) -> rayon::ThreadPool {
         .unwrap()
 }
 
+fn done(outcome: Result<(), Error>) -> Result<bool, Error> {
+    outcome.map(|()| false)
+}
+
 fn grid<R: Rule>(rng: &mut Rng, script: &Script, set_name: &str, set: InstructionSet) {
     let (mut grid, pool) = (Grid::<R>::new(script.region.lengths()), pool(rng));
     engine(&mut grid).settings().isa = set;
     grid.set_seed(script.seed);
     if rng.u8(..4) != 0 {
-        let tile = std::array::from_fn(|axis| match axis {
-            0 if matches!(R::NDIM, 2 | 3) && rng.bool() => 8 * rng.i64(5..40),
-            0 => 64 * rng.i64(1..6),
-            _ => script.region.len(axis).max(R::RADIUS as i64) / rng.i64(1..4) + 1,
-        });
-        let depth = rng.u32(1..=(8 / (R::RADIUS.max(1) * (R::NDIM.max(2) - 1)) as u32).max(2));
-        engine(&mut grid).tune(Tuning { tile, depth }).unwrap();
+        let plan = plans::random_plan(rng, R::NDIM, engine(&mut grid).plan());
+        engine(&mut grid).replan(plan).unwrap();
     }
     for (action, expected) in &script.steps {
         let outcome = match action {
-            Action::Run(steps) => pool.install(|| grid.par_run(*steps)),
+            Action::UntilStable(limit) => grid.run_until_stable(*limit),
+            Action::Run(steps) => done(pool.install(|| grid.par_run(*steps))),
+            Action::Set(cell, state) => done(grid.set(position(cell), *state)),
             Action::Write(region, cells) => {
-                grid.write_rect(position(&region.start), region.lengths(), cells)
+                done(grid.write_rect(position(&region.start), region.lengths(), cells))
             }
-            Action::Boundary(axis, boundary) => grid.set_axis_boundary(*axis, *boundary),
-            Action::Knob(value) => grid.set_param(R::PARAMS[0], *value),
+            Action::Boundary(axis, boundary) => done(grid.set_axis_boundary(*axis, *boundary)),
+            Action::Knob(value) => done(grid.set_param(R::PARAMS[0], *value)),
         };
         let context = format!(
             "{grid:?} after {action:?} with {:?} on {set_name} {}",
-            engine(&mut grid.clone()).tuning(),
+            engine(&mut grid.clone()).plan(),
             R::KERNEL
         );
         compare(
@@ -78,9 +81,10 @@ fn universe<R: Rule>(rng: &mut Rng, script: &Script) {
     universe.set_seed(script.seed);
     for (action, expected) in &script.steps {
         let outcome = match action {
-            Action::Run(steps) => pool.install(|| universe.par_run(*steps)),
+            Action::UntilStable(limit) => universe.run_until_stable(*limit),
+            Action::Run(steps) => done(pool.install(|| universe.par_run(*steps))),
             Action::Write(region, cells) => {
-                universe.write_rect(position(&region.start), region.lengths(), cells)
+                done(universe.write_rect(position(&region.start), region.lengths(), cells))
             }
             _ => unreachable!("only grids are given these"),
         };
@@ -105,7 +109,7 @@ fn universe<R: Rule>(rng: &mut Rng, script: &Script) {
 }
 
 fn compare(
-    (cells, generation, outcome): (Vec<u8>, u64, Result<(), Error>),
+    (cells, generation, outcome): (Vec<u8>, u64, Result<bool, Error>),
     expected: &Expected,
     context: &str,
 ) {

@@ -1,6 +1,5 @@
 //! The plainest way to step cells: one at a time, with no packing, tiles or skipping.
 
-use ndca::__private::Place;
 use ndca::__private::internal::{Point, Region, World};
 use ndca::Boundary;
 
@@ -43,18 +42,10 @@ impl Model {
 
     pub fn run(&mut self, steps: u64) -> Result<(), Failure> {
         let program = self.world.program;
-        let offsets: Vec<Point> = program.offsets().collect();
         for _ in 0..steps {
             let generation = self.world.generation;
             let next = self.region.starts(0).map(|point| {
-                let [x, y, z, w, u, v] = point;
-                let around: Vec<u8> = offsets
-                    .iter()
-                    .map(|o| {
-                        self.read([x + o[0], y + o[1], z + o[2], w + o[3], u + o[4], v + o[5]])
-                    })
-                    .collect();
-                let next = (program.cell)(&around, &Place::new(&self.world, generation, &point));
+                let next = self.world.next_state(&point, |cell| self.read(cell));
                 next.map_err(|site| {
                     (
                         program.sites[site].0,
@@ -67,5 +58,18 @@ impl Model {
             self.world.generation += 1;
         }
         Ok(())
+    }
+
+    pub fn run_until_stable(&mut self, limit: u64) -> Result<bool, Failure> {
+        let mut still = 0;
+        for _ in 0..limit {
+            let before = self.cells.clone();
+            self.run(1)?;
+            still = if self.cells == before { still + 1 } else { 0 };
+            if still > u32::from(self.world.program.block) {
+                return Ok(true);
+            }
+        }
+        Ok(false)
     }
 }

@@ -9,13 +9,15 @@ use ndca::Boundary;
 #[derive(Debug)]
 pub enum Action {
     Run(u64),
+    UntilStable(u64),
+    Set(Point, u8),
     Write(Region, Vec<u8>),
     Boundary(usize, Boundary),
     Knob(i64),
 }
 
-/// The cells and generation after an action, and its outcome.
-pub type Expected = (Vec<u8>, u64, Result<(), Failure>);
+/// The cells and generation after an action, and its outcome: for most, `false`.
+pub type Expected = (Vec<u8>, u64, Result<bool, Failure>);
 
 pub struct Script {
     pub region: Region,
@@ -29,6 +31,7 @@ const WORK: i64 = 400_000;
 /// A size near one at which storage changes, or tiny.
 fn size(rng: &mut Rng, program: &Program, cells: i64) -> Point {
     let mut size = [1; 6];
+    let cells = if rng.u8(..6) == 0 { 1 } else { cells };
     size[0] = [1, 2, 7, 62, 63, 64, 65, 66, 128, 200, 511, 512, 513, 640][rng.usize(..14)]
         .min(cells.max(3));
     let side = ((cells / size[0]).max(1) as f64)
@@ -68,10 +71,17 @@ fn write(rng: &mut Rng, program: &Program, within: &Region, whole: bool) -> Acti
     )
 }
 
+fn run(rng: &mut Rng, steps: u64) -> Action {
+    match rng.u8(..3) {
+        0 => Action::UntilStable(steps),
+        _ => Action::Run(steps),
+    }
+}
+
 impl Script {
     /// A story for a grid.
     pub fn bounded(rng: &mut Rng, program: &'static Program) -> Self {
-        let runs = [rng.u64(1..4), rng.u64(1..12), rng.u64(0..7)];
+        let runs = [rng.u64(1..4), rng.u64(1..12), rng.u64(0..7), rng.u64(1..7)];
         let cells =
             WORK / (runs.iter().sum::<u64>() as i64 * (program.offsets().count() as i64 + 8));
         let world = World::new(program)
@@ -91,12 +101,18 @@ impl Script {
                 ][rng.usize(..6)],
             )
         };
-        let mut actions: Vec<Action> = (0..program.ndim).map(|axis| boundary(rng, axis)).collect();
+        let axes = if rng.u8(..4) == 0 { 0 } else { program.ndim };
+        let mut actions: Vec<Action> = (0..axes).map(|axis| boundary(rng, axis)).collect();
         let (region, whole) = (world.region(), rng.bool());
         actions.push(write(rng, program, &region, whole));
         for steps in runs {
-            actions.push(Action::Run(steps));
-            actions.push(match rng.u8(..5) {
+            actions.push(run(rng, steps));
+            actions.push(match rng.u8(..7) {
+                2 => run(rng, 0),
+                3 => Action::Set(
+                    std::array::from_fn(|axis| rng.i64(0..region.len(axis))),
+                    rng.usize(..program.states) as u8,
+                ),
                 0 => Action::Knob(rng.i64(-3..=9)),
                 1 => boundary(rng, program.ndim - 1),
                 _ => write(rng, program, &region, false),
@@ -122,7 +138,7 @@ impl Script {
             write(rng, program, &start, true),
             Action::Run(first),
             write(rng, program, &start, false),
-            Action::Run(u64::from(steps) - first),
+            run(rng, u64::from(steps) - first),
         ];
         Some(Self::play(
             rng,
@@ -143,9 +159,14 @@ impl Script {
             },
         );
         let steps = actions.into_iter().map(|action| {
-            let mut outcome = Ok(());
+            let mut outcome = Ok(false);
             match &action {
-                Action::Run(steps) => outcome = model.run(*steps),
+                Action::Run(steps) => outcome = model.run(*steps).map(|()| false),
+                Action::UntilStable(limit) => outcome = model.run_until_stable(*limit),
+                Action::Set(cell, state) => {
+                    let index = model.index(cell);
+                    model.cells[index] = *state;
+                }
                 Action::Knob(value) => model.world.params[0] = *value,
                 Action::Boundary(axis, boundary) => {
                     model.world.edges.as_mut().unwrap().boundaries[*axis] = *boundary

@@ -4,7 +4,7 @@ use super::palette;
 use crate::automaton::Automaton;
 use crate::ir::{Function, Input, MAX_NDIM, Offset, Op};
 use crate::kernel::{self, Data, Kind, Scalar};
-use crate::optimise::{optimise, unblock, void_is_uniform};
+use crate::optimise::{Cells, optimise, restless, uniform_void};
 use std::collections::BTreeMap;
 
 /// The text of the module, and what the public items need to know of it.
@@ -24,46 +24,52 @@ pub fn module(automaton: &Automaton, name: &str, forced: Option<Kind>, optimised
         metadata,
         ..
     } = automaton;
-    let whole = if optimised {
+    let next = &if optimised {
         optimise(&automaton.transition, *states)
     } else {
         automaton.transition.clone()
     };
-    let unblocked = block.then(|| unblock(&whole, *ndim, *states));
-    let cell = unblocked.as_ref().unwrap_or(&whole);
-    let (reads, mut data) = (kernel::reads(cell), Data::default());
-    let body = Scalar::body(cell, &reads, &mut data, |state| format!("{state} as u8"));
-    let mut items = format!(
-        "#[inline]
-        fn cell(cells: &[u8], place: &rt::Place<'_>) -> Result<u8, usize> {{
-            let (cells, arguments): (&[u8], &[i64]) = (&cells[..{}], &[]);
-            {body}
-        }}",
-        reads.len()
-    );
-    items += &if *block {
-        direct("transition", &whole, shape, &mut data)
+    let live = next.graph.live(&next.roots());
+    let uses = |wanted: fn(&Op) -> bool| live.iter().any(|&id| wanted(&next.graph[id].op));
+    let uses_generation = uses(|op| matches!(op, Op::Input(Input::Generation)));
+    let uses_draws = uses(|op| matches!(op, Op::Draw(..)));
+    let is_timed = *block || uses_generation || uses_draws;
+    let writes = if *block {
+        &shape[..]
     } else {
-        transition(&reads, shape, &mut data)
+        &[Offset::default()]
     };
+    // Asking whether the cells that are written will change takes their states too.
+    let (reads, mut data) = (
+        kernel::reads(next, if is_timed { writes } else { &[] }),
+        Data::default(),
+    );
+    let mut items = Scalar::function("next", next, &reads, &mut data);
+    items += &transition(&reads, shape, writes.len(), &mut data);
     for (number, export) in automaton.exports.iter().enumerate() {
         items += &direct(
             &format!("function_{number}"),
             &optimise(&export.body, *states),
-            &[],
             &mut data,
         );
     }
-    let paired = (*block && *ndim > 1).then(|| unblock(&whole, ndim - 1, *states));
-    let (kernel, explanation) = kernel::choose(
-        automaton,
-        cell,
-        paired.as_ref().unwrap_or(cell),
-        forced,
-        &mut data,
-    );
-    let live = cell.graph.live(&cell.roots());
-    let uses = |wanted: fn(&Op) -> bool| live.iter().any(|&id| wanted(&cell.graph[id].op));
+    let (kind, kernel, explanation) =
+        kernel::choose(automaton, (next, "next", &reads), forced, &mut data);
+    items += &format!("mod step {{ use super::*; {} }}", kernel.code);
+    let void = uniform_void(next);
+    let cells = Cells {
+        states: *states,
+        reads: &reads,
+        writes,
+    };
+    let questions = if is_timed {
+        restless(next, void.as_ref(), cells)
+    } else {
+        Vec::new()
+    };
+    let probe =
+        (questions.iter()).find_map(|function| probe(automaton, kind, function, &reads, &mut data));
+    items += probe.as_deref().unwrap_or("");
     let reach: [u8; MAX_NDIM] = std::array::from_fn(|axis| {
         reads
             .iter()
@@ -78,34 +84,51 @@ pub fn module(automaton: &Automaton, name: &str, forced: Option<Kind>, optimised
         )
     });
     items += &format!(
-        "{code}
-        const PARAMS: &[i64] = &{initial:?};
+        "const PARAMS: &[i64] = &{initial:?};
         pub(super) static PROGRAM: rt::Program = rt::Program {{
             name: {name:?}, golly: {golly:?}, ndim: {ndim}, states: {states}, colors: &{colors:?}, params: &[{params}],
-            block: {block}, reach: {reach:?}, reads: {reads}, cell, sites: {sites}, sweep, packing: rt::Packing::{packing},
-            cost: {cost}, start_cost: {start_cost}, uses_position: {position}, uses_generation: {generation},
-            uses_draws: {draws}, void_is_uniform: {void},
+            block: {block}, reach: {reach:?}, reads: {reads}, cell: |cells, place, member| next(cells, place).map(|states| states[member]),
+            sites: {sites}, sweep: step::sweep, restless: {restless}, packing: rt::Packing::{packing},
+            cost: {cost}, start_cost: {start_cost}, uses_position: {position}, uses_generation: {uses_generation},
+            uses_draws: {uses_draws}, void_is_uniform: {void},
         }};",
-        code = kernel.code,
+        restless = if probe.is_some() { "Some(probe::sweep)" } else { "None" },
         initial = automaton.params.iter().map(|param| param.default).collect::<Vec<_>>(),
         name = metadata.name.as_deref().unwrap_or(name),
         golly = metadata.golly,
         colors = palette::colors(&metadata.colors, *states),
         params = params.collect::<String>(),
         reads = data.offsets(&reads, *ndim),
-        sites = sites(cell),
+        sites = sites(next),
         packing = kernel.planes.map_or("Bytes".into(), |planes| format!("Planes({planes})")),
         cost = kernel.cost.ceil() as u32,
         start_cost = kernel.start_cost.ceil() as u32,
         position = uses(|op| matches!(op, Op::Input(Input::Position(_)))),
-        generation = uses(|op| matches!(op, Op::Input(Input::Generation))),
-        draws = uses(|op| matches!(op, Op::Draw(..))),
-        void = void_is_uniform(cell),
+        void = void.is_some(),
     );
     Module {
         items: items + &data.items(),
         explanation,
     }
+}
+
+/// The module with the `restless` kernel, if a kernel of the rule's own kind takes that function.
+fn probe(
+    automaton: &Automaton,
+    kind: Kind,
+    function: &Function,
+    reads: &[Offset],
+    data: &mut Data,
+) -> Option<String> {
+    let kernel;
+    (kernel, *data) = kernel::build(kind, automaton, (function, "restless", reads), data).ok()?;
+    let scalar =
+        (kind == Kind::Scalar).then(|| Scalar::function("restless", function, reads, data));
+    Some(format!(
+        "mod probe {{ use super::*; {} {} }}",
+        scalar.unwrap_or_default(),
+        kernel.code
+    ))
 }
 
 fn sites(function: &Function) -> String {
@@ -118,10 +141,10 @@ fn sites(function: &Function) -> String {
     format!("&[{}]", function.sites.iter().map(site).collect::<String>())
 }
 
-/// A function for a direct call, with the states at `reads`.
-fn direct(name: &str, function: &Function, reads: &[Offset], data: &mut Data) -> String {
+/// A function for a direct call.
+fn direct(name: &str, function: &Function, data: &mut Data) -> String {
     let (body, len) = (
-        Scalar::body(function, reads, data, |outputs| format!("[{outputs}]")),
+        Scalar::body(function, &[], data, str::to_owned),
         function.outputs.len(),
     );
     format!(
@@ -134,8 +157,8 @@ fn direct(name: &str, function: &Function, reads: &[Offset], data: &mut Data) ->
     )
 }
 
-/// The same for `cell`, which takes only those cells of the shape that it reads.
-fn transition(reads: &[Offset], shape: &[Offset], data: &mut Data) -> String {
+/// The same for `next`, which takes only those cells of the shape that it reads.
+fn transition(reads: &[Offset], shape: &[Offset], outputs: usize, data: &mut Data) -> String {
     let cells = if reads == shape {
         "cells".into()
     } else {
@@ -147,8 +170,8 @@ fn transition(reads: &[Offset], shape: &[Offset], data: &mut Data) -> String {
         )
     };
     format!(
-        "pub(super) fn transition(cells: &[u8], _: &[i64]) -> Result<[i64; 1], rt::Error> {{
-            cell({cells}, &rt::Place::origin(PARAMS)).map(|state| [state.into()]).map_err(|site| PROGRAM.sites[site].error())
+        "pub(super) fn transition(cells: &[u8], _: &[i64]) -> Result<[i64; {outputs}], rt::Error> {{
+            next({cells}, &rt::Place::origin(PARAMS)).map(|states| states.map(i64::from)).map_err(|site| PROGRAM.sites[site].error())
         }}"
     )
 }

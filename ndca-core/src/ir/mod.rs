@@ -51,8 +51,6 @@ pub enum Input {
     Param(usize),
     /// One integer of an exported function's flattened arguments.
     Argument(usize),
-    /// The cell's offset in its block along an axis, once a block rule is a rule for one cell.
-    Phase(usize),
     /// What a kernel's delay line held this many rows ago.
     Past(usize, usize),
 }

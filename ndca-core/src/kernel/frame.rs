@@ -1,10 +1,11 @@
-//! What the two SIMD kernels have in common: the walk, its delay lines and its hoisted values.
+//! What the two SIMD kernels have in common: the walk, its tracks, its delay lines and its hoisted values.
 
 use super::hoist::Stage;
 use super::schedule::Schedule;
-use super::{Data, Scalar, locals};
+use super::{Data, Kernel, Scalar, locals};
 use crate::automaton::Automaton;
 use crate::ir::{Draw, Id, Offset};
+use std::collections::BTreeMap;
 
 /// Delay lines with more vectors than this in all are rings in memory. Moving them along from register
 /// to register would spill them on every row.
@@ -13,12 +14,25 @@ const REGISTERS: usize = 14;
 /// No more statements than this are worth writing twice.
 const SHORT: usize = 70;
 
+/// The bytes of a stored vector.
+const LINE: i64 = 64;
+
+/// The vectors in a stretch of a column that leave room for its neighbours in the nearest cache.
+const STRETCH: usize = 96;
+
+/// The most rows in a stretch when each has an entry in a table on the stack.
+pub const TABLED_ROWS: usize = 64;
+
+/// A vector that a kernel loads: the plane, and the offset. With planes its X counts vectors, not cells.
+pub type Read = (usize, Offset);
+
 /// The statements of a kernel, by where they go.
-#[derive(Default)]
-pub struct Frame {
+pub struct Frame<'a> {
+    automaton: &'a Automaton,
+    /// The bit planes; none for bytes.
+    planes: Option<usize>,
     pub sweep: String,
     pub column: String,
-
     /// For every row, those that only fill the delay lines included.
     pub lead: String,
     /// For every row of the region.
@@ -30,29 +44,39 @@ pub struct Frame {
     pub cost: f64,
     /// Whether [`Self::body`] is now `row`.
     pub warm: bool,
+    /// The most rows that a stretch can have.
+    pub most_rows: usize,
     tracks: usize,
     /// The statements that take the tracks of `lead`, and those of `row`.
     track_lists: [String; 2],
-    /// The most bytes that a span has after its vector.
-    extra: u64,
+    /// The arguments with which to load each vector.
+    loads: BTreeMap<Read, String>,
     has_place: bool,
     has_draws: bool,
     rings: bool,
-    /// Whether `row` runs only where blocks have their corners, and gives the next row too.
-    paired: bool,
-    /// What is done with the results of `row`.
-    results: String,
 }
 
-impl Frame {
+impl<'a> Frame<'a> {
     /// A frame for a schedule whose delay lines hold `vectors` in all.
-    pub fn new(schedule: &Schedule, vectors: usize) -> Self {
-        let paired = schedule.outputs.len() == 2;
+    pub fn new(automaton: &'a Automaton, planes: Option<usize>, vectors: usize) -> Self {
         Self {
+            automaton,
+            planes,
+            sweep: String::new(),
+            column: String::new(),
+            lead: String::new(),
+            row: String::new(),
+            row_end: String::new(),
+            column_end: String::new(),
+            cost: 0.0,
+            warm: false,
+            most_rows: usize::MAX,
+            tracks: 0,
+            track_lists: Default::default(),
+            loads: BTreeMap::new(),
+            has_place: false,
+            has_draws: false,
             rings: vectors > REGISTERS,
-            paired,
-            has_place: paired,
-            ..Self::default()
         }
     }
 
@@ -65,58 +89,81 @@ impl Frame {
         }
     }
 
-    /// The name of the bytes of `plane` in the row at `offset`, from `first` along it to `last` and a
-    /// vector more.
-    pub fn span(
-        &mut self,
-        plane: usize,
-        [_, y, z, w, u, v]: Offset,
-        first: i64,
-        last: i64,
-    ) -> String {
-        let in_region = self.warm && !self.paired;
-        let (number, extra) = (self.tracks, last.abs_diff(first));
-        (self.tracks, self.extra) = (number + 1, self.extra.max(extra));
-        line!(
-            self.sweep,
-            "let o{number} = walk.offset({plane}, [{first}, {y}, {z}, {w}, {u}, {v}]);"
-        );
-        line!(
-            self.track_lists[usize::from(in_region)],
-            "let t{number} = walk.track(o{number}, {});",
-            in_region
-        );
-        line!(
-            self.body(),
-            "let s{number} = walk.span(t{number}, {extra});"
-        );
-        format!("s{number}")
+    /// The stored vectors in a row of a column, if they are all that lies between it and the next.
+    fn pitch(&self) -> Option<usize> {
+        match self.automaton.block {
+            true => Some(self.planes.unwrap_or(1) * self.automaton.shape.len()),
+            false => self.planes,
+        }
     }
 
-    /// Writes the next generation of the next plane, a `Bits` or an `L8` for each output.
-    pub fn store(&mut self, kind: &str, values: &[String]) {
-        let track = self.tracks;
-        self.tracks += 1;
-        line!(
-            self.track_lists[1],
-            "let (t{track}, target) = walk.target(target);"
-        );
-        let value = self.result(kind, &format!("r{track}"), values);
-        line!(self.results, "{value}.store(&walk, t{track});");
-    }
-
-    /// The current row's one of `values`. A second waits for its row under `name`.
-    fn result(&mut self, kind: &str, name: &str, values: &[String]) -> String {
-        let [first, second] = values else {
-            return values[0].clone();
+    /// The column that a read is from, and its byte in the current row of that.
+    fn locate(&self, (plane, mut offset): Read) -> (Offset, i64) {
+        let (ndim, planes) = (self.automaton.ndim, self.planes.unwrap_or(1) as i64);
+        let mut take = |axis: usize| i64::from(std::mem::take(&mut offset[axis]));
+        let byte = match self.planes {
+            _ if self.automaton.block => {
+                let member: i64 = (0..ndim).map(|axis| take(axis) << axis).sum();
+                (member * planes + plane as i64) * LINE
+            }
+            Some(_) => (take(ndim - 1) * planes + plane as i64) * LINE,
+            None => take(0),
         };
-        line!(
-            self.column,
-            "let mut {name}_next = rt::{kind}::all(simd, 0);"
-        );
-        line!(self.lead, "let mut {name} = {name}_next;");
-        line!(self.row, "({name}, {name}_next) = ({first}, {second});");
-        name.into()
+        (offset, byte)
+    }
+
+    /// Takes a track for each column that these are from, so that bounds are checked once for it. Tells
+    /// how many that is.
+    pub fn prepare(&mut self, reads: impl IntoIterator<Item = Read>) -> usize {
+        let mut columns: BTreeMap<Offset, BTreeMap<i64, Read>> = BTreeMap::new();
+        for read in reads
+            .into_iter()
+            .filter(|read| !self.loads.contains_key(read))
+        {
+            let (column, byte) = self.locate(read);
+            columns.entry(column).or_default().insert(byte, read);
+        }
+        for (&[beside, y, z, w, u, v], reads) in &columns {
+            let (number, in_region) = (self.tracks, self.warm);
+            let [first, last] =
+                [reads.keys().min(), reads.keys().max()].map(|byte| *byte.unwrap_or(&0));
+            let extra = last - first;
+            self.tracks += 1;
+            line!(
+                self.sweep,
+                "let o{number} = walk.offset([{first}, {y}, {z}, {w}, {u}, {v}]);"
+            );
+            line!(
+                self.track_lists[usize::from(in_region)],
+                "let t{number} = walk.track({beside}, o{number}, {extra}, {in_region});"
+            );
+            line!(
+                self.body(),
+                "let s{number} = walk.span(t{number}, {extra});"
+            );
+            let arguments = |(byte, &read)| (read, format!("simd, s{number}, {}", byte - first));
+            self.loads.extend(reads.iter().map(arguments));
+        }
+        columns.len()
+    }
+
+    /// The arguments of `load` for a read that is prepared.
+    pub fn load(&self, read: Read) -> &str {
+        &self.loads[&read]
+    }
+
+    /// Writes the next generation: a `Bits` for each plane of each output, or an `L8` for each output.
+    pub fn store(&mut self, values: &[String]) {
+        if !values.is_empty() {
+            line!(
+                self.track_lists[1],
+                "let out = walk.target(target, {});",
+                values.len()
+            );
+        }
+        for (number, value) in values.iter().enumerate() {
+            line!(self.row, "{value}.store(&walk, out, {number});");
+        }
     }
 
     fn is_ring(&self, depth: usize) -> bool {
@@ -162,28 +209,26 @@ impl Frame {
         format!("{name}[walk.slot({back}, {})]", depth.next_power_of_two())
     }
 
-    /// Makes `place` that of the current row.
-    fn need_place(&mut self, axis: usize) {
-        if !std::mem::replace(&mut self.has_place, true) {
-            line!(self.row, "let place = &walk.row_place(place, {axis});");
-        }
-    }
-
     /// Makes `draws` those of the current row.
-    pub fn need_draws(&mut self, automaton: &Automaton, axis: usize, kind: &str) {
-        self.need_place(axis);
+    pub fn need_draws(&mut self, kind: &str) {
         if !std::mem::replace(&mut self.has_draws, true) {
-            line!(self.column, "let draws = rt::{kind}::new(&walk);");
+            let halves = self.halves();
             line!(
-                self.row,
-                "let draws = draws.at_row(place, {axis}, {});",
-                automaton.block
+                self.column,
+                "let draws = rt::{kind}::<S, {halves}>::new(&walk);"
             );
-            self.cost += 6.0;
+            line!(self.row, "let draws = draws.at_row(&walk);");
+            self.cost += 6.0 * f64::from(halves);
         }
     }
 
-    /// The scalar expression for a hoisted node, in terms of `place`, and where it belongs.
+    /// How many times a vector makes each draw.
+    pub fn halves(&self) -> u8 {
+        1 + u8::from(self.automaton.block)
+    }
+
+    /// The scalar expression for a hoisted node, in terms of `place`, and where it belongs. That of a
+    /// row of planes is worked out for a whole stretch, since each lane has its own.
     pub fn hoisted(
         &mut self,
         schedule: &Schedule,
@@ -199,41 +244,56 @@ impl Frame {
         );
         let place = match stage {
             Stage::Uniform => &mut self.sweep,
-            Stage::Column { .. } => &mut self.column,
+            Stage::Column { .. } => {
+                self.fix_x();
+                &mut self.column
+            }
+            _ if self.planes.is_some() => {
+                self.most_rows = self.most_rows.min(TABLED_ROWS);
+                &mut self.column
+            }
             _ => {
-                self.need_place(schedule.axis);
+                if !std::mem::replace(&mut self.has_place, true) {
+                    line!(self.row, "let place = &walk.row_place(place);");
+                }
                 &mut self.row
             }
         };
         (expression, place)
     }
 
+    /// Notes that a column relies on staying at one X. The rows of a line do not, so each is a stretch.
+    pub fn fix_x(&mut self) {
+        if self.automaton.ndim == 1 {
+            self.most_rows = 1;
+        }
+    }
+
     /// Has the kernel report a failure where the `Bits` or `Mask` called `failed` is set for a real cell.
     pub fn check(&mut self, kind: &str, failed: &str) {
         line!(self.column, "let mut failed = rt::{kind}::all(simd, 0);");
-        let failed = self.result(
-            kind,
-            "failing",
-            &vec![failed.into(); 1 + usize::from(self.paired)],
-        );
-        line!(self.results, "failed = failed.or({failed});");
+        line!(self.row, "failed = failed.or({failed});");
         line!(
             self.column_end,
             "if failed.any_real(&walk) {{ return true; }}"
         );
     }
 
-    /// The cycles for each row, and for starting a column, given those for what is written so far.
-    pub fn share(&self, cost: f64, start_cost: f64) -> (f64, f64) {
-        if self.paired {
-            (cost / 2.0, start_cost + cost / 2.0)
-        } else {
-            (cost, start_cost)
-        }
-    }
-
-    /// The kernel's items.
-    pub fn finish(self, schedule: &Schedule) -> String {
+    /// The kernel, given its cycles for a row and for starting a column.
+    pub fn finish(self, schedule: &Schedule, cost: f64, start_cost: f64) -> Kernel {
+        let (ndim, pitch) = (self.automaton.ndim, self.pitch());
+        // Enough rows that starting the column adds a twentieth at most.
+        let stretch = (STRETCH / pitch.unwrap_or(4)).max((20.0 * start_cost / cost) as usize);
+        let stretch = stretch.max(16).min(self.most_rows);
+        let (stored, pitch) = (
+            self.planes.unwrap_or(1) as f64,
+            pitch.map(|vectors| vectors * LINE as usize),
+        );
+        let cost = match self.automaton.block {
+            // A row is a vector for each cell of the block, and each is dealt and collected.
+            true => cost / self.automaton.shape.len() as f64 + 5.0 * stored,
+            false => cost,
+        };
         let Self {
             sweep,
             column,
@@ -241,25 +301,12 @@ impl Frame {
             row,
             row_end,
             column_end,
-            extra,
             track_lists: [lead_tracks, row_tracks],
-            paired,
-            results,
+            planes,
             ..
         } = self;
         let flatten = |code: String| locals::flatten(code.lines().map(String::from).collect());
-        let (lead, row, axis) = (flatten(lead), flatten(row), schedule.axis);
-        // A stretch may start on the second row of its blocks, so it warms up on the row before.
-        let (lead, row, warm_up) = match paired {
-            true => (
-                format!(
-                    "let place = &walk.row_place(place, {axis}); {lead} if place.phase({axis}) == 0 {{ {row} }}\n"
-                ),
-                results,
-                1,
-            ),
-            false => (lead, row + &results, schedule.warm_up),
-        };
+        let (lead, row, warm_up) = (flatten(lead), flatten(row), schedule.warm_up);
         let is_short = |code: &str| code.lines().count() <= SHORT;
         let mut body = format!("{lead}{{ {row} }}{row_end}");
         // With two rows to a turn, short delay lines need no moves between registers.
@@ -278,19 +325,18 @@ impl Frame {
             _ => format!(
                 "for warm in [false, true] {{
                     if warm {{ walk.start_region() }} else {{ walk.start_warm_up({warm_up}) }}
-                    let target = &mut *target;
                     {lead_tracks}{row_tracks}
                     while walk.next_row() {{ {lead}if warm {{ {row} }}{row_end} }}
                 }}"
             ),
         };
-        format!(
-            "fn sweep(sweep: rt::Sweep<'_>) -> bool {{ rt::dispatch::<Vectors>(sweep) }}
-            struct Vectors;
+        let code = format!(
+            "struct Vectors;
             impl rt::Kernel for Vectors {{
                 #[inline(always)]
                 fn sweep<S: rt::Isa>(simd: S, sweep: rt::Sweep<'_>) -> bool {{
-                    let (mut walk, target) = rt::Walk::new(simd, sweep, {extra});
+                    let course = rt::Course {{ ndim: {ndim}, pitch: {pitch:?}, stretch: {stretch} }};
+                    let (mut walk, target) = rt::Walk::new(simd, sweep, course);
                     {place}{sweep}
                     while walk.next_column() {{
                         {column}
@@ -299,13 +345,21 @@ impl Frame {
                     }}
                     false
                 }}
-            }}",
-            place = if [&sweep, &rows].iter().any(|code| code.contains("place")) {
-                "let place = &walk.first_place();"
+            }}
+            pub(super) fn sweep(sweep: rt::Sweep<'_>) -> bool {{ rt::{dispatch}::<Vectors>(sweep) }}",
+            place = if [&sweep, &column, &rows].iter().any(|code| code.contains("place")) {
+                "let place = &walk.place();"
             } else {
                 ""
-            }
-        )
+            },
+            dispatch = if schedule.outputs.is_empty() { "baseline" } else { "dispatch" },
+        );
+        Kernel {
+            code,
+            planes,
+            cost,
+            start_cost,
+        }
     }
 }
 

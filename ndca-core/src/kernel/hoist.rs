@@ -26,16 +26,11 @@ impl Stages {
         let mut stages = vec![Stage::Uniform; graph.nodes.len()];
         for id in graph.live(&schedule.roots()) {
             stages[id.index()] = match graph[id].op {
-                // The phase along X is a fixed pattern of bits.
-                Op::Input(Input::Cell(_) | Input::Past(..) | Input::Phase(0))
-                | Op::Draw(..)
-                | Op::Stencil(_) => Stage::Vector,
-                Op::Input(Input::Position(axis) | Input::Phase(axis)) if axis == schedule.axis => {
-                    Stage::Row
+                Op::Input(Input::Cell(_) | Input::Past(..)) | Op::Draw(..) | Op::Stencil(_) => {
+                    Stage::Vector
                 }
-                Op::Input(Input::Position(axis) | Input::Phase(axis)) => {
-                    Stage::Column { along_x: axis == 0 }
-                }
+                Op::Input(Input::Position(axis)) if axis == schedule.axis => Stage::Row,
+                Op::Input(Input::Position(axis)) => Stage::Column { along_x: axis == 0 },
                 _ => graph
                     .operands(id)
                     .iter()

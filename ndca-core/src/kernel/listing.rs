@@ -184,7 +184,7 @@ impl Listing<'_, '_> {
                     let (arm, number) = (
                         self.arm(format!(
                             "place.{}",
-                            super::scalar::draw_call(*draw, "b as u32", "a")
+                            super::scalar::draw_call(*draw, "b as u32", "a", "")
                         )),
                         self.constant((*number).into()),
                     );

@@ -24,7 +24,7 @@ pub use data::Data;
 pub use scalar::{Scalar, reads};
 
 use crate::automaton::Automaton;
-use crate::ir::{Function, Op};
+use crate::ir::{Function, Offset, Op};
 
 /// The kinds of kernel.
 #[derive(Clone, Copy, PartialEq)]
@@ -48,7 +48,7 @@ impl Kind {
 
 /// A kernel for one rule.
 pub struct Kernel {
-    /// Items, among them `fn sweep`.
+    /// The items of a module, among them `fn sweep`.
     pub code: String,
     /// The bit planes that it works on; none if it works on bytes.
     pub planes: Option<usize>,
@@ -77,35 +77,40 @@ impl Kernel {
     }
 }
 
-/// The quickest kernel for `cell`, the rule's function for one cell, or else the `forced` one if that
-/// takes it; and the reasons, for `Rule::KERNEL`. SIMD kernels compute `rows`, which is the same function,
-/// or for a block rule one that gives two rows at once.
+/// The kernel of one kind for a function. The scalar one calls that by `name`, with the states at `reads`.
+pub fn build(
+    kind: Kind,
+    automaton: &Automaton,
+    (function, name, reads): (&Function, &str, &[Offset]),
+    data: &Data,
+) -> Result<(Kernel, Data), Declined> {
+    let (graph, mut data) = (&function.graph, data.clone());
+    let live = graph.live(&[&function.outputs[..], &[function.failed]].concat());
+    let kernel = match kind {
+        Kind::Scalar => Ok(scalar::kernel(function, name, reads.len())),
+        _ if live.iter().any(|&id| matches!(graph[id].op, Op::Loop(_))) => Err(
+            "a `while` loop has too many possible inputs to tabulate, and no small bound".into(),
+        ),
+        Kind::Planes => planes::kernel(automaton, function, &mut data),
+        Kind::Lanes => lanes::kernel(automaton, function, &mut data),
+    };
+    kernel.map(|kernel| (kernel, data))
+}
+
+/// The quickest kernel for the rule's function, or else the `forced` one if that takes it; and the
+/// reasons, for `Rule::KERNEL`.
 pub fn choose(
     automaton: &Automaton,
-    cell: &Function,
-    rows: &Function,
+    function: (&Function, &str, &[Offset]),
     forced: Option<Kind>,
     data: &mut Data,
-) -> (Kernel, String) {
-    let live = cell.graph.live(&[cell.outputs[0], cell.failed]);
-    let loops = live
-        .iter()
-        .any(|&id| matches!(cell.graph[id].op, Op::Loop(_)));
-    let mut candidates = Vec::new();
-    for kind in Kind::ALL {
-        let mut data = data.clone();
-        let kernel = match kind {
-            Kind::Scalar => Ok(scalar::kernel(cell)),
-            _ if forced.is_some_and(|forced| forced != kind) => Err("another was asked for".into()),
-            _ if loops => Err(
-                "a `while` loop has too many possible inputs to tabulate, and no small bound"
-                    .into(),
-            ),
-            Kind::Planes => planes::kernel(automaton, rows, &mut data),
-            Kind::Lanes => lanes::kernel(automaton, rows, &mut data),
-        };
-        candidates.push((kind, kernel.map(|kernel| (kernel, data))));
-    }
+) -> (Kind, Kernel, String) {
+    let mut candidates = Vec::from(Kind::ALL.map(|kind| {
+        match kind != Kind::Scalar && forced.is_some_and(|forced| forced != kind) {
+            true => (kind, Err("another was asked for".into())),
+            false => (kind, build(kind, automaton, function, data)),
+        }
+    }));
     let rank = |(kind, kernel): &(Kind, Result<(Kernel, Data), Declined>)| match kernel {
         Ok(_) if forced == Some(*kind) => 0.0,
         Ok((kernel, _)) => kernel.estimate(),
@@ -136,10 +141,8 @@ pub fn choose(
         .filter(shown)
         .map(|verdict| verdict.1.0)
         .collect();
-    let (kernel, used) = candidates
-        .swap_remove(0)
-        .1
-        .expect("the scalar kernel takes every rule");
+    let (kind, best) = candidates.swap_remove(0);
+    let (kernel, used) = best.expect("the scalar kernel takes every rule");
     *data = used;
-    (kernel, explanation.join("; "))
+    (kind, kernel, explanation.join("; "))
 }

@@ -9,9 +9,9 @@ const MAX_OPERANDS: usize = 8000;
 /// A larger stencil is a loop over a table.
 const MAX_SPELLED_OUT: usize = 64;
 
-/// The offsets that a function reads, in flat order.
-pub fn reads(function: &Function) -> Vec<Offset> {
-    let mut offsets = BTreeSet::new();
+/// The offsets that a function reads, and some `more`, in flat order.
+pub fn reads(function: &Function, more: &[Offset]) -> Vec<Offset> {
+    let mut offsets = BTreeSet::from_iter(more.iter().copied());
     for id in function.graph.live(&function.roots()) {
         match &function.graph[id].op {
             Op::Input(Input::Cell(offset)) => offsets.extend([*offset]),
@@ -24,9 +24,9 @@ pub fn reads(function: &Function) -> Vec<Offset> {
     offsets
 }
 
-/// The kernel that calls the rule's `cell` function.
-pub fn kernel(cell: &Function) -> Kernel {
-    let (graph, reads) = (&cell.graph, reads(cell).len());
+/// The kernel that calls a function of this `name`, which [`Scalar::function`] wrote for `reads`.
+pub fn kernel(cell: &Function, name: &str, reads: usize) -> Kernel {
+    let graph = &cell.graph;
     let cost = |id: Id| match &graph[id].op {
         Op::Stencil(stencil) => stencil.cells.len(),
         Op::Sum(_, terms) => terms.len(),
@@ -42,13 +42,14 @@ pub fn kernel(cell: &Function) -> Kernel {
             .map(cost)
             .sum::<usize>()
             / 2;
+    let outputs = cell.outputs.len();
     let code = format!(
-        "fn sweep(sweep: rt::Sweep<'_>) -> bool {{ rt::scalar::sweep::<{reads}>(sweep, cell) }}"
+        "pub(super) fn sweep(sweep: rt::Sweep<'_>) -> bool {{ rt::scalar::sweep::<{reads}, {outputs}>(sweep, {name}) }}"
     );
     Kernel {
         code,
         planes: None,
-        cost: 64.0 * cycles as f64,
+        cost: 64.0 * cycles as f64 / outputs.max(1) as f64,
         start_cost: 0.0,
     }
 }
@@ -87,7 +88,26 @@ impl<'a> Scalar<'a> {
         }
     }
 
-    /// The body of a function that gives `Err(site)`, or `Ok` of the outputs as `result` spells them.
+    /// A function from the states at `reads` to those of its outputs.
+    pub fn function(
+        name: &str,
+        function: &'a Function,
+        reads: &[Offset],
+        data: &'a mut Data,
+    ) -> String {
+        let body = Self::body(function, reads, data, |state| format!("{state} as u8"));
+        format!(
+            "#[inline]
+            fn {name}(cells: &[u8], place: &rt::Place<'_>) -> Result<[u8; {}], usize> {{
+                let (cells, arguments): (&[u8], &[i64]) = (&cells[..{}], &[]);
+                {body}
+            }}",
+            function.outputs.len(),
+            reads.len()
+        )
+    }
+
+    /// The body of a function that gives `Err(site)`, or `Ok` of the outputs, each as `result` spells it.
     pub fn body(
         function: &'a Function,
         reads: &[Offset],
@@ -96,7 +116,7 @@ impl<'a> Scalar<'a> {
     ) -> String {
         let mut scalar = Self::new(&function.graph, &function.roots(), reads, data);
         let mut body = scalar.statements();
-        if !function.sites.is_empty() {
+        if function.graph.constant(function.failed) != Some(0) {
             line!(
                 body,
                 "if {} != 0 {{ return Err({} as usize); }}",
@@ -107,9 +127,9 @@ impl<'a> Scalar<'a> {
         let outputs: Vec<_> = function
             .outputs
             .iter()
-            .map(|&id| scalar.value(id))
+            .map(|&id| result(&scalar.value(id)))
             .collect();
-        body + &format!("Ok({})", result(&outputs.join(", ")))
+        body + &format!("Ok([{}])", outputs.join(", "))
     }
 
     /// The statements after which each root has its [`value`](Self::value).
@@ -141,7 +161,6 @@ impl<'a> Scalar<'a> {
             }
             Op::Input(Input::Argument(index)) => format!("arguments[{index}]"),
             Op::Input(Input::Position(axis)) => format!("place.position({axis})"),
-            Op::Input(Input::Phase(axis)) => format!("place.phase({axis})"),
             Op::Input(Input::Generation) => "place.generation()".into(),
             Op::Input(Input::Param(index)) => format!("place.param({index})"),
             _ => format!("v{}", id.0),
@@ -241,7 +260,7 @@ impl<'a> Scalar<'a> {
                 }
             }
             Op::Draw(draw, number, round) => {
-                format!("place.{}", draw_call(*draw, number, self.value(*round)))
+                format!("place.{}", draw_call(*draw, number, self.value(*round), ""))
             }
             Op::After(run, index) => self.value(graph.variable_of(*run, *index).node),
             Op::Const(_) | Op::Input(_) | Op::Variable(..) | Op::Loop(_) => self.value(id),
@@ -291,19 +310,20 @@ pub fn literal(value: i64) -> String {
     }
 }
 
-/// The method call that makes a draw, which has the same form in every kernel.
+/// The method call that makes a draw, which starts in the same way in every kernel.
 pub fn draw_call(
     draw: Draw,
     number: impl std::fmt::Display,
     round: impl std::fmt::Display,
+    more: &str,
 ) -> String {
     match draw {
         Draw::Chance(a, b) => format!(
-            "chance({number}, {round}, {})",
+            "chance({number}, {round}, {}{more})",
             ((a as u128) << 64) / b as u128
         ),
         Draw::Below(count) => format!(
-            "below::<{}>({number}, {round}, {count})",
+            "below::<{}>({number}, {round}, {count}{more})",
             (count - 1).ilog2() + 1
         ),
     }

@@ -25,7 +25,7 @@ pub struct Line {
 /// A rule for one cell, in which `Input::Past` reads the delay lines.
 pub struct Schedule {
     pub graph: Graph,
-    /// The next state; for a block rule, that of a corner's row and that of the row after.
+    /// The next state of the cell, or of each cell of the block.
     pub outputs: Vec<Id>,
     pub failed: Id,
     pub lines: Vec<Line>,
@@ -83,6 +83,7 @@ impl Schedule {
             axis,
             lead,
             states: automaton.states,
+            apart: automaton.block,
             lines: Vec::new(),
             slices: Vec::new(),
             warm_up,
@@ -161,6 +162,8 @@ struct Sharing {
     /// The row, relative to the cell, at which slices are summed.
     lead: i8,
     states: usize,
+    /// Whether rows have no cells in common, as rows of blocks do not.
+    apart: bool,
     lines: Vec<Line>,
     /// Each slice that is summed there, with its term.
     slices: Vec<(Arc<[i64]>, Slice, Id)>,
@@ -188,7 +191,10 @@ impl Sharing {
         let mut terms = Vec::new();
         for ((len, slice), rows) in uses {
             let runs: Vec<_> = rows.chunk_by(|a, b| (a.0 + 1, a.1) == *b).collect();
-            if rows.len() == 1 || len == 1 && runs.iter().all(|run| run.len() < SHORTEST_RUN) {
+            if self.apart
+                || rows.len() == 1
+                || len == 1 && runs.iter().all(|run| run.len() < SHORTEST_RUN)
+            {
                 for (&(row, factor), &(offset, weight)) in rows
                     .iter()
                     .flat_map(|row| slice.iter().map(move |cell| (row, cell)))

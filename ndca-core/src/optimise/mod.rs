@@ -1,15 +1,15 @@
 //! General passes over the IR, which come before any kernel is chosen.
 
+mod restless;
 mod stencils;
 mod tabulate;
 mod tighten;
-mod unblock;
 
+pub use restless::{Cells, restless};
 pub use stencils::common_factor;
 pub use tabulate::{Cuts, Tabulator, lookup};
-pub use unblock::unblock;
 
-use crate::ir::{Function, Input, Op, Rewrite};
+use crate::ir::{Function, Id, Input, Op, Rewrite};
 
 /// The most nodes that are copied to unroll the loops of one function.
 const UNROLLING: usize = 20_000;
@@ -27,8 +27,8 @@ pub fn optimise(function: &Function, states: usize) -> Function {
     tighten::tighten(&stencils::find(function, states))
 }
 
-/// Whether what the function does among dead cells depends on nothing but its parameters.
-pub fn void_is_uniform(function: &Function) -> bool {
+/// What the function does among dead cells, if that depends on nothing but its parameters.
+pub fn uniform_void(function: &Function) -> Option<Function> {
     let void = Rewrite::function(function, &mut |rewrite, id| {
         matches!(
             rewrite.old[id].op,
@@ -36,10 +36,11 @@ pub fn void_is_uniform(function: &Function) -> bool {
         )
         .then(|| rewrite.new.constant(0))
     });
-    let void = tighten::tighten(&void);
-    let live = void.graph.live(&[void.outputs[0], void.failed]);
-    live.into_iter().all(|id| match void.graph[id].op {
+    let mut void = tighten::tighten(&void);
+    void.site = void.failed;
+    let is_uniform = |id: Id| match void.graph[id].op {
         Op::Input(input) => matches!(input, Input::Param(_)),
         ref op => !matches!(op, Op::Draw(..)),
-    })
+    };
+    (void.graph.live(&void.roots()).into_iter().all(is_uniform)).then_some(void)
 }

@@ -68,7 +68,7 @@ fn shared_record(slab: &Slab, records: &Records) -> Result<Option<Cells>, Error>
         .collect();
     shared.dedup();
     for region in shared {
-        let mut record = team.agree(Cells::new(records.program.packing, region))?;
+        let mut record = team.agree(Cells::new(records.program, region))?;
         record.copy_from(slab.engine.cells(), &region);
         team.unite(record.words_mut());
         if records.owned(team.rank).contains(&region) {

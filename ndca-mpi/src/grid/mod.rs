@@ -8,7 +8,7 @@ use crate::fingerprint::fingerprint;
 use crate::slab::Slab;
 use crate::team::Team;
 use mpi::traits::Communicator;
-use ndca::__private::internal::{Tuning, World, extent, param_index};
+use ndca::__private::internal::{Plan, World, driver, extent, param_index};
 use ndca::{Boundary, Error, Param, Rule};
 use std::{fmt, marker::PhantomData};
 
@@ -32,16 +32,18 @@ pub struct DistributedGrid<R> {
     rule: PhantomData<*const R>,
 }
 
-/// Replaces this rank's tiles and depth, and the bytes in the longest message. Collective.
+/// Replaces the depth of passes, this rank's plan, and the bytes in the longest message. Collective.
 pub fn tune<R>(
     grid: &mut DistributedGrid<R>,
-    tuning: Tuning,
+    depth: u32,
+    plan: impl FnOnce(Plan) -> Plan,
     message_bytes: usize,
 ) -> Result<(), Error> {
     let slab = &mut grid.slab;
     slab.team.message_bytes = message_bytes;
-    slab.team.agree(slab.engine.tune(tuning))?;
-    slab.refit()
+    slab.set_depth(depth)?;
+    slab.team
+        .agree(slab.engine.replan(plan(slab.engine.plan())))
 }
 
 impl<R: Rule> DistributedGrid<R> {
@@ -184,11 +186,7 @@ impl<R: Rule> DistributedGrid<R> {
     /// As [`run`](Self::run).
     pub fn run_until_stable(&mut self, limit: u64) -> Result<bool, Error> {
         self.call(format_args!("run_until_stable({limit})"))?;
-        let slab = &mut self.slab;
-        R::__PROGRAM.until_stable(limit, || {
-            slab.run(1)?;
-            Ok(slab.team.any([slab.engine.changed()])[0])
-        })
+        driver::run_until_stable(&mut self.slab, limit)
     }
 }
 

@@ -17,7 +17,7 @@ fn ramp(len: usize) -> Vec<u8> {
 fn edits_and_reads_span_slabs() {
     on_ranks(1..=4, |world| {
         let mut twin = Twin::<Noise>::soup(world, [90, 13]);
-        twin.tune(&[90, 2], 2);
+        twin.tune(2);
         let file = PatternFile::parse(b"x = 3, y = 9\nA2B4$B.A4$3B!").unwrap();
         both!(twin.paste(&file, [62, 3])).unwrap();
         both!(twin.set([89, 12], 2)).unwrap();

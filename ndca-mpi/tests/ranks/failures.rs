@@ -21,7 +21,7 @@ fn a_step_error_is_that_of_one_process() {
         for (fuses, position, generation) in cases {
             for depth in [1, 4] {
                 let mut twin = Twin::<Fuse>::new(world, [10, 40]);
-                twin.tune(&[10, 2], depth);
+                twin.tune(depth);
                 for &(position, age) in fuses {
                     both!(twin.set(position, age)).unwrap();
                 }

@@ -6,6 +6,8 @@ mod failures;
 mod job;
 #[path = "../mpirun/mod.rs"]
 mod mpirun;
+#[path = "../../../tests/plans/mod.rs"]
+mod plans;
 mod rules;
 mod stepping;
 mod storage;

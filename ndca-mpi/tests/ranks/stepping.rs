@@ -14,14 +14,12 @@ const BOUNDARIES: [Boundary; 5] = [
     Boundary::Mirror,
 ];
 
-/// Runs a soup under each boundary, with the chosen plan and then with tiles so small that a slab has
-/// an interior.
-fn check<R: Rule>(world: &World, size: R::Size, tile: &[usize]) {
+/// Runs a soup under each boundary, with the chosen plan and then with others and deep halos.
+fn check<R: Rule>(world: &World, size: R::Size) {
     let mut twin = Twin::<R>::soup(world, size);
     for tuned in [false, true] {
         if tuned {
-            // The ranks must settle on the least of their depths.
-            twin.tune(tile, 3 + world.rank() as u32 % 2);
+            twin.tune(3);
         }
         for (turn, boundary) in BOUNDARIES.into_iter().enumerate() {
             if twin.whole.population() == 0 {
@@ -39,8 +37,8 @@ fn check<R: Rule>(world: &World, size: R::Size, tile: &[usize]) {
 #[test]
 fn planes_in_uneven_slabs() {
     on_ranks(1..=4, |world| {
-        check::<Life>(world, [131, 47], &[64, 3]);
-        check::<Rows>(world, [70, 5], &[64, 1]);
+        check::<Life>(world, [131, 47]);
+        check::<Rows>(world, [70, 5]);
     });
 }
 
@@ -48,32 +46,32 @@ fn planes_in_uneven_slabs() {
 fn slabs_as_thin_as_the_rule_reaches() {
     on_ranks(1..=4, |world| {
         let ranks = world.size() as usize;
-        check::<Noise>(world, [70, ranks], &[64, 1]);
-        check::<Placed>(world, [1, 2 * ranks + 1], &[1, 1]);
-        check::<Wide>(world, [9, 7 * ranks], &[9, 4]);
-        check::<Line>(world, [2 * ranks + 1], &[64]);
+        check::<Noise>(world, [70, ranks]);
+        check::<Placed>(world, [1, 2 * ranks + 1]);
+        check::<Wide>(world, [9, 7 * ranks]);
+        check::<Line>(world, [2 * ranks + 1]);
     });
 }
 
 #[test]
 fn a_large_radius() {
-    on_ranks(2..=3, |world| check::<Wide>(world, [20, 101], &[20, 12]));
+    on_ranks(2..=3, |world| check::<Wide>(world, [20, 101]));
 }
 
 #[test]
 fn position_generation_and_chance() {
     on_ranks(1..=4, |world| {
-        check::<Placed>(world, [19, 35], &[19, 2]);
-        check::<Noise>(world, [128, 35], &[64, 2]);
-        check::<NoiseBytes>(world, [70, 35], &[70, 2]);
+        check::<Placed>(world, [19, 35]);
+        check::<Noise>(world, [128, 35]);
+        check::<NoiseBytes>(world, [70, 35]);
     });
 }
 
 #[test]
 fn blocks_that_slabs_cut_through() {
     on_ranks(1..=4, |world| {
-        check::<Blocks>(world, [66, 38], &[66, 3]);
-        check::<BlocksBytes>(world, [10, 22], &[10, 2]);
+        check::<Blocks>(world, [66, 38]);
+        check::<BlocksBytes>(world, [10, 22]);
     });
 }
 
@@ -81,8 +79,8 @@ fn blocks_that_slabs_cut_through() {
 fn one_dimension() {
     on_ranks(1..=4, |world| {
         for len in [1021, 1024] {
-            check::<Line>(world, [len], &[64]);
-            check::<LineBytes>(world, [len], &[64]);
+            check::<Line>(world, [len]);
+            check::<LineBytes>(world, [len]);
         }
     });
 }
@@ -90,8 +88,8 @@ fn one_dimension() {
 #[test]
 fn three_and_six_dimensions() {
     on_ranks(1..=4, |world| {
-        check::<Cube>(world, [9, 4, 31], &[9, 4, 2]);
-        check::<Six>(world, [3, 1, 2, 1, 2, 9], &[3, 1, 2, 1, 2, 1]);
+        check::<Cube>(world, [9, 4, 31]);
+        check::<Six>(world, [3, 1, 2, 1, 2, 9]);
     });
 }
 
@@ -100,7 +98,7 @@ fn a_glider_wakes_each_idle_slab_in_turn() {
     on_ranks(2..=4, |world| {
         let glider = PatternFile::parse(b"bo$2bo$3o!").unwrap();
         let mut twin = Twin::<Life>::new(world, [130, 50]);
-        twin.tune(&[64, 3], 4);
+        twin.tune(4);
         both!(twin.paste(&glider, [100, 2])).unwrap();
         for steps in [1, 50, 63, 97] {
             both!(twin.run(steps)).unwrap();

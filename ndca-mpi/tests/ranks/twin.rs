@@ -1,7 +1,7 @@
 //! A distributed grid beside a whole one, on every rank.
 
 use crate::job::World;
-use ndca::__private::internal::{Tuning, extent};
+use crate::plans::random_plan;
 use ndca::{Error, Grid, Rule};
 use ndca_mpi::DistributedGrid;
 
@@ -38,10 +38,11 @@ impl<R: Rule> Twin<R> {
         twin
     }
 
-    /// Small tiles, and messages of a few words.
-    pub fn tune(&mut self, tile: &[usize], depth: u32) {
-        let tile = extent(tile);
-        ndca_mpi::__private::tune(&mut self.split, Tuning { tile, depth }, 256).unwrap();
+    /// Passes of this depth, a plan of its own on each rank, and messages of a few words.
+    pub fn tune(&mut self, depth: u32) {
+        let seed = self.split.slab().0.as_ref().iter().sum::<i64>() as u64 + u64::from(depth);
+        let plan = |plan| random_plan(&mut fastrand::Rng::with_seed(seed), R::NDIM, plan);
+        ndca_mpi::__private::tune(&mut self.split, depth, plan, 256).unwrap();
     }
 }
 

@@ -1,7 +1,7 @@
 //! Conversions to and from `ndarray`, whose indices run the other way: `[y, x]`, as in an image.
 
+use crate::storage::portable::{self, PIECE};
 use crate::{Error, Grid, Rule};
-use alloc::vec::Vec;
 use ndarray::{Array, ArrayBase, Data, Dim, Dimension, IntoDimension};
 
 /// The cells, indexed `[y, x]`, `[z, y, x]` and so on.
@@ -30,9 +30,21 @@ where
 
     fn try_from(array: &ArrayBase<S, Dim<[usize; N]>>) -> Result<Self, Error> {
         let size = core::array::from_fn(|axis| array.shape()[N - 1 - axis]);
-        match array.as_slice() {
-            Some(cells) => Self::from_cells(size, cells),
-            None => Self::from_cells(size, &array.iter().copied().collect::<Vec<_>>()),
+        if let Some(cells) = array.as_slice() {
+            return Self::from_cells(size, cells);
         }
+        // An array that repeats its cells can be far larger than memory, so the grid comes first.
+        let (mut grid, mut states, mut piece) = (Self::try_new(size)?, array.iter(), [0; PIECE]);
+        let all = grid.world().region();
+        grid.engine.edit(&all, |cells| {
+            portable::pieces(all).try_for_each(|region| {
+                let piece = &mut piece[..region.len(0) as usize];
+                (piece.iter_mut().zip(&mut states)).for_each(|(to, &state)| *to = state);
+                R::__PROGRAM
+                    .check_states(piece)
+                    .map(|()| cells.write(&region, piece))
+            })
+        })?;
+        Ok(grid)
     }
 }

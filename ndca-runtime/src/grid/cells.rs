@@ -1,16 +1,17 @@
 //! Reading a grid's cells.
 
 use crate::picture::write_cells;
-use crate::region::{point, position};
+use crate::region::position;
 use crate::{Error, Grid, Rule, View};
 use alloc::{vec, vec::Vec};
 use core::fmt;
 
 impl<R: Rule> Grid<R> {
     /// The state of a cell, unless the position is outside the grid.
+    #[inline]
     pub fn get(&self, position: R::Position) -> Option<u8> {
-        let (cells, point) = (self.engine.cells(), point(position.as_ref()));
-        cells.region().holds(&point).then(|| cells.get(&point))
+        let (cells, cell) = (self.engine.cells(), position.as_ref());
+        (cells.holds(cell)).then(|| cells.get_as(R::__PROGRAM.packing, cell))
     }
 
     /// How many cells are not in state 0.

@@ -23,10 +23,15 @@ impl<R: Rule> Grid<R> {
     /// # Errors
     ///
     /// If the position is outside the grid, or the rule lacks the state.
+    #[inline]
     pub fn set(&mut self, position: R::Position, state: u8) -> Result<(), Error> {
-        let region = Region::cell(point(position.as_ref()));
-        self.world().check_region(&region)?;
-        self.engine.fill(&region, state)
+        let (program, cell) = (R::__PROGRAM, position.as_ref());
+        if !self.engine.cells().holds(cell) {
+            return self.world().check_region(&Region::cell(point(cell)));
+        }
+        program.check_state(state)?;
+        self.engine.set(program.packing, cell, state);
+        Ok(())
     }
 
     /// Sets every cell.

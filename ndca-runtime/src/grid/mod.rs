@@ -12,7 +12,7 @@ mod settings;
 pub use settings::Settings;
 
 use crate::region::extent;
-use crate::step::Engine;
+use crate::step::{Engine, driver};
 use crate::world::World;
 use crate::{Boundary, Error, Param, Rule};
 use core::{fmt, marker::PhantomData};
@@ -59,9 +59,8 @@ impl<R: Rule> Grid<R> {
     }
 
     fn of(world: World) -> Result<Self, Error> {
-        let region = world.region();
         Ok(Self {
-            engine: Engine::new(world, region)?,
+            engine: Engine::whole(world)?,
             rule: PhantomData,
         })
     }
@@ -136,7 +135,7 @@ impl<R: Rule> Grid<R> {
         self.run(1)
     }
 
-    /// Takes `steps` steps, faster than one at a time.
+    /// Takes `steps` steps. On a grid that is larger than the caches, that is faster than one at a time.
     ///
     /// # Errors
     ///
@@ -144,7 +143,7 @@ impl<R: Rule> Grid<R> {
     /// [`Error::failure`] names the first such cell in flat order. Also if a block rule has a wrapped
     /// axis of odd length, or the generation would reach its limit of 2⁶².
     pub fn run(&mut self, steps: u64) -> Result<(), Error> {
-        self.engine.run(steps)
+        driver::run(&mut self.engine, steps)
     }
 
     /// [`run`](Self::run) on the threads of the caller's rayon pool, with the same result.
@@ -154,7 +153,7 @@ impl<R: Rule> Grid<R> {
     /// As [`run`](Self::run).
     #[cfg(feature = "rayon")]
     pub fn par_run(&mut self, steps: u64) -> Result<(), Error> {
-        self.engine.par_run(steps)
+        self.engine.on_threads(|engine| driver::run(engine, steps))
     }
 
     /// Steps until a step changes nothing, at most `limit` times, and tells whether one did.
@@ -166,7 +165,7 @@ impl<R: Rule> Grid<R> {
     ///
     /// As [`run`](Self::run).
     pub fn run_until_stable(&mut self, limit: u64) -> Result<bool, Error> {
-        R::__PROGRAM.until_stable(limit, || self.step().map(|()| self.engine.changed()))
+        driver::run_until_stable(&mut self.engine, limit)
     }
 }
 

@@ -2,7 +2,9 @@
 
 use super::random::Word;
 use super::walk::each_place;
-use super::{Isa, Place, Walk};
+use super::{Frame, Isa, Place, Walk};
+use crate::region::Point;
+use crate::storage::VECTOR;
 use fearless_simd::prelude::*;
 
 /// One bit of each cell in a vector.
@@ -21,7 +23,7 @@ impl<S: Isa> Bits<S> {
             Self(S::u8s::from_slice(simd, &span[skip..][..S::BYTES]).bitcast())
         }
 
-        /// The cells `DISTANCE` further along X, 1 to 63, given the vector one word further on.
+        /// The cells `DISTANCE` further along X, 1 to 63, given the vector in the next column.
         pub fn along<const DISTANCE: u32>(self, next: Self) -> Self {
             self.whole(#[inline(always)] move || Self(self.0 >> DISTANCE | next.0 << (64 - DISTANCE)))
         }
@@ -41,43 +43,25 @@ impl<S: Isa> Bits<S> {
         /// The opposite.
         pub fn flip(self) -> Self { Self(!self.0) }
 
-        /// Whether it is set in any lane.
-        pub fn any(self) -> bool { !self.is_zero() }
-
         /// The function with this truth table, in which `self` is the index's highest bit.
         pub fn ternary<const TABLE: i32>(self, b: Self, c: Self) -> Self {
             Self(self.0.token().ternary::<TABLE>(self.0, b.0, c.0))
         }
 
-        /// Writes the next generation into a plane's track.
-        pub fn store(self, walk: &Walk<'_, S>, track: &mut [u8]) {
-            walk.store(track, self.0.bitcast());
+        /// Writes the row's vector of this number.
+        pub fn store(self, walk: &Walk<'_, S>, track: &mut [u8], number: usize) {
+            walk.store(track, number, self.0.bitcast());
         }
 
-        /// Whether it is set for any cell of the column that is in the region.
+        /// Whether it is set for any real cell of the column.
         pub fn any_real(self, walk: &Walk<'_, S>) -> bool {
             walk.any_real(self.0.as_slice())
         }
 
-        /// Each cell's offset in its block along X.
-        pub fn phase(walk: &Walk<'_, S>) -> Self {
-            Self(S::u64s::splat(walk.simd, 0xAAAA_AAAA_AAAA_AAAA >> (walk.frame.generation & 1)))
-        }
-
         /// The lowest `N` bits of a value that is the same all down the column.
-        pub fn of_column<const N: usize>(
-            walk: &Walk<'_, S>,
-            along_x: bool,
-            value: impl Fn(&Place<'_>) -> i64,
-        ) -> [Self; N] {
-            let mut words = [[0; 8]; N];
-            let spread = if along_x { 1 } else { u64::MAX };
-            each_place(walk.frame, walk.column, S::BYTES, along_x, |cell, place| {
-                let value = value(place) as u64;
-                for (bit, words) in words.iter_mut().enumerate() {
-                    words[cell / 64] |= ((value >> bit & 1) * spread) << (cell % 64);
-                }
-            });
+        pub fn of_column<const N: usize>(walk: &Walk<'_, S>, along_x: bool, value: impl Fn(&Place<'_>) -> i64) -> [Self; N] {
+            let lanes = walk.part / 8..(walk.part + S::BYTES) / 8;
+            let words = column_words::<N>(walk.frame, walk.vector, lanes, along_x, value);
             let mut bits = [Self::all(walk.simd, 0); N];
             for (bits, words) in bits.iter_mut().zip(&words) {
                 *bits = Self::from_words(walk.simd, words);
@@ -85,8 +69,61 @@ impl<S: Isa> Bits<S> {
             bits
         }
 
-        pub(super) fn from_words(simd: S, words: &[u64; 8]) -> Self {
+        pub(super) fn from_words(simd: S, words: &[u64]) -> Self {
             Self(S::u64s::from_slice(simd, &words[..S::BYTES / 8]))
+        }
+    }
+}
+
+/// Each bit of `value` in these lanes of a vector. Unless it varies `along_x`, a lane has one value.
+#[inline]
+fn column_words<const N: usize>(
+    frame: &Frame<'_>,
+    vector: Point,
+    lanes: core::ops::Range<usize>,
+    along_x: bool,
+    value: impl Fn(&Place<'_>) -> i64,
+) -> [[u64; VECTOR]; N] {
+    let (mut words, mut before) = ([[0; VECTOR]; N], None);
+    let (cells, spread) = if along_x { (64, 1) } else { (1, u64::MAX) };
+    for (at, lane) in lanes.enumerate() {
+        // Strips that lie one below the other have the same columns.
+        let mut first = frame.first(&vector, lane);
+        first[frame.world.program.ndim.max(2) - 1] = 0;
+        if before.replace(first) == Some(first) {
+            words.iter_mut().for_each(|words| words[at] = words[at - 1]);
+            continue;
+        }
+        each_place(frame, &first, 0..cells, |cell, place| {
+            let value = value(place) as u64;
+            for (bit, words) in words.iter_mut().enumerate() {
+                words[at] |= ((value >> bit & 1) * spread) << cell;
+            }
+        });
+    }
+    words
+}
+
+/// A value that is the same all along X: in each lane of each of the `N` rows of a stretch.
+pub struct Rows<const N: usize>([[u64; VECTOR]; N]);
+
+impl<const N: usize> Rows<N> {
+    /// No values yet.
+    pub const NONE: Self = Self([[0; VECTOR]; N]);
+
+    inlined! {
+        /// Works the values out anew at the first column of a stretch.
+        pub fn update<'a, S: Isa>(&mut self, walk: &Walk<'a, S>, place: &Place<'a>, value: impl Fn(&Place<'_>) -> i64) {
+            let rows = if walk.is_leading() { walk.rows } else { 0 };
+            for (at, word) in self.0[..rows].as_flattened_mut().iter_mut().enumerate() {
+                *word = value(&walk.place_in(place, (at / VECTOR) as isize, at % VECTOR)) as u64;
+            }
+        }
+
+        /// One bit of the current row's.
+        pub fn bit<S: Isa>(&self, walk: &Walk<'_, S>, bit: u32) -> Bits<S> {
+            let values = Bits::from_words(walk.simd, &self.0[walk.row as usize][walk.part / 8..]);
+            Bits(((values.0 << (63 - bit)).bitcast::<S::i64s>() >> 63).bitcast())
         }
     }
 }
@@ -99,6 +136,9 @@ impl<S: Isa> Word for Bits<S> {
         fn plus(self, value: u64) -> Self { Self(self.0 + value) }
         fn times(self, value: u64) -> Self { Self(self.0 * value) }
         fn down(self, distance: u32) -> Self { Self(self.0 >> distance) }
+        fn up(self, distance: u32) -> Self { Self(self.0 << distance) }
+        fn down_by(self, distance: Self) -> Self { Self(self.0 >> distance.0) }
+        fn up_by(self, distance: Self) -> Self { Self(self.0 << distance.0) }
         fn and(self, other: Self) -> Self { Self(self.0 & other.0) }
         fn xor(self, other: Self) -> Self { Self(self.0 ^ other.0) }
         fn is_zero(self) -> bool { self.0.simd_eq(0).all_true() }

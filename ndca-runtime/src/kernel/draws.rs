@@ -1,188 +1,163 @@
 //! Draws for a vector of cells at once.
 //!
-//! In a block rule every cell takes the draw of its block's corner. In odd generations the corner
-//! of a group's first cell lies in the group before it, or at the far end of a wrapped row.
+//! A lane of cells is one group of 64, which shares its words. A lane of blocks has its corners in two
+//! groups, so it makes each draw twice and takes every other bit of each.
 
-use super::random::{AXIS_KEYS, Stream, Word, mix};
-use super::walk::Frame;
-use super::{Bits, Isa, Mask, Place, Walk};
+use super::random::{AXIS_KEYS, Stream, Word, mix, time};
+use super::sweep::EVEN;
+use super::{Bits, Frame, Isa, Mask, Walk};
+use crate::region::Point;
+use crate::storage::VECTOR;
 use fearless_simd::prelude::*;
 
-/// The groups of 64 cells under a vector.
+/// The groups of 64 cells under a vector, in `HALVES` sets: two for blocks, and otherwise one.
 #[derive(Clone, Copy)]
-struct Groups<W> {
-    key: W,
-    /// The cells that make draws.
-    corners: W,
-    /// The key of the group with the first cell's corner, and that corner's bit.
-    before: (W, W),
-    block: bool,
-    straddles: bool,
+struct Groups<W, const HALVES: usize> {
+    keys: [W; HALVES],
+    /// How much further along its word each corner is here than in its group. Only a corner that stands
+    /// for the last cell of a wrapped row is out of place.
+    shifts: [W; HALVES],
+    /// 1 if corners are at odd places.
+    odd: u32,
 }
 
-/// The keys of the group that holds the word at byte `at`, less the part for the last axis.
-fn group(frame: &Frame<'_>, at: usize) -> Groups<u64> {
-    let program = frame.world.program;
-    let (mut point, axis) = (frame.point(at), program.walk_axis());
-    let key = |point: &_| {
-        let place = frame.place(point);
-        let (key, bit) = place.group();
-        (
-            key.wrapping_sub(AXIS_KEYS[axis].times(place.corner(axis) as u64)),
-            1 << bit,
-        )
-    };
-    point[0] &= !63;
-    let before = key(&point);
-    point[0] += i64::from(program.block);
-    let odd = frame.generation & 1;
-    let corners = if program.block {
-        0x5555_5555_5555_5555 << odd
-    } else {
-        !0
-    };
-    Groups {
-        key: key(&point).0,
-        corners,
-        before,
-        block: program.block,
-        straddles: program.block && odd == 1,
-    }
-}
-
-/// A word that can hand each corner's bit to the rest of its block.
-trait Blocks: Word {
-    /// Copies each bit to the next cell, and sets the first where `before` is not zero.
-    fn spread(self, before: Self) -> Self;
-}
-
-impl Blocks for u64 {
-    inlined! {
-        fn spread(self, before: Self) -> Self {
-            self | self << 1 | u64::from(before != 0)
+/// The keys and the shifts of each half of these lanes of a vector, before mixing.
+fn groups(
+    frame: &Frame<'_>,
+    vector: Point,
+    lanes: core::ops::Range<usize>,
+) -> [[[u64; VECTOR]; 2]; 2] {
+    let (world, mut found) = (frame.world, [[[0; VECTOR]; 2]; 2]);
+    let ([keys, shifts], time) = (&mut found, time(world.seed, frame.generation));
+    for (at, lane) in lanes.enumerate() {
+        let (first, mut key) = (frame.first(&vector, lane), time);
+        for axis in 1..world.program.ndim {
+            key = key.plus(AXIS_KEYS[axis].times(world.wrap(axis, first[axis]) as u64));
+        }
+        for half in 0..1 + usize::from(world.program.block) {
+            // Before the grid, only the last cell of a word is near enough to matter.
+            let x = first[0] + 64 * half as i64;
+            let x = if x < 0 { x | 63 } else { x };
+            let wrapped = world.wrap(0, x);
+            keys[half][at] = key.plus(AXIS_KEYS[0].times((wrapped >> 6) as u64));
+            shifts[half][at] = (x - wrapped) as u64 % 64;
         }
     }
+    found
 }
 
-impl<S: Isa> Blocks for Bits<S> {
+impl<W: Word, const HALVES: usize> Groups<W, HALVES> {
     inlined! {
-        fn spread(self, before: Self) -> Self {
-            Self(self.0 | self.0 << 1 | (self.splat(0).0 - before.0) >> 63)
-        }
-    }
-}
-
-impl<W: Blocks> Groups<W> {
-    inlined! {
-        fn at_row(mut self, row: &Place<'_>, axis: usize, block: bool) -> Self {
-            let part = AXIS_KEYS[axis].times(row.corner(axis) as u64);
-            (self.key, self.block) = (mix(self.key.plus(part)), block);
-            if block && self.straddles {
-                self.before.0 = mix(self.before.0.plus(part));
+        /// The mixed keys of the walk's current row.
+        fn at_row<S: Isa>(mut self, walk: &Walk<'_, S>) -> Self {
+            let part = AXIS_KEYS[walk.axis()].times((walk.row as u64).wrapping_mul(HALVES as u64));
+            for key in &mut self.keys {
+                *key = mix(key.plus(part));
             }
             self
         }
 
-        fn chance(&self, draw: u32, round: i64, threshold: u64) -> W {
-            let own = Stream::new(self.key, draw, round).chance(threshold, self.corners);
-            match (self.block, self.straddles) {
-                (false, _) => own,
-                (_, false) => own.spread(own.splat(0)),
-                _ => own.spread(Stream::new(self.before.0, draw, round).chance(threshold, self.before.1)),
-            }
-        }
-
-        fn below<const BITS: usize>(&self, draw: u32, round: i64, count: u64) -> [W; BITS] {
-            let mut own = Stream::new(self.key, draw, round).below::<BITS>(count, self.corners);
-            if self.block {
-                let before = match self.straddles {
-                    true => Stream::new(self.before.0, draw, round).below::<BITS>(count, self.before.1),
-                    false => [self.key.splat(0); BITS],
-                };
-                for (own, before) in own.iter_mut().zip(before) {
-                    *own = own.spread(before);
+        /// The values that `draw` gives for the cells that are `wanted`. It takes a stream and those of
+        /// its cells, and is not called without any.
+        fn draw<const BITS: usize>(&self, number: u32, round: i64, wanted: W, draw: impl Fn(Stream<W>, W) -> [W; BITS]) -> [W; BITS] {
+            let mut values = [wanted.splat(0); BITS];
+            for half in 0..HALVES {
+                let (stream, shift) = (Stream::new(self.keys[half], number, round), self.shifts[half]);
+                let corners = wanted.down(half as u32).and(wanted.splat(EVEN));
+                let open = if HALVES == 1 { wanted } else { corners.up(self.odd).down_by(shift) };
+                if open.is_zero() {
+                    continue;
+                }
+                for (value, drawn) in values.iter_mut().zip(draw(stream, open)) {
+                    *value = if HALVES == 1 { drawn } else { value.xor(drawn.up_by(shift).down(self.odd).up(half as u32)) };
                 }
             }
-            own
+            values
+        }
+
+        fn chance(&self, number: u32, round: i64, threshold: u64, wanted: W) -> W {
+            self.draw(number, round, wanted, #[inline(always)] |stream, open| [stream.chance(threshold, open)])[0]
+        }
+
+        fn below<const BITS: usize>(&self, number: u32, round: i64, count: u64, wanted: W) -> [W; BITS] {
+            self.draw(number, round, wanted, #[inline(always)] |stream, open| stream.below(count, open))
         }
     }
 }
 
 /// The draws of the plane kernel.
 #[derive(Clone, Copy)]
-pub struct BitDraws<S: Isa>(Groups<Bits<S>>);
+pub struct BitDraws<S: Isa, const HALVES: usize>(Groups<Bits<S>, HALVES>);
 
-impl<S: Isa> BitDraws<S> {
+impl<S: Isa, const HALVES: usize> BitDraws<S, HALVES> {
     inlined! {
         /// The draws of a column.
         pub fn new(walk: &Walk<'_, S>) -> Self {
-            let ([key, before, bit], first) = bit_groups(walk.frame, walk.column, S::BYTES / 8);
-            let key = Bits::from_words(walk.simd, &key);
-            let before = (Bits::from_words(walk.simd, &before), Bits::from_words(walk.simd, &bit));
-            let Groups { block, straddles, corners, .. } = first;
-            Self(Groups { key, corners: key.splat(corners), before, block, straddles })
+            let [keys, shifts] = groups(walk.frame, walk.vector, walk.part / 8..(walk.part + S::BYTES) / 8);
+            let none = [Bits::all(walk.simd, 0); HALVES];
+            let mut groups = Groups { keys: none, shifts: none, odd: walk.frame.generation as u32 & 1 };
+            for half in 0..HALVES {
+                groups.keys[half] = Bits::from_words(walk.simd, &keys[half]);
+                groups.shifts[half] = Bits::from_words(walk.simd, &shifts[half]);
+            }
+            Self(groups)
         }
 
-        /// Those of one of its rows. `axis` and `block` are constants of the rule.
-        pub fn at_row(self, row: &Place<'_>, axis: usize, block: bool) -> Self {
-            Self(self.0.at_row(row, axis, block))
+        /// Those of its current row.
+        pub fn at_row(self, walk: &Walk<'_, S>) -> Self {
+            Self(self.0.at_row(walk))
         }
 
-        /// As [`Place::chance`].
-        pub fn chance(&self, draw: u32, round: i64, threshold: u64) -> Bits<S> {
-            self.0.chance(draw, round, threshold)
+        /// As [`Place::chance`](super::Place::chance), for the cells that are `wanted`.
+        pub fn chance(&self, draw: u32, round: i64, threshold: u64, wanted: Bits<S>) -> Bits<S> {
+            self.0.chance(draw, round, threshold, wanted)
         }
 
-        /// As [`Place::below`], lowest bit first.
-        pub fn below<const BITS: usize>(&self, draw: u32, round: i64, count: u64) -> [Bits<S>; BITS] {
-            self.0.below(draw, round, count)
+        /// As [`Place::below`](super::Place::below), lowest bit first, for the cells that are `wanted`.
+        pub fn below<const BITS: usize>(&self, draw: u32, round: i64, count: u64, wanted: Bits<S>) -> [Bits<S>; BITS] {
+            self.0.below(draw, round, count, wanted)
         }
     }
 }
 
-/// The `key` and `before` of each of `words` groups, and the first group.
-fn bit_groups(frame: &Frame<'_>, column: usize, words: usize) -> ([[u64; 8]; 3], Groups<u64>) {
-    let mut keys = [[0; 8]; 3];
-    let [own, before, bit] = &mut keys;
-    for word in 0..words {
-        let group = group(frame, column + word * 8);
-        (own[word], (before[word], bit[word])) = (group.key, group.before);
-    }
-    (keys, group(frame, column))
-}
-
-/// The draws of the lane kernel, whose vectors each lie within one group.
+/// The draws of the lane kernel.
 #[derive(Clone, Copy)]
-pub struct LaneDraws<S: Isa> {
+pub struct LaneDraws<S: Isa, const HALVES: usize> {
     simd: S,
-    group: Groups<u64>,
+    groups: Groups<u64, HALVES>,
+    /// The cells of the lane before this part of it.
     skip: usize,
 }
 
-impl<S: Isa> LaneDraws<S> {
+impl<S: Isa, const HALVES: usize> LaneDraws<S, HALVES> {
     inlined! {
         /// The draws of a column.
         pub fn new(walk: &Walk<'_, S>) -> Self {
-            Self { simd: walk.simd, group: group(walk.frame, walk.column), skip: walk.column % 64 }
+            let [keys, shifts] = groups(walk.frame, walk.vector, 0..1).map(|halves| core::array::from_fn(|half| halves[half][0]));
+            Self { simd: walk.simd, groups: Groups { keys, shifts, odd: walk.frame.generation as u32 & 1 }, skip: walk.part }
         }
 
-        /// Those of one of its rows. `axis` and `block` are constants of the rule.
-        pub fn at_row(self, row: &Place<'_>, axis: usize, block: bool) -> Self {
-            Self { group: self.group.at_row(row, axis, block), ..self }
+        /// Those of its current row.
+        pub fn at_row(self, walk: &Walk<'_, S>) -> Self {
+            Self { groups: self.groups.at_row(walk), ..self }
         }
 
-        /// As [`Place::chance`].
+        /// As [`Place::chance`](super::Place::chance).
         pub fn chance(&self, draw: u32, round: i64, threshold: u64) -> Mask<S> {
-            self.mask(self.group.chance(draw, round, threshold))
+            self.mask(self.groups.chance(draw, round, threshold, self.cells()))
         }
 
-        /// As [`Place::below`], lowest bit first.
+        /// As [`Place::below`](super::Place::below), lowest bit first.
         pub fn below<const BITS: usize>(&self, draw: u32, round: i64, count: u64) -> [Mask<S>; BITS] {
             let mut masks = [self.mask(0); BITS];
-            for (mask, word) in masks.iter_mut().zip(self.group.below::<BITS>(draw, round, count)) {
+            for (mask, word) in masks.iter_mut().zip(self.groups.below::<BITS>(draw, round, count, self.cells())) {
                 *mask = self.mask(word);
             }
             masks
+        }
+
+        fn cells(&self) -> u64 {
+            u64::MAX >> (64 - S::BYTES) << self.skip
         }
 
         fn mask(&self, word: u64) -> Mask<S> {

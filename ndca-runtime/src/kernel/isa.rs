@@ -55,25 +55,34 @@ pub trait Isa: Simd {
 
 /// A rule's SIMD kernel.
 pub trait Kernel {
-    /// Steps a region once, and tells whether any cell of it failed.
+    /// Does a sweep, and tells whether any real cell failed.
     fn sweep<S: Isa>(simd: S, sweep: Sweep<'_>) -> bool;
 }
 
 /// Runs a kernel with the instruction set that the sweep asks for.
 pub fn dispatch<K: Kernel>(sweep: Sweep<'_>) -> bool {
-    struct Run<'a, K>(Sweep<'a>, PhantomData<K>);
-
-    impl<K: Kernel> Task for Run<'_, K> {
-        #[inline(always)]
-        fn run<S: Isa>(self, simd: S) -> bool {
-            // LLVM aligns the stack only for a variable that needs it. Without one, every vector that it
-            // spills straddles two cache lines.
-            core::hint::black_box(&mut S::u8s::splat(simd, 0));
-            K::sweep(simd, self.0)
-        }
-    }
-
     sweep.frame.world.isa.run(Run::<K>(sweep, PhantomData))
+}
+
+/// Runs a kernel that is seldom needed, and so is built for one instruction set only.
+pub fn baseline<K: Kernel>(sweep: Sweep<'_>) -> bool {
+    sweep
+        .frame
+        .world
+        .isa
+        .run_on_any(Run::<K>(sweep, PhantomData))
+}
+
+struct Run<'a, K>(Sweep<'a>, PhantomData<K>);
+
+impl<K: Kernel> Task for Run<'_, K> {
+    #[inline(always)]
+    fn run<S: Isa>(self, simd: S) -> bool {
+        // LLVM aligns the stack only for a variable that needs it. Without one, every vector that it
+        // spills straddles two cache lines.
+        core::hint::black_box(&mut S::u8s::splat(simd, 0));
+        K::sweep(simd, self.0)
+    }
 }
 
 /// Work that is compiled once for each instruction set. All that `run` calls must inline.
@@ -88,6 +97,10 @@ pub trait Task {
 impl InstructionSet {
     pub(crate) fn run(self, task: impl Task) -> bool {
         fearless_simd::dispatch!(self.level, simd => task.run(simd))
+    }
+
+    fn run_on_any(self, task: impl Task) -> bool {
+        self.run(task)
     }
 }
 
@@ -112,6 +125,7 @@ mod x86 {
     impl InstructionSet {
         /// SSE4.2 has no copy of its own: few machines stop there, and each copy adds to every
         /// user's build.
+        #[inline]
         pub(crate) fn run(self, task: impl Task) -> bool {
             match (
                 self.level.as_avx512(),
@@ -123,6 +137,10 @@ mod x86 {
                 (.., Some(simd)) => run(simd, task),
                 _ => unreachable!("the target has SSE2"),
             }
+        }
+
+        pub(super) fn run_on_any(self, task: impl Task) -> bool {
+            run(self.level.as_sse2().expect("the target has SSE2"), task)
         }
     }
 

@@ -24,15 +24,9 @@ impl<S: Isa> Mask<S> {
         /// The opposite.
         pub fn flip(self) -> Self { Self(!self.0) }
 
-
-        /// Whether it holds for any cell of the column that is in the region.
+        /// Whether it holds for any real cell of the column.
         pub fn any_real(self, walk: &Walk<'_, S>) -> bool {
             walk.any_real(self.0.to_vector().bitcast::<S::u64s>().as_slice())
-        }
-
-        /// Each cell's offset in its block along X.
-        pub fn phase(walk: &Walk<'_, S>) -> Self {
-            Self(S::mask8s::from_bitmask(walk.simd, 0xAAAA_AAAA_AAAA_AAAA >> (walk.frame.generation & 1)))
         }
 
         fn from_8([a]: [S::mask8s; 1]) -> Self { Self(a) }
@@ -145,7 +139,8 @@ macro_rules! lanes {
                 /// A value that is the same all down the column.
                 pub fn of_column(walk: &Walk<'_, S>, value: impl Fn(&Place<'_>) -> i64) -> Self {
                     let mut cells = [0; 64];
-                    each_place(walk.frame, walk.column, S::BYTES, true, |cell, place| cells[cell] = value(place) as $element);
+                    let (first, part) = (walk.frame.first(&walk.vector, 0), walk.part);
+                    each_place(walk.frame, &first, part..part + S::BYTES, |cell, place| cells[cell - part] = value(place) as $element);
                     Self::from_cells(walk.simd, &cells)
                 }
 
@@ -209,9 +204,9 @@ impl<S: Isa> L8<S> {
             Self([S::u8s::from_slice(simd, &span[skip..][..S::BYTES])])
         }
 
-        /// Writes the next generation into its track.
-        pub fn store(self, walk: &Walk<'_, S>, track: &mut [u8]) {
-            walk.store(track, self.0[0]);
+        /// Writes the row's vector of this number.
+        pub fn store(self, walk: &Walk<'_, S>, track: &mut [u8], number: usize) {
+            walk.store(track, number, self.0[0]);
         }
 
         /// Writes each cell's four values one after the other.

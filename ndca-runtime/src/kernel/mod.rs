@@ -11,6 +11,7 @@ macro_rules! inlined {
 }
 
 mod bits;
+pub(crate) mod blocks;
 mod draws;
 mod isa;
 mod lanes;
@@ -19,14 +20,16 @@ mod place;
 pub(crate) mod random;
 pub mod scalar;
 mod sliding;
+mod sweep;
 mod walk;
 
-pub use bits::Bits;
+pub use bits::{Bits, Rows};
 pub use draws::{BitDraws, LaneDraws};
 pub(crate) use isa::Task;
-pub use isa::{InstructionSet, Isa, Kernel, dispatch};
+pub use isa::{InstructionSet, Isa, Kernel, baseline, dispatch};
 pub use lanes::{L8, L16, L32, L64, Mask};
 pub use place::Place;
 pub use sliding::{Edge, slide};
-pub(crate) use walk::Frame;
-pub use walk::{Sweep, Walk};
+pub use sweep::Sweep;
+pub(crate) use sweep::{Frame, Sweeper};
+pub use walk::{Course, Walk};

@@ -9,8 +9,6 @@ use crate::world::{POSITION_LIMIT, World};
 pub struct Place<'a> {
     /// The cell's position, or the corner of its block.
     corner: Point,
-    /// The cell's offset in its block, a bit for each axis.
-    phases: u8,
     generation: u64,
     params: &'a [i64],
     seed: u64,
@@ -22,14 +20,13 @@ impl<'a> Place<'a> {
     pub fn origin(params: &'a [i64]) -> Self {
         Self {
             corner: [0; AXES],
-            phases: 0,
             generation: 0,
             params,
             seed: 0,
         }
     }
 
-    /// The place of the cell at `point`, or of the one that it stands for past a wrapped edge.
+    /// The place of the cell or corner at `point`, or of the one that it stands for past a wrapped edge.
     #[inline]
     pub fn new(world: &'a World, generation: u64, point: &Point) -> Self {
         let mut place = Self {
@@ -46,26 +43,13 @@ impl<'a> Place<'a> {
     /// Moves along one axis.
     #[inline(always)]
     pub(crate) fn go(&mut self, world: &World, axis: usize, coordinate: i64) {
-        let phase = i64::from(world.program.block) & (coordinate ^ self.generation as i64);
-        self.phases = self.phases & !(1 << axis) | (phase as u8) << axis;
-        self.corner[axis] = match world.period(axis) {
-            Some(len) if !(0..len).contains(&(coordinate - phase)) => {
-                (coordinate - phase).rem_euclid(len)
-            }
-            _ => coordinate - phase,
-        };
+        self.corner[axis] = world.wrap(axis, coordinate);
     }
 
     /// A coordinate of `pos`. Only lanes that hold no cell can be past the limit.
     #[inline(always)]
     pub fn position(&self, axis: usize) -> i64 {
         self.corner[axis].clamp(1 - POSITION_LIMIT, POSITION_LIMIT - 1)
-    }
-
-    /// The cell's offset in its block along one axis.
-    #[inline(always)]
-    pub fn phase(&self, axis: usize) -> i64 {
-        i64::from(self.phases >> axis & 1)
     }
 
     /// `generation`.
@@ -82,16 +66,11 @@ impl<'a> Place<'a> {
 
     /// The key of this place's group of 64 cells, before mixing, and its bit in that group.
     #[inline(always)]
-    pub(super) fn group(&self) -> (u64, u32) {
+    fn group(&self) -> (u64, u32) {
         (
             random::key(self.seed, self.generation, &self.corner),
             (self.corner[0] & 63) as u32,
         )
-    }
-
-    #[inline(always)]
-    pub(super) fn corner(&self, axis: usize) -> i64 {
-        self.corner[axis]
     }
 
     /// `chance`, where `threshold` is the probability in 64 binary places.

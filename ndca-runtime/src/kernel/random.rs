@@ -25,6 +25,9 @@ pub trait Word: Copy {
     fn plus(self, value: u64) -> Self;
     fn times(self, value: u64) -> Self;
     fn down(self, distance: u32) -> Self;
+    fn up(self, distance: u32) -> Self;
+    fn down_by(self, distance: Self) -> Self;
+    fn up_by(self, distance: Self) -> Self;
     fn and(self, other: Self) -> Self;
     fn xor(self, other: Self) -> Self;
     fn is_zero(self) -> bool;
@@ -40,6 +43,9 @@ impl Word for u64 {
         fn plus(self, value: u64) -> Self { self.wrapping_add(value) }
         fn times(self, value: u64) -> Self { self.wrapping_mul(value) }
         fn down(self, distance: u32) -> Self { self >> distance }
+        fn up(self, distance: u32) -> Self { self << distance }
+        fn down_by(self, distance: Self) -> Self { self >> distance }
+        fn up_by(self, distance: Self) -> Self { self << distance }
         fn and(self, other: Self) -> Self { self & other }
         fn xor(self, other: Self) -> Self { self ^ other }
         fn is_zero(self) -> bool { self == 0 }
@@ -54,9 +60,14 @@ inlined! {
         z.xor(z.down(31))
     }
 
+    /// The part of a key that all groups share.
+    pub fn time(seed: u64, generation: u64) -> u64 {
+        mix(mix(seed.plus(GAMMA)).plus(generation.times(GAMMA)))
+    }
+
     /// The key of the group that holds `point`.
     pub fn key(seed: u64, generation: u64, point: &Point) -> u64 {
-        let mut key = mix(mix(seed.plus(GAMMA)).plus(generation.times(GAMMA)));
+        let mut key = time(seed, generation);
         for axis in 0..point.len() {
             let coordinate = if axis == 0 { point[0] >> 6 } else { point[axis] };
             key = key.plus(AXIS_KEYS[axis].times(coordinate as u64));
@@ -104,7 +115,7 @@ impl<W: Word> Stream<W> {
         }
 
         /// For each of the `open` cells, the first number of `BITS` bits, lowest bit first, that is
-        /// below `count`.
+        /// below `count`; and zero for the others.
         pub fn below<const BITS: usize>(mut self, count: u64, mut open: W) -> [W; BITS] {
             let mut planes = [open.splat(0); BITS];
             loop {

@@ -2,31 +2,41 @@
 
 use super::{Place, Sweep};
 
-/// Steps a region of bytes with `cell`, which takes the `N` cells that the rule reads.
+/// Does a sweep of bytes with `cell`, which takes the `N` cells that the rule reads and gives `M`.
 #[inline]
-pub fn sweep<const N: usize>(
-    Sweep {
-        source,
-        target,
-        frame,
-    }: Sweep<'_>,
-    cell: impl Fn(&[u8], &Place<'_>) -> Result<u8, usize>,
+pub fn sweep<const N: usize, const M: usize>(
+    sweep: Sweep<'_>,
+    cell: impl Fn(&[u8], &Place<'_>) -> Result<[u8; M], usize>,
 ) -> bool {
-    let (mut distances, mut around) = ([0; N], [0; N]);
-    for (distance, offset) in distances.iter_mut().zip(frame.world.program.offsets()) {
-        *distance = frame.distance(&offset).wrapping_add(offset[0] as usize) as i32;
+    let (frame, source): (_, &[u8]) = (sweep.frame, bytemuck::cast_slice(sweep.source));
+    let target: &mut [u8] = bytemuck::cast_slice_mut(sweep.target);
+    let (program, mut distances, mut around) = (frame.world.program, [0; N], [0; N]);
+    for (number, (distance, mut offset)) in distances.iter_mut().zip(program.offsets()).enumerate()
+    {
+        let x = core::mem::take(&mut offset[0]) as usize;
+        let words = frame.source.word(&offset).wrapping_sub(frame.source.base);
+        *distance = match program.block {
+            true => 64 * number,
+            false => words.wrapping_mul(8).wrapping_add(x),
+        };
     }
-    for start in frame.region.starts(1) {
-        let (mut place, first) = (frame.place(&start), (frame.layout.bit(&start) / 8) as usize);
-        for (at, x) in (first..).zip(start[0]..frame.region.end[0]) {
+    for vector in frame.vectors.starts(0) {
+        let (first, mut cells) = (frame.first(&vector, 0), frame.real_cells(&vector, 0));
+        let [from, to] = [frame.source, frame.target].map(|lattice| lattice.word(&vector));
+        let mut place = frame.place(&first);
+        while cells != 0 {
+            let at = cells.trailing_zeros() as usize;
+            cells &= cells - 1;
             for (state, &distance) in around.iter_mut().zip(&distances) {
-                *state = source[at.wrapping_add(distance as usize)];
+                *state = source[(8 * from + at).wrapping_add(distance)];
             }
-            place.go(frame.world, 0, x);
-            let Ok(state) = cell(&around, &place) else {
+            place.go(frame.world, 0, first[0] + frame.along(at));
+            let Ok(states) = cell(&around, &place) else {
                 return true;
             };
-            target[at] = state;
+            for (number, state) in states.into_iter().enumerate() {
+                target[8 * to + 64 * number + at] = state;
+            }
         }
     }
     false

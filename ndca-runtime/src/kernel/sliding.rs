@@ -18,11 +18,11 @@ inlined! {
         most: usize,
         term: impl Fn(L8<S>) -> L8<S>,
     ) -> L32<S> {
-        let (simd, strides) = (walk.simd, walk.frame.layout.strides);
-        let here = walk.column as isize + walk.row * walk.stride as isize;
+        let (simd, strides) = (walk.simd, walk.frame.source.strides);
+        let here = walk.tops[0] as isize + walk.row * walk.strides[0] as isize;
         for &Edge(weight, offsets) in edges {
             let offsets = offsets.as_chunks::<NDIM>().0;
-            let reached = offsets.partition_point(|offset| walk.row + isize::from(offset[NDIM - 1] as i8) >= top + walk.top as isize);
+            let reached = offsets.partition_point(|offset| walk.row + isize::from(offset[NDIM - 1] as i8) >= top);
             // Each run is added up in the narrowest lanes that cannot overflow.
             for run in offsets[..reached].chunks(256) {
                 let mut wide = L16::all(simd, 0);

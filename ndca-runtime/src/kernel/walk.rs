@@ -1,170 +1,150 @@
-//! Leads a kernel through a region: column by column of vectors, and down each along the last axis.
+//! Leads a kernel through a box of vectors: a *stretch* of rows at a time, and in that column by column.
 //!
-//! Everything but the last axis is one flat slab, so a vector may span rows, and may hold lanes
-//! that are no cells of the region. What a kernel computes for those is never read.
+//! An instruction set with narrower vectors takes each column in several parts.
 
-use super::{Isa, Place};
-use crate::region::{Point, Region};
-use crate::storage::{Layout, VECTOR};
-use crate::world::World;
+use super::{Frame, Isa, Place, Sweep};
+use crate::region::Point;
 use fearless_simd::prelude::*;
 
-/// One generation of one region.
-pub struct Sweep<'a> {
-    pub(crate) source: &'a [u8],
-    pub(crate) target: &'a mut [u8],
-    pub(crate) frame: &'a Frame<'a>,
-}
+/// The bytes of a stored vector.
+const LINE: usize = 64;
 
-/// What the words of a [`Sweep`] stand for.
-pub struct Frame<'a> {
-    pub world: &'a World,
-    pub layout: &'a Layout,
-    pub region: Region,
-    pub generation: u64,
-    /// The rows that a kernel takes in one column before it moves to the next.
-    pub stretch: usize,
-}
-
-impl<'a> Frame<'a> {
-    /// The first cell of the word at byte `at`.
-    pub fn point(&self, at: usize) -> Point {
-        self.layout.point(at / 8, self.world.program.walk_axis())
-    }
-
-    pub fn place(&self, point: &Point) -> Place<'a> {
-        Place::new(self.world, self.generation, point)
-    }
-
-    /// The bytes from a cell to the one at `offset`, less what X adds.
-    #[inline(always)]
-    pub fn distance(&self, offset: &Point) -> usize {
-        let mut words: usize = 0;
-        for (&steps, stride) in offset.iter().zip(&self.layout.strides).skip(1) {
-            words = words.wrapping_add((steps as usize).wrapping_mul(*stride));
-        }
-        words.wrapping_mul(8)
-    }
-
-    /// The bytes of the first and the last word of the region's first slab, the bytes from one slab to
-    /// the next, and the number of slabs.
-    #[inline]
-    fn course(&self) -> (usize, usize, usize, usize) {
-        let (Self { layout, region, .. }, axis) = (self, self.world.program.walk_axis());
-        let mut last = region.end.map(|end| end - 1);
-        last[axis] = region.start[axis];
-        let program = self.world.program;
-        // A line is folded into rows of one vector, unless a kernel must know where its lanes are.
-        if program.ndim == 1 && !program.is_placed() && program.sites.is_empty() {
-            let [first, last] = [&region.start, &last].map(|point| layout.word(point) / VECTOR);
-            return (
-                first * VECTOR * 8,
-                (first + 1) * VECTOR * 8 - 1,
-                VECTOR * 8,
-                last - first + 1,
-            );
-        }
-        (
-            layout.word(&region.start) * 8,
-            layout.word(&last) * 8,
-            layout.strides[axis] * 8,
-            region.len(axis) as usize,
-        )
-    }
-
-    /// Whether any set bit of `words`, which lie at byte `at`, belongs to a cell of the region.
-    #[cold]
-    fn any_real(&self, at: usize, words: &[u64]) -> bool {
-        let packing = self.layout.packing;
-        words.iter().enumerate().any(|(index, word)| {
-            let first = self.point(at + index * 8);
-            let real = Region::row(first, packing.per_word()).intersect(&self.region);
-            let bit = |x: i64| (x - first[0]) * packing.bits();
-            !real.is_empty() && word & !0 << bit(real.start[0]) & !0 >> (64 - bit(real.end[0])) != 0
-        })
-    }
+/// What is constant about a kernel's walk.
+pub struct Course {
+    /// As `Rule::NDIM`.
+    pub ndim: usize,
+    /// The bytes from one row to the next, unless the lattices decide that.
+    pub pitch: Option<usize>,
+    /// The most rows in a stretch.
+    pub stretch: i64,
 }
 
 /// A kernel's place in its sweep.
 ///
-/// For each row that it reads or writes, a kernel takes a *track*: the bytes from the top of the column
-/// to its bottom. Tracks are equally long, so the test that ends the column also proves every access
-/// in bounds, and the compiler drops the other checks.
+/// For each column that it reads or writes, a kernel takes a *track*: the bytes from the top of the
+/// stretch to its bottom. The test that ends the stretch then proves every access in bounds, and the
+/// compiler drops the other checks.
 pub struct Walk<'a, S> {
     pub(super) simd: S,
     pub(super) frame: &'a Frame<'a>,
     pub(super) source: &'a [u8],
-    /// The byte at which this column meets the region's first row; and the first and the last such.
-    pub(super) column: usize,
-    columns: (usize, usize),
-    pub(super) stride: usize,
-    /// The rows of this stretch, and those of the region.
-    pub(super) top: usize,
-    bottom: usize,
-    rows: usize,
-    /// The most bytes that are read at one place.
-    widest: usize,
-    /// The current row, counted from the region's first.
+    course: Course,
+    /// The vector at the top of this column's stretch, and the byte of it at which this part starts.
+    pub(super) vector: Point,
+    pub(super) part: usize,
+    /// That byte's place in the source and in the target, and their bytes from row to row.
+    pub(super) tops: [usize; 2],
+    pub(super) strides: [usize; 2],
+    /// The rows of this stretch, and whether this is its first column.
+    pub(super) rows: usize,
+    leading: bool,
+    /// The current row, counted from the top of the stretch.
     pub(super) row: isize,
-    /// The length of the tracks, and the current row's byte in them.
-    len: usize,
-    at: usize,
+    /// The bytes at which the current row and the last lie in the tracks of the source and the target.
+    at: [usize; 2],
+    last: [usize; 2],
     warming: bool,
 }
 
 impl<'a, S: Isa> Walk<'a, S> {
     inlined! {
-        /// A walk that stands before its first column, and the buffer to write. No span has more than
-        /// `extra` bytes after its vector.
-        pub fn new(simd: S, sweep: Sweep<'a>, extra: usize) -> (Self, &'a mut [u8]) {
-            let Sweep { source, target, frame } = sweep;
-            let (first, last_column, stride, rows) = frame.course();
-            let columns = (first / S::BYTES * S::BYTES, last_column);
-            let (column, widest) = (last_column, S::BYTES + extra);
-            let walk = Self { simd, frame, source, column, columns, stride, top: 0, bottom: 0, rows, widest, row: 0, len: 0, at: 0, warming: false };
-            (walk, &mut target[frame.layout.base * 8..])
-        }
-
-        /// The bytes from a vector to `plane` of the row at `offset`, whose X is in bytes.
-        pub fn offset(&self, plane: usize, offset: Point) -> usize {
-            let row = self.frame.distance(&offset).wrapping_add(offset[0] as usize);
-            row.wrapping_add(plane * self.frame.layout.plane * 8)
-        }
-
-        /// Moves to the next column of this stretch of rows or to the first of the next, unless all are done.
-        pub fn next_column(&mut self) -> bool {
-            self.column = self.column.wrapping_add(S::BYTES);
-            if self.column > self.columns.1 {
-                let (stretch, left) = (self.frame.stretch, self.rows - self.bottom);
-                (self.column, self.top) = (self.columns.0, self.bottom);
-                self.bottom += if 2 * left > 3 * stretch { stretch } else { left };
+        /// A walk that stands before its first column, and the buffer to write.
+        pub fn new(simd: S, sweep: Sweep<'a>, course: Course) -> (Self, &'a mut [u8]) {
+            let (frame, axis) = (sweep.frame, course.ndim - 1);
+            let mut vector = frame.vectors.start;
+            for (at, end) in vector.iter_mut().zip(frame.vectors.end).take(axis) {
+                *at = end - 1;
             }
-            self.top < self.rows
+            let strides = match course.pitch {
+                Some(pitch) => [pitch; 2],
+                None => [8 * frame.source.strides[axis], 8 * frame.target.strides[axis]],
+            };
+            let (source, part) = (bytemuck::cast_slice(sweep.source), LINE - S::BYTES);
+            let walk = Self {
+                simd, frame, source, course, vector, part, strides,
+                tops: [0; 2], rows: 0, leading: true, row: 0, at: [0; 2], last: [0; 2], warming: false,
+            };
+            (walk, bytemuck::cast_slice_mut(sweep.target))
+        }
+
+        /// The axis along which it goes.
+        pub(super) fn axis(&self) -> usize {
+            self.course.ndim - 1
+        }
+
+        /// The bytes from a vector to the one at `offset`, whose X is in bytes.
+        pub fn offset(&self, offset: Point) -> usize {
+            let mut bytes = offset[0] as usize;
+            for axis in 1..self.course.ndim {
+                let stride = if axis == self.axis() { self.strides[0] } else { 8 * self.frame.source.strides[axis] };
+                bytes = bytes.wrapping_add((offset[axis] as usize).wrapping_mul(stride));
+            }
+            bytes
+        }
+
+        /// Moves to the next column of this stretch or to the first of the next, unless all are done.
+        pub fn next_column(&mut self) -> bool {
+            (self.part, self.leading) = ((self.part + S::BYTES) % LINE, false);
+            if self.part == 0 && !self.turn() {
+                return false;
+            }
+            let vector = &self.vector[..self.course.ndim];
+            self.tops = [8 * self.frame.source.word(vector) + self.part, self.frame.target.word(vector).wrapping_mul(8).wrapping_add(self.part)];
+            true
+        }
+
+        fn turn(&mut self) -> bool {
+            let (frame, walk) = (self.frame, self.axis());
+            for axis in 0..walk {
+                self.vector[axis] += 1;
+                if self.vector[axis] < frame.vectors.end[axis] {
+                    return true;
+                }
+                self.vector[axis] = frame.vectors.start[axis];
+            }
+            self.vector[walk] += self.rows as i64;
+            let (top, most) = (self.vector[walk], self.course.stretch);
+            let left = frame.vectors.end[walk] - top;
+            if left == 0 {
+                return false;
+            }
+            let mut bottom = top + if left <= most { left } else { most.min((left + 1) / 2) };
+            if frame.checked || frame.world.program.uses_draws {
+                bottom = frame.next_break(top..bottom);
+            }
+            (self.rows, self.leading) = ((bottom - top) as usize, true);
+            true
+        }
+
+        /// Whether this column is the first of its stretch.
+        pub(super) fn is_leading(&self) -> bool {
+            self.leading
         }
 
         /// Stands before the last `rows` above the stretch, which only fill delay lines.
         pub fn start_warm_up(&mut self, rows: usize) {
             self.warming = true;
-            self.start(self.top as isize - rows as isize, rows);
+            self.start(-(rows as isize), rows);
         }
 
         /// Stands before the rows of the stretch.
         pub fn start_region(&mut self) {
             self.warming = false;
-            self.start(self.top as isize, self.bottom - self.top);
+            self.start(0, self.rows);
         }
 
         fn start(&mut self, first: isize, rows: usize) {
-            (self.row, self.at) = (first - 1, self.stride.wrapping_neg());
-            self.len = (rows - 1) * self.stride + self.widest;
-            assert!(self.len >= self.widest);
+            self.row = first - 1;
+            self.at = [self.strides[0].wrapping_neg(), self.strides[1].wrapping_neg()];
+            self.last = [(rows - 1) * self.strides[0], (rows - 1) * self.strides[1]];
+            assert!(self.last[0] | self.last[1] < isize::MAX as usize);
         }
 
         /// Moves to the next of those rows, unless all are done.
         pub fn next_row(&mut self) -> bool {
             self.row += 1;
-            self.at = self.at.wrapping_add(self.stride);
-            self.at <= self.len - self.widest
+            self.at = [self.at[0].wrapping_add(self.strides[0]), self.at[1].wrapping_add(self.strides[1])];
+            self.at[0] <= self.last[0]
         }
 
         /// The slot of a ring of `len`, a power of two, that belongs to the row `back` before this.
@@ -172,63 +152,73 @@ impl<'a, S: Isa> Walk<'a, S> {
             (self.row as usize).wrapping_sub(back) & (len - 1)
         }
 
-        /// The track at `offset`, for the rows that the walk stands before. One that is read only
-        /// `in_region` is a stand-in during a warm-up, since its rows may not be there.
-        pub fn track(&self, offset: usize, in_region: bool) -> &'a [u8] {
-            let top = self.column.wrapping_add(self.stride.wrapping_mul((self.row + 1) as usize));
-            &self.source[if in_region && self.warming { 0 } else { top.wrapping_add(offset) }..][..self.len]
+        /// The track at `offset` in the column `beside` this along X, for the rows that the walk stands
+        /// before, with `extra` bytes after each. One that is read only `in_region` is empty in a warm-up.
+        pub fn track(&self, beside: i64, offset: usize, extra: usize, in_region: bool) -> &'a [u8] {
+            if in_region && self.warming {
+                return &[];
+            }
+            let (x, ring) = (self.vector[0] + beside, self.frame.ring);
+            let lap = if beside < 0 && x < 0 { ring } else if beside > 0 && x >= ring { -ring } else { 0 };
+            let aside = ((beside + lap) as usize).wrapping_mul(8 * self.frame.source.strides[0]);
+            let above = self.strides[0].wrapping_mul((self.row + 1) as usize);
+            let top = self.tops[0].wrapping_add(aside).wrapping_add(above).wrapping_add(offset);
+            &self.source[top..][..self.last[0] + S::BYTES + extra]
         }
 
-        /// The current vector of a track, and `extra` more bytes.
+        /// The current vector of a track, and its `extra` bytes.
         pub fn span(&self, track: &'a [u8], extra: usize) -> &'a [u8] {
-            &track[self.at..][..S::BYTES + extra]
+            &track[self.at[0]..self.at[0] + S::BYTES + extra]
         }
 
-        /// The track to write in the first plane of `target`, and the planes after it.
-        pub fn target<'t>(&self, target: &'t mut [u8]) -> (&'t mut [u8], &'t mut [u8]) {
-            let (plane, rest) = target.split_at_mut(self.frame.layout.plane * 8);
-            (&mut plane[if self.warming { 0 } else { self.column + self.top * self.stride - self.frame.layout.base * 8 }..][..self.len], rest)
+        /// The track to write, for this many stored vectors in each row.
+        pub fn target<'t>(&self, target: &'t mut [u8], vectors: usize) -> &'t mut [u8] {
+            if self.warming {
+                return &mut [];
+            }
+            &mut target[self.tops[1]..][..self.last[1] + (vectors - 1) * LINE + S::BYTES]
         }
 
-        pub(super) fn store(&self, track: &mut [u8], vector: S::u8s) {
-            vector.store_slice(&mut track[self.at..][..S::BYTES]);
+        pub(super) fn store(&self, track: &mut [u8], number: usize, vector: S::u8s) {
+            let at = self.at[1] + number * LINE;
+            vector.store_slice(&mut track[at..at + S::BYTES]);
         }
 
-        /// The place of the current row, right for the last axis only.
-        pub fn row_place(&self, first: &Place<'a>, axis: usize) -> Place<'a> {
-            let mut place = *first;
-            place.go(self.frame.world, axis, self.frame.region.start[axis] + self.row as i64);
+        /// A place that is right for what does not depend on position.
+        pub fn place(&self) -> Place<'a> {
+            self.frame.place(&self.frame.origins[0])
+        }
+
+        /// That place, right for the last axis too: in this row of the stretch, and this lane.
+        pub(super) fn place_in(&self, place: &Place<'a>, row: isize, lane: usize) -> Place<'a> {
+            let (frame, axis, mut place) = (self.frame, self.axis(), *place);
+            let rows = self.vector[axis] - frame.vectors.start[axis] + row as i64;
+            place.go(frame.world, axis, frame.origins[lane][axis] + rows * frame.step(axis));
             place
         }
 
-        /// The place of the region's first cell.
-        pub fn first_place(&self) -> Place<'a> {
-            self.frame.place(&self.frame.region.start)
+        /// The same for the current row of a vector that has one lane.
+        pub fn row_place(&self, place: &Place<'a>) -> Place<'a> {
+            self.place_in(place, self.row, 0)
         }
 
         pub(super) fn any_real(&self, words: &[u64]) -> bool {
-            words.iter().fold(0, |any, word| any | word) != 0 && self.frame.any_real(self.column, words)
+            words.iter().fold(0, |any, word| any | word) != 0 && self.frame.any_real(self.vector, self.part / 8, words)
         }
     }
 }
 
-/// Calls `visit` with the number and the place of each cell of the `bytes` at byte `column`. Unless
-/// the result varies `along_x`, it does so only for the first cell of each word.
+/// Calls `visit` with the number and the place of each cell of one lane that is among `cells`.
 #[inline]
 pub(super) fn each_place(
     frame: &Frame<'_>,
-    column: usize,
-    bytes: usize,
-    along_x: bool,
+    first: &Point,
+    cells: core::ops::Range<usize>,
     mut visit: impl FnMut(usize, &Place<'_>),
 ) {
-    let cells = frame.layout.packing.per_word() as usize;
-    for word in 0..bytes / 8 {
-        let first = frame.point(column + word * 8);
-        let mut place = frame.place(&first);
-        for cell in 0..if along_x { cells } else { 1 } {
-            place.go(frame.world, 0, first[0] + cell as i64);
-            visit(word * cells + cell, &place);
-        }
+    let mut place = frame.place(first);
+    for cell in cells {
+        place.go(frame.world, 0, first[0] + frame.along(cell));
+        visit(cell, &place);
     }
 }

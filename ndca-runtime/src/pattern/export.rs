@@ -51,7 +51,7 @@ fn life_like(world: &World) -> Option<String> {
             .offsets()
             .map(|[x, y, ..]| (cells >> (4 + x + 3 * y) & 1) as u8)
             .collect();
-        let (next, this) = ((program.cell)(&around, &place).ok()?, cells >> 4 & 1);
+        let (next, this) = ((program.cell)(&around, &place, 0).ok()?, cells >> 4 & 1);
         (*fates[this as usize][(cells.count_ones() - this) as usize].get_or_insert(next) == next)
             .then_some(())?;
     }

@@ -1,6 +1,7 @@
 //! Animated GIFs.
 
 use crate::error::{Error, ErrorKind, error};
+use crate::storage::probe;
 use crate::{Rule, View};
 use alloc::vec::Vec;
 use core::{fmt, time::Duration};
@@ -56,6 +57,8 @@ impl<W: Write> Gif<W> {
         view.render(&mut pixels, 0, |states, pixels| {
             pixels.copy_from_slice(states)
         });
+        // The encoder's buffer may double its way to 12 bits a pixel, and would abort without them.
+        probe(pixels.len().saturating_mul(3))?;
         let [width, height] = size.map(|len| len as u16);
         let palette = || {
             R::COLORS

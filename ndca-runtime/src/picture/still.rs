@@ -1,9 +1,25 @@
 //! PNG pictures.
 
 use crate::error::{Error, ErrorKind, error};
+use crate::storage::probe;
 use crate::{Rule, View};
 use alloc::vec::Vec;
+use std::io::{self, Write};
 use std::path::Path;
+
+/// Bytes in memory, for which running out of it is an error.
+struct Output(Vec<u8>);
+
+impl Write for Output {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.0.try_reserve(bytes.len())?;
+        self.0.write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
 
 impl<R: Rule> View<'_, R> {
     /// The picture as a PNG file's bytes.
@@ -15,13 +31,16 @@ impl<R: Rule> View<'_, R> {
     pub fn to_png(&self) -> Result<Vec<u8>, Error> {
         let mut rgba = self.canvas(i32::MAX as usize, 4)?;
         self.draw(&mut rgba)?;
-        let ([width, height], mut bytes) = (self.size(), Vec::new());
+        let ([width, height], mut bytes) = (self.size(), Output(Vec::new()));
+        // The encoder takes three rows and its tables, and would abort without them.
+        probe(width.saturating_mul(3 * 4).saturating_add(1 << 20))?;
         let mut encoder = png::Encoder::new(&mut bytes, width as u32, height as u32);
         encoder.set_color(png::ColorType::Rgba);
         let written = encoder.write_header().and_then(|mut writer| {
-            writer
-                .write_image_data(&rgba)
-                .and_then(|()| writer.finish())
+            let mut stream = writer.stream_writer_with_size(1 << 16)?;
+            stream.write_all(&rgba)?;
+            stream.finish()?;
+            writer.finish()
         });
         written.map_err(|cause| {
             error(
@@ -29,7 +48,7 @@ impl<R: Rule> View<'_, R> {
                 format_args!("cannot encode the PNG: {cause}"),
             )
         })?;
-        Ok(bytes)
+        Ok(bytes.0)
     }
 
     /// Writes the picture as a PNG file.

@@ -4,7 +4,7 @@ use super::paint::Palette;
 use crate::error::{Error, ErrorKind, error};
 use crate::region::{AXES, Point, Region, point};
 use crate::rule::Rule;
-use crate::storage::Cells;
+use crate::storage::{Cells, interleaved};
 use core::{fmt, marker::PhantomData, ops::Range};
 
 /// Whatever holds cells.
@@ -14,6 +14,11 @@ pub trait Store: Sync {
 
     /// The cells that there are to see.
     fn bounds(&self) -> Region;
+
+    /// How far apart along `axis` the rows are that are quickest to read together.
+    fn strip(&self, _axis: usize) -> i64 {
+        1
+    }
 }
 
 impl Store for Cells {
@@ -23,6 +28,10 @@ impl Store for Cells {
 
     fn bounds(&self) -> Region {
         *self.region()
+    }
+
+    fn strip(&self, axis: usize) -> i64 {
+        self.layout.strip(axis)
     }
 }
 
@@ -148,7 +157,7 @@ impl<'a, R: Rule> View<'a, R> {
         }
         let len = width.saturating_mul(height).saturating_mul(bytes_per_pixel);
         bytemuck::allocation::try_zeroed_vec(len)
-            .map_err(|()| crate::storage::too_large(len as u64 / 8))
+            .map_err(|()| crate::storage::NoRoom(len as u128).into())
     }
 
     /// Fills `pixels`, of which there are as many as the checked size has.
@@ -162,9 +171,12 @@ impl<'a, R: Rule> View<'a, R> {
         if pixels.is_empty() {
             return;
         }
-        let ((corner, [columns, _]), [across, down], zoom) = (self.frame(), self.axes, self.zoom);
+        let ((corner, [columns, rows]), [across, down], zoom) =
+            (self.frame(), self.axes, self.zoom);
         let mut states = [0; PIECE];
-        for (lines, row) in pixels.chunks_mut(columns * zoom * zoom).zip(0..) {
+        for row in interleaved(rows as i64, self.store.strip(down)) {
+            let lines =
+                &mut pixels[row as usize * columns * zoom * zoom..][..columns * zoom * zoom];
             let (line, copies) = lines.split_at_mut(columns * zoom);
             let (mut start, mut size) = (corner, [1; AXES]);
             (start[down], size[across]) = (start[down].saturating_add(row), columns as i64);

@@ -4,13 +4,49 @@ use super::Engine;
 use crate::error::{Error, ErrorKind, error};
 use crate::kernel::random::{Stream, key, mix};
 use crate::pattern::Paste;
-use crate::region::Region;
-use crate::storage::Cells;
+use crate::region::{AXES, Region};
+use crate::storage::{Cells, Packing, changes, copy};
 
 /// The generation whose draws `randomize` takes. No step reaches it.
 const SOUP: u64 = u64::MAX;
 
 impl Engine {
+    /// Changes the engine's own cells within `region`.
+    pub fn edit<T>(&mut self, region: &Region, change: impl FnOnce(&mut Cells) -> T) -> T {
+        let part = region.intersect(&self.now.region);
+        if part == self.now.region {
+            self.activity.forget();
+        } else if !part.is_empty() {
+            self.activity.touch_region(&self.shape, &part, false);
+        }
+        change(&mut self.now)
+    }
+
+    /// Gives one of its own cells one of the rule's states. `packing` is the rule's, as a constant.
+    #[inline(always)]
+    pub(crate) fn set(&mut self, packing: Packing, cell: &[i64], state: u8) {
+        let mut vector = [0; AXES];
+        for (axis, &coordinate) in cell.iter().enumerate() {
+            vector[axis] = self.now.layout.split(axis, coordinate).0;
+        }
+        self.now.set_as(packing, cell, state);
+        self.activity.touch(&vector[..cell.len()]);
+    }
+
+    /// Takes in a halo from another engine. `spare` is for a region of the same size, and is overwritten.
+    pub fn receive(&mut self, halo: &Cells, spare: &mut Cells) {
+        let Cells { layout, words, .. } = &mut self.now;
+        // A halo that is as it was wakes nothing, so a border at rest can sleep.
+        if self.activity.spell == 0 {
+            copy(words, layout, &mut spare.words, &halo.layout, &halo.region);
+            if changes(&spare.words, Some(&halo.words), &halo.layout, &halo.region).is_empty() {
+                return;
+            }
+        }
+        halo.copy_out(&halo.region, layout, words);
+        self.activity.touch_region(&self.shape, &halo.region, true);
+    }
+
     /// Gives `state` to a region.
     pub fn fill(&mut self, region: &Region, state: u8) -> Result<(), Error> {
         self.world().program.check_state(state)?;

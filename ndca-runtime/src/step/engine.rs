@@ -1,107 +1,112 @@
 //! The two buffers of a grid, or of one part of a grid, and the passes between them.
 
-use super::activity::Tile;
-use super::band::{Band, Pass, bands};
+use super::activity::Activity;
+use super::driver::{Passes, Stop};
+use super::generation::{Generation, Target};
 use super::plan::Plan;
-use super::{Activity, Idle, Stop, Tuning, Window, first_failure};
+use super::shape::Shape;
+use super::survey::Survey;
+use super::worker::Worker;
+use super::{bisect, explain};
 use crate::boundary::Boundary;
 use crate::error::Error;
-use crate::region::Region;
-use crate::storage::{Cells, too_large};
+use crate::region::{Point, Region};
+use crate::storage::{Cells, Lattice, VECTOR, Words, probe};
 use crate::world::World;
 use alloc::{vec, vec::Vec};
 
 /// Some or all of the cells of a bounded world.
 #[derive(Clone)]
 pub struct Engine {
-    world: World,
-    now: Cells,
-    next: Cells,
+    pub(super) world: World,
     plan: Plan,
-    tiles: Vec<Tile>,
-    /// One for each thread.
-    windows: Vec<Window>,
-    idle: Idle,
-    period: u32,
+    /// The engine's own cells, and any halos around them.
+    stored: Region,
+    pub(super) shape: Shape,
+    pub(super) now: Cells,
+    /// The generation before, in the same layout.
+    other: Words,
+    pub(super) activity: Activity,
+    /// One for each thread that has been used, and how many are in use.
+    workers: Vec<Worker>,
+    threads: usize,
+    /// The tile in which a change was last found.
+    witness: usize,
 }
 
 impl Engine {
-    /// Dead cells for `region` of a world that has edges.
-    pub fn new(world: World, region: Region) -> Result<Self, Error> {
-        let packing = world.program.packing;
+    /// Dead cells for a whole grid.
+    pub(crate) fn whole(world: World) -> Result<Self, Error> {
+        let region = world.region();
+        Self::new(world, region, 0)
+    }
+
+    /// Dead cells for the `own` part of a grid, with `halo` more layers on both sides along the last axis.
+    pub fn new(world: World, own: Region, halo: i64) -> Result<Self, Error> {
+        let axis = world.program.ndim - 1;
+        let stored = own.with(axis, own.start[axis] - halo, own.end[axis] + halo);
+        let plan = Plan::new(world.program, &aligned(&stored).size());
+        Self::planned(world, own, stored, plan)
+    }
+
+    fn planned(world: World, own: Region, stored: Region, plan: Plan) -> Result<Self, Error> {
+        let (program, all) = (world.program, aligned(&stored));
         // Each buffer alone may be granted where the two cannot both be used.
-        let words = Cells::words_for(packing, &region).saturating_mul(2);
-        let mut probe = Vec::<u64>::new();
-        probe
-            .try_reserve_exact(usize::try_from(words).unwrap_or(usize::MAX))
-            .map_err(|_| too_large(words))?;
-        drop(core::hint::black_box(probe));
-        let (now, next) = (Cells::new(packing, region)?, Cells::new(packing, region)?);
-        let stable = world.void_is_stable();
-        let (plan, idle) = (
-            Plan::new(world.program, world.region().size(), region),
-            Idle::of(world.program, stable),
-        );
-        let mut engine = Self {
-            world,
-            now,
-            next,
-            plan,
-            tiles: Vec::new(),
-            windows: vec![Window::new(packing)],
-            idle,
-            period: 1,
-        };
-        engine.lay_tiles()?;
-        if !stable {
-            engine.wake();
+        let vectors = Region::at([0; _], plan.fold.vectors(&all.size()));
+        probe(
+            Lattice::of(program.packing, program.ndim, &vectors)
+                .1
+                .saturating_mul(2 * 8),
+        )?;
+        // A ghost from another lane is loaded from up to a vector before or after its own.
+        let mut now = Cells::folded(program, all, plan.fold, VECTOR)?;
+        now.region = own;
+        let shape = Shape::new(&world, now.layout, &stored, &own);
+        let mut activity = Activity::new(&shape, &plan)?;
+        if !world.void_is_stable() {
+            activity.forget();
         }
-        Ok(engine)
+        Ok(Self {
+            other: now.words.partner()?,
+            workers: vec![Worker::new(&world, &shape, &plan, &activity.tiling)?],
+            world,
+            plan,
+            stored,
+            shape,
+            now,
+            activity,
+            threads: 1,
+            witness: 0,
+        })
     }
 
-    fn lay_tiles(&mut self) -> Result<(), Error> {
-        self.tiles.clear();
-        let words = self.plan.len() as u64 * (size_of::<Tile>() / 8) as u64;
-        self.tiles
-            .try_reserve_exact(self.plan.len())
-            .map_err(|_| too_large(words))?;
-        self.tiles.resize(self.plan.len(), Tile::CALM);
-        self.windows.truncate(1);
-        self.windows[0].reserve(self.plan.capacity(self.world.program))
+    /// How the engine lays out and orders its work.
+    pub fn plan(&self) -> Plan {
+        self.plan
     }
 
-    /// Replaces the plan that the cost estimate chose.
-    pub fn tune(&mut self, tuning: Tuning) -> Result<(), Error> {
-        self.plan = Plan::tuned(
-            self.world.program,
-            self.world.region().size(),
-            self.plan.region,
-            tuning,
-        );
-        self.lay_tiles()?;
-        self.edit(&self.world.region(), |_| ());
+    /// Replaces the plan. Any plan gives the same cells.
+    pub fn replan(&mut self, plan: Plan) -> Result<(), Error> {
+        let (own, plan) = (self.now.region, plan.for_program(self.world.program));
+        let mut engine = Self::planned(self.world.clone(), own, self.stored, plan)?;
+        engine.edit(&own, |cells| cells.copy_from(&self.now, &own));
+        *self = engine;
         Ok(())
     }
 
-    /// The size of tiles and the depth of passes.
-    pub fn tuning(&self) -> Tuning {
-        Tuning {
-            tile: self.plan.tile,
-            depth: self.plan.depth,
-        }
-    }
-
     /// The setting.
+    #[inline]
     pub fn world(&self) -> &World {
         &self.world
     }
 
-    /// The current generation.
+    /// The engine's own cells, in the current generation.
+    #[inline]
     pub fn cells(&self) -> &Cells {
         &self.now
     }
 
-    /// Changes the generation, the seed or the instruction set, none of which can wake a cell.
+    /// Changes the seed or the instruction set, neither of which can wake a cell.
     pub fn settings(&mut self) -> &mut World {
         &mut self.world
     }
@@ -109,7 +114,9 @@ impl Engine {
     /// Sets the boundary of one axis, or of all.
     pub fn set_boundary(&mut self, axis: Option<usize>, boundary: Boundary) -> Result<(), Error> {
         if self.world.set_boundary(axis, boundary)? {
-            self.wake();
+            self.shape = Shape::new(&self.world, self.now.layout, &self.stored, &self.now.region);
+            (self.workers.iter_mut()).for_each(|worker| worker.scratch.window.forget());
+            self.activity.forget();
         }
         Ok(())
     }
@@ -117,235 +124,260 @@ impl Engine {
     /// Sets a parameter.
     pub fn set_param(&mut self, index: usize, value: i64) -> Result<(), Error> {
         if self.world.set_param(index, value)? {
-            self.wake();
+            self.activity.forget();
         }
         Ok(())
     }
 
-    /// Forgets what is known to be still. Only empty space is left to be skipped.
-    fn wake(&mut self) {
-        let stable = self.world.void_is_stable();
-        (self.idle, self.period) = (Idle::of(self.world.program, stable), 1);
-        for (number, region) in self.plan.split(&self.plan.region) {
-            self.tiles[number].activity = Activity::within(if stable {
-                self.now.live_box(&region)
-            } else {
-                region
-            });
-        }
+    /// Takes back the last pass, which took one generation.
+    pub fn undo(&mut self) {
+        core::mem::swap(&mut self.now.words, &mut self.other);
+        self.world.generation -= 1;
+        self.activity.forget();
     }
 
-    /// Changes cells within `region`.
-    pub fn edit<T>(&mut self, region: &Region, change: impl FnOnce(&mut Cells) -> T) -> T {
-        let outcome = change(&mut self.now);
-        let everything = region.contains(&self.plan.region);
-        for (number, part) in self.plan.split(region) {
-            let tile = &mut self.tiles[number];
-            tile.activity.touch(&part);
-            tile.stale = if everything {
-                self.now.changes(&self.next, &part)
-            } else {
-                tile.stale.hull(&part)
-            };
+    /// Does `work`, with passes on the threads of the current pool.
+    #[cfg(feature = "rayon")]
+    pub(crate) fn on_threads(
+        &mut self,
+        work: impl FnOnce(&mut Self) -> Result<(), Error> + Send,
+    ) -> Result<(), Error> {
+        let threads = rayon::current_num_threads().min(self.plan.threads);
+        if threads == 1 {
+            return work(self);
         }
-        if everything {
-            self.wake();
+        while self.workers.len() < threads {
+            let worker = Worker::new(&self.world, &self.shape, &self.plan, &self.activity.tiling)?;
+            self.workers.push(worker);
         }
+        self.threads = threads;
+        // From inside the pool, each pass starts without waking the caller's thread.
+        let outcome = rayon::scope(|_| work(self));
+        self.threads = 1;
         outcome
     }
 
-    /// Starts a pass of `depth` generations, at most the plan's. `halos` are the regions that lie
-    /// elsewhere within its reach. Tells whether it can leave any cell different.
-    pub fn schedule(&mut self, depth: u32, halos: &[Region]) -> bool {
-        if !depth.is_multiple_of(self.period) {
-            self.period = 1;
-            self.tiles
-                .iter_mut()
-                .for_each(|tile| tile.activity = Activity::within(tile.activity.dirty));
+    /// Does `job` for a box of the generation that is `ahead` of the current one, in as many `parts` for
+    /// each thread. Tells whether a cell failed.
+    #[inline(always)]
+    fn work(
+        &mut self,
+        (ahead, vectors, parts): (u32, &Region, usize),
+        job: impl Fn(&Generation<'_>, &Activity, &mut Worker, &Region, &mut Target<'_>) -> bool + Sync,
+    ) -> bool {
+        let (mut source, mut words) = (&mut self.now.words, &mut self.other);
+        if ahead % 2 == 1 {
+            (source, words) = (words, source);
         }
-        let Self {
-            world, plan, tiles, ..
-        } = self;
-        let (reach, grid) = (&world.program.reach, world.region());
-        tiles
-            .iter_mut()
-            .for_each(|tile| (tile.todo, tile.stirred) = (Region::EMPTY, Region::EMPTY));
-        let mut busy = false;
-        for number in 0..tiles.len() + halos.len() {
-            let dirty = tiles
-                .get(number)
-                .map_or_else(|| halos[number - tiles.len()], |tile| tile.activity.drift);
-            if !dirty.is_empty() {
-                busy = true;
-                world.fold(&dirty.grow(reach, depth), |part, _| {
-                    plan.split(part).for_each(|(number, part)| {
-                        tiles[number].todo = tiles[number].todo.hull(&part)
-                    });
-                });
-            }
-        }
-        // Where a halo would lap a wrapped axis, or take draws across its seam, the whole axis is
-        // stepped with ghosts.
-        for axis in (0..world.program.ndim).filter(|&axis| plan.tile[axis] == grid.len(axis)) {
-            let (len, halo) = (grid.len(axis), 2 * reach[axis] * i64::from(depth - 1));
-            let draws = axis == 0 && world.program.uses_draws;
-            for Tile { todo, .. } in tiles.iter_mut().filter(|tile| !tile.todo.is_empty()) {
-                if draws || todo.len(axis) + halo >= len {
-                    *todo = todo.with(axis, 0, len);
-                }
-            }
-        }
-        busy
-    }
-
-    fn parts<'a>(
-        &'a mut self,
-        depth: u32,
-        halos: &'a [&'a Cells],
-    ) -> (
-        Pass<'a>,
-        impl Iterator<Item = Band<'a>> + use<'a>,
-        &'a mut [Window],
-    ) {
-        let Self {
-            world,
-            now,
-            next,
-            plan,
-            tiles,
-            windows,
-            idle,
-            ..
-        } = self;
-        let bands = bands(plan, world.program.ndim, tiles, next);
-        (
-            Pass {
-                world,
-                now,
-                halos,
-                depth,
-                idle: *idle,
+        let (program, activity) = (self.world.program, &self.activity);
+        let checked = !program.sites.is_empty();
+        let generation = &Generation {
+            world: &self.world,
+            number: self.world.generation + u64::from(ahead),
+            shape: &self.shape,
+            plan: &self.plan,
+            source,
+            kernel: program.sweep,
+            real: if checked {
+                &self.now.region
+            } else {
+                &self.shape.held
             },
-            bands,
-            windows,
-        )
-    }
-
-    /// Does the scheduled work of each layer of tiles that is `wanted`, which is asked just before.
-    pub fn work(
-        &mut self,
-        depth: u32,
-        halos: &[&Cells],
-        mut wanted: impl FnMut(&Region) -> bool,
-    ) -> Result<(), Stop> {
-        let (pass, bands, windows) = self.parts(depth, halos);
-        bands
-            .filter(|band| wanted(&band.region))
-            .try_for_each(|band| band.run(&pass, &mut windows[0]))
-    }
-
-    /// Ends a pass whose work is all done.
-    pub fn commit(&mut self, depth: u32) {
-        core::mem::swap(&mut self.now, &mut self.next);
-        self.world.generation += u64::from(depth);
-        self.period = self.idle.period(depth);
-        for tile in &mut self.tiles {
-            let mut found = Activity::within(tile.stirred);
-            if self.period > 1 && !tile.todo.is_empty() {
-                found.drift = self.now.changes(&self.next, &tile.todo);
-                tile.stale = found.drift;
-            }
-            tile.activity.advance(&tile.todo, found);
-        }
-    }
-
-    /// The error for the first of the scheduled cells that fails in the next generation.
-    pub fn failure(&mut self, halos: &[&Cells]) -> Option<Error> {
-        let Self {
-            world,
-            now,
-            tiles,
-            windows,
-            idle,
-            ..
-        } = self;
-        let pass = Pass {
-            world,
-            now,
-            halos,
-            depth: 1,
-            idle: *idle,
+            checked,
         };
-        let regions = tiles.iter().map(|tile| tile.todo);
-        first_failure(
-            world,
-            &|region, layout, words| pass.read(region, layout, words),
-            &mut windows[0],
-            regions,
+        let mut target = Target {
+            words,
+            lattice: &self.shape.layout.lattice,
+        };
+        #[cfg(feature = "rayon")]
+        if self.threads > 1 {
+            return super::parallel::share_box(
+                (&self.shape, &activity.tiling),
+                (vectors, parts * self.threads),
+                target,
+                &mut self.workers[..self.threads],
+                |worker, part, target| job(generation, activity, worker, part, target),
+            );
+        }
+        let _ = parts;
+        job(
+            generation,
+            activity,
+            &mut self.workers[0],
+            vectors,
+            &mut target,
         )
     }
 
-    /// Whether the last pass changed any cell. No edit may have come since.
-    pub fn changed(&self) -> bool {
-        self.tiles.iter().any(|tile| {
-            !tile.stale.is_empty() && !self.now.changes(&self.next, &tile.stale).is_empty()
-        })
-    }
-
-    /// Takes `steps` generations of a whole grid.
-    pub(crate) fn run(&mut self, steps: u64) -> Result<(), Error> {
-        self.run_with(steps, |engine, depth| engine.work(depth, &[], |_| true))
-    }
-
-    /// The same, on the threads of the current pool.
-    #[cfg(feature = "rayon")]
-    pub(crate) fn par_run(&mut self, steps: u64) -> Result<(), Error> {
-        let threads = rayon::current_num_threads()
-            .min(self.plan.counts[self.world.program.ndim - 1] as usize);
-        if threads == 1 {
-            return self.run(steps);
+    /// Takes `depth` generations of a spell, unless a cell fails.
+    fn step_all(&mut self, depth: u32) -> bool {
+        let step = |engine: &mut Self, ahead, vectors: &Region| {
+            engine.work(
+                (ahead, vectors, 1),
+                |generation, _, worker, vectors, target| {
+                    generation.step(vectors, target, &mut worker.scratch)
+                },
+            )
+        };
+        let all = self.shape.vectors;
+        match self.plan.wave.filter(|_| depth > 1) {
+            None => (0..depth).any(|ahead| step(self, ahead, &all)),
+            Some(mut wave) => {
+                wave.thickness *= self.threads as i64;
+                (wave.steps(&self.shape, depth)).any(|(ahead, band)| step(self, ahead, &band))
+            }
         }
-        self.windows
-            .resize(threads, Window::new(self.world.program.packing));
-        let capacity = self.plan.capacity(self.world.program);
-        self.windows
+    }
+
+    /// Takes a tracked generation, unless a cell fails.
+    fn step_due(&mut self) -> bool {
+        #[cfg(debug_assertions)]
+        self.check_sleeper();
+        // Due tiles may lie anywhere, so threads take small parts as they come free.
+        let all = self.shape.vectors;
+        let failed = self.work(
+            (0, &all, 8),
+            |generation, activity, worker, within, target| {
+                worker.step_due(generation, activity, within, target)
+            },
+        );
+        let (first, others) = self.workers[..self.threads].split_at_mut(1);
+        let found = &mut first[0].found;
+        others
             .iter_mut()
-            .try_for_each(|window| window.reserve(capacity))?;
-        // From inside the pool, each pass starts without waking the caller's thread.
-        rayon::scope(|_| {
-            self.run_with(steps, |engine, depth| {
-                let (pass, bands, windows) = engine.parts(depth, &[]);
-                super::share(bands, windows, |band, window| band.run(&pass, window))
-            })
-        })
-    }
-
-    fn run_with(
-        &mut self,
-        steps: u64,
-        work: impl Fn(&mut Self, u32) -> Result<(), Stop>,
-    ) -> Result<(), Error> {
-        self.world.check_run(steps)?;
-        let (end, mut deepest) = (self.world.generation + steps, self.plan.depth);
-        while self.world.generation < end {
-            let depth = (end - self.world.generation).min(deepest.into()) as u32;
-            if !self.schedule(depth, &[]) {
-                self.world.generation =
-                    end - (end - self.world.generation) % u64::from(self.period);
-                continue;
-            }
-            match work(self, depth) {
-                Ok(()) => self.commit(depth),
-                Err(Stop::Refused(error)) => return Err(error),
-                // The failure is somewhere in these generations: take them one at a time.
-                Err(Stop::Faulted) if depth > 1 => deepest = 1,
-                Err(Stop::Faulted) => {
-                    return Err(self
-                        .failure(&[])
-                        .expect("a kernel fails only where the rule does"));
-                }
+            .for_each(|other| found.absorb(&mut other.found));
+        match failed {
+            true => found.clear(),
+            false => {
+                (self.activity).note_tracked(&self.plan, self.world.program.is_chancy(), found)
             }
         }
+        failed
+    }
+
+    /// Checks the invariant of [`Activity`] on one tile, another in each generation, by stepping it.
+    #[cfg(debug_assertions)]
+    fn check_sleeper(&mut self) {
+        let turn = crate::kernel::random::mix(self.world.generation) as usize;
+        let number = turn % self.activity.tiling.len;
+        if self.shape.own_parts.is_none() && !self.activity.due.contains(number) {
+            let (tile, threads) = (
+                self.activity.tiling.tile(number),
+                core::mem::replace(&mut self.threads, 1),
+            );
+            let wrong = self.work((0, &tile, 1), |generation, _, worker, tile, target| {
+                worker.is_stale(generation, tile, target)
+            });
+            assert!(!wrong, "the tile {tile:?} sleeps, but would change");
+            self.threads = threads;
+        }
+    }
+
+    /// Starts tracking afresh: empty space may sleep, and all else is due.
+    #[cold]
+    fn restart(&mut self) {
+        let (layout, void_is_stable) = (&self.shape.layout, self.world.void_is_stable());
+        let is_void = |run: core::ops::Range<usize>| {
+            let is_zero =
+                |words: &Words| words[run.clone()].iter().fold(0, |any, word| any | word) == 0;
+            is_zero(&self.now.words) && is_zero(&self.other)
+        };
+        (self.activity).restart(&self.plan, |tile| {
+            void_is_stable && layout.runs(tile).all(is_void)
+        });
+    }
+
+    /// The error for the first cell that fails in the next generation.
+    #[cold]
+    fn failure(&mut self) -> Error {
+        let layout = self.shape.layout;
+        let cell = bisect(self.now.region, |real| {
+            layout.boxes(real).any(|vectors| {
+                self.work(
+                    (0, &vectors, 1),
+                    |generation, _, worker, vectors, target| {
+                        Generation {
+                            real,
+                            ..*generation
+                        }
+                        .step(vectors, target, &mut worker.scratch)
+                    },
+                )
+            })
+        });
+        // The other buffer now holds parts of a generation that was never taken.
+        self.activity.forget();
+        let state = |cell: Point| {
+            self.shape
+                .resolve_cell(cell)
+                .map(|cell| self.now.get(&cell))
+        };
+        explain(&self.world, cell, |cell| {
+            state(cell).unwrap_or_else(|fixed| fixed)
+        })
+    }
+}
+
+/// `region`, from the start of its first group of 64 cells.
+fn aligned(region: &Region) -> Region {
+    region.with(0, region.start[0] & !63, region.end[0])
+}
+
+impl Passes for Engine {
+    #[inline]
+    fn world(&mut self) -> &mut World {
+        &mut self.world
+    }
+
+    fn pass(&mut self, most: u64) -> Result<(), Stop> {
+        if self.activity.is_forgotten() {
+            self.restart();
+        }
+        self.activity
+            .note_edits(&self.shape, &mut self.workers[0].found.woken);
+        let (program, spell) = (self.world.program, self.activity.spell);
+        // Only the buffer that a generation reads is left to go back to.
+        let deepest = match program.sites.is_empty() {
+            true => self.plan.wave.map_or(spell, |wave| wave.depth),
+            false => 1,
+        };
+        let depth = most.min(spell.min(deepest).max(1).into()) as u32;
+        if if spell == 0 {
+            self.step_due()
+        } else {
+            self.step_all(depth)
+        } {
+            return Err(Stop::At(self.failure()));
+        }
+        if spell > 0 {
+            self.activity.note_untracked(depth, program.is_chancy());
+        }
+        if depth % 2 == 1 {
+            core::mem::swap(&mut self.now.words, &mut self.other);
+        }
+        self.world.generation += u64::from(depth);
         Ok(())
+    }
+
+    #[inline]
+    fn period(&self) -> Option<u64> {
+        self.activity.rests().then_some(2)
+    }
+
+    /// It looks first where a change is likeliest, so that it is quick until there is none.
+    fn changed(&mut self) -> bool {
+        let (shape, Activity { tiling, due, .. }) = (&self.shape, &self.activity);
+        let survey = Survey {
+            isa: self.world.isa,
+            layout: &shape.layout,
+            words: [&self.now.words, &self.other],
+            lattices: [&shape.layout.lattice; 2],
+        };
+        let own = shape.own_parts.as_ref().unwrap_or(&shape.held_parts);
+        let differs = |&number: &usize| survey.change(&tiling.tile(number), own).is_some();
+        let found = (Some(self.witness).filter(differs))
+            .or_else(|| due.iter().chain(0..tiling.len).find(differs));
+        self.witness = found.unwrap_or(0);
+        found.is_some()
     }
 }

@@ -1,201 +1,190 @@
-//! Fills in the cells just past a grid's edges.
+//! Works out where each vector of a window comes from.
+//!
+//! A *ghost* is a vector past an edge or a seam. Its cells are elsewhere in the buffer: in another lane,
+//! at other bits, or in several vectors. Each axis is resolved by itself, into [`Source`]s, and one
+//! source from each axis makes a [`Move`].
 
-use crate::boundary::Boundary;
-use crate::region::{AXES, Region};
-use crate::storage::{Layout, Span, merge};
-use crate::world::Edges;
+use super::shape::Shape;
+use crate::region::Region;
+use crate::storage::{Lattice, Packing, VECTOR, unit};
 use core::ops::Range;
 
-/// Gives the cells that are `needed` but outside `limits` the states that the boundaries say. Axis
-/// by axis, so that corners come right.
-#[inline]
-pub fn refresh(
-    words: &mut [u64],
-    layout: &Layout,
-    edges: &Edges,
-    needed: &Region,
-    limits: &Region,
-) {
-    if limits.contains(needed) {
-        return;
-    }
-    let mut done = needed.intersect(limits);
-    for axis in 0..AXES {
-        if done.len(axis) == needed.len(axis) {
-            continue;
-        }
-        let sides = [
-            needed.start[axis]..done.start[axis],
-            done.end[axis]..needed.end[axis],
-        ];
-        let (boundary, len) = (edges.boundaries[axis], edges.size[axis]);
-        if axis == 0 {
-            row_ends(words, layout, &done, sides, boundary, len);
-        } else {
-            for side in sides.into_iter().filter(|side| !side.is_empty()) {
-                slabs(
-                    words,
-                    layout,
-                    &done.with(axis, side.start, side.end),
-                    axis,
-                    boundary,
-                    len,
-                );
-            }
-        }
-        done = done.with(axis, needed.start[axis], needed.end[axis]);
-    }
+/// Gives some bits of a rectangle of a window's vectors their cells.
+#[derive(Clone, Copy, Default)]
+pub struct Move {
+    /// The first vector's word in the window.
+    pub to: usize,
+    /// The byte of the buffer to load it from, unless it has a `fixed` state.
+    pub from: usize,
+    pub fixed: Option<u8>,
+    /// The vectors along the two axes that are innermost in memory.
+    pub counts: [usize; 2],
+    /// The cells of each lane, and the lanes, that it gives; the rest stay as they are.
+    pub cells: u64,
+    pub lanes: u8,
+    /// How far the bits of each word turn to the left.
+    pub turn: u32,
 }
 
-/// Ghosts that lie in one word, and come from one word. Both are counted from the row's start.
-#[derive(Clone, Copy)]
-struct Piece {
-    to: usize,
-    mask: u64,
-    /// The word, and how far its bits turn; or a fixed state.
-    from: Result<(usize, u32), u8>,
+/// What one axis adds to a move.
+struct Source {
+    vectors: Range<i64>,
+    from: Result<usize, u8>,
+    cells: u64,
+    lanes: u8,
+    turn: u32,
 }
 
-/// The ghosts on the two `sides` of the rows of `done`.
-fn row_ends(
-    words: &mut [u64],
-    layout: &Layout,
-    done: &Region,
-    sides: [Range<i64>; 2],
-    boundary: Boundary,
-    len: i64,
+/// Calls `visit` with the moves, in order, that fill `window`: the vectors around `within` one slab.
+pub fn moves(
+    shape: &Shape,
+    within: &Region,
+    window: &Region,
+    lattice: &Lattice,
+    visit: &mut dyn FnMut(Move),
 ) {
-    let (packing, stride) = (layout.packing, layout.strides[1]);
-    let room = |x: i64| packing.per_word() - (x & (packing.per_word() - 1));
-    let first = layout.bit(&done.start) + (sides[0].start - done.start[0]) * packing.bits();
-    let bit = |x: i64| (first & 63) + (x - sides[0].start) * packing.bits();
-    // The next piece of a side.
-    let piece = |side: &mut Range<i64>| {
-        let x = side.clone().next()?;
-        let source = boundary.resolve(x, len);
-        let cells = room(x).min(side.end - x).min(match (boundary, source) {
-            (Boundary::Wrap, Ok(from)) => room(from).min(len - from),
-            (_, Ok(_)) => 1,
-            (_, Err(_)) => 64,
-        });
-        side.start += cells;
-        let span = Span::new(bit(x), cells * packing.bits());
-        let from = source.map(|from| ((bit(from) >> 6) as usize, (bit(x) - bit(from)) as u32 % 64));
-        Some(Piece {
-            to: span.first,
-            mask: span.head,
-            from,
-        })
+    let first = Move {
+        to: lattice.base,
+        from: 8 * shape.layout.lattice.base,
+        counts: [1; 2],
+        cells: !0,
+        lanes: !0,
+        ..Move::default()
     };
-    // Every row from the first to the last. Those between two sheets are not in use.
-    let mut last = done.end.map(|end| end - 1);
-    last[0] = done.start[0];
-    let (top, rows) = (
-        (first >> 6) as usize,
-        (layout.word(&last) - layout.word(&done.start)) / stride + 1,
-    );
-    let [mut left, mut right] = sides.clone();
-    let mut pieces = [piece(&mut left), piece(&mut right)];
-    // Rows of whole words that wrap have a word to themselves for each side, or one for both.
-    if let [
-        Some(Piece {
-            to: 0,
-            from: Ok((end, 0)),
-            ..
-        }),
-        Some(Piece {
-            to,
-            mask,
-            from: Ok((start, 0)),
-        }),
-    ] = pieces
-        && left.is_empty()
-        && right.is_empty()
-        && to == end + 1
-    {
-        for plane in 0..packing.planes() {
-            let words = &mut words[top + plane * layout.plane..];
-            if to < stride {
-                // From the bottom up, since the last rows are still in the cache and the first are wanted next.
-                words[..rows * stride]
-                    .rchunks_exact_mut(stride)
-                    .for_each(|row| (row[0], row[to]) = (row[end], row[start]));
-            } else {
-                let mut before = words[0];
-                each_row(words, stride, rows, |row| {
-                    row[0] = merge(row[end], core::mem::replace(&mut before, row[start]), mask)
-                });
-                words[rows * stride] = merge(words[rows * stride], before, mask);
-            }
-        }
-        return;
-    }
-    while pieces.iter().any(Option::is_some) {
-        for Piece { to, mask, from } in pieces.into_iter().flatten() {
-            for plane in 0..packing.planes() {
-                let skip = from.map_or(to, |(from, _)| from.min(to));
-                let (words, to) = (&mut words[top + plane * layout.plane + skip..], to - skip);
-                match from {
-                    Ok((from, turn)) => {
-                        let set = |row: &mut [u64]| {
-                            row[to] = merge(row[to], row[from - skip].rotate_left(turn), mask)
-                        };
-                        // A ghost before its row can be a whole stride from the row's last word.
-                        match to.max(from - skip) < stride {
-                            true => each_row(words, stride, rows, set),
-                            false => (0..rows).for_each(|row| set(&mut words[row * stride..])),
-                        }
-                    }
-                    Err(state) => {
-                        let bits = packing.splat(state, plane);
-                        each_row(words, stride, rows, |row| {
-                            row[to] = merge(row[to], bits, mask)
-                        });
-                    }
-                }
-            }
-        }
-        pieces = [piece(&mut left), piece(&mut right)];
-    }
+    let mut combiner = Combiner {
+        shape,
+        within,
+        window,
+        lattice,
+        visit,
+    };
+    combiner.combine(shape.layout.ndim, first);
 }
 
-/// Calls `visit` with the start of each of `rows`. All but the last come as slices of one length, which
-/// takes the bounds checks out of the loop.
-#[inline(always)]
-fn each_row(words: &mut [u64], stride: usize, rows: usize, mut visit: impl FnMut(&mut [u64])) {
-    let (most, last) = words.split_at_mut(stride * (rows - 1));
-    most.chunks_exact_mut(stride).for_each(&mut visit);
-    visit(last);
+struct Combiner<'a> {
+    shape: &'a Shape,
+    within: &'a Region,
+    window: &'a Region,
+    lattice: &'a Lattice,
+    visit: &'a mut dyn FnMut(Move),
 }
 
-/// Ghosts along another axis. The cells of each are one run of bits, with unused ones between rows.
-fn slabs(
-    words: &mut [u64],
-    layout: &Layout,
-    ghosts: &Region,
-    axis: usize,
-    boundary: Boundary,
-    len: i64,
-) {
-    for first in ghosts.starts(axis) {
-        let last = core::array::from_fn(|i| {
-            if i < axis {
-                ghosts.end[i] - 1
-            } else {
-                first[i]
+impl Combiner<'_> {
+    /// Completes a move in every way along the first `axes`. A later axis's fixed state prevails.
+    fn combine(&mut self, axes: usize, so_far: Move) {
+        let Some(axis) = axes.checked_sub(1) else {
+            return (self.visit)(so_far);
+        };
+        let (shape, layout) = (self.shape, &self.shape.layout);
+        let rank =
+            (0..layout.ndim.min(2)).find(|&rank| layout.packing.axis(layout.ndim, rank) == axis);
+        let range = self.window.start[axis]..self.window.end[axis];
+        sources(shape, axis, self.within.start[axis], range, &mut |source| {
+            let (first, len) = (
+                source.vectors.start,
+                source.vectors.end - source.vectors.start,
+            );
+            let mut next = Move {
+                fixed: so_far.fixed.or(source.from.err()),
+                cells: so_far.cells & source.cells,
+                lanes: so_far.lanes & source.lanes,
+                turn: so_far.turn + source.turn,
+                ..so_far
+            };
+            if let Some(rank) = rank {
+                next.counts[rank] = len as usize;
+            }
+            for step in 0..if rank.is_some() { 1 } else { len } {
+                let to = ((first + step) as usize).wrapping_mul(self.lattice.strides[axis]);
+                let from = source.from.unwrap_or(0);
+                let from = from.wrapping_add(8 * step as usize * layout.lattice.strides[axis]);
+                (next.to, next.from) = (so_far.to.wrapping_add(to), so_far.from.wrapping_add(from));
+                self.combine(axis, next);
             }
         });
-        let start = layout.bit(&first);
-        let span = Span::new(start, layout.bit(&last) + layout.packing.bits() - start);
-        for plane in 0..layout.packing.planes() {
-            let words = &mut words[plane * layout.plane..];
-            match boundary.resolve(first[axis], len) {
-                Ok(from) => {
-                    let distance = (from - first[axis]) * layout.strides[axis] as i64;
-                    span.copy_within(words, (span.first as i64 + distance) as usize);
+    }
+}
+
+/// Calls `visit` with the sources of `vectors` along `axis`, as the slab of the vector `home` sees them.
+///
+/// The first source of a vector gives all of its bits, since a plain store is quickest. Later ones
+/// correct those that are needed.
+fn sources(
+    shape: &Shape,
+    axis: usize,
+    home: i64,
+    vectors: Range<i64>,
+    visit: &mut dyn FnMut(Source),
+) {
+    let (layout, unit) = (&shape.layout, unit(axis));
+    let lanes = if axis == layout.fold.axis { VECTOR } else { 1 };
+    let reach = shape.reach[axis];
+    let needed = shape.held.start[axis] - reach..shape.held.end[axis] + reach;
+    // The bytes to load from, so that `lane` gets the lane that holds `cell`.
+    let offset = |cell: i64, lane: usize| {
+        let (words, room) = layout.offset(axis, cell);
+        (words.wrapping_sub(lane).wrapping_mul(8), room)
+    };
+    let mut vector = vectors.start;
+    while vector < vectors.end {
+        let first_of = |lane| layout.join(axis, home, lane) + (vector - home) * unit;
+        // The lanes that one load fills, for how many vectors; and those that come in pieces.
+        let (mut whole, mut len, mut ragged) = ([None; VECTOR], vectors.end - vector, 0_u8);
+        for (lane, whole) in whole.iter_mut().enumerate().take(lanes) {
+            let first = first_of(lane);
+            if first + unit <= needed.start {
+                len = len.min((needed.start - first) / unit);
+            } else if first < needed.end {
+                let (seen, run) = shape.resolve(axis, first);
+                let aligned = axis > 0 || !seen.is_ok_and(|seen| layout.place(seen) != 0);
+                if run < unit || !aligned {
+                    (ragged, len) = (ragged | 1 << lane, 1);
+                    continue;
                 }
-                Err(state) => span.fill(words, layout.packing.splat(state, plane)),
+                let found = seen.map(|seen| offset(seen, lane));
+                len = len.min(run / unit).min(found.map_or(len, |found| found.1));
+                *whole = Some(found.map(|found| found.0));
             }
         }
+        let mut is_first = true;
+        let mut give = |from, cells, of: u8, turn| {
+            let all = core::mem::take(&mut is_first);
+            visit(Source {
+                vectors: vector..vector + len,
+                from,
+                cells: if all { !0 } else { cells },
+                lanes: if all || lanes == 1 { !0 } else { of },
+                turn,
+            });
+        };
+        while let Some(from) = whole.iter().find_map(|&from| from) {
+            let mut alike = 0;
+            for (lane, whole) in whole.iter_mut().enumerate() {
+                alike |= u8::from(whole.take_if(|whole| *whole == from).is_some()) << lane;
+            }
+            give(from, !0, alike, 0);
+        }
+        for lane in (0..lanes).filter(|lane| ragged >> lane & 1 == 1) {
+            let first = first_of(lane);
+            let (mut x, end) = (first.max(needed.start), needed.end.min(first + unit));
+            while x < end {
+                let ((seen, run), place) = (shape.resolve(axis, x), (x - first) as usize);
+                let source_place = seen.map_or(0, |seen| layout.place(seen));
+                let run = run.min(end - x).min(64 - source_place as i64);
+                let (cells, from) = (
+                    u64::MAX >> (64 - run) << place,
+                    seen.map(|seen| offset(seen, lane).0),
+                );
+                let further = source_place.wrapping_sub(place);
+                match layout.packing {
+                    Packing::Bytes => {
+                        give(from.map(|from| from.wrapping_add(further)), cells, 1, 0)
+                    }
+                    _ => give(from, cells, 1 << lane, further.wrapping_neg() as u32 % 64),
+                }
+                x += run;
+            }
+        }
+        vector += len;
     }
 }

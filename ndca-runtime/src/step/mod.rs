@@ -1,25 +1,36 @@
-//! Steps cells, tile by tile and several generations at a time.
+//! Steps cells.
 //!
-//! A *pass* of some *depth* takes every tile that can change into a small scratch *window*, with
-//! a halo, steps it that many times there, and writes it to the other buffer. The buffer that it
-//! read is untouched until every tile is done, so a pass completes or changes nothing.
+//! The [`driver`] takes any space through passes. The rest is the [`Engine`] of a space with edges, which
+//! has two buffers. A generation reads one and writes the other, so it completes or changes nothing.
+//!
+//! | Question | Module |
+//! |---|---|
+//! | Which vectors need stepping? | `activity`, in `tiles`, from what `survey` finds |
+//! | In what order, and on which thread? | `wave`, `parallel` |
+//! | How is a box of them stepped? | `generation`: straight from the buffer, or at an edge from a `window` |
+//! | What lies past an edge or a seam? | `shape`, `ghosts` |
+//! | How large is each of these things? | `plan` |
 
 mod activity;
-mod band;
+pub mod driver;
 mod edit;
 mod engine;
 mod fault;
+mod generation;
 mod ghosts;
 #[cfg(feature = "rayon")]
 mod parallel;
 mod plan;
+mod shape;
+mod survey;
+mod tiles;
+mod wave;
 mod window;
+mod worker;
 
-pub(crate) use activity::{Activity, Idle};
 pub use engine::Engine;
-pub(crate) use fault::first_failure;
+pub(crate) use fault::{bisect, explain};
 #[cfg(feature = "rayon")]
 pub(crate) use parallel::share;
-pub use plan::Tuning;
-pub use window::Stop;
-pub(crate) use window::{Reader, Window};
+pub use plan::Plan;
+pub use wave::Wave;

@@ -1,273 +1,242 @@
-//! Cuts a grid into tiles, and picks how many generations each pass takes.
+//! Chooses how an engine lays out and orders its work. No choice can change a cell.
+//!
+//! Costs are in cycles, as the kernel's own are. The constants were timed with `benches/table.rs` on the
+//! machine that `docs/performance.md` names; a factor of two in any of them moves speed by a few percent.
 
-use super::window::{arrange, halo_is_free};
+use super::wave::Wave;
 use crate::program::Program;
 use crate::region::{AXES, Point, Region};
-use crate::storage::{Cells, Packing, VECTOR};
+use crate::storage::{Fold, Lattice, Packing, VECTOR, unit};
 use core::array::from_fn;
 
-/// The size of tiles and the depth of passes. Any choice gives the same cells.
-#[derive(Clone, Copy, Debug)]
-pub struct Tuning {
-    /// A tile's length along each axis; along X, whole words or the whole axis.
-    pub tile: Point,
-    /// The generations in a pass.
-    pub depth: u32,
-}
+/// To copy a vector of one plane into a window.
+const COPY: f64 = 2.5;
+/// To start a column, besides what the kernel itself does there.
+const COLUMN: f64 = 20.0;
+/// To save and compare a vector of one plane in a tracked generation.
+const COMPARE: f64 = 4.0;
+/// To look after a tile in a tracked generation. A tile has at least ten times as much work, or 16 rows.
+const TILE: f64 = 100.0;
+/// To hand work to a thread and wait for it. A thread gets at least ten times as much.
+const THREAD: f64 = 4000.0;
+/// To bring a vector of one plane from memory and put it back.
+const MEMORY: f64 = 25.0;
+/// What a fold may cost, as a multiple of the cheapest, if its thinner strips sleep better.
+const THINNER: f64 = 1.03;
+/// The words of both buffers beyond which they fall out of the last cache, those of a band of a wave,
+/// and those that a wave keeps in that cache.
+const CACHED: usize = 768 << 10;
+const BAND: usize = 32 << 10;
+const WAVE: usize = 640 << 10;
+/// A window may take this part of a buffer, and at least this many words.
+const WINDOW: (usize, usize) = (16, 4 << 10);
 
-/// A region of a grid, cut into tiles.
+/// The sizes of things. `step/mod.rs` says where each is used.
 #[derive(Clone, Copy, Debug)]
 pub struct Plan {
-    /// The size of the whole grid.
-    grid: Point,
-    pub region: Region,
-    pub tile: Point,
-    pub depth: u32,
-    /// The tiles along each axis.
-    pub counts: Point,
+    /// How bit planes are dealt to lanes.
+    pub fold: Fold,
+    /// A tile is two to this power vectors long on each axis, at most 64 on the last.
+    pub tile: [u32; AXES],
+    /// The most tiles that a tracked generation steps together.
+    pub run: usize,
+    /// The vectors along each axis of a box that fills a window.
+    pub piece: Point,
+    /// With fewer plain rows than this, it is quicker to copy them with the rest than to start again.
+    pub plain_rows: i64,
+    /// The generations of a first spell, and the share of tiles that must be due for one.
+    pub spell: u32,
+    /// See `spell`.
+    pub crowd: f64,
+    /// How a spell is ordered, unless generation by generation.
+    pub wave: Option<Wave>,
+    /// The most threads that are worth using.
+    pub threads: usize,
 }
-
-/// A buffer of a window may take this share of a buffer of the grid, within limits that keep tiles
-/// worth their halos and both buffers in a core's own cache.
-const SHARE: u64 = 12;
-const BUDGET_WORDS: (u64, u64) = (4 << 10, 24 << 10);
-const MAX_DEPTH: u32 = 64;
 
 impl Plan {
-    /// The plan with the least estimated cost for `region` of a grid of size `grid`.
-    pub fn new(program: &Program, grid: Point, region: Region) -> Self {
-        let words = Cells::words_for(program.packing, &region);
-        let budget = (words / SHARE).clamp(BUDGET_WORDS.0, BUDGET_WORDS.1) as usize;
-        let plan = |tile, depth| Self::tuned(program, grid, region, Tuning { tile, depth });
-        let whole = plan(region.size(), MAX_DEPTH);
-        if region.size() == grid && whole.capacity(program) <= budget {
-            return whole;
+    /// The plan for a box of `size` cells.
+    pub(super) fn new(program: &Program, size: &Point) -> Self {
+        let (costs, axis) = (Costs::of(program), program.ndim - 1);
+        let fold = choose_fold(program, size);
+        let mut slab = fold.vectors(size);
+        let vectors = Region::at([0; AXES], slab);
+        if let Some(len) = slab.get_mut(fold.axis) {
+            *len = fold.strip;
         }
-        let mut best = (f64::INFINITY, whole);
-        let last = program.ndim - 1;
-        for mut tile in cross_sections(program, region.size()) {
-            for depth in [1, 2, 4, 8, 12, 16, 24, 32, MAX_DEPTH] {
-                // A window may go over its budget, if that pays for the memory and the cache misses.
-                for (budget, penalty) in [
-                    (budget, 1.0),
-                    (4 * budget, 1.5),
-                    (16 * budget, 2.2),
-                    (256 * budget, 4.0),
-                ] {
-                    if last > 0 {
-                        let layout = arrange(program, &plan(tile, depth).widest(program, 63)).0;
-                        let slabs = budget / (layout.strides[last] * program.packing.planes());
-                        let halo = 2 * program.reach[last] * i64::from(depth);
-                        // Past a dozen halos, a taller tile gains little and skips less.
-                        let most = if program.packing == Packing::Bytes {
-                            12 * halo.max(8)
-                        } else {
-                            i64::MAX
-                        };
-                        tile[last] = evenly(region.len(last), (slabs as i64 - halo).clamp(1, most));
-                    }
-                    let plan = plan(tile, depth);
-                    let excess = (plan.capacity(program) as f64 / budget as f64).max(1.0);
-                    let cost =
-                        plan.cost(program, words) * penalty * excess * plan.coarseness(program);
-                    if cost < best.0 {
-                        best = (cost, plan);
-                    }
-                    if last > 0 && tile[last] == region.len(last) {
-                        break;
-                    }
-                }
-            }
-        }
-        best.1
-    }
-
-    pub fn tuned(
-        program: &Program,
-        grid: Point,
-        region: Region,
-        Tuning { tile, depth }: Tuning,
-    ) -> Self {
-        let tile: Point = from_fn(|axis| tile[axis].min(region.len(axis)));
-        // Past a seam that is not at the end of a word, a halo's cells would get the wrong draws.
-        let misaligned = program.uses_draws && tile[0] < grid[0] && grid[0] % 64 != 0;
-        let counts = from_fn(|axis| (region.len(axis) + tile[axis] - 1) / tile[axis]);
+        let words = Lattice::of(program.packing, program.ndim, &vectors).1;
+        let tile = tile(program, &costs);
+        // The part of a tracked generation that is the rule's own work.
+        let crowd = costs.vector
+            / (costs.vector + costs.compare + TILE / f64::from(1 << tile.iter().sum::<u32>()));
         Self {
-            grid,
-            region,
+            fold,
             tile,
-            depth: if misaligned { 1 } else { depth },
-            counts,
-        }
-    }
-
-    /// The most that the first generation of a pass computes, at `x` along X.
-    fn widest(&self, program: &Program, x: i64) -> Region {
-        let halo = |axis: usize| 2 * program.reach[axis] * i64::from(self.depth - 1);
-        let size = from_fn(|axis| {
-            self.tile[axis]
-                + if self.tile[axis] == self.grid[axis] {
-                    0
-                } else {
-                    halo(axis)
-                }
-        });
-        Region::at([x, 0, 0, 0, 0, 0], size)
-    }
-
-    /// The words of a window's buffer that are enough for any part of any tile.
-    pub fn capacity(&self, program: &Program) -> usize {
-        // A row is longest when it starts at the end of a word.
-        let (widest, halo) = (
-            self.widest(program, 63),
-            program.reach[0] * i64::from(self.depth - 1),
-        );
-        // A shallower pass may have a free halo where the deepest has none, in as many vectors.
-        let vectors = (program.packing.words(self.grid[0]).next_multiple_of(VECTOR) as i64)
-            * program.packing.per_word();
-        let lapped = widest.with(0, 0, vectors.min(self.grid[0] + 2 * halo + 63));
-        let whole = program.ndim == 2 && self.tile[0] == self.grid[0];
-        arrange(program, &widest).1.max(if whole {
-            arrange(program, &lapped).1
-        } else {
-            0
-        })
-    }
-
-    /// Roughly the cycles for one cell and one generation.
-    fn cost(&self, program: &Program, grid_words: u64) -> f64 {
-        let (packing, walk) = (program.packing, program.walk_axis());
-        let split = |axis: usize| self.tile[axis] < self.grid[axis];
-        let depth = f64::from(self.depth);
-        let halo = |axis: usize| {
-            if split(axis) {
-                program.reach[axis] * i64::from(self.depth - 1)
-            } else {
-                0
-            }
-        };
-        let widest = self.widest(program, -halo(0));
-        let layout = arrange(program, &widest).0;
-        let mean = |axis: usize| (self.tile[axis] + halo(axis)) as f64;
-        let row = packing.words(widest.end[0] - layout.origin[0]) as f64;
-        let slab = (1..walk).fold(row, |words, axis| {
-            words + (mean(axis) - 1.0) * layout.strides[axis] as f64
-        });
-        let columns = (slab as usize).div_ceil(VECTOR) as f64;
-        let planes = packing.planes() as f64;
-        let rows = (1..=walk).map(mean).product::<f64>() * planes;
-        let ghosts = if split(0) || halo_is_free(program, self.grid[0], self.depth) {
-            0.0
-        } else {
-            5.0 * rows
-        };
-        let column = mean(walk) * f64::from(program.cost)
-            + (f64::from(program.start_cost) + 30.0)
-                * (mean(walk) / program.stretch() as f64).max(1.0);
-        let generation = columns * column + ghosts + 400.0;
-        let per_word = match grid_words {
-            ..0x8000 => 0.5,
-            0x8000..0x4_0000 => 0.8,
-            _ => 1.5,
-        };
-        let copy = |region: Region| {
-            let sheet = region.len(1) as f64
-                * (packing.words(region.len(0)) as f64 * per_word + 6.0)
-                + 100.0;
-            region.with(0, 0, 1).with(1, 0, 1).volume() as f64 * planes * sheet
-        };
-        let copies =
-            copy(widest.grow(&program.reach, 1)) + copy(Region::at([0; AXES], self.tile)) + 1500.0;
-        // The last tile along an axis may be short, and then saves about half of what it lacks.
-        let whole = self.region.volume() as f64 / Region::at([0; AXES], self.tile).volume() as f64;
-        (generation + copies / depth) * (whole + self.len() as f64)
-            / 2.0
-            / self.region.volume() as f64
-    }
-
-    /// A factor on the cost for how little it could skip. Only a pass of several generations skips what
-    /// oscillates, and shorter tiles fit closer around what moves.
-    fn coarseness(&self, program: &Program) -> f64 {
-        // A byte a cell makes rows long in words, so cutting them costs little.
-        let closeness = if program.packing == Packing::Bytes {
-            0.3
-        } else {
-            0.02
-        };
-        let shallow = if self.depth == 1 && !program.is_timed() {
-            1.2
-        } else {
-            1.0
-        };
-        shallow * (1.0 + closeness * f64::from(self.tile.into_iter().fold(1, i64::max).ilog2()))
-    }
-
-    /// The number of tiles.
-    pub fn len(&self) -> usize {
-        usize::try_from(Region::at([0; AXES], self.counts).volume()).unwrap_or(usize::MAX)
-    }
-
-    /// Each tile that `region` meets, by number, with the cells that they share.
-    #[inline]
-    pub fn split(&self, region: &Region) -> impl Iterator<Item = (usize, Region)> + use<> {
-        let (
-            Self {
-                region: all,
-                tile,
-                counts,
-                ..
+            run: (costs.rows(program) >> tile[axis]).max(1) as usize,
+            piece: piece(program, &costs, &slab, words),
+            plain_rows: match program.block {
+                true => i64::MAX,
+                false => (2.0 * costs.column / costs.copy) as i64,
             },
-            region,
-        ) = (*self, region.intersect(&self.region));
-        let mut tiles = Region::EMPTY;
-        if !region.is_empty() {
-            let index = |axis: usize, at: i64| {
-                if counts[axis] == 1 {
-                    0
-                } else {
-                    (at - all.start[axis]) / tile[axis]
-                }
-            };
-            tiles.start = from_fn(|axis| index(axis, region.start[axis]));
-            tiles.end = from_fn(|axis| index(axis, region.end[axis] - 1) + 1);
+            // Long enough that the tracked generation after it adds a twentieth.
+            spell: ((20.0 / crowd - 20.0) as u32).max(2),
+            crowd,
+            wave: wave(program, &costs, (&vectors, fold), words),
+            threads: ((vectors.volume() as f64 * costs.vector / (10.0 * THREAD)) as usize).max(1),
         }
-        tiles.starts(0).map(move |at| {
-            let number = (0..AXES).rfold(0, |number, axis| number * counts[axis] + at[axis]);
-            let start = from_fn(|axis| all.start[axis] + at[axis] * tile[axis]);
-            (number as usize, Region::at(start, tile).intersect(&region))
-        })
+    }
+
+    /// The nearest plan that a rule can follow.
+    pub(super) fn for_program(mut self, program: &Program) -> Self {
+        self.fold = match program.packing {
+            Packing::Planes(_) => fold(program, self.fold.axis % program.ndim, self.fold.strip),
+            Packing::Bytes => Fold::NONE,
+        };
+        self
+    }
+
+    /// Whether stepping `all` tiles is quicker than tracking those that are `due`.
+    #[inline]
+    pub(super) fn is_crowded(&self, due: usize, all: usize) -> bool {
+        due as f64 > self.crowd * all as f64
     }
 }
 
-/// The least length that cuts `len` into no more parts than `most` does.
-fn evenly(len: i64, most: i64) -> i64 {
-    let parts = (len + most - 1) / most;
-    (len + parts - 1) / parts
+/// What a rule's work costs.
+struct Costs {
+    vector: f64,
+    column: f64,
+    copy: f64,
+    compare: f64,
 }
 
-/// Sizes of tiles worth trying, on every axis but the last of two or more.
-fn cross_sections(program: &Program, size: Point) -> impl Iterator<Item = Point> {
-    let (ndim, vector) = (program.ndim, VECTOR as i64 * program.packing.per_word());
-    // A little under whole vectors leaves room for the halo in them.
-    let cuts = (0..12).flat_map(move |power| [vector << power, (vector << power) - vector / 4]);
-    let widths = cuts.filter(move |&width| width < size[0]).chain([size[0]]);
-    widths.flat_map(move |width| {
-        let longest = (1..ndim.max(2) - 1)
-            .map(|axis| size[axis])
-            .max()
-            .unwrap_or(1);
-        let caps = (0..10)
-            .map(|power| 1 << power)
-            .filter(move |&cap| cap < longest)
-            .chain([longest]);
-        caps.map(move |cap| {
-            from_fn(|axis| {
-                if axis == 0 {
-                    width
-                } else {
-                    evenly(size[axis], cap)
-                }
-            })
-        })
+impl Costs {
+    fn of(program: &Program) -> Self {
+        let planes = program.packing.planes() as f64;
+        Self {
+            vector: program.cost.into(),
+            column: f64::from(program.start_cost) + COLUMN,
+            copy: COPY * planes,
+            compare: COMPARE * planes,
+        }
+    }
+
+    /// Enough rows to pay for starting a column: it is then a fifth of the cost at most.
+    fn rows(&self, program: &Program) -> i64 {
+        ((4.0 * self.column / self.vector) as i64).max(128 / program.packing.planes().max(2) as i64)
+    }
+}
+
+/// The vectors along `axis` that a rule reads on each side.
+fn margin(program: &Program, axis: usize) -> i64 {
+    (program.reach[axis] + unit(axis) - 1) / unit(axis)
+}
+
+/// Strips at least `strip` long. Those of a block rule must all start on the same row of their blocks.
+fn fold(program: &Program, axis: usize, strip: i64) -> Fold {
+    let strip = strip + i64::from(program.block && axis > 0) * (strip % 2);
+    Fold { axis, strip }
+}
+
+/// Each axis, in one slab and in ever more.
+fn folds(program: &Program, size: &Point) -> impl Iterator<Item = Fold> + Clone {
+    (0..program.ndim).flat_map(move |axis| {
+        let longest = (size[axis] - 1) / (VECTOR as i64 * unit(axis)) + 1;
+        let slabs = core::iter::successors(Some(1), |slabs| Some(slabs + slabs / 4 + 1));
+        let slabs = slabs.take_while(move |&slabs| slabs == 1 || longest / slabs >= 16);
+        slabs.map(move |slabs| fold(program, axis, (longest - 1) / slabs + 1))
+    })
+}
+
+/// The cost of a generation with a fold, padding included.
+fn fold_cost(program: &Program, size: &Point, fold: Fold) -> f64 {
+    let (costs, vectors, walk) = (Costs::of(program), fold.vectors(size), program.ndim - 1);
+    let len = |axis: usize| if axis == fold.axis { fold.strip } else { vectors[axis] } as f64;
+    let mut each = costs.vector + costs.column / len(walk);
+    for axis in (0..program.ndim).filter(|&axis| margin(program, axis) > 0) {
+        let ends = 2.0 * margin(program, axis) as f64 / len(axis);
+        each += match axis == walk {
+            // Blocks hang over both ends in every other generation.
+            _ if program.block => (costs.vector / 2.0 + costs.copy) * ends,
+            // The ends are stepped apart, or else the whole column is copied.
+            true => (2.0 * costs.column / len(walk)).min(costs.copy) + 2.0 * costs.copy * ends,
+            // Each end is copied, with as much again on both sides of it.
+            false => 3.0 * costs.copy * ends,
+        };
+    }
+    each * Region::at([0; AXES], vectors).volume() as f64
+}
+
+/// Of the folds that cost least or nearly so, the one whose slabs are thinnest: what wakes a vector
+/// wakes all of its lanes.
+fn choose_fold(program: &Program, size: &Point) -> Fold {
+    let folds = folds(program, size).filter(|_| program.packing != Packing::Bytes);
+    let costs = folds.map(|fold| (fold, fold_cost(program, size, fold)));
+    let least = costs.clone().map(|(_, cost)| cost).fold(f64::MAX, f64::min);
+    let cheap = costs.filter(|&(_, cost)| cost <= THINNER * least);
+    (cheap
+        .map(|(fold, _)| fold)
+        .min_by_key(|fold| fold.strip * unit(fold.axis)))
+    .unwrap_or(Fold::NONE)
+}
+
+/// Tiles one vector wide, and a few long on the other axes.
+fn tile(program: &Program, costs: &Costs) -> [u32; AXES] {
+    let rows = ((10.0 * TILE / costs.vector) as u32).clamp(4, 16).ilog2();
+    from_fn(|axis| match program.ndim - 1 {
+        last if axis == last => rows,
+        last if axis == 0 || axis > last => 0,
+        2 => 2,
+        _ => 1,
+    })
+}
+
+/// A box that is several times its margins, as far as a window's share of memory allows.
+fn piece(program: &Program, costs: &Costs, slab: &Point, buffer: usize) -> Point {
+    let (walk, margins): (_, Point) = (program.ndim - 1, from_fn(|axis| margin(program, axis)));
+    let mut piece: Point = from_fn(|axis| match axis == walk {
+        true => slab[axis].min(2 * costs.rows(program)),
+        false => slab[axis].min(16 * margins[axis].max(1)),
+    });
+    let budget = (buffer / WINDOW.0).max(WINDOW.1);
+    loop {
+        let window = Region::at([0; AXES], piece).grow(&margins, 1);
+        let fits = Lattice::of(program.packing, program.ndim, &window).1 <= budget;
+        // A piece that is no longer than its margins is mostly copies, and is worth more memory.
+        let spare = |&axis: &usize| piece[axis] / (4 * margins[axis]).max(2);
+        match (0..program.ndim).max_by_key(spare) {
+            Some(axis) if !fits && spare(&axis) > 0 => piece[axis] = (piece[axis] + 1) / 2,
+            _ => return piece,
+        }
+    }
+}
+
+/// A wave, if memory would set the pace without one. Its bands lie across the outermost axis that can
+/// be cut thinly enough, or else across the one that can be cut thinnest.
+fn wave(
+    program: &Program,
+    costs: &Costs,
+    (vectors, fold): (&Region, Fold),
+    buffer: usize,
+) -> Option<Wave> {
+    let planes = program.packing.planes() as f64;
+    (buffer > CACHED / 2 && costs.vector < 2.0 * MEMORY * planes).then_some(())?;
+    let layer = |axis: usize| buffer / vectors.len(axis) as usize;
+    let least = |axis: usize| match axis == fold.axis {
+        true => fold.strip,
+        false if axis == program.ndim - 1 => costs.rows(program),
+        false => 2 * margin(program, axis).max(1),
+    };
+    let axes = (0..program.ndim)
+        .rev()
+        .map(|rank| program.packing.axis(program.ndim, rank));
+    let axis =
+        axes.min_by_key(|&axis| layer(axis).saturating_mul(least(axis) as usize).max(BAND))?;
+    let thickness = least(axis).max((BAND / layer(axis)) as i64);
+    let bands = WAVE / layer(axis).saturating_mul(2 * thickness as usize);
+    Some(Wave {
+        axis,
+        thickness,
+        depth: bands.saturating_sub(2).clamp(4, 16) as u32,
     })
 }

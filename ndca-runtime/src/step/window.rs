@@ -1,215 +1,195 @@
-//! The scratch space in which one region takes several generations.
+//! The scratch space in which vectors at an edge or a seam are given their neighbours.
 
-use super::ghosts;
-use crate::error::Error;
-use crate::kernel::{Frame, Sweep};
-use crate::program::Program;
-use crate::region::{AXES, Region};
-use crate::storage::{Layout, Packing, VECTOR, Words, changes};
-use crate::world::World;
+use super::ghosts::{self, Move};
+use super::shape::Shape;
+use crate::kernel::{InstructionSet, Isa, Task};
+use crate::region::Region;
+use crate::storage::{Lattice, NoRoom, Packing, VECTOR, Words};
+use alloc::{vec, vec::Vec};
+use core::ops::Range;
+use fearless_simd::{mask8x64, mask64x8, prelude::*, u8x64, u64x8};
 
-/// Writes the cells of a region into planes with a given layout.
-pub type Reader<'a> = &'a dyn Fn(&Region, &Layout, &mut [u64]);
+/// How many boxes and moves are remembered. That is all of them for a grid so small that working them
+/// out would be much of a step.
+const RECIPES: usize = 8;
+const MOVES: usize = 96;
 
-/// Why a pass was not completed.
-#[derive(Debug)]
-pub enum Stop {
-    /// The rule failed for some cell.
-    Faulted,
-    /// There was no room for it.
-    Refused(Error),
+/// How a box was gathered.
+#[derive(Clone)]
+pub struct Recipe {
+    vectors: Region,
+    moves: Range<usize>,
+    /// Where the box and its margin lie in the window.
+    pub lattice: Lattice,
+    /// As [`Frame::ring`](crate::kernel::Frame::ring).
+    pub ring: i64,
 }
 
-/// Two buffers, and how the last region lies in them.
 #[derive(Clone)]
 pub struct Window {
     words: Words,
-    pub layout: Layout,
-    /// The words in each buffer.
-    len: usize,
-    /// The buffer with the newest generation.
-    newest: usize,
-}
-
-/// Lays out a window in which `first` is the most that is ever computed. Gives the words of one
-/// buffer too.
-///
-/// Each row starts with its first computed word. The halo to the left of that is only ever read,
-/// and so can share a word with the end of the row before.
-pub fn arrange(program: &Program, first: &Region) -> (Layout, usize) {
-    let (packing, walk) = (program.packing, program.walk_axis());
-    let extent = first.grow(&program.reach, 1);
-    // Draws and phases come for aligned groups of 64 cells.
-    let unit = if program.is_placed() {
-        64
-    } else {
-        packing.per_word()
-    };
-    let mut origin = extent.start;
-    origin[0] = first.start[0] & -unit;
-    let cells = extent.end[0] - origin[0].min(extent.start[0]);
-    let (mut strides, mut len) = ([0; AXES], packing.words((cells + unit - 1) & -unit));
-    let row = len;
-    // Lanes that hold no cell read this far outside the planes.
-    let mut pad = packing.words(program.reach[0]) + VECTOR;
-    for (axis, stride) in strides.iter_mut().enumerate().take(walk + 1).skip(1) {
-        if axis == walk {
-            // A slab is whole cache lines, and whole rows too: a window's rows are evenly spaced.
-            let unit = if axis == 1 {
-                VECTOR
-            } else {
-                row << VECTOR.ilog2().saturating_sub(row.trailing_zeros())
-            };
-            len = spread_over_sets(len, unit);
-        } else {
-            pad = pad.saturating_add(len.saturating_mul(program.reach[axis] as usize));
-        }
-        *stride = len;
-        len = len
-            .saturating_mul(extent.len(axis) as usize)
-            .min(usize::MAX / 64);
-    }
-    let base = pad.min(usize::MAX / 64).next_multiple_of(VECTOR);
-    // A kernel's tracks all allow for its widest read, which takes them a little past the last row.
-    let plane = spread_over_sets(len + packing.words(2 * program.reach[0]) + 2, VECTOR);
-    (
-        Layout {
-            packing,
-            origin,
-            base,
-            strides,
-            plane,
-        },
-        spread_over_sets(2 * base + packing.planes() * plane, VECTOR),
-    )
-}
-
-/// Whether whole rows of `len` cells that wrap have room for a halo in their last vector. Computing it
-/// there costs nothing, and spares the ghosts.
-pub fn halo_is_free(program: &Program, len: i64, depth: u32) -> bool {
-    let (halo, words) = (program.reach[0] * i64::from(depth - 1), |cells| {
-        program.packing.words(cells)
-    });
-    program.ndim == 2
-        && !program.is_placed()
-        && (words(halo) + words(len + halo)).div_ceil(VECTOR) == words(len).div_ceil(VECTOR)
-}
-
-/// Rounds a stride up to whole `unit`s, and away from those that crowd into few cache sets.
-fn spread_over_sets(words: usize, unit: usize) -> usize {
-    let words = words.next_multiple_of(unit);
-    if words.is_multiple_of(8 * VECTOR) {
-        words + unit
-    } else {
-        words
-    }
+    /// These are used from the front, and never grow.
+    moves: Vec<Move>,
+    recipes: [Option<Recipe>; RECIPES],
 }
 
 impl Window {
-    pub fn new(packing: Packing) -> Self {
-        let layout = Layout {
-            packing,
-            origin: [0; AXES],
-            base: 0,
-            strides: [0; AXES],
-            plane: 0,
-        };
-        Self {
-            words: Words::default(),
-            layout,
-            len: 0,
-            newest: 0,
-        }
+    /// A window for boxes of about the size of `piece`.
+    pub fn new(shape: &Shape, piece: &Region) -> Result<Self, NoRoom> {
+        let layout = &shape.layout;
+        let len = Lattice::of(layout.packing, layout.ndim, &piece.grow(&shape.margin, 1)).1;
+        Ok(Self {
+            words: Words::new(len)?,
+            moves: vec![Move::default(); MOVES],
+            recipes: [const { None }; RECIPES],
+        })
     }
 
-    /// Makes room for buffers of `len` words.
-    pub fn reserve(&mut self, len: usize) -> Result<(), Error> {
-        if self.words.len() < 2 * len {
-            self.words = Words::new(2 * len)?;
-        }
-        Ok(())
+    /// Forgets its recipes, as it must when the shape changes.
+    pub fn forget(&mut self) {
+        self.recipes = [const { None }; RECIPES];
     }
 
-    /// Steps `region` by `depth` generations.
-    pub fn advance(
+    /// Copies a box of vectors in one slab and all that they read, unless that does not fit.
+    #[inline]
+    pub fn gather(
         &mut self,
-        world: &World,
-        read: Reader<'_>,
-        region: &Region,
-        depth: u32,
-    ) -> Result<(), Stop> {
-        let Program { reach, sweep, .. } = world.program;
-        // Within these limits a halo is computed like any cell. Beyond them it is made anew in each
-        // generation, from the boundary.
-        let mut limits = region.grow(reach, depth);
-        if let Some(edges) = &world.edges {
-            for (axis, &len) in edges.size.iter().enumerate() {
-                let whole = region.len(axis) == len
-                    && !(axis == 0 && halo_is_free(world.program, len, depth));
-                if world.period(axis).is_none() || whole {
-                    limits = limits.with(axis, 0, len);
+        isa: InstructionSet,
+        shape: &Shape,
+        source: &[u64],
+        vectors: &Region,
+    ) -> Option<(&[u64], &Recipe)> {
+        let mut known = self.recipes.iter().map_while(Option::as_ref);
+        let number = match known.position(|recipe| recipe.vectors == *vectors) {
+            Some(number) => number,
+            None => self.learn(isa, shape, source, vectors)?,
+        };
+        let recipe = self.recipes[number].as_ref()?;
+        isa.run(Gather {
+            shape,
+            source,
+            lattice: &recipe.lattice,
+            window: &mut self.words,
+            moves: &self.moves[recipe.moves.clone()],
+        });
+        Some((&self.words, recipe))
+    }
+
+    /// Makes a recipe, and gives its number. If that has more moves than there is room for, the first
+    /// are done at once, and it serves only this time.
+    fn learn(
+        &mut self,
+        isa: InstructionSet,
+        shape: &Shape,
+        source: &[u64],
+        vectors: &Region,
+    ) -> Option<usize> {
+        let ring = if vectors.len(0) == shape.ring {
+            shape.ring
+        } else {
+            0
+        };
+        let mut window = vectors.grow(&shape.margin, 1);
+        if ring > 0 {
+            window = window.with(0, 0, ring);
+        }
+        let (lattice, len) = Lattice::of(shape.layout.packing, shape.layout.ndim, &window);
+        (len <= self.words.len()).then_some(())?;
+        let mut number = self.recipes.iter().flatten().count() % RECIPES;
+        let before = self.recipes[..number].iter().flatten().last();
+        let start = before.map_or(0, |recipe| recipe.moves.end);
+        let (mut moves, mut lasting) = (start..start, true);
+        ghosts::moves(shape, vectors, &window, &lattice, &mut |next| {
+            if moves.end == MOVES && moves.start > 0 {
+                self.moves.copy_within(moves.clone(), 0);
+                (moves, number) = (0..moves.len(), 0);
+            } else if moves.end == MOVES {
+                isa.run(Gather {
+                    shape,
+                    source,
+                    lattice: &lattice,
+                    window: &mut self.words,
+                    moves: &self.moves,
+                });
+                (moves, lasting) = (0..0, false);
+            }
+            self.moves[moves.end] = next;
+            moves.end += 1;
+        });
+        self.recipes[number..].fill(None);
+        self.recipes[number] = Some(Recipe {
+            vectors: if lasting { *vectors } else { Region::EMPTY },
+            moves,
+            lattice,
+            ring,
+        });
+        Some(number)
+    }
+}
+
+struct Gather<'a> {
+    shape: &'a Shape,
+    source: &'a [u64],
+    lattice: &'a Lattice,
+    window: &'a mut [u64],
+    moves: &'a [Move],
+}
+
+impl Task for Gather<'_> {
+    #[inline(always)]
+    fn run<S: Isa>(self, simd: S) -> bool {
+        let (layout, source) = (
+            &self.shape.layout,
+            bytemuck::cast_slice::<_, u8>(self.source),
+        );
+        let (packing, planes) = (layout.packing, layout.packing.planes());
+        let outer = packing.axis(layout.ndim, 1.min(layout.ndim - 1));
+        let strides = [
+            self.lattice.strides[outer],
+            8 * layout.lattice.strides[outer],
+        ];
+        for step in self.moves {
+            let (len, whole) = (
+                step.counts[0] * planes,
+                (step.cells, step.lanes) == (!0, !0),
+            );
+            let mask: u64x8<S> = match packing {
+                Packing::Bytes => mask8x64::from_bitmask(simd, step.cells)
+                    .to_vector()
+                    .bitcast(),
+                _ => mask64x8::from_bitmask(simd, step.lanes.into())
+                    .select(u64x8::splat(simd, step.cells), u64x8::splat(simd, 0)),
+            };
+            let (left, right) = (step.turn, step.turn.wrapping_neg() % 64);
+            for line in 0..step.counts[1] {
+                let to = &mut self.window[step.to + line * strides[0]..];
+                let to = &mut to.as_chunks_mut::<VECTOR>().0[..len];
+                if let Some(state) = step.fixed {
+                    for plane in 0..planes {
+                        let bits = u64x8::splat(simd, packing.splat(state, plane));
+                        for to in to[plane..].iter_mut().step_by(planes) {
+                            merge(simd, to, bits, mask);
+                        }
+                    }
+                    continue;
+                }
+                let from = &source[step.from + line * strides[1]..].as_chunks::<64>().0[..len];
+                for (to, from) in to.iter_mut().zip(from) {
+                    let bits: u64x8<S> = u8x64::load_array_ref(simd, from).bitcast();
+                    if whole {
+                        (bits << left | bits >> right).store_array(to);
+                    } else {
+                        merge(simd, to, bits << left | bits >> right, mask);
+                    }
                 }
             }
         }
-        let computed = |generation| {
-            region
-                .grow(reach, depth - 1 - generation)
-                .intersect(&limits)
-        };
-        (self.layout, self.len) = arrange(world.program, &computed(0));
-        self.reserve(self.len).map_err(Stop::Refused)?;
-        let layout = &self.layout;
-        let (mut source, mut target) = self.words[..2 * self.len].split_at_mut(self.len);
-        read(
-            &computed(0).grow(reach, 1).intersect(&limits),
-            layout,
-            source,
-        );
-        let stretch = world.program.stretch();
-        for generation in 0..depth {
-            let region = computed(generation);
-            if let Some(edges) = &world.edges {
-                ghosts::refresh(source, layout, edges, &region.grow(reach, 1), &limits);
-            }
-            let frame = &Frame {
-                world,
-                layout,
-                region,
-                stretch,
-                generation: world.generation + u64::from(generation),
-            };
-            self.newest = (generation as usize + 1) % 2;
-            if sweep(Sweep {
-                source: bytemuck::cast_slice(source),
-                target: bytemuck::cast_slice_mut(target),
-                frame,
-            }) {
-                return Err(Stop::Faulted);
-            }
-            (source, target) = (target, source);
-        }
-        Ok(())
+        true
     }
+}
 
-    /// The newest generation.
-    #[inline]
-    pub fn result(&self) -> &[u64] {
-        &self.words[self.newest * self.len..][..self.len]
-    }
-
-    /// The generation before that, with its halo.
-    #[inline]
-    pub fn previous(&self) -> &[u64] {
-        &self.words[(1 - self.newest) * self.len..][..self.len]
-    }
-
-    /// The box around the cells of `region` that the last generation changed.
-    pub fn changes(&self, region: &Region) -> Region {
-        changes(self.result(), Some(self.previous()), &self.layout, region)
-    }
-
-    /// The box around the live cells of `region`.
-    pub fn live_box(&self, region: &Region) -> Region {
-        changes(self.result(), None, &self.layout, region)
-    }
+#[inline(always)]
+fn merge<S: Isa>(simd: S, to: &mut [u64; VECTOR], bits: u64x8<S>, mask: u64x8<S>) {
+    let old = u64x8::load_array_ref(simd, to);
+    (old ^ (old ^ bits) & mask).store_array(to);
 }

@@ -1,167 +1,184 @@
 //! A box of packed cells, with no halo.
 
-use super::convert::{Row, count_other_bits, count_other_bytes};
-use super::{Layout, Packing, Span, Words, changes, copy_plane, too_large};
+use super::copy::{mask, merge};
+use super::{
+    Fold, Lattice, Layout, NoRoom, Packing, VECTOR, Words, census, changes, convert, copy,
+};
 use crate::error::Error;
 use crate::kernel::InstructionSet;
-use crate::region::{AXES, Point, Region};
+use crate::program::Program;
+use crate::region::{AXES, Point, Region, difference};
+use core::ops::Range;
 use fearless_simd::dispatch;
 
-/// The cells of one region. Each row starts a word, and the bits after its end are zero.
+/// The cells of one region.
 #[derive(Clone)]
 pub struct Cells {
     pub(crate) layout: Layout,
-    region: Region,
-    words: Words,
+    pub(crate) region: Region,
+    pub(crate) words: Words,
 }
 
 impl Cells {
     /// Dead cells.
-    pub fn new(packing: Packing, region: Region) -> Result<Self, Error> {
-        let total = Self::words_for(packing, &region);
-        let words = Words::new(usize::try_from(total).map_err(|_| too_large(total))?)?;
-        let (mut strides, mut plane) = ([0; AXES], packing.words(region.len(0)));
-        for (axis, stride) in strides.iter_mut().enumerate().skip(1) {
-            *stride = plane;
-            plane *= region.len(axis) as usize;
-        }
+    pub fn new(program: &Program, region: Region) -> Result<Self, Error> {
+        Ok(Self::compact(program, region)?)
+    }
+
+    /// Dead cells, in as few words as will do.
+    pub(crate) fn compact(program: &Program, region: Region) -> Result<Self, NoRoom> {
+        let fold = Fold::tightest(program.packing, program.ndim, &region.size());
+        Self::folded(program, region, fold, 0)
+    }
+
+    /// Dead cells, with `slack` spare words before and after them.
+    pub(crate) fn folded(
+        program: &Program,
+        region: Region,
+        fold: Fold,
+        slack: usize,
+    ) -> Result<Self, NoRoom> {
+        let Program { packing, ndim, .. } = *program;
+        let vectors = Region::at([0; AXES], fold.vectors(&region.size()));
+        let (lattice, len) = Lattice::of(packing, ndim, &vectors);
+        let lattice = lattice.after(slack.wrapping_neg());
         Ok(Self {
-            layout: Layout {
-                packing,
-                origin: region.start,
-                base: 0,
-                strides,
-                plane,
-            },
+            layout: Layout::new(packing, ndim, region.start, lattice, fold),
             region,
-            words,
+            words: Words::new(len.saturating_add(2 * slack))?,
         })
     }
 
-    /// The words that the cells of `region` take, saturating.
-    pub(crate) fn words_for(packing: Packing, region: &Region) -> u64 {
-        let row = (packing.words(region.len(0)) as u64).saturating_mul(packing.planes() as u64);
-        region.with(0, 0, 1).volume().saturating_mul(row)
-    }
-
     /// Which cells these are.
+    #[inline]
     pub fn region(&self) -> &Region {
         &self.region
     }
 
-    /// Every plane, one after the other.
+    /// The words. Cells that [`Self::new`] made for regions of one size have them in the same order.
     pub fn words(&self) -> &[u64] {
         &self.words
     }
 
-    /// Every plane, to change.
+    /// The words, to change.
     pub fn words_mut(&mut self) -> &mut [u64] {
         &mut self.words
     }
 
-    /// The state of a cell of the region.
-    pub fn get(&self, point: &Point) -> u8 {
-        self.layout.get(&self.words, point)
+    /// Whether the cell with these coordinates is one of them.
+    #[inline(always)]
+    pub fn holds(&self, cell: &[i64]) -> bool {
+        let Region { start, end } = &self.region;
+        (0..cell.len()).all(|axis| (start[axis]..end[axis]).contains(&cell[axis]))
+    }
+
+    /// The state of a cell of the layout.
+    #[inline(always)]
+    pub fn get(&self, cell: &[i64]) -> u8 {
+        self.get_as(self.layout.packing, cell)
+    }
+
+    /// The same, for a caller that has the packing as a constant.
+    #[inline(always)]
+    pub(crate) fn get_as(&self, packing: Packing, cell: &[i64]) -> u8 {
+        let (word, bit) = self.layout.locate(packing, cell);
+        let field = |plane| (self.words[word + plane * VECTOR] >> bit) as u8;
+        match packing {
+            Packing::Bytes => field(0),
+            Packing::Planes(planes) => (0..planes).map(|plane| (field(plane) & 1) << plane).sum(),
+        }
+    }
+
+    /// The reverse of [`Self::get_as`].
+    #[inline(always)]
+    pub(crate) fn set_as(&mut self, packing: Packing, cell: &[i64], state: u8) {
+        let (word, bit) = self.layout.locate(packing, cell);
+        let field = mask(0..packing.bits() as usize) << bit;
+        for plane in 0..packing.planes() {
+            let word = &mut self.words[word + plane * VECTOR];
+            *word = merge(*word, packing.splat(state, plane), field);
+        }
     }
 
     /// Gives `state` to the cells of `region` that are among these.
     pub(crate) fn fill(&mut self, region: &Region, state: u8) {
-        let (region, layout) = (region.intersect(&self.region), self.layout);
-        for start in region.starts(1) {
-            let span = Span::new(layout.bit(&start), region.len(0) * layout.packing.bits());
-            for plane in 0..layout.packing.planes() {
-                span.fill(
-                    &mut self.words[plane * layout.plane..],
-                    layout.packing.splat(state, plane),
-                );
+        let (region, layout) = (region.intersect(&self.region), &self.layout);
+        let (packing, words) = (layout.packing, &mut *self.words);
+        for start in layout.rows(&region) {
+            if packing == Packing::Bytes {
+                let bytes: &mut [u8] = bytemuck::cast_slice_mut(words);
+                bytes[layout.byte(&start)..][..region.len(0) as usize].fill(state);
+                continue;
+            }
+            for (word, bits) in layout.row(&start, region.len(0)) {
+                for plane in 0..packing.planes() {
+                    let word = &mut words[word + plane * VECTOR];
+                    *word = merge(*word, packing.splat(state, plane), mask(bits.clone()));
+                }
             }
         }
     }
 
-    /// Copies the cells of `region` that are among these into other planes.
+    /// Copies the cells of `region` that are among these into other words.
     #[inline]
     pub(crate) fn copy_out(&self, region: &Region, to: &Layout, target: &mut [u64]) {
         let region = region.intersect(&self.region);
-        if !region.is_empty() {
-            for (plane, source) in self.words.chunks(self.layout.plane).enumerate() {
-                copy_plane(
-                    source,
-                    &self.layout,
-                    &mut target[plane * to.plane..],
-                    to,
-                    &region,
-                );
-            }
-        }
+        copy(&self.words, &self.layout, target, to, &region);
     }
 
     /// Takes from `other` the cells of `region` that both have.
     pub fn copy_from(&mut self, other: &Self, region: &Region) {
-        other.copy_out(
-            &region.intersect(&self.region),
-            &self.layout,
-            &mut self.words,
-        );
+        let region = region.intersect(&self.region);
+        other.copy_out(&region, &self.layout, &mut self.words);
     }
 
-    /// The box around the live cells of `region`, which is among these and not empty.
+    /// The box around the live cells of `region`, which is among these.
     pub(crate) fn live_box(&self, region: &Region) -> Region {
         changes(&self.words, None, &self.layout, region)
     }
 
-    /// The box around the cells of `region` that differ in `other`, which covers the same cells.
+    /// The box around the cells of `region` that differ in `other`, which has the same layout.
     pub(crate) fn changes(&self, other: &Self, region: &Region) -> Region {
         changes(&self.words, Some(&other.words), &self.layout, region)
     }
 
-    /// Each row that these share with `region`: its bits here, and its place in the region's flat order.
-    fn rows(
-        &self,
-        region: &Region,
-    ) -> impl Iterator<Item = (Row, core::ops::Range<usize>)> + use<> {
-        let (region, shared, layout) = (*region, region.intersect(&self.region), self.layout);
-        shared.starts(1).map(move |start| {
-            let flat = (0..AXES).rfold(0, |flat, axis| {
-                flat * region.len(axis) + start[axis] - region.start[axis]
-            });
-            let row = Row {
-                start: layout.bit(&start),
-                stride: layout.plane,
-                count: layout.packing.planes(),
-            };
-            (row, flat as usize..(flat + shared.len(0)) as usize)
+    /// Each row that these share with `region`: its first cell, and its place in the region's flat order.
+    #[inline(always)]
+    fn rows(&self, region: &Region) -> impl Iterator<Item = (Point, Range<usize>)> + use<> {
+        let (region, shared) = (*region, region.intersect(&self.region));
+        self.layout.rows(&shared).map(move |start| {
+            let at = difference(&start, &region.start);
+            let flat = (0..AXES).rfold(0, |flat, axis| flat * region.len(axis) + at[axis]);
+            (start, flat as usize..(flat + shared.len(0)) as usize)
         })
     }
 
     /// Reads those cells of `region` that are among these into `flat`, which has all of the region's.
     pub fn read(&self, region: &Region, flat: &mut [u8]) {
-        let (words, bytes) = (&*self.words, bytemuck::cast_slice::<u64, u8>(&self.words));
-        dispatch!(InstructionSet::best().level, simd => for (row, place) in self.rows(region) {
-            match self.layout.packing {
-                Packing::Planes(_) => row.unpack(simd, words, &mut flat[place]),
-                Packing::Bytes => flat[place.clone()].copy_from_slice(&bytes[(row.start / 8) as usize..][..place.len()]),
+        let (layout, words) = (&self.layout, &*self.words);
+        let bytes: &[u8] = bytemuck::cast_slice(words);
+        dispatch!(InstructionSet::best().level, simd => for (start, place) in self.rows(region) {
+            let flat = &mut flat[place];
+            match layout.packing {
+                Packing::Planes(_) => convert::unpack(simd, layout, &start, words, flat),
+                Packing::Bytes => flat.copy_from_slice(&bytes[layout.byte(&start)..][..flat.len()]),
             }
         });
     }
 
     /// The reverse of [`Self::read`].
     pub(crate) fn write(&mut self, region: &Region, flat: &[u8]) {
-        dispatch!(InstructionSet::best().level, simd => for (row, place) in self.rows(region) {
-            match self.layout.packing {
-                Packing::Planes(_) => row.pack(simd, &flat[place], &mut self.words),
+        let (rows, layout, words) = (self.rows(region), &self.layout, &mut *self.words);
+        dispatch!(InstructionSet::best().level, simd => for (start, place) in rows {
+            let flat = &flat[place];
+            match layout.packing {
+                Packing::Planes(_) => convert::pack(simd, layout, &start, flat, words),
                 Packing::Bytes => {
-                    let bytes = bytemuck::cast_slice_mut::<u64, u8>(&mut self.words);
-                    bytes[(row.start / 8) as usize..][..place.len()].copy_from_slice(&flat[place]);
+                    let bytes: &mut [u8] = bytemuck::cast_slice_mut(words);
+                    bytes[layout.byte(&start)..][..flat.len()].copy_from_slice(flat);
                 }
             }
         });
-    }
-
-    /// Whether every cell is dead.
-    pub(crate) fn is_dead(&self) -> bool {
-        self.words
-            .chunks(64)
-            .all(|words| words.iter().fold(0, |any, word| any | word) == 0)
     }
 
     /// How many cells are not dead.
@@ -172,44 +189,63 @@ impl Cells {
     /// How many cells are in `state`.
     pub fn count(&self, state: u8) -> u64 {
         let packing = self.layout.packing;
-        match state {
-            0 => self.region.volume() - self.population(),
-            _ if u64::from(state) >> (packing.planes() as i64 * packing.bits()) != 0 => 0,
-            _ => self.layout.plane as u64 * packing.per_word() as u64 - self.count_other(state),
+        match u64::from(state) >> (packing.planes() as i64 * packing.bits()) {
+            0 => self.region.volume() - self.count_other(state),
+            _ => 0,
         }
     }
 
     fn count_other(&self, state: u8) -> u64 {
-        match self.layout.packing {
-            Packing::Planes(_) => count_other_bits(&self.words, self.layout.plane, state),
-            Packing::Bytes => count_other_bytes(bytemuck::cast_slice(&self.words), state),
-        }
+        let parts = self.layout.cover(&self.region);
+        (parts.map(|part| census::count_other(&self.words, &self.layout, &part, state))).sum()
     }
 
     /// Each live cell and its state, in flat order.
     pub fn live_cells(&self) -> impl Iterator<Item = (Point, u8)> {
-        let Layout { packing, plane, .. } = self.layout;
-        (0..plane).flat_map(move |word| {
-            let mut live =
-                (0..packing.planes()).fold(0, |any, index| any | self.words[index * plane + word]);
-            let first = if live == 0 {
-                [0; AXES]
-            } else {
-                self.layout.point(word, AXES - 1)
-            };
+        let (layout, len) = (&self.layout, self.region.len(0));
+        self.region.starts(1).flat_map(move |start| {
+            let (mut words, mut next, mut x, mut live) = (layout.row(&start, len), start[0], 0, 0);
             core::iter::from_fn(move || {
-                let cell = i64::from((live != 0).then(|| live.trailing_zeros())?) / packing.bits();
-                live &= !(((1 << packing.bits()) - 1) << (cell * packing.bits()));
-                let mut point = first;
-                point[0] += cell;
-                Some((point, self.get(&point)))
+                while live == 0_u64 {
+                    let (word, bits) = words.next()?;
+                    (x, next) = (next - bits.start as i64, next + bits.len() as i64);
+                    live = self.live_bits(word) & mask(bits);
+                }
+                let mut cell = start;
+                cell[0] = x + i64::from(live.trailing_zeros());
+                live &= live - 1;
+                Some((cell, self.get(&cell[..layout.ndim])))
             })
         })
+    }
+
+    /// Which of the 64 cells from `word` on are live.
+    #[inline]
+    fn live_bits(&self, word: usize) -> u64 {
+        let Packing::Planes(planes) = self.layout.packing else {
+            let words = &self.words[word..][..VECTOR];
+            let cells = bytemuck::cast_slice::<u64, u8>(words).iter();
+            return match words.iter().fold(0, |any, word| any | word) {
+                0 => 0,
+                _ => cells.rfold(0, |live, &state| live << 1 | u64::from(state != 0)),
+            };
+        };
+        (0..planes).fold(0, |any, plane| any | self.words[word + plane * VECTOR])
     }
 }
 
 impl PartialEq for Cells {
     fn eq(&self, other: &Self) -> bool {
-        self.region == other.region && self.words() == other.words()
+        if self.layout != other.layout {
+            return self.region == other.region && self.live_cells().eq(other.live_cells());
+        }
+        let same = |run: Range<usize>, mask: &[u64; VECTOR]| {
+            let [a, b] = [self, other].map(|cells| &cells.words[run.clone()]);
+            let mut pairs = a.iter().zip(b).zip(mask.iter().cycle());
+            a == b || pairs.all(|((a, b), mask)| (a ^ b) & mask == 0)
+        };
+        self.region == other.region
+            && (self.layout.cover(&self.region))
+                .all(|part| (self.layout.runs(&part.vectors)).all(|run| same(run, &part.mask)))
     }
 }

@@ -1,118 +1,280 @@
-//! Maps a cell's position to its bits.
+//! Maps a cell's position to its vector, lane and bit.
 
-use crate::region::{AXES, Point};
+use super::{Lattice, Packing, VECTOR};
+use crate::region::{AXES, Point, Region};
+use core::array::from_fn;
+use core::ops::Range;
 
-/// How states are stored.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Packing {
-    /// This many planes, each with one bit of every cell's state.
-    Planes(usize),
-    /// One plane, with a byte for each cell.
-    Bytes,
+const LANES: i64 = VECTOR as i64;
+
+/// The cells along `axis` that make one step from vector to vector.
+#[inline(always)]
+pub fn unit(axis: usize) -> i64 {
+    if axis == 0 { 64 } else { 1 }
 }
 
-impl Packing {
-    #[inline]
-    pub(crate) fn planes(self) -> usize {
-        match self {
-            Self::Planes(planes) => planes,
-            Self::Bytes => 1,
-        }
+/// How an axis is dealt to the lanes of bit planes.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Fold {
+    /// The axis.
+    pub axis: usize,
+    /// The vectors along it in a strip.
+    pub strip: i64,
+}
+
+impl Fold {
+    /// All cells are in one lane.
+    pub(crate) const NONE: Self = Self {
+        axis: AXES,
+        strip: 1,
+    };
+
+    /// The vectors along each axis that hold a box of `size` cells.
+    pub(crate) fn vectors(self, size: &Point) -> Point {
+        from_fn(|axis| {
+            let steps = (size[axis] - 1) / unit(axis) + 1;
+            match axis == self.axis {
+                true => ((steps - 1) / (LANES * self.strip) + 1) * self.strip,
+                false => steps,
+            }
+        })
     }
 
-    /// The bits that a cell takes in one plane.
-    #[inline]
-    pub(crate) fn bits(self) -> i64 {
-        match self {
-            Self::Planes(_) => 1,
-            Self::Bytes => 8,
-        }
-    }
-
-    /// The cells in a word.
-    #[inline]
-    pub(crate) fn per_word(self) -> i64 {
-        match self {
-            Self::Planes(_) => 64,
-            Self::Bytes => 8,
-        }
-    }
-
-    /// The words that hold a row of `len` cells.
-    #[inline]
-    pub(crate) fn words(self, len: i64) -> usize {
-        usize::try_from((len * self.bits() + 63) >> 6).unwrap_or(usize::MAX)
-    }
-
-    /// A word of `plane` in which every cell has `state`.
-    #[inline]
-    pub(crate) fn splat(self, state: u8, plane: usize) -> u64 {
-        match self {
-            Self::Planes(_) => u64::from(state >> plane & 1).wrapping_neg(),
-            Self::Bytes => u64::from_le_bytes([state; 8]),
-        }
+    /// The fold of a box of `size` cells into one slab with the least padding; of those, the first axis.
+    pub(crate) fn tightest(packing: Packing, ndim: usize, size: &Point) -> Self {
+        let folds = (0..ndim).map(|axis| Self {
+            axis,
+            strip: (size[axis] - 1) / (LANES * unit(axis)) + 1,
+        });
+        let folds = folds.filter(|_| packing.lanes() > 1);
+        (folds.min_by_key(|fold| Region::at([0; AXES], fold.vectors(size)).volume()))
+            .unwrap_or(Self::NONE)
     }
 }
 
-/// Where the cells of one plane lie in a run of words.
-#[derive(Clone, Copy, Debug)]
+/// Where cells lie in a run of words.
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Layout {
     pub packing: Packing,
-    /// The cell in the lowest bits of word `base`.
+    pub ndim: usize,
+    /// The first cell of the vector at the lattice's origin. No cell is before it on a folded axis.
     pub origin: Point,
-    pub base: usize,
-    /// The words from one cell to the next along each axis but X.
-    pub strides: [usize; AXES],
-    /// The words from one plane to the next.
-    pub plane: usize,
+    pub lattice: Lattice,
+    pub fold: Fold,
+    /// 2⁶³ over the strip, rounded up. Multiplying by it divides anything that fits in memory.
+    reciprocal: u64,
 }
 
 impl Layout {
-    /// The bit at which a cell starts, counted from the first word.
-    #[inline]
-    pub fn bit(&self, point: &Point) -> i64 {
-        let mut word = self.base as i64;
-        for ((coordinate, origin), stride) in
-            point.iter().zip(&self.origin).zip(&self.strides).skip(1)
-        {
-            word += (coordinate - origin) * *stride as i64;
-        }
-        word * 64 + (point[0] - self.origin[0]) * self.packing.bits()
-    }
-
-    /// The word that holds a cell.
-    #[inline]
-    pub fn word(&self, point: &Point) -> usize {
-        (self.bit(point) >> 6) as usize
-    }
-
-    /// The state of a cell.
-    pub fn get(&self, words: &[u64], point: &Point) -> u8 {
-        let bit = self.bit(point);
-        let field = |plane| (words[plane * self.plane + (bit >> 6) as usize] >> (bit & 63)) as u8;
-        match self.packing {
-            Packing::Bytes => field(0),
-            Packing::Planes(planes) => (0..planes).map(|plane| (field(plane) & 1) << plane).sum(),
-        }
-    }
-
-    /// The first cell of a word, which is not before `base`. `top` is the last axis in use.
-    pub fn point(&self, word: usize, top: usize) -> Point {
-        let (mut point, mut rest) = (self.origin, word - self.base);
-        for axis in (1..=top).rev() {
-            point[axis] += (rest / self.strides[axis]) as i64;
-            rest %= self.strides[axis];
-        }
-        point[0] += rest as i64 * self.packing.per_word();
-        point
-    }
-
-    /// The same words, for cells whose positions are less by `offset`.
-    #[inline]
-    pub fn back(&self, offset: &Point) -> Self {
+    pub fn new(packing: Packing, ndim: usize, origin: Point, lattice: Lattice, fold: Fold) -> Self {
         Self {
-            origin: crate::region::difference(&self.origin, offset),
-            ..*self
+            packing,
+            ndim,
+            origin,
+            lattice,
+            fold,
+            reciprocal: (1_u64 << 63).div_ceil(fold.strip as u64),
         }
+    }
+
+    /// How many whole strips there are in `steps`.
+    #[inline(always)]
+    fn strips(&self, steps: i64) -> i64 {
+        let product = u128::from(2 * steps as u64) * u128::from(self.reciprocal);
+        (product >> 64) as i64
+    }
+
+    /// The coordinate of the vector that holds the cells at `coordinate` on `axis`, and their lane.
+    #[inline(always)]
+    pub fn split(&self, axis: usize, coordinate: i64) -> (i64, usize) {
+        let steps = (coordinate - self.origin[axis]) >> unit(axis).ilog2();
+        if axis != self.fold.axis {
+            return (steps, 0);
+        }
+        let strips = self.strips(steps);
+        (
+            steps - (strips - (strips >> LANES.ilog2())) * self.fold.strip,
+            strips as usize % VECTOR,
+        )
+    }
+
+    /// The reverse of [`Self::split`]: the first such coordinate.
+    #[inline(always)]
+    pub fn join(&self, axis: usize, vector: i64, lane: usize) -> i64 {
+        let skipped = match axis == self.fold.axis {
+            true => (self.strips(vector) * (LANES - 1) + lane as i64) * self.fold.strip,
+            false => 0,
+        };
+        self.origin[axis] + (vector + skipped) * unit(axis)
+    }
+
+    /// The vectors along `axis` that are in one slab with `vector`.
+    #[inline(always)]
+    pub fn slab(&self, axis: usize, vector: i64) -> Range<i64> {
+        if axis != self.fold.axis {
+            return i64::MIN / 2..i64::MAX / 2;
+        }
+        let start = self.strips(vector) * self.fold.strip;
+        start..start + self.fold.strip
+    }
+
+    /// The part of a box of vectors in each slab.
+    #[inline]
+    pub fn slabs(&self, vectors: &Region) -> impl Iterator<Item = Region> {
+        let axis = self.fold.axis % AXES;
+        let (mut start, end) = (vectors.start[axis], vectors.end[axis]);
+        core::iter::from_fn(move || {
+            let first = (start < end).then_some(start)?;
+            start = self.slab(axis, first).end.min(end);
+            Some(vectors.with(axis, first, start))
+        })
+    }
+
+    /// The words that `coordinate` on `axis` adds to a cell's place, and for how many steps from there
+    /// on the lattice's stride holds.
+    #[inline(always)]
+    pub fn offset(&self, axis: usize, coordinate: i64) -> (usize, i64) {
+        let (vector, lane) = self.split(axis, coordinate);
+        let words = (vector as usize).wrapping_mul(self.lattice.strides[axis]);
+        (
+            words.wrapping_add(lane),
+            self.slab(axis, vector).end - vector,
+        )
+    }
+
+    /// The first word of the lane that holds a cell, in the first plane.
+    #[inline(always)]
+    fn lane(&self, cell: &[i64]) -> usize {
+        let mut word = self.lattice.base;
+        for (axis, &coordinate) in cell.iter().enumerate() {
+            word = word.wrapping_add(self.offset(axis, coordinate).0);
+        }
+        word
+    }
+
+    /// Which of the 64 cells of its lane the one at `x` is.
+    #[inline(always)]
+    pub fn place(&self, x: i64) -> usize {
+        ((x - self.origin[0]) & 63) as usize
+    }
+
+    /// The word of the first plane that holds a cell, and the cell's lowest bit in it.
+    #[inline(always)]
+    pub fn locate(&self, packing: Packing, cell: &[i64]) -> (usize, u32) {
+        let bit = self.place(cell[0]) * packing.bits() as usize;
+        (self.lane(cell) + bit / 64, bit as u32 % 64)
+    }
+
+    /// The place of a cell that is a byte.
+    #[inline(always)]
+    pub fn byte(&self, cell: &Point) -> usize {
+        8 * self.lane(&cell[..self.ndim]) + self.place(cell[0])
+    }
+
+    /// The lanes that hold `len` cells along X from `start`.
+    #[inline(always)]
+    pub fn row(&self, start: &Point, len: i64) -> Row<'_> {
+        let word = self.lane(&start[..self.ndim]);
+        let (offset, room) = self.offset(0, start[0]);
+        Row {
+            layout: self,
+            base: word.wrapping_sub(offset),
+            word,
+            room,
+            x: start[0],
+            end: start[0] + len,
+            bit: self.place(start[0]),
+        }
+    }
+
+    /// The first cell of each row of `region`, so that rows which share their vectors come together.
+    pub fn rows(&self, region: &Region) -> impl Iterator<Item = Point> + use<> {
+        let (region, axis) = (*region, self.fold.axis.clamp(1, AXES - 1));
+        let order = interleaved(region.len(axis).max(0), self.strip(axis));
+        order.flat_map(move |at| {
+            let at = region.start[axis] + at;
+            region.with(axis, at, at + 1).starts(1)
+        })
+    }
+
+    /// How far apart along `axis` the rows are that share a vector, or else 1.
+    pub fn strip(&self, axis: usize) -> i64 {
+        if axis == self.fold.axis && axis > 0 {
+            self.fold.strip
+        } else {
+            1
+        }
+    }
+
+    /// Boxes of vectors that hold the cells of `region`, which is not empty. They may overlap.
+    pub fn boxes(&self, region: &Region) -> impl Iterator<Item = Region> {
+        let (mut all, folded) = (Region::cell([0; AXES]), self.fold.axis % AXES);
+        for axis in 0..self.ndim {
+            let last = self.split(axis, region.end[axis] - 1).0;
+            all = all.with(axis, self.split(axis, region.start[axis]).0, last + 1);
+        }
+        let spans = self.spans(folded, region.start[folded]..region.end[folded]);
+        spans.map(move |span| all.with(folded, span.start, span.end))
+    }
+
+    /// The same along one axis, for cells that may be none.
+    #[inline]
+    pub fn spans(&self, axis: usize, cells: Range<i64>) -> impl Iterator<Item = Range<i64>> {
+        let mut next = cells.start;
+        core::iter::from_fn(move || {
+            (next < cells.end).then_some(())?;
+            let ((first, lane), left) = (self.split(axis, next), cells.end - 1 - next);
+            let (slab, last) = (self.slab(axis, first), self.split(axis, cells.end - 1));
+            if last.0 < slab.end && last.1 == lane {
+                next = cells.end;
+                return Some(first..last.0 + 1);
+            }
+            if left >= LANES * self.fold.strip * unit(axis) {
+                next = cells.end;
+                return Some(slab.start..self.slab(axis, last.0).end);
+            }
+            next = self.join(axis, slab.end - 1, lane) + unit(axis);
+            Some(first..slab.end)
+        })
+    }
+}
+
+/// The numbers below `len`, with each run of eight that are `strip` apart together.
+pub fn interleaved(len: i64, strip: i64) -> impl Iterator<Item = i64> {
+    let slabs = (0..len).step_by((LANES * strip) as usize);
+    let firsts = slabs.flat_map(move |slab| slab..len.min(slab + strip));
+    firsts.flat_map(move |first| (first..len).step_by(strip as usize).take(VECTOR))
+}
+
+/// The first word of each lane of a row, with those of its 64 cells that are in the row.
+pub struct Row<'a> {
+    layout: &'a Layout,
+    /// What the other axes add to each word.
+    base: usize,
+    word: usize,
+    /// The words that are left in this strip.
+    room: i64,
+    x: i64,
+    end: i64,
+    bit: usize,
+}
+
+impl Iterator for Row<'_> {
+    type Item = (usize, Range<usize>);
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<Self::Item> {
+        if self.x >= self.end {
+            return None;
+        }
+        if self.room == 0 {
+            let (offset, room) = self.layout.offset(0, self.x);
+            (self.word, self.room) = (self.base.wrapping_add(offset), room);
+        }
+        let len = (self.end - self.x).min(64 - self.bit as i64);
+        let item = (self.word, self.bit..self.bit + len as usize);
+        self.word = self.word.wrapping_add(self.layout.lattice.strides[0]);
+        (self.room, self.x, self.bit) = (self.room - 1, self.x + len, 0);
+        Some(item)
     }
 }

@@ -4,14 +4,15 @@
 //! first, and a plane as whole bytes with the first cell in the lowest bit.
 
 use super::Cells;
-use super::convert::Row;
+use super::convert::{gather_bit, spread};
 use crate::error::Error;
 use crate::kernel::InstructionSet;
 use crate::program::Program;
 use crate::region::Region;
 use fearless_simd::dispatch;
 
-const PIECE: usize = 4096;
+/// The most cells in a piece.
+pub(crate) const PIECE: usize = 4096;
 
 fn planes(program: &Program) -> usize {
     (program.states - 1).max(1).ilog2() as usize + 1
@@ -22,7 +23,8 @@ pub fn row_bytes(program: &Program, len: i64) -> u64 {
     (len as u64).div_ceil(8) * planes(program) as u64
 }
 
-fn pieces(region: Region) -> impl Iterator<Item = Region> {
+/// The pieces of a region, in flat order.
+pub(crate) fn pieces(region: Region) -> impl Iterator<Item = Region> {
     region.starts(1).flat_map(move |start| {
         let row = Region::row(start, region.len(0));
         (start[0]..row.end[0])
@@ -38,20 +40,17 @@ pub fn export<E>(
     region: Region,
     mut sink: impl FnMut(&[u8]) -> Result<(), E>,
 ) -> Result<(), E> {
-    let row = Row {
-        start: 0,
-        stride: PIECE / 64,
-        count: planes(program),
-    };
-    let (mut states, mut words) = ([0; PIECE], [0; PIECE / 8]);
+    let (mut states, mut words) = ([0; PIECE], [0; PIECE / 64]);
     for piece in pieces(region) {
         let len = piece.len(0) as usize;
         let states = &mut states[..len.next_multiple_of(64)];
         states[len..].fill(0);
         cells.read(&piece, states);
-        dispatch!(InstructionSet::best().level, simd => row.pack(simd, states, &mut words));
-        for plane in words.chunks(row.stride).take(row.count) {
-            sink(&bytemuck::cast_slice(plane)[..len.div_ceil(8)])?;
+        for plane in 0..planes(program) {
+            dispatch!(InstructionSet::best().level, simd => for (word, states) in words.iter_mut().zip(states.as_chunks().0) {
+                *word = gather_bit(simd, states, plane);
+            });
+            sink(&bytemuck::cast_slice(&words)[..len.div_ceil(8)])?;
         }
     }
     Ok(())
@@ -65,20 +64,18 @@ pub fn import(
     region: Region,
     mut source: impl FnMut(&mut [u8]) -> Result<(), Error>,
 ) -> Result<(), Error> {
-    let row = Row {
-        start: 0,
-        stride: PIECE / 64,
-        count: planes(program),
-    };
     let (mut states, mut words) = ([0; PIECE], [0_u64; PIECE / 8]);
     for piece in pieces(region) {
-        let states = &mut states[..piece.len(0) as usize];
-        for plane in words.chunks_mut(row.stride).take(row.count) {
-            source(&mut bytemuck::cast_slice_mut(plane)[..states.len().div_ceil(8)])?;
+        let (len, planes) = (piece.len(0) as usize, planes(program));
+        for plane in words.chunks_mut(PIECE / 64).take(planes) {
+            source(&mut bytemuck::cast_slice_mut(plane)[..len.div_ceil(8)])?;
         }
-        dispatch!(InstructionSet::best().level, simd => row.unpack(simd, &words, states));
-        program.check_states(states)?;
-        cells.write(&piece, states);
+        let runs = &mut states.as_chunks_mut().0[..len.div_ceil(64)];
+        dispatch!(InstructionSet::best().level, simd => for (word, states) in runs.iter_mut().enumerate() {
+            spread(simd, &words[word..], PIECE / 64, planes, states);
+        });
+        program.check_states(&states[..len])?;
+        cells.write(&piece, &states[..len]);
     }
     Ok(())
 }

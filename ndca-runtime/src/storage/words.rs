@@ -1,11 +1,14 @@
-//! A buffer of words that starts on a cache line.
+//! A buffer of words that starts on a cache line, and allocation that can fail.
 
 use crate::error::{Error, ErrorKind, error};
 use alloc::{vec, vec::Vec};
 use core::ops::{Deref, DerefMut};
 
-/// The words in a cache line, and in the widest vector.
+/// The words in a vector, which is also a cache line.
 pub const VECTOR: usize = 8;
+
+/// The words in a page. A load waits for any recent store to the same place in another page.
+const PAGE: usize = 512;
 
 /// Zeroed words. They are aligned by hand, since the allocator would touch every page to do it.
 #[derive(Default)]
@@ -15,33 +18,82 @@ pub struct Words {
     len: usize,
 }
 
+/// This many bytes could not be had. Unlike an [`Error`] it takes no memory, so whoever gets one can
+/// free some first.
+#[derive(Clone, Copy, Debug)]
+pub struct NoRoom(pub u128);
+
+impl NoRoom {
+    pub(crate) fn for_items<T>(count: u64) -> Self {
+        Self(u128::from(count) * size_of::<T>() as u128)
+    }
+}
+
+impl From<NoRoom> for Error {
+    fn from(NoRoom(bytes): NoRoom) -> Self {
+        let message = format_args!("too large for memory: could not allocate {bytes} bytes");
+        error(ErrorKind::Limit, message)
+    }
+}
+
+/// Makes room for `more` items.
+#[inline]
+pub fn reserve<T>(items: &mut Vec<T>, more: usize) -> Result<(), NoRoom> {
+    let all = items.len().saturating_add(more);
+    (items.try_reserve(more)).map_err(|_| NoRoom::for_items::<T>(all as u64))
+}
+
+/// Makes sure that `len` bytes can be had just now, for code that would abort without them.
+pub fn probe(len: usize) -> Result<(), NoRoom> {
+    let mut bytes = Vec::<u8>::new();
+    reserve(&mut bytes, len).map(|()| drop(core::hint::black_box(bytes)))
+}
+
 impl Words {
-    pub fn new(len: usize) -> Result<Self, Error> {
-        let buffer = bytemuck::allocation::try_zeroed_vec(len.saturating_add(VECTOR - 1));
-        Ok(Self::within(
-            buffer.map_err(|()| too_large(len as u64))?,
-            len,
-        ))
+    pub fn new(len: usize) -> Result<Self, NoRoom> {
+        Self::aligned(len, VECTOR, 0)
     }
 
-    fn within(buffer: Vec<u64>, len: usize) -> Self {
-        let skip = (buffer.as_ptr().addr() / 8).wrapping_neg() % VECTOR;
+    /// As many words, half a page out of step with these, so that a kernel can go from one to the other.
+    pub fn partner(&self) -> Result<Self, NoRoom> {
+        let phase = self.as_ptr().addr() / 8 + PAGE / 2;
+        Self::aligned(self.len, period(self.len), phase)
+    }
+
+    fn aligned(len: usize, period: usize, phase: usize) -> Result<Self, NoRoom> {
+        let buffer = bytemuck::allocation::try_zeroed_vec(len.saturating_add(period - 1));
+        let buffer = buffer.map_err(|()| NoRoom::for_items::<u64>(len as u64))?;
+        Ok(Self::within(buffer, len, phase))
+    }
+
+    /// `len` words of `buffer`, at the address `phase` modulo the room that there is to choose.
+    fn within(buffer: Vec<u64>, len: usize, phase: usize) -> Self {
+        let skip = phase.wrapping_sub(buffer.as_ptr().addr() / 8) % (buffer.len() - len + 1);
         Self { buffer, skip, len }
     }
+
+    /// Makes it at least `len` words long, and may forget what it held.
+    pub fn grow(&mut self, len: usize) -> Result<(), NoRoom> {
+        if self.len < len {
+            *self = Self::new(len)?;
+        }
+        Ok(())
+    }
 }
 
-/// The error for this many words that could not be had.
-pub fn too_large(words: u64) -> Error {
-    let bytes = u128::from(words) * 8;
-    error(
-        ErrorKind::Limit,
-        format_args!("too large for memory: could not allocate {bytes} bytes"),
-    )
+/// The alignment within which it matters where a buffer of `len` words starts.
+fn period(len: usize) -> usize {
+    if len < 4 * PAGE { VECTOR } else { PAGE }
 }
 
+/// The copy is in step with the original, so the copies of two partners are partners.
 impl Clone for Words {
     fn clone(&self) -> Self {
-        let mut words = Self::within(vec![0; self.len + VECTOR - 1], self.len);
+        if self.len == 0 {
+            return Self::default();
+        }
+        let buffer = vec![0; self.len + period(self.len) - 1];
+        let mut words = Self::within(buffer, self.len, self.as_ptr().addr() / 8);
         words.copy_from_slice(self);
         words
     }

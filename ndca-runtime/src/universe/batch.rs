@@ -1,156 +1,145 @@
-//! Steps several regions in one window, side by side, so that small ones fill whole vectors.
+//! Deals the work of a pass to the lanes of a canvas, and brings the results back to the tiles.
 
-use super::tiles::Tiles;
-use crate::region::{AXES, Point, Region, difference};
-use crate::step::{Activity, Idle, Stop, Window};
-use crate::storage::{Cells, Layout, VECTOR, copy_plane};
-use crate::world::World;
+use super::canvas::{Canvas, Course, frame};
+use crate::program::Program;
+use crate::region::{AXES, Point, Region};
+use crate::storage::{Cells, NoRoom, VECTOR, changes, copy, unit};
+use core::array::from_fn;
+use core::cmp::Reverse;
+
+/// What a batch costs besides its vectors, in vectors.
+const OVERHEAD: u64 = 30;
 
 /// The work on one tile in one pass.
 #[derive(Clone)]
 pub struct Job {
     pub tile: usize,
-    pub todo: Region,
-    /// From the cells' place in the window to their place in the universe.
-    pub offset: Point,
+    /// The cells to compute, and the vectors that they take in one lane.
+    pub region: Region,
+    size: Point,
     /// Whether it is the last of its batch.
     pub ends_batch: bool,
-    /// The tile's spare buffer, which comes to hold the result; none if that is all dead.
-    pub next: Option<Cells>,
-    pub found: Activity,
-    /// Around the live cells of the result.
+    /// The tile's spare buffer. It holds the tile's next cells if any have `moved`.
+    pub spare: Option<Cells>,
+    /// Around the cells that are live in the end, that the pass has changed, and that its last
+    /// generation has.
     pub live: Region,
+    pub moved: Region,
+    pub moving: Region,
 }
 
-/// The widest batch, in vectors.
-const WIDTH: i64 = 4;
-
-/// Sorts jobs into batches, and gives each its place.
-pub fn arrange(world: &World, jobs: &mut [Job], depth: u32) {
-    let program = world.program;
-    // Such a rule needs true positions, or would fail on the cells between two regions.
-    if program.is_placed() || !program.sites.is_empty() {
-        return jobs.iter_mut().for_each(|job| job.ends_batch = true);
-    }
-    let (per_word, walk) = (program.packing.per_word(), program.walk_axis());
-    let (halo, vector) = (
-        program.reach[0] * i64::from(depth),
-        per_word * VECTOR as i64,
-    );
-    jobs.sort_unstable_by_key(|job| -job.todo.len(walk));
-    let (mut used, mut height) = (0, 0);
-    for number in 0..jobs.len() {
-        let todo = jobs[number].todo;
-        // A wide region keeps its place within a word, which makes its copies plain.
-        let place = |used: i64| match todo.len(0) >= vector / 2 {
-            true => used + halo + ((todo.start[0] - used - halo) & (per_word - 1)),
-            false => used + halo,
-        };
-        let end = place(used) + todo.len(0) + halo;
-        let widens = (end - 1) / vector > (used - 1) / vector;
-        if used > 0 && (end > WIDTH * vector || widens && 4 * todo.len(walk) < 3 * height) {
-            (jobs[number - 1].ends_batch, used, height) = (true, 0, 0);
-        }
-        jobs[number].offset = difference(&todo.start, &[place(used), 0, 0, 0, 0, 0]);
-        (used, height) = (place(used) + todo.len(0) + halo, height.max(todo.len(walk)));
-    }
-    if let Some(last) = jobs.last_mut() {
-        last.ends_batch = true;
-    }
+/// Why a batch was not completed.
+pub enum Trouble {
+    Failed,
+    NoRoom(NoRoom),
 }
 
-/// What every batch of a pass reads.
-pub struct Pass<'a> {
-    pub world: &'a World,
-    pub tiles: &'a Tiles,
-    pub depth: u32,
-    pub idle: Idle,
+impl From<NoRoom> for Trouble {
+    fn from(no_room: NoRoom) -> Self {
+        Self::NoRoom(no_room)
+    }
 }
 
 impl Job {
-    fn in_window(&self) -> Region {
-        self.todo.shift(&difference(&[0; AXES], &self.offset))
+    pub fn new(tile: usize, spare: Option<Cells>) -> Self {
+        Self {
+            tile,
+            region: Region::EMPTY,
+            size: [0; AXES],
+            ends_batch: false,
+            spare,
+            live: Region::EMPTY,
+            moved: Region::EMPTY,
+            moving: Region::EMPTY,
+        }
     }
 }
 
-impl Pass<'_> {
-    /// Reads the live cells of any region.
-    pub fn read(&self, region: &Region, layout: &Layout, words: &mut [u64]) {
-        for tile in self.tiles.meeting(region) {
-            tile.now
-                .iter()
-                .for_each(|cells| cells.copy_out(&region.intersect(&tile.live), layout, words));
+/// Sorts jobs into batches of similar size. Those of a small batch are cut into strips to fill the lanes.
+pub fn arrange(program: &Program, mut jobs: &mut [Job], depth: u32) {
+    let (lanes, axis) = (program.packing.lanes(), program.ndim - 1);
+    let halo = 2 * program.reach[axis] * i64::from(depth) / unit(axis);
+    (jobs.iter_mut()).for_each(|job| job.size = frame(program, &job.region, depth).1);
+    jobs.sort_unstable_by_key(|job| Reverse(job.size));
+    while !jobs.is_empty() {
+        // The most useful vectors for each one that is computed.
+        let (mut best, mut largest, mut useful) = ((1, 0.0), [0; AXES], 0);
+        for (job, count) in jobs.iter().zip(1..=lanes) {
+            largest = from_fn(|axis| largest[axis].max(job.size[axis]));
+            useful += Region::at([0; AXES], job.size).volume();
+            let mut size = largest;
+            size[axis] = (size[axis] - halo).max(0) / (lanes / count) as i64 + halo + 1;
+            let worth = useful as f64 / (Region::at([0; AXES], size).volume() + OVERHEAD) as f64;
+            best = if worth > best.1 { (count, worth) } else { best };
         }
+        jobs[best.0 - 1].ends_batch = true;
+        jobs = &mut jobs[best.0..];
     }
+}
 
-    pub fn run(&self, batch: &mut [Job], window: &mut Window) -> Result<(), Stop> {
-        let program = self.world.program;
-        let placed =
-            |layout: &Layout, offset: Point| layout.back(&offset.map(|distance| -distance));
-        let region = batch
-            .iter()
-            .fold(Region::EMPTY, |all, job| all.hull(&job.in_window()));
-        let read = |_: &Region, layout: &Layout, words: &mut [u64]| {
-            words.fill(0);
-            for job in &*batch {
-                self.read(
-                    &job.todo.grow(&program.reach, self.depth),
-                    &placed(layout, job.offset),
-                    words,
-                );
+/// Cuts `region` across the last axis into as many strips as `strips` has, or fewer. Gives their number.
+#[inline]
+pub fn cut(program: &Program, region: &Region, strips: &mut [Region]) -> usize {
+    let axis = program.ndim - 1;
+    let side = (region.len(axis) as usize).div_ceil(strips.len());
+    let starts = (region.start[axis]..region.end[axis]).step_by(side);
+    let cuts =
+        starts.map(|start| region.with(axis, start, region.end[axis].min(start + side as i64)));
+    strips
+        .iter_mut()
+        .zip(cuts)
+        .map(|(strip, cut)| *strip = cut)
+        .count()
+}
+
+/// Does the jobs of one batch.
+pub fn run(course: &Course<'_>, batch: &mut [Job], canvas: &mut Canvas) -> Result<(), Trouble> {
+    let program = course.world.program;
+    let (mut strips, mut ends, mut used) = ([Region::EMPTY; VECTOR], [0; VECTOR + 1], 0);
+    for (job, end) in batch.iter().zip(&mut ends[1..]) {
+        let share = program.packing.lanes() / batch.len();
+        used += cut(program, &job.region, &mut strips[used..][..share]);
+        *end = used;
+    }
+    if canvas.advance(course, &strips[..used])? {
+        return Err(Trouble::Failed);
+    }
+    for (job, lanes) in batch.iter_mut().zip(ends.windows(2)) {
+        let (tile, mut is_copied) = (&course.tiles.all[job.tile], false);
+        for (lane, strip) in (lanes[0]..).zip(&strips[lanes[0]..lanes[1]]) {
+            let layout = &canvas.layout(program, lane);
+            let live = changes(canvas.result(), None, layout, strip);
+            job.live = job.live.hull(&live);
+            if !program.is_timed() && course.depth > 1 {
+                job.moving = job.moving.hull(&canvas.changes(layout, strip));
             }
-        };
-        window.advance(self.world, &read, &region, self.depth)?;
-        for job in batch {
-            let (tile, inside) = (&self.tiles.all[job.tile], job.in_window());
-            let outside = |region: Region| {
-                if region.is_empty() {
-                    region
-                } else {
-                    region.shift(&job.offset)
-                }
-            };
-            job.live = outside(window.live_box(&inside));
-            job.found.dirty = if self.idle == Idle::WhenStill {
-                outside(window.changes(&inside))
-            } else {
-                job.live
-            };
             // Beyond this, the cells were dead and still are.
-            let changed = job.live.hull(&tile.live.intersect(&job.todo));
-
-            if changed.is_empty() {
+            let written = live.hull(&tile.live.intersect(strip));
+            if written.is_empty() {
                 continue;
             }
-            let next = match (&mut job.next, &tile.now) {
-                (Some(next), Some(now)) => {
-                    if !changed.contains(&tile.stale) {
-                        next.copy_from(now, &tile.stale);
-                    }
-                    next
-                }
-                (next, now) => {
-                    let next = next.insert(self.tiles.blank(tile.region).map_err(Stop::Refused)?);
-                    now.iter()
-                        .for_each(|now| next.words_mut().copy_from_slice(now.words()));
-                    next
-                }
+            let spare = match &mut job.spare {
+                Some(spare) => spare,
+                none => none.insert(Cells::compact(program, tile.region)?),
             };
-            let (from, to) = (placed(&window.layout, job.offset), next.layout);
-            for (plane, target) in next.words_mut().chunks_mut(to.plane).enumerate() {
-                copy_plane(
-                    &window.result()[plane * from.plane..],
-                    &from,
-                    target,
-                    &to,
-                    &changed,
-                );
+            match (core::mem::replace(&mut is_copied, true), &tile.now) {
+                (true, _) => {}
+                (_, Some(now)) => spare.words.copy_from_slice(&now.words),
+                (_, None) => spare.words.fill(0),
             }
-            job.found.drift = match &tile.now {
-                Some(now) => now.changes(next, &changed),
-                None => job.live,
-            };
+            copy(
+                canvas.result(),
+                layout,
+                &mut spare.words,
+                &spare.layout,
+                &written,
+            );
+            let moved = (tile.now.as_ref()).map_or(live, |now| now.changes(spare, &written));
+            job.moved = job.moved.hull(&moved);
         }
-        Ok(())
+        if course.depth == 1 {
+            job.moving = job.moved;
+        }
     }
+    Ok(())
 }

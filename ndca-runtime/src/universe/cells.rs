@@ -110,7 +110,7 @@ impl<R: Rule> Universe<R> {
     fn fill_region(&mut self, region: &Region, state: u8) -> Result<(), Error> {
         R::__PROGRAM.check_state(state)?;
         self.space
-            .reserve((state != 0).then_some(*region).into_iter())?;
+            .reserve(|| (state != 0).then_some(*region).into_iter())?;
         self.space.edit(region, |cells| cells.fill(region, state));
         Ok(())
     }
@@ -131,7 +131,7 @@ impl<R: Rule> Universe<R> {
             .world
             .rect(corner.as_ref(), size.as_ref(), Some(cells.len()))?;
         R::__PROGRAM.check_states(cells)?;
-        self.space.reserve([region].into_iter())?;
+        self.space.reserve(|| [region].into_iter())?;
         self.space.edit(&region, |tile| tile.write(&region, cells));
         Ok(())
     }
@@ -169,7 +169,7 @@ impl<R: Rule> Universe<R> {
 
     fn place(&mut self, paste: &Paste<'_>) -> Result<(), Error> {
         paste.check(&self.space.world)?;
-        self.space.reserve(paste.runs().map(|run| run.0))?;
+        self.space.reserve(|| paste.runs().map(|run| run.0))?;
         paste
             .runs()
             .for_each(|(run, state)| self.space.edit(&run, |cells| cells.fill(&run, state)));

@@ -1,10 +1,13 @@
 //! [`Universe`]: making one, its settings, and stepping it.
 
 mod batch;
+mod canvas;
 mod cells;
+mod pass;
 mod space;
 mod tiles;
 
+use crate::step::driver;
 use crate::{Error, Param, Rule};
 use core::{fmt, marker::PhantomData};
 use space::Space;
@@ -47,7 +50,7 @@ impl<R: Rule> Universe<R> {
 
     /// The bytes that count toward that limit now.
     pub fn memory_used(&self) -> u64 {
-        self.space.tiles.all.len() as u64 * self.space.tiles.tile_bytes()
+        self.space.tiles.bytes()
     }
 
     /// The seed of the rule's `random` and `chance`.
@@ -95,7 +98,8 @@ impl<R: Rule> Universe<R> {
     /// If empty space does not stay empty, the rule fails for a cell, or the pattern outgrows the
     /// memory limit or the coordinates. The universe then holds the last whole generation.
     pub fn run(&mut self, steps: u64) -> Result<(), Error> {
-        self.space.run(steps)
+        self.space.check_void()?;
+        driver::run(&mut self.space, steps)
     }
 
     /// [`run`](Self::run) on the threads of the caller's rayon pool, with the same result.
@@ -105,7 +109,8 @@ impl<R: Rule> Universe<R> {
     /// As [`run`](Self::run).
     #[cfg(feature = "rayon")]
     pub fn par_run(&mut self, steps: u64) -> Result<(), Error> {
-        self.space.par_run(steps)
+        self.space.check_void()?;
+        self.space.on_threads(|space| driver::run(space, steps))
     }
 
     /// As [`Grid::run_until_stable`](crate::Grid::run_until_stable).
@@ -114,7 +119,10 @@ impl<R: Rule> Universe<R> {
     ///
     /// As [`run`](Self::run).
     pub fn run_until_stable(&mut self, limit: u64) -> Result<bool, Error> {
-        R::__PROGRAM.until_stable(limit, || self.step().map(|()| self.space.changed))
+        if limit > 0 {
+            self.space.check_void()?;
+        }
+        driver::run_until_stable(&mut self.space, limit)
     }
 }
 

@@ -1,12 +1,11 @@
 //! The tiles of a universe that hold anything, found by position.
 
-use crate::error::Error;
-use crate::kernel::random::AXIS_KEYS;
+use super::batch::Job;
+use crate::kernel::random::{AXIS_KEYS, mix};
 use crate::picture::Store;
 use crate::program::Program;
 use crate::region::{AXES, Point, Region, flat_order};
-use crate::step::Activity;
-use crate::storage::{Cells, Packing};
+use crate::storage::{Cells, Fold, Lattice, Layout, NoRoom, Packing, reserve};
 use alloc::vec::Vec;
 use core::array::from_fn;
 use hashbrown::HashTable;
@@ -16,31 +15,81 @@ use hashbrown::HashTable;
 pub struct Tile {
     pub region: Region,
     pub now: Option<Cells>,
-    /// A spare buffer, which differs from `now` only within `stale`.
-    pub next: Option<Cells>,
-    pub stale: Region,
+    /// A buffer for its next cells.
+    pub spare: Option<Cells>,
     /// Around the live cells, and perhaps more.
     pub live: Region,
-    pub activity: Activity,
+    /// Around the cells that the last pass changed, and those that the last generation did; or that
+    /// have been edited since. [`Space`](super::space::Space) says what follows from them.
+    pub moved: Region,
+    pub moving: Region,
     /// Its place among the jobs of the current pass.
     pub job: Option<usize>,
 }
 
+impl Tile {
+    /// Notes that these cells may change, and adds the tile to those that are `awake` if it was not.
+    #[inline]
+    pub fn wake(&mut self, cells: &Region, awake: &mut Vec<Point>) {
+        if self.moved.is_empty() {
+            awake.push(self.region.start);
+        }
+        (self.moved, self.moving) = (self.moved.hull(cells), self.moving.hull(cells));
+    }
+
+    /// Takes the results of its job. What the job left out is as it was, and oscillates as it did.
+    #[inline]
+    pub fn finish(&mut self, job: &mut Job, is_timed: bool) {
+        let renewed = |old: Region, new: Region| match job.region.contains(&old) {
+            true => new,
+            false => new.hull(&old),
+        };
+        (self.job, self.spare) = (None, job.spare.take());
+        let is_loose = !job.region.contains(&self.live);
+        self.live = renewed(self.live, job.live);
+        if !job.moved.is_empty() {
+            core::mem::swap(&mut self.now, &mut self.spare);
+        } else if let Some(cells) = self
+            .now
+            .as_ref()
+            .filter(|_| is_loose && !self.moved.is_empty())
+        {
+            self.live = cells.live_box(&self.live);
+        }
+        (self.moved, self.moving) = match is_timed {
+            false => (job.moved, renewed(self.moving, job.moving)),
+            true if self.moved.is_empty() => (Region::EMPTY, Region::EMPTY),
+            true => (self.live, self.live),
+        };
+    }
+
+    /// Whether there is nothing to keep.
+    #[inline]
+    pub fn is_void(&self) -> bool {
+        self.live.is_empty() && self.moved.is_empty() && self.moving.is_empty()
+    }
+}
+
 #[derive(Clone)]
 pub struct Tiles {
-    packing: Packing,
+    /// The bytes that a tile takes with both of its buffers, and its share of the lists.
+    each: u64,
     /// A tile is two to this power long on each axis.
     powers: [u32; AXES],
     pub all: Vec<Tile>,
     index: HashTable<usize>,
 }
 
+/// A product spreads bits only upward, so the high half of each coordinate is first folded into the low.
 #[inline]
 fn hash(start: &Point) -> u64 {
-    let sum = start.iter().zip(AXIS_KEYS).fold(0, |sum: u64, (&at, key)| {
-        sum.wrapping_add(key.wrapping_mul(at as u64))
-    });
-    sum ^ sum >> 32
+    let part = |(&at, key): (&i64, u64)| key.wrapping_mul((at ^ at >> 32) as u64);
+    let sum = start
+        .iter()
+        .zip(AXIS_KEYS)
+        .map(part)
+        .fold(0, u64::wrapping_add);
+    mix(sum)
 }
 
 impl Tiles {
@@ -51,7 +100,7 @@ impl Tiles {
             1 => (12, 0),
             2 if bytes => (7, 7),
             2 => (9, 7),
-            3 if bytes => (5, 5),
+            3 if bytes => (6, 4),
             3 => (7, 5),
             4 => (6, 3),
             _ => (6, 2),
@@ -63,21 +112,28 @@ impl Tiles {
                 .ilog2()
                 .max(if axis == 0 { width } else { side }),
         });
+        let size = powers.map(|power| 1 << power);
+        let vectors = Fold::tightest(program.packing, program.ndim, &size).vectors(&size);
+        let words = Lattice::of(
+            program.packing,
+            program.ndim,
+            &Region::at([0; AXES], vectors),
+        )
+        .1;
         Self {
-            packing: program.packing,
+            each: (words as u64)
+                .saturating_mul(2 * 8)
+                .saturating_add(3 * size_of::<Tile>() as u64),
             powers,
             all: Vec::new(),
             index: HashTable::new(),
         }
     }
 
-    /// The bytes that a tile takes with both of its buffers, and its share of the lists.
-    pub fn tile_bytes(&self) -> u64 {
-        let words = Cells::words_for(
-            self.packing,
-            &Region::at([0; AXES], self.powers.map(|power| 1 << power)),
-        );
-        2 * 8 * words + 3 * size_of::<Tile>() as u64
+    /// The bytes that all of them take.
+    #[inline]
+    pub fn bytes(&self) -> u64 {
+        self.each.saturating_mul(self.all.len() as u64)
     }
 
     /// The cells of each tile that `region` meets.
@@ -118,16 +174,27 @@ impl Tiles {
         self.meeting(region).filter_map(|tile| tile.now.as_ref())
     }
 
-    /// The numbers of the tiles that `region` meets, however large it is.
-    pub fn numbers_in(&self, region: &Region) -> Vec<usize> {
-        match self.covering(region).nth(self.all.len()) {
-            None => self
-                .covering(region)
-                .filter_map(|tile| self.find(&tile.start))
-                .collect(),
-            Some(_) => (0..self.all.len())
-                .filter(|&number| !self.all[number].region.intersect(region).is_empty())
-                .collect(),
+    /// Copies the live cells of any region into other words.
+    #[inline]
+    pub fn copy_out(&self, region: &Region, to: &Layout, target: &mut [u64]) {
+        for tile in self.meeting(region) {
+            if let Some(cells) = &tile.now {
+                cells.copy_out(&region.intersect(&tile.live), to, target);
+            }
+        }
+    }
+
+    /// Calls `visit` with each tile that `region` meets, however large it is.
+    pub fn each_in(&mut self, region: &Region, mut visit: impl FnMut(&mut Tile)) {
+        if self.covering(region).nth(self.all.len()).is_some() {
+            let tiles = self.all.iter_mut();
+            return (tiles.filter(|tile| !tile.region.intersect(region).is_empty()))
+                .for_each(visit);
+        }
+        for tile in self.covering(region) {
+            if let Some(number) = self.find(&tile.start) {
+                visit(&mut self.all[number]);
+            }
         }
     }
 
@@ -138,45 +205,48 @@ impl Tiles {
 
     /// The cells of every tile with a live one, in an order that depends only on their positions.
     pub fn live(&self) -> impl Iterator<Item = &Cells> {
-        let mut live: Vec<_> = self.cells().filter(|cells| !cells.is_dead()).collect();
+        let mut live: Vec<_> = self
+            .cells()
+            .filter(|cells| cells.population() > 0)
+            .collect();
         live.sort_unstable_by_key(|cells| flat_order(&cells.region().start));
         live.into_iter()
     }
 
     /// The number of the tile with these cells, which is added if need be.
-    pub fn ensure(&mut self, region: Region) -> usize {
-        self.find(&region.start).unwrap_or_else(|| {
-            let none = Region::EMPTY;
-            self.all.push(Tile {
-                region,
-                now: None,
-                next: None,
-                stale: none,
-                live: none,
-                activity: Activity::CALM,
-                job: None,
-            });
-            let all = &self.all;
-            *self
-                .index
-                .insert_unique(hash(&region.start), all.len() - 1, |&number| {
-                    hash(&all[number].region.start)
-                })
-                .get()
-        })
+    #[inline]
+    pub fn ensure(&mut self, region: Region) -> Result<usize, NoRoom> {
+        if let Some(number) = self.find(&region.start) {
+            return Ok(number);
+        }
+        let (number, all) = (self.all.len(), &mut self.all);
+        reserve(all, 1)?;
+        (self
+            .index
+            .try_reserve(1, |&number| hash(&all[number].region.start)))
+        .map_err(|_| NoRoom::for_items::<usize>(2 * number as u64))?;
+        all.push(Tile {
+            region,
+            now: None,
+            spare: None,
+            live: Region::EMPTY,
+            moved: Region::EMPTY,
+            moving: Region::EMPTY,
+            job: None,
+        });
+        (self.index).insert_unique(hash(&region.start), number, |&number| {
+            hash(&all[number].region.start)
+        });
+        Ok(number)
     }
 
     /// Removes a tile. The last one takes its number.
-    pub fn remove(&mut self, start: &Point) {
+    pub fn remove(&mut self, number: usize) {
         let all = &mut self.all;
-        let Ok(entry) = self
-            .index
-            .find_entry(hash(start), |&number| all[number].region.start == *start)
-        else {
-            return;
-        };
-        let number = entry.remove().0;
-        all.swap_remove(number);
+        let start = all.swap_remove(number).region.start;
+        if let Ok(entry) = self.index.find_entry(hash(&start), |&old| old == number) {
+            entry.remove();
+        }
         if let Some(moved) = all.get(number)
             && let Some(entry) = self
                 .index
@@ -191,9 +261,11 @@ impl Tiles {
         }
     }
 
-    /// Dead cells for a tile.
-    pub fn blank(&self, region: Region) -> Result<Cells, Error> {
-        Cells::new(self.packing, region)
+    /// Removes the tiles that have been added since there were `len`.
+    pub fn truncate(&mut self, len: usize) {
+        (len..self.all.len())
+            .rev()
+            .for_each(|number| self.remove(number));
     }
 
     /// The state of any cell.

@@ -42,23 +42,10 @@ pub fn kernel(automaton: &Automaton, cell: &Function, data: &mut Data) -> Result
         Some((write::kernel(automaton, &schedule, &mut data), data))
             .filter(|(written, _)| written.operations <= MAX_OPERATIONS)
     });
-    let best = written.min_by(|a, b| a.0.cost.total_cmp(&b.0.cost));
-    let (
-        write::Written {
-            code,
-            cost,
-            start_cost,
-            ..
-        },
-        used,
-    ) = best.ok_or(format!(
+    let best = written.min_by(|a, b| a.0.kernel.cost.total_cmp(&b.0.kernel.cost));
+    let (written, used) = best.ok_or(format!(
         "it would take over {MAX_OPERATIONS} vector operations"
     ))?;
     *data = used;
-    Ok(Kernel {
-        code,
-        planes: None,
-        cost,
-        start_cost,
-    })
+    Ok(written.kernel)
 }

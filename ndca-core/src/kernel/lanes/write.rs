@@ -3,39 +3,33 @@
 use super::sliding;
 use super::width::Width;
 use crate::automaton::Automaton;
-use crate::ir::{Draw, Graph, Id, Input, Offset, Op, Range, Stencil};
-use crate::kernel::Data;
+use crate::ir::{Draw, Graph, Id, Input, Op, Range, Stencil};
 use crate::kernel::frame::{Frame, words_drawn};
 use crate::kernel::hoist::{Stage, Stages};
 use crate::kernel::scalar::{draw_call, literal};
 use crate::kernel::schedule::Schedule;
+use crate::kernel::{Data, Kernel};
 use std::collections::BTreeMap;
 
 /// How a value is held: in lanes of some width, or with `None` as a mask.
 pub type Form = Option<Width>;
 
 pub struct Written {
-    pub code: String,
-    pub cost: f64,
-    pub start_cost: f64,
+    pub kernel: Kernel,
     /// The vector operations in the code.
     pub operations: usize,
 }
 
 pub struct Writer<'a> {
-    automaton: &'a Automaton,
     schedule: &'a Schedule,
     pub graph: &'a Graph,
     stages: Stages,
     pub data: &'a mut Data,
-    pub frame: Frame,
+    pub frame: Frame<'a>,
     /// The variables that hold each node, the one that it was computed in first.
     values: BTreeMap<Id, Vec<(Form, String)>>,
-    /// The slice of each row that is read, and the offset along X at which it starts.
-    spans: BTreeMap<Offset, (String, i8)>,
     variables: usize,
     operations: usize,
-
     start_cost: f64,
 }
 
@@ -43,13 +37,13 @@ pub fn kernel(automaton: &Automaton, schedule: &Schedule, data: &mut Data) -> Wr
     let graph = &schedule.graph;
     let width = |id: Id| Width::of(graph[id].range);
     let mut writer = Writer {
-        automaton,
         schedule,
         graph,
         stages: Stages::new(schedule),
         data,
         frame: Frame::new(
-            schedule,
+            automaton,
+            None,
             schedule
                 .lines
                 .iter()
@@ -57,10 +51,8 @@ pub fn kernel(automaton: &Automaton, schedule: &Schedule, data: &mut Data) -> Wr
                 .sum(),
         ),
         values: BTreeMap::new(),
-        spans: BTreeMap::new(),
         variables: 0,
         operations: 0,
-
         start_cost: 0.0,
     };
     let slides = graph
@@ -93,7 +85,7 @@ pub fn kernel(automaton: &Automaton, schedule: &Schedule, data: &mut Data) -> Wr
         .iter()
         .map(|&output| writer.lanes(output, Width::BYTE))
         .collect();
-    writer.frame.store("L8", &outputs);
+    writer.frame.store(&outputs);
     if graph.constant(schedule.failed) != Some(0) {
         let failed = writer.mask(schedule.failed);
         writer.frame.check("Mask", &failed);
@@ -104,11 +96,9 @@ pub fn kernel(automaton: &Automaton, schedule: &Schedule, data: &mut Data) -> Wr
         start_cost,
         ..
     } = writer;
-    let (cost, start_cost) = frame.share(frame.cost, start_cost);
+    let cost = frame.cost + 2.0 * outputs.len() as f64;
     Written {
-        cost: cost + 2.0,
-        code: frame.finish(schedule),
-        start_cost,
+        kernel: frame.finish(schedule, cost, start_cost),
         operations,
     }
 }
@@ -121,29 +111,16 @@ impl Writer<'_> {
             self.stages.is_hoisted(id) || self.values.contains_key(&id)
         });
         nodes.retain(|&id| !self.values.contains_key(&id) && graph.constant(id).is_none());
-        self.take_spans(&nodes);
+        let reads = nodes.iter().filter_map(|&id| match graph[id].op {
+            Op::Input(Input::Cell(offset)) => Some((0, offset)),
+            _ => None,
+        });
+        self.operations += 8 * self.frame.prepare(reads);
         for id in nodes {
             // Inputs wait for their first use, which keeps fewer of them in registers.
             if !matches!(graph[id].op, Op::Input(Input::Cell(_) | Input::Past(..))) {
                 self.node(id);
             }
-        }
-    }
-
-    /// Takes one slice of each row that `nodes` read, so that bounds are checked once for it.
-    fn take_spans(&mut self, nodes: &[Id]) {
-        let mut rows: BTreeMap<Offset, (i8, i8)> = BTreeMap::new();
-        for &id in nodes {
-            if let Op::Input(Input::Cell(mut row)) = self.graph[id].op {
-                let x = std::mem::take(&mut row[0]);
-                let ends = rows.entry(row).or_insert((x, x));
-                *ends = (ends.0.min(x), ends.1.max(x));
-            }
-        }
-        for (row, (first, last)) in rows {
-            let span = self.frame.span(0, row, first.into(), last.into());
-            self.operations += 8;
-            self.spans.insert(row, (span, first));
         }
     }
 
@@ -158,20 +135,13 @@ impl Writer<'_> {
     }
 
     fn node(&mut self, id: Id) {
-        let (range, axis) = (self.graph[id].range, self.schedule.axis);
+        let range = self.graph[id].range;
         let width = Width::of(range);
         let value = match self.graph[id].op {
             _ if self.stages.is_hoisted(id) => self.hoisted(id),
-            Op::Input(Input::Cell(mut row)) => {
-                let x = std::mem::take(&mut row[0]);
-                let (span, first) = &self.spans[&row];
-                (
-                    Some(width),
-                    self.bind(
-                        format!("rt::L8::load(simd, {span}, {})", x.abs_diff(*first)),
-                        2,
-                    ),
-                )
+            Op::Input(Input::Cell(offset)) => {
+                let load = format!("rt::L8::load({})", self.frame.load((0, offset)));
+                (Some(width), self.bind(load, 2))
             }
             Op::Input(Input::Past(line, back)) => {
                 let line_of = &self.schedule.lines[line];
@@ -182,15 +152,15 @@ impl Writer<'_> {
                     self.resize(delayed, Width::of(held), width, held),
                 )
             }
-            Op::Input(_) => (None, self.bind("rt::Mask::phase(&walk)".into(), 0)),
             Op::Stencil(ref stencil) => (Some(Width(4)), self.slide(id, stencil)),
             Op::Draw(draw, number, round) => {
-                self.frame.need_draws(self.automaton, axis, "LaneDraws");
-                self.frame.cost += 4.0 * words_drawn(draw, 64.0) + 10.0;
+                self.frame.need_draws("LaneDraws");
+                self.frame.cost +=
+                    4.0 * f64::from(self.frame.halves()) * words_drawn(draw, 64.0) + 10.0;
                 let drawn = self.bind(
                     format!(
                         "draws.{}",
-                        draw_call(draw, number, self.graph[round].range.min)
+                        draw_call(draw, number, self.graph[round].range.min, "")
                     ),
                     10,
                 );
@@ -243,7 +213,7 @@ impl Writer<'_> {
                 .map(|cell| cell.0[axis].into())
                 .collect::<Vec<_>>(),
         );
-
+        self.frame.fix_x();
         let mut edges = Vec::new();
         for (weight, offsets) in sliding::edges(stencil, axis) {
             edges.push(format!(

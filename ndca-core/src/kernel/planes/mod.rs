@@ -54,8 +54,15 @@ pub fn kernel(automaton: &Automaton, cell: &Function, data: &mut Data) -> Result
     }
     let mut circuit = lowering.circuit;
     let roots = circuit.merge(&roots);
-    // Each row that is read takes its own pointer and bounds, which cost rustc far more than a gate.
+    // Each column that is read takes its own pointer and bounds, which cost rustc far more than a gate.
     let needed = circuit.needed(&roots);
+    let columns: BTreeSet<_> = needed
+        .iter()
+        .filter_map(|&gate| match circuit.gates[gate] {
+            Gate::Cell(offset, _) if !automaton.block => Some(offset[1..schedule.axis].to_vec()),
+            _ => None,
+        })
+        .collect();
     let rows: BTreeSet<_> = needed
         .iter()
         .filter_map(|&gate| match circuit.gates[gate] {
@@ -63,15 +70,8 @@ pub fn kernel(automaton: &Automaton, cell: &Function, data: &mut Data) -> Result
             _ => None,
         })
         .collect();
-    if needed.len() + 16 * rows.len() > MAX_GATES {
+    if needed.len() + 32 * columns.len() + 4 * rows.len() > MAX_GATES {
         return too_large();
     }
-    let (code, cost, start_cost) =
-        write::Writer::new(automaton, &schedule, &stages, &circuit, data).kernel(&roots, planes);
-    Ok(Kernel {
-        code,
-        planes: Some(planes),
-        cost,
-        start_cost,
-    })
+    Ok(write::Writer::new(automaton, &schedule, &stages, &circuit, planes, data).kernel(&roots))
 }

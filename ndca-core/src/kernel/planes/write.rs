@@ -4,25 +4,26 @@ use super::circuit::{Circuit, Gate, truth_table};
 use super::formula::Formulas;
 use crate::automaton::Automaton;
 use crate::ir::{Draw, Id, Input, Offset, Op};
-use crate::kernel::Data;
-use crate::kernel::frame::{Frame, words_drawn};
+use crate::kernel::frame::{Frame, Read, TABLED_ROWS, words_drawn};
 use crate::kernel::hoist::{Stage, Stages};
 use crate::kernel::scalar::draw_call;
 use crate::kernel::schedule::Schedule;
+use crate::kernel::{Data, Kernel};
 use std::collections::{BTreeMap, BTreeSet};
 
 const ZERO: &str = "rt::Bits::all(simd, 0)";
 
 pub struct Writer<'a> {
-    automaton: &'a Automaton,
     schedule: &'a Schedule,
     stages: &'a Stages,
     circuit: &'a Circuit,
     data: &'a mut Data,
-    frame: Frame,
+    planes: usize,
+    frame: Frame<'a>,
     written: Vec<bool>,
-    /// The vectors that are loaded: their plane, row and word.
-    loaded: BTreeMap<(usize, Offset, i64), String>,
+    /// The vectors that are loaded.
+    loaded: BTreeMap<Read, String>,
+    is_block: bool,
     nodes: BTreeSet<Id>,
     /// The gate that tells where a draw is needed.
     needs: BTreeMap<Id, usize>,
@@ -38,6 +39,7 @@ impl<'a> Writer<'a> {
         schedule: &'a Schedule,
         stages: &'a Stages,
         circuit: &'a Circuit,
+        planes: usize,
         data: &'a mut Data,
     ) -> Self {
         let vectors = schedule
@@ -45,12 +47,13 @@ impl<'a> Writer<'a> {
             .iter()
             .map(|line| line.depth * schedule.graph[line.node].range.bits() as usize);
         Self {
-            automaton,
+            is_block: automaton.block,
+            planes,
             schedule,
             stages,
             circuit,
             data,
-            frame: Frame::new(schedule, vectors.sum()),
+            frame: Frame::new(automaton, Some(planes), vectors.sum()),
             written: vec![false; circuit.gates.len()],
             loaded: BTreeMap::new(),
             nodes: BTreeSet::new(),
@@ -62,11 +65,11 @@ impl<'a> Writer<'a> {
         }
     }
 
-    /// The kernel, and its cycles for a vector and for starting a column. `roots` are the planes of the
-    /// outputs, the failure, the bits of each delay line, and where draws are needed.
-    pub fn kernel(mut self, roots: &[usize], planes: usize) -> (String, f64, f64) {
+    /// `roots` are the planes of the outputs, the failure, the bits of each delay line, and where draws
+    /// are needed.
+    pub fn kernel(mut self, roots: &[usize]) -> Kernel {
         let schedule = self.schedule;
-        let (outputs, rest) = roots.split_at(planes * schedule.outputs.len());
+        let (outputs, rest) = roots.split_at(self.planes * schedule.outputs.len());
         let (lines, needs) = rest[1..].split_at(rest.len() - 1 - schedule.needs.len());
         self.needs = schedule
             .needs
@@ -74,6 +77,7 @@ impl<'a> Writer<'a> {
             .copied()
             .zip(needs.iter().copied())
             .collect();
+        self.prepare(lines);
         self.gates(lines);
         let mut lines = lines.iter();
         for (number, line) in schedule.lines.iter().enumerate() {
@@ -90,27 +94,21 @@ impl<'a> Writer<'a> {
         self.start_cost += self.cycles() * schedule.warm_up as f64;
         self.frame.warm = true;
         let failed = Some(rest[0]).filter(|&gate| gate != 0);
-        self.spans(&self.circuit.needed(roots));
+        self.prepare(roots);
         self.gates(&[outputs, failed.as_slice()].concat());
-        for plane in 0..planes {
-            self.frame.store(
-                "Bits",
-                &outputs
-                    .iter()
-                    .skip(plane)
-                    .step_by(planes)
-                    .map(|gate| format!("g{gate}"))
-                    .collect::<Vec<_>>(),
-            );
-        }
+        let results: Vec<_> = outputs.iter().map(|gate| format!("g{gate}")).collect();
+        self.frame.store(&results);
         if let Some(gate) = failed {
             self.frame.check("Bits", &format!("g{gate}"));
         }
-        let (cost, start_cost) = self.frame.share(self.cycles(), self.start_cost);
-        let (mut code, formulas) = (self.frame.finish(schedule), Formulas::new());
+        let cost = self.cycles() + outputs.len() as f64;
+        let (mut kernel, formulas) = (
+            self.frame.finish(schedule, cost, self.start_cost),
+            Formulas::new(),
+        );
         for table in self.tables {
             line!(
-                code,
+                kernel.code,
                 "#[inline(always)]
                 fn gate_{table:02x}<S: rt::Isa>(a: rt::Bits<S>, b: rt::Bits<S>, c: rt::Bits<S>) -> rt::Bits<S> {{
                     if S::TERNARY {{ c.ternary::<{table}>(b, a) }} else {{ a.whole(#[inline(always)] move || {}) }}
@@ -118,7 +116,7 @@ impl<'a> Writer<'a> {
                 formulas.get(table)
             );
         }
-        (code, cost + planes as f64, start_cost)
+        kernel
     }
 
     fn cycles(&self) -> f64 {
@@ -130,7 +128,6 @@ impl<'a> Writer<'a> {
         let circuit = self.circuit;
         let mut needed = circuit.needed(roots);
         needed.retain(|&gate| !self.written[gate]);
-        self.spans(&needed);
         for gate in needed
             .into_iter()
             .filter(|&gate| !circuit.inputs(gate).is_empty())
@@ -144,35 +141,44 @@ impl<'a> Writer<'a> {
         roots.iter().for_each(|&gate| self.gate(gate));
     }
 
-    /// Takes one slice of each row that `gates` read, so that bounds are checked once for it.
-    fn spans(&mut self, gates: &[usize]) {
-        let mut rows: BTreeMap<(usize, Offset), BTreeSet<i64>> = BTreeMap::new();
-        for &gate in gates {
-            if let Gate::Cell(mut offset, plane) = self.circuit.gates[gate] {
-                let x = i64::from(std::mem::take(&mut offset[0]));
-                let words = [x >> 6, (x + 63) >> 6]
-                    .into_iter()
-                    .filter(|&word| !self.loaded.contains_key(&(plane, offset, word)));
-                words.for_each(|word| rows.entry((plane, offset)).or_default().extend([word]));
-            }
+    /// The one or two vectors that have a neighbour's plane, and how far into the first it starts.
+    fn reads(&self, offset: Offset, plane: usize) -> ([Read; 2], i8) {
+        if self.is_block {
+            return ([(plane, offset); 2], 0);
         }
-        for ((plane, row), words) in rows {
-            let (first, last) = (
-                words.first().copied().unwrap_or(0),
-                words.last().copied().unwrap_or(0),
+        let [x, y, z, w, u, v] = offset;
+        let columns = [x >> 6, (x >> 6) + i8::from(x & 63 != 0)];
+        (
+            columns.map(|column| (plane, [column, y, z, w, u, v])),
+            x & 63,
+        )
+    }
+
+    /// Takes the tracks that `roots` need.
+    fn prepare(&mut self, roots: &[usize]) {
+        let reads = self.circuit.needed(roots).into_iter().flat_map(|gate| {
+            match self.circuit.gates[gate] {
+                Gate::Cell(offset, plane) => Some(self.reads(offset, plane).0),
+                _ => None,
+            }
+        });
+        let reads: Vec<Read> = reads.flatten().collect();
+        self.start_cost += 2.0 * self.frame.prepare(reads) as f64;
+    }
+
+    /// The name of a vector, which is loaded if it is not yet.
+    fn load(&mut self, read: Read) -> String {
+        let name = format!("w{}", self.loaded.len());
+        let load = || {
+            let arguments = self.frame.load(read).to_owned();
+            line!(
+                self.frame.body(),
+                "let {name} = rt::Bits::load({arguments});"
             );
-            let span = self.frame.span(plane, row, 8 * first, 8 * last);
-            for word in words {
-                let name = format!("w{}", self.loaded.len());
-                line!(
-                    self.frame.body(),
-                    "let {name} = rt::Bits::load(simd, {span}, {});",
-                    8 * (word - first)
-                );
-                self.loaded.insert((plane, row, word), name);
-                self.loads += if word == 0 { 1.0 } else { 2.0 };
-            }
-        }
+            self.loads += 1.0;
+            name
+        };
+        self.loaded.entry(read).or_insert_with(load).clone()
     }
 
     fn gate(&mut self, gate: usize) {
@@ -181,21 +187,13 @@ impl<'a> Writer<'a> {
         }
         let expression = match self.circuit.gates[gate] {
             Gate::False => ZERO.into(),
-            Gate::Cell(mut row, plane) => {
-                let x = i64::from(std::mem::take(&mut row[0]));
-                let word = |word| &self.loaded[&(plane, row, word)];
-                self.operations += f64::from(x & 63 != 0);
-                if x & 63 == 0 {
-                    word(x >> 6).clone()
-                } else {
-                    format!(
-                        "{}.along::<{}>({})",
-                        word(x >> 6),
-                        x & 63,
-                        word((x >> 6) + 1)
-                    )
+            Gate::Cell(offset, plane) => match self.reads(offset, plane) {
+                ([only, _], 0) => self.load(only),
+                ([first, next], skip) => {
+                    self.operations += 1.0;
+                    format!("{}.along::<{skip}>({})", self.load(first), self.load(next))
                 }
-            }
+            },
             Gate::Bit(id, bit) => self.bit(id, bit),
             Gate::Logic(ref inputs, table) => {
                 self.operations += 1.0;
@@ -225,26 +223,18 @@ impl<'a> Writer<'a> {
                 self.frame
                     .delayed(&format!("d{line}_{bit}"), schedule.lines[line].depth, back)
             }
-            (Op::Input(Input::Phase(0)), _) => "rt::Bits::phase(&walk)".into(),
             (&Op::Draw(draw, number, round), _) => {
                 if first {
-                    self.frame
-                        .need_draws(self.automaton, schedule.axis, "BitDraws");
-                    let mut drawn = format!(
-                        "draws.{}",
-                        draw_call(draw, number, schedule.graph[round].range.min)
-                    );
-                    if let Some(&need) = self.needs.get(&id) {
-                        self.gates(&[need]);
-                        let skipped = if matches!(draw, Draw::Below(_)) {
-                            format!("[{ZERO}; {}]", node.range.bits())
-                        } else {
-                            ZERO.into()
-                        };
-                        drawn = format!("if g{need}.any() {{ {drawn} }} else {{ {skipped} }}");
-                    }
-                    line!(self.frame.row, "let {name} = {drawn};");
-                    self.operations += 11.0 * words_drawn(draw, 512.0);
+                    self.frame.need_draws("BitDraws");
+                    let need = self.needs.get(&id).copied();
+                    self.gates(need.as_slice());
+                    let wanted = need.map_or(", rt::Bits::all(simd, 1)".into(), |need| {
+                        format!(", g{need}")
+                    });
+                    let call = draw_call(draw, number, schedule.graph[round].range.min, &wanted);
+                    line!(self.frame.row, "let {name} = draws.{call};");
+                    self.operations +=
+                        11.0 * f64::from(self.frame.halves()) * words_drawn(draw, 512.0);
                     self.start_cost += 150.0;
                 }
                 if matches!(draw, Draw::Below(_)) {
@@ -262,12 +252,24 @@ impl<'a> Writer<'a> {
                         node.range.bits()
                     );
                     self.start_cost += if along_x {
-                        512.0 * (3.0 + f64::from(node.range.bits()))
+                        64.0 * (3.0 + f64::from(node.range.bits()))
                     } else {
                         200.0
                     };
                 }
                 format!("{name}[{bit}]")
+            }
+            (_, Stage::Row) => {
+                if first {
+                    let (value, code) = self.frame.hoisted(schedule, id, stage, self.data);
+                    line!(code, "{name}.update(&walk, place, |place| {value});");
+                    line!(
+                        self.frame.sweep,
+                        "let mut {name} = rt::Rows::<{TABLED_ROWS}>::NONE;"
+                    );
+                }
+                self.operations += 2.0;
+                format!("{name}.bit(&walk, {bit})")
             }
             _ => {
                 if first {

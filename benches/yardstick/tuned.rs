@@ -1,21 +1,6 @@
-//! Hand-written Life on a square torus: the first loop anyone writes, and a tuned one.
+//! Life tuned by hand with portable SIMD, on a square torus.
 
 use fearless_simd::{Level, dispatch, prelude::*};
-
-/// One generation, a byte a cell, wrapping with `%`.
-pub fn naive_step(cells: &[u8], side: usize) -> Vec<u8> {
-    let next = |index: usize| {
-        let (x, y) = (index % side, index / side);
-        let mut sum = 0;
-        for dy in [side - 1, 0, 1] {
-            for dx in [side - 1, 0, 1] {
-                sum += cells[(y + dy) % side * side + (x + dx) % side];
-            }
-        }
-        u8::from(sum == 3 || sum == 4 && cells[index] == 1)
-    };
-    (0..cells.len()).map(next).collect()
-}
 
 /// Words between rows: room for both ghost words, and it keeps rows on cache lines.
 const GAP: usize = 8;

@@ -1,0 +1,150 @@
+//! What a kernel is asked to do: one generation of a box of vectors.
+
+use super::Place;
+use crate::region::{AXES, Point, Region};
+use crate::storage::{Lattice, Packing, VECTOR, unit};
+use crate::world::World;
+use core::ops::Range;
+
+/// A kernel. It tells whether any real cell failed.
+pub type Sweeper = fn(Sweep<'_>) -> bool;
+
+/// One generation of a box of vectors. `source` has all that they read.
+pub struct Sweep<'a> {
+    pub(crate) source: &'a [u64],
+    pub(crate) target: &'a mut [u64],
+    pub(crate) frame: &'a Frame<'a>,
+}
+
+/// What the words of a [`Sweep`] stand for.
+///
+/// A box is *columns* along the last axis, each of some *rows*. In one dimension it is one column.
+#[derive(Clone)]
+pub struct Frame<'a> {
+    pub world: &'a World,
+    pub generation: u64,
+    pub vectors: &'a Region,
+    pub source: &'a Lattice,
+    pub target: &'a Lattice,
+    /// If the source's columns go all the way round X, their number; otherwise 0.
+    pub ring: i64,
+    /// The first cell of each lane of the first vector. Only a rule that is located needs them.
+    pub origins: &'a [Point; VECTOR],
+    /// The cells that matter. What a kernel gives for others is never used, and they cannot fail.
+    pub real: &'a Region,
+    /// Further limits on those along X, counted from the origin of each lane.
+    pub span: Range<i64>,
+    /// Whether the kernel has any checks.
+    pub checked: bool,
+}
+
+impl<'a> Frame<'a> {
+    /// The `origins` for a kernel that needs none.
+    pub const NOWHERE: &'static [Point; VECTOR] = &[[0; AXES]; VECTOR];
+    /// The `span` that limits nothing.
+    pub const WHOLE: Range<i64> = 0..i64::MAX / 4;
+
+    /// The cells from one vector to the next. A block rule's vector has a block in place of each cell.
+    #[inline(always)]
+    pub fn step(&self, axis: usize) -> i64 {
+        unit(axis) << u32::from(self.world.program.block)
+    }
+
+    /// The position of the first cell of a lane.
+    #[inline(always)]
+    pub fn first(&self, vector: &Point, lane: usize) -> Point {
+        let mut first = self.origins[lane];
+        for axis in 0..self.world.program.ndim {
+            first[axis] += (vector[axis] - self.vectors.start[axis]) * self.step(axis);
+        }
+        first
+    }
+
+    /// How far along X from the first the cell of this number is. The blocks of a lane come from two
+    /// runs of 64 cells in turn.
+    #[inline(always)]
+    pub fn along(&self, cell: usize) -> i64 {
+        match self.world.program.block {
+            true => (cell % 2 * 63 + cell) as i64,
+            false => cell as i64,
+        }
+    }
+
+    #[inline(always)]
+    pub fn place(&self, point: &Point) -> Place<'a> {
+        Place::new(self.world, self.generation, point)
+    }
+
+    /// Which of the 64 cells of a lane are real.
+    #[inline]
+    pub fn real_cells(&self, vector: &Point, lane: usize) -> u64 {
+        let (first, Region { start, end }) = (self.first(vector, lane), self.real);
+        if !(1..self.world.program.ndim).all(|axis| (start[axis]..end[axis]).contains(&first[axis]))
+        {
+            return 0;
+        }
+        let origin = self.origins[lane][0];
+        let limits = [
+            start[0].max(origin + self.span.start),
+            end[0].min(origin + self.span.end),
+        ];
+        let [low, high] = limits.map(|limit| limit - first[0]);
+        let below = |limit: i64| match limit {
+            ..=0 => 0,
+            1..64 => (1_u64 << limit) - 1,
+            _ => !0,
+        };
+        let run = |skip: i64| below(high - skip) & !below(low - skip);
+        match self.world.program.block {
+            true => run(0) & EVEN | (run(64) & EVEN) << 1,
+            false => run(0),
+        }
+    }
+
+    /// Whether any set bit of `words`, which start at word `skip` of a vector, belongs to a real cell.
+    #[cold]
+    pub fn any_real(&self, vector: Point, skip: usize, words: &[u64]) -> bool {
+        let bytes = self.world.program.packing == Packing::Bytes;
+        words.iter().zip(skip..).any(|(&word, at)| match bytes {
+            true => {
+                let real = self.real_cells(&vector, 0) >> (8 * at);
+                (0..8).any(|cell| real >> cell & 1 == 1 && word >> (8 * cell) & 1 == 1)
+            }
+            false => word & self.real_cells(&vector, at) != 0,
+        })
+    }
+
+    /// The first of `rows`, after the top one, at which a lane wraps or changes in what is real; or
+    /// else their end. Up to there a kernel can go by what it finds at the top.
+    pub fn next_break(&self, rows: Range<i64>) -> i64 {
+        let (program, mut end) = (self.world.program, rows.end);
+        let (axis, period) = (program.ndim - 1, self.world.period(program.ndim - 1));
+        let shift = self.step(axis).ilog2();
+        for origin in &self.origins[..program.packing.lanes()] {
+            let mut stop_at = |limit: i64| {
+                let distance = limit - origin[axis];
+                for distance in [distance, distance + self.step(axis) - 1] {
+                    let row = self.vectors.start[axis] + (distance >> shift);
+                    if row > rows.start {
+                        end = end.min(row);
+                    }
+                }
+            };
+            if let Some(len) = period.filter(|_| program.uses_draws) {
+                [0, len].into_iter().for_each(&mut stop_at);
+            }
+            if self.checked {
+                let limits = [self.real.start[axis], self.real.end[axis]];
+                limits.into_iter().for_each(&mut stop_at);
+                if axis == 0 {
+                    stop_at(origin[0] + self.span.start);
+                    stop_at(origin[0] + self.span.end);
+                }
+            }
+        }
+        end
+    }
+}
+
+/// Every other bit, from the first.
+pub const EVEN: u64 = 0x5555_5555_5555_5555;

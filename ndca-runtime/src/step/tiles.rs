@@ -1,0 +1,268 @@
+//! Cuts an engine's vectors into *tiles*, the units that sleep and wake, and keeps sets of those.
+
+use super::shape::Shape;
+use super::survey::Change;
+use crate::region::{AXES, Point, Region};
+use crate::storage::{NoRoom, VECTOR, Words, unit};
+use core::ops::Range;
+
+/// Tiles of one size. Their numbers count fastest along the last axis, as a kernel walks.
+#[derive(Clone)]
+pub struct Tiling {
+    ndim: usize,
+    /// A tile is two to this power vectors long on each axis.
+    powers: [u32; AXES],
+    strides: [usize; AXES],
+    vectors: Point,
+    pub len: usize,
+}
+
+/// A bit for each tile.
+#[derive(Clone)]
+pub struct TileSet(Words);
+
+impl Tiling {
+    pub fn new(shape: &Shape, powers: [u32; AXES]) -> Self {
+        let (vectors, mut strides, mut len) = (shape.vectors.end, [0; AXES], 1);
+        for axis in (0..shape.layout.ndim).rev() {
+            strides[axis] = len;
+            len *= ((vectors[axis] - 1) >> powers[axis]) as usize + 1;
+        }
+        Self {
+            ndim: shape.layout.ndim,
+            powers,
+            strides,
+            vectors,
+            len,
+        }
+    }
+
+    /// The number of the tile that has a vector.
+    #[inline(always)]
+    pub fn number(&self, vector: &[i64]) -> usize {
+        let part = |axis: usize| (vector[axis] >> self.powers[axis]) as usize * self.strides[axis];
+        (0..vector.len()).map(part).sum()
+    }
+
+    /// The vectors of a tile.
+    #[inline]
+    pub fn tile(&self, mut number: usize) -> Region {
+        let mut tile = Region::cell([0; AXES]);
+        for axis in 0..self.ndim {
+            let at = if axis + 1 == self.ndim {
+                number
+            } else {
+                number / self.strides[axis]
+            };
+            number -= at * self.strides[axis];
+            let start = (at as i64) << self.powers[axis];
+            tile = tile.with(axis, start, self.vectors[axis].min(start + self.side(axis)));
+        }
+        tile
+    }
+
+    /// The vectors in a tile along `axis`.
+    #[inline]
+    pub fn side(&self, axis: usize) -> i64 {
+        1 << self.powers[axis]
+    }
+
+    /// The tiles of `set` that lie `within` some whole tiles, as boxes of up to `most` in a line along the
+    /// last axis, each with the number of its first.
+    #[inline]
+    pub fn runs(
+        &self,
+        set: &TileSet,
+        within: &Region,
+        most: usize,
+    ) -> impl Iterator<Item = (usize, Region)> {
+        let (axis, last) = (self.ndim - 1, self.number(&within.end.map(|end| end - 1)));
+        let mut next = self.number(&within.start);
+        core::iter::from_fn(move || {
+            loop {
+                let first = set.first_from(next).filter(|&first| first <= last)?;
+                let mut run = self.tile(first);
+                next = first + 1;
+                if within.holds(&run.start) {
+                    while next - first < most
+                        && run.end[axis] < within.end[axis]
+                        && set.contains(next)
+                    {
+                        run.end[axis] = within.end[axis].min(run.end[axis] + self.side(axis));
+                        next += 1;
+                    }
+                    return Some((first, run));
+                }
+            }
+        })
+    }
+
+    /// Adds the tiles that a box of vectors meets.
+    pub fn insert(&self, set: &mut TileSet, vectors: &Region) {
+        let mut ranges = [const { Ranges::NONE }; AXES];
+        for (axis, ranges) in ranges.iter_mut().enumerate().take(self.ndim) {
+            ranges.push(self.along(axis, vectors.start[axis]..vectors.end[axis]));
+        }
+        self.insert_product(set, &ranges, 0, 0);
+    }
+
+    /// Adds the tiles with a cell that reads one of those that changed.
+    pub fn insert_readers(&self, set: &mut TileSet, shape: &Shape, change: &Change) {
+        let mut ranges = [const { Ranges::NONE }; AXES];
+        for (axis, ranges) in ranges.iter_mut().enumerate().take(self.ndim) {
+            readers(shape, axis, change, |vectors| {
+                ranges.push(self.along(axis, vectors))
+            });
+        }
+        self.insert_product(set, &ranges, 0, 0);
+    }
+
+    /// The tiles along `axis` that have these vectors.
+    #[inline]
+    fn along(&self, axis: usize, vectors: Range<i64>) -> Range<usize> {
+        let tile = |vector: i64| (vector >> self.powers[axis]) as usize;
+        tile(vectors.start)..tile(vectors.end - 1) + 1
+    }
+
+    fn insert_product(&self, set: &mut TileSet, ranges: &[Ranges; AXES], axis: usize, base: usize) {
+        for at in ranges[axis].iter() {
+            match axis + 1 == self.ndim {
+                true => set.insert(base + at),
+                false => self.insert_product(set, ranges, axis + 1, base + at * self.strides[axis]),
+            }
+        }
+    }
+}
+
+/// Calls `visit` with ranges of vectors along `axis` that have every cell within reach of a change.
+#[inline]
+fn readers(shape: &Shape, axis: usize, change: &Change, mut visit: impl FnMut(Range<i64>)) {
+    let (layout, reach) = (&shape.layout, shape.reach[axis]);
+    // How far into the first vector the change starts, and how far into the last it ends.
+    let (head, tail) = match axis {
+        0 => (
+            change.cells.trailing_zeros().into(),
+            i64::from(change.cells.ilog2()) + 1,
+        ),
+        _ => (0, 1),
+    };
+    let mut first = change.vectors.start[axis];
+    while first < change.vectors.end[axis] {
+        let last = change.vectors.end[axis].min(layout.slab(axis, first).end) - 1;
+        let interior = shape.interior(axis, first);
+        if interior.start <= first && last < interior.end {
+            let vectors = |cells: i64| cells >> unit(axis).ilog2();
+            visit(first + vectors(head - reach)..last + vectors(tail - 1 + reach) + 1);
+        } else {
+            let lanes = if axis == layout.fold.axis {
+                change.lanes
+            } else {
+                1
+            };
+            let held = shape.held.start[axis]..shape.held.end[axis];
+            for lane in (0..VECTOR).filter(|lane| lanes >> lane & 1 == 1) {
+                let start = held.start.max(layout.join(axis, first, lane) + head);
+                let end = held.end.min(layout.join(axis, last, lane) + tail);
+                let lap = if shape.wraps(axis) { held.end } else { 0 };
+                let laps = [0, lap, -lap].into_iter().take(if lap > 0 { 3 } else { 1 });
+                for lap in laps.filter(|_| start < end) {
+                    let cells =
+                        held.start.max(start - reach + lap)..held.end.min(end + reach + lap);
+                    layout.spans(axis, cells).for_each(&mut visit);
+                }
+            }
+        }
+        first = last + 1;
+    }
+}
+
+/// A few ranges. When there are too many, the last grows to take in the rest.
+struct Ranges {
+    items: [Range<usize>; 4],
+    len: usize,
+}
+
+impl Ranges {
+    const NONE: Self = Self {
+        items: [const { 0..0 }; 4],
+        len: 0,
+    };
+
+    #[inline]
+    fn push(&mut self, range: Range<usize>) {
+        let touches = |item: &Range<usize>| item.start <= range.end && range.start <= item.end;
+        let full = (self.len == self.items.len()).then(|| self.len - 1);
+        match self.items[..self.len].iter().position(touches).or(full) {
+            Some(at) => {
+                let item = &mut self.items[at];
+                *item = item.start.min(range.start)..item.end.max(range.end);
+            }
+            None => (self.items[self.len], self.len) = (range, self.len + 1),
+        }
+    }
+
+    #[inline]
+    fn iter(&self) -> impl Iterator<Item = usize> {
+        self.items[..self.len].iter().cloned().flatten()
+    }
+}
+
+impl TileSet {
+    pub fn new(tiling: &Tiling) -> Result<Self, NoRoom> {
+        Words::new(tiling.len.div_ceil(64)).map(Self)
+    }
+
+    #[inline(always)]
+    pub fn insert(&mut self, number: usize) {
+        self.0[number / 64] |= 1 << (number % 64);
+    }
+
+    #[inline]
+    pub fn contains(&self, number: usize) -> bool {
+        self.0[number / 64] >> (number % 64) & 1 == 1
+    }
+
+    /// The first tile from this number on.
+    #[inline]
+    pub fn first_from(&self, number: usize) -> Option<usize> {
+        let (first, rest) = self.0.get(number / 64..)?.split_first()?;
+        if first >> (number % 64) != 0 {
+            return Some(number + (first >> (number % 64)).trailing_zeros() as usize);
+        }
+        let is_empty = |words: &&[u64]| words.iter().fold(0, |any, word| any | word) == 0;
+        let skip = VECTOR * rest.chunks_exact(VECTOR).take_while(is_empty).count();
+        let at = skip + rest[skip..].iter().position(|&word| word != 0)?;
+        Some((number / 64 + 1 + at) * 64 + rest[at].trailing_zeros() as usize)
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = usize> {
+        core::iter::successors(self.first_from(0), |&number| self.first_from(number + 1))
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.first_from(0).is_none()
+    }
+
+    /// How many tiles are in this set or in `other`.
+    pub fn len_with(&self, other: &Self) -> usize {
+        let either = self.0.iter().zip(other.0.iter()).map(|(a, b)| a | b);
+        (either
+            .filter(|&word| word != 0)
+            .map(|word| word.count_ones() as usize))
+        .sum()
+    }
+
+    pub fn clear(&mut self) {
+        self.0.fill(0);
+    }
+
+    pub fn fill(&mut self, tiling: &Tiling) {
+        self.0.fill(!0);
+        self.0[(tiling.len - 1) / 64] >>= tiling.len.wrapping_neg() % 64;
+    }
+
+    /// Adds the tiles of `other`.
+    pub fn add(&mut self, other: &Self) {
+        (self.0.iter_mut().zip(other.0.iter())).for_each(|(word, other)| *word |= other);
+    }
+}

@@ -1,0 +1,87 @@
+//! Tells the cells of a box from whatever else shares their vectors.
+
+use super::copy::mask;
+use super::{Layout, Packing, VECTOR, unit};
+use crate::region::{AXES, Point, Region};
+use core::array::from_fn;
+use core::ops::Range;
+
+/// Vectors in each of which the same bits are cells of some box.
+#[derive(Clone, Copy, Debug)]
+pub struct Part {
+    pub vectors: Region,
+    pub mask: [u64; VECTOR],
+}
+
+impl Layout {
+    /// The parts that hold the cells of `region`, which is not empty.
+    pub fn cover(&self, region: &Region) -> impl Iterator<Item = Part> {
+        let all = self.boxes(region).next().unwrap_or(Region::EMPTY);
+        // Only X and the folded axis can end within a vector.
+        let other = Some(self.fold.axis).filter(|&axis| (1..AXES).contains(&axis));
+        let columns = self.ranges(0, region);
+        let columns = columns.map(move |range| all.with(0, range.start, range.end));
+        let boxes = columns.flat_map(move |columns| {
+            let rows = other.map(|axis| {
+                let ranges = self.ranges(axis, region);
+                ranges.map(move |range| columns.with(axis, range.start, range.end))
+            });
+            let whole = other.is_none().then_some(columns);
+            rows.into_iter().flatten().chain(whole)
+        });
+        let parts = boxes.map(move |vectors| Part {
+            vectors,
+            mask: self.mask(&vectors.start, region),
+        });
+        parts.filter(|part| part.mask != [0; VECTOR])
+    }
+
+    /// The vectors along `axis`, cut wherever an end of `region` can change their mask.
+    fn ranges(&self, axis: usize, region: &Region) -> impl Iterator<Item = Range<i64>> + use<> {
+        let (start, end, partial) = (region.start[axis], region.end[axis], unit(axis) - 1);
+        let cuts = [start, start + partial, end, end + partial].map(|coordinate| {
+            let (vector, lane) = self.split(axis, coordinate);
+            let slab = self.slab(axis, vector);
+            match axis == self.fold.axis && (vector, lane) != (slab.start, 0) {
+                true => [slab.start, vector, slab.end],
+                false => [vector; 3],
+            }
+        });
+        let mut cuts: [i64; 12] = bytemuck::cast(cuts);
+        cuts.sort_unstable();
+        let ranges = (1..cuts.len()).map(move |at| cuts[at - 1]..cuts[at]);
+        ranges.filter(|range| !range.is_empty())
+    }
+
+    /// The bits of one plane of a vector that are cells of `region`.
+    fn mask(&self, vector: &Point, region: &Region) -> [u64; VECTOR] {
+        let bits = self.packing.bits();
+        from_fn(|word| {
+            let (lane, skip) = match self.packing {
+                Packing::Planes(_) => (word, 0),
+                Packing::Bytes => (0, 8 * word as i64),
+            };
+            let axis = self.fold.axis;
+            if (1..AXES).contains(&axis)
+                && !(region.start[axis]..region.end[axis]).contains(&self.join(
+                    axis,
+                    vector[axis],
+                    lane,
+                ))
+            {
+                return 0;
+            }
+            let first = self.join(0, vector[0], lane) + skip;
+            let bit = |x: i64| ((x - first).clamp(0, 64 / bits) * bits) as usize;
+            mask(bit(region.start[0])..bit(region.end[0]))
+        })
+    }
+
+    /// The words of a box of vectors, as runs that are adjacent in memory.
+    #[inline(always)]
+    pub fn runs(&self, vectors: &Region) -> impl Iterator<Item = Range<usize>> {
+        let axis = self.packing.axis(self.ndim, 0);
+        let len = vectors.len(axis);
+        (vectors.lines(axis)).map(move |first| self.lattice.run(&first, axis, len))
+    }
+}

@@ -1,0 +1,31 @@
+//! Plans that no planner would choose, so that small grids take every path that large ones do.
+
+use fastrand::Rng;
+use ndca::__private::internal::{Fold, Plan, Wave};
+
+/// `plan`, with every choice made at random.
+pub fn random_plan(rng: &mut Rng, ndim: usize, mut plan: Plan) -> Plan {
+    plan.fold = Fold {
+        axis: if rng.bool() {
+            ndim - 1
+        } else {
+            rng.usize(..ndim)
+        },
+        strip: [1, 2, 3, 4, 7, 12][rng.usize(..6)],
+    };
+    for axis in 0..ndim {
+        plan.tile[axis] = rng.u32(..3);
+        plan.piece[axis] = rng.i64(1..=12 / ndim as i64);
+    }
+    plan.run = rng.usize(1..5);
+    // A block rule's plan never steps a plain part apart, but it could.
+    plan.plain_rows = [1, 3, i64::MAX][rng.usize(..3)];
+    (plan.spell, plan.crowd) = (rng.u32(1..6), [0.0, 0.5, 1.0][rng.usize(..3)]);
+    plan.wave = rng.bool().then(|| Wave {
+        axis: rng.usize(..ndim),
+        thickness: rng.i64(1..4),
+        depth: rng.u32(2..6),
+    });
+    plan.threads = 3;
+    plan
+}
