@@ -24,7 +24,7 @@ ndca! { struct Sand; @include "rules/sand.ndca" }
 ndca! { struct Forest; @include "rules/forest.ndca" }
 ndca! { #[__kernel(lanes)] struct Heat; @include "rules/heat.ndca" }
 ndca! { struct Line; @ndim 1 @transition { become #(nbhd.count() == 1 or chance(1, 8)) } }
-ndca! { struct Sheet; @nbhd vec(-1, 0)..vec(1, 0) @transition { become #(nbhd.count() == 1 or chance(1, 8)) } }
+ndca! { struct Sheet; @nbhd [-1, 0]..[1, 0] @transition { become #(nbhd.count() == 1 or chance(1, 8)) } }
 
 const SCREEN: [usize; 2] = [1920, 1080];
 const STEPS: u64 = 64;

@@ -115,6 +115,14 @@ impl Region {
             .all(|axis| self.start[axis] <= other.start[axis] && other.end[axis] <= self.end[axis])
     }
 
+    /// The same as `==`, which would be a call.
+    #[inline(always)]
+    pub fn equals(&self, other: &Self) -> bool {
+        let differ =
+            |axis: usize| self.start[axis] ^ other.start[axis] | self.end[axis] ^ other.end[axis];
+        (0..AXES).fold(0, |any, axis| any | differ(axis)) == 0
+    }
+
     /// Whether `point` is in it.
     #[inline]
     pub fn holds(&self, point: &Point) -> bool {

@@ -11,7 +11,7 @@ pub fn random_plan(rng: &mut Rng, ndim: usize, mut plan: Plan) -> Plan {
         } else {
             rng.usize(..ndim)
         },
-        strip: [1, 2, 3, 4, 7, 12][rng.usize(..6)],
+        strip: [1, 2, 3, 4, 7, 12, 40][rng.usize(..7)],
     };
     for axis in 0..ndim {
         plan.tile[axis] = rng.u32(..3);
@@ -22,8 +22,7 @@ pub fn random_plan(rng: &mut Rng, ndim: usize, mut plan: Plan) -> Plan {
     plan.plain_rows = [1, 3, i64::MAX][rng.usize(..3)];
     (plan.spell, plan.crowd) = (rng.u32(1..6), [0.0, 0.5, 1.0][rng.usize(..3)]);
     plan.wave = rng.bool().then(|| Wave {
-        axis: rng.usize(..ndim),
-        thickness: rng.i64(1..4),
+        block: std::array::from_fn(|axis| rng.i64(0..6) * i64::from(axis < ndim)),
         depth: rng.u32(2..6),
     });
     plan.threads = 3;

@@ -61,7 +61,7 @@ impl<S: Isa> Bits<S> {
         /// The lowest `N` bits of a value that is the same all down the column.
         pub fn of_column<const N: usize>(walk: &Walk<'_, S>, along_x: bool, value: impl Fn(&Place<'_>) -> i64) -> [Self; N] {
             let lanes = walk.part / 8..(walk.part + S::BYTES) / 8;
-            let words = column_words::<N>(walk.frame, walk.vector, lanes, along_x, value);
+            let words = column_words::<N>(walk.frame, walk.vector(), lanes, along_x, value);
             let mut bits = [Self::all(walk.simd, 0); N];
             for (bits, words) in bits.iter_mut().zip(&words) {
                 *bits = Self::from_words(walk.simd, words);

@@ -93,7 +93,7 @@ impl<S: Isa, const HALVES: usize> BitDraws<S, HALVES> {
     inlined! {
         /// The draws of a column.
         pub fn new(walk: &Walk<'_, S>) -> Self {
-            let [keys, shifts] = groups(walk.frame, walk.vector, walk.part / 8..(walk.part + S::BYTES) / 8);
+            let [keys, shifts] = groups(walk.frame, walk.vector(), walk.part / 8..(walk.part + S::BYTES) / 8);
             let none = [Bits::all(walk.simd, 0); HALVES];
             let mut groups = Groups { keys: none, shifts: none, odd: walk.frame.generation as u32 & 1 };
             for half in 0..HALVES {
@@ -133,7 +133,7 @@ impl<S: Isa, const HALVES: usize> LaneDraws<S, HALVES> {
     inlined! {
         /// The draws of a column.
         pub fn new(walk: &Walk<'_, S>) -> Self {
-            let [keys, shifts] = groups(walk.frame, walk.vector, 0..1).map(|halves| core::array::from_fn(|half| halves[half][0]));
+            let [keys, shifts] = groups(walk.frame, walk.vector(), 0..1).map(|halves| core::array::from_fn(|half| halves[half][0]));
             Self { simd: walk.simd, groups: Groups { keys, shifts, odd: walk.frame.generation as u32 & 1 }, skip: walk.part }
         }
 

@@ -139,7 +139,7 @@ macro_rules! lanes {
                 /// A value that is the same all down the column.
                 pub fn of_column(walk: &Walk<'_, S>, value: impl Fn(&Place<'_>) -> i64) -> Self {
                     let mut cells = [0; 64];
-                    let (first, part) = (walk.frame.first(&walk.vector, 0), walk.part);
+                    let (first, part) = (walk.frame.first(&walk.vector(), 0), walk.part);
                     each_place(walk.frame, &first, part..part + S::BYTES, |cell, place| cells[cell - part] = value(place) as $element);
                     Self::from_cells(walk.simd, &cells)
                 }

@@ -19,7 +19,7 @@ inlined! {
         term: impl Fn(L8<S>) -> L8<S>,
     ) -> L32<S> {
         let (simd, strides) = (walk.simd, walk.frame.source.strides);
-        let here = walk.tops[0] as isize + walk.row * walk.strides[0] as isize;
+        let here = walk.reading.top as isize + walk.row * walk.reading.stride as isize;
         for &Edge(weight, offsets) in edges {
             let offsets = offsets.as_chunks::<NDIM>().0;
             let reached = offsets.partition_point(|offset| walk.row + isize::from(offset[NDIM - 1] as i8) >= top);

@@ -4,6 +4,7 @@
 
 use super::{Frame, Isa, Place, Sweep};
 use crate::region::Point;
+use crate::storage::Lattice;
 use fearless_simd::prelude::*;
 
 /// The bytes of a stored vector.
@@ -23,27 +24,45 @@ pub struct Course {
 ///
 /// For each column that it reads or writes, a kernel takes a *track*: the bytes from the top of the
 /// stretch to its bottom. The test that ends the stretch then proves every access in bounds, and the
-/// compiler drops the other checks.
+/// compiler drops the other checks. It has no arrays, so that all of it can stay in registers.
 pub struct Walk<'a, S> {
     pub(super) simd: S,
     pub(super) frame: &'a Frame<'a>,
     pub(super) source: &'a [u8],
     course: Course,
-    /// The vector at the top of this column's stretch, and the byte of it at which this part starts.
-    pub(super) vector: Point,
+    /// The column: its X, the number of its place on the axes between X and the last, and the byte of
+    /// its vectors at which this part starts.
+    x: i64,
+    sheet: i64,
     pub(super) part: usize,
-    /// That byte's place in the source and in the target, and their bytes from row to row.
-    pub(super) tops: [usize; 2],
-    pub(super) strides: [usize; 2],
-    /// The rows of this stretch, and whether this is its first column.
+    /// The first row of this stretch, and how many it has.
+    top: i64,
     pub(super) rows: usize,
-    leading: bool,
-    /// The current row, counted from the top of the stretch.
+    /// The current row, counted from the top.
     pub(super) row: isize,
-    /// The bytes at which the current row and the last lie in the tracks of the source and the target.
-    at: [usize; 2],
-    last: [usize; 2],
     warming: bool,
+    pub(super) reading: Cursor,
+    writing: Cursor,
+}
+
+/// A walk's place in one buffer, in bytes.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Cursor {
+    /// The top of this part of the column, and the distance from row to row.
+    pub top: usize,
+    pub stride: usize,
+    /// The current row and the last, in a track.
+    at: usize,
+    last: usize,
+}
+
+impl Cursor {
+    inlined! {
+        fn start(&mut self, rows: usize) {
+            (self.at, self.last) = (self.stride.wrapping_neg(), (rows - 1) * self.stride);
+            assert!(self.last < isize::MAX as usize);
+        }
+    }
 }
 
 impl<'a, S: Isa> Walk<'a, S> {
@@ -51,20 +70,35 @@ impl<'a, S: Isa> Walk<'a, S> {
         /// A walk that stands before its first column, and the buffer to write.
         pub fn new(simd: S, sweep: Sweep<'a>, course: Course) -> (Self, &'a mut [u8]) {
             let (frame, axis) = (sweep.frame, course.ndim - 1);
-            let mut vector = frame.vectors.start;
-            for (at, end) in vector.iter_mut().zip(frame.vectors.end).take(axis) {
-                *at = end - 1;
-            }
-            let strides = match course.pitch {
-                Some(pitch) => [pitch; 2],
-                None => [8 * frame.source.strides[axis], 8 * frame.target.strides[axis]],
-            };
-            let (source, part) = (bytemuck::cast_slice(sweep.source), LINE - S::BYTES);
+            let cursor = |lattice: &Lattice| Cursor { stride: course.pitch.unwrap_or(8 * lattice.strides[axis]), ..Cursor::default() };
             let walk = Self {
-                simd, frame, source, course, vector, part, strides,
-                tops: [0; 2], rows: 0, leading: true, row: 0, at: [0; 2], last: [0; 2], warming: false,
+                simd,
+                frame,
+                source: bytemuck::cast_slice(sweep.source),
+                x: frame.vectors.end[0],
+                sheet: i64::MAX - 1,
+                part: LINE - S::BYTES,
+                top: frame.vectors.start[axis],
+                rows: 0,
+                row: 0,
+                warming: false,
+                reading: cursor(frame.source),
+                writing: cursor(frame.target),
+                course,
             };
             (walk, bytemuck::cast_slice_mut(sweep.target))
+        }
+
+        /// The vector at the top of this column's stretch.
+        pub(super) fn vector(&self) -> Point {
+            let (vectors, mut sheet) = (self.frame.vectors, self.sheet);
+            let mut vector = [self.x, 0, 0, 0, 0, 0];
+            for axis in 1..self.axis() {
+                let outer = if axis + 1 == self.axis() { 0 } else { sheet / vectors.len(axis) };
+                (vector[axis], sheet) = (vectors.start[axis] + sheet - outer * vectors.len(axis), outer);
+            }
+            vector[self.axis()] = self.top;
+            vector
         }
 
         /// The axis along which it goes.
@@ -76,7 +110,7 @@ impl<'a, S: Isa> Walk<'a, S> {
         pub fn offset(&self, offset: Point) -> usize {
             let mut bytes = offset[0] as usize;
             for axis in 1..self.course.ndim {
-                let stride = if axis == self.axis() { self.strides[0] } else { 8 * self.frame.source.strides[axis] };
+                let stride = if axis == self.axis() { self.reading.stride } else { 8 * self.frame.source.strides[axis] };
                 bytes = bytes.wrapping_add((offset[axis] as usize).wrapping_mul(stride));
             }
             bytes
@@ -84,41 +118,48 @@ impl<'a, S: Isa> Walk<'a, S> {
 
         /// Moves to the next column of this stretch or to the first of the next, unless all are done.
         pub fn next_column(&mut self) -> bool {
-            (self.part, self.leading) = ((self.part + S::BYTES) % LINE, false);
-            if self.part == 0 && !self.turn() {
-                return false;
-            }
-            let vector = &self.vector[..self.course.ndim];
-            self.tops = [8 * self.frame.source.word(vector) + self.part, self.frame.target.word(vector).wrapping_mul(8).wrapping_add(self.part)];
+            let frame = self.frame;
+            self.part = (self.part + S::BYTES) % LINE;
+            let (read, write) = if self.part != 0 {
+                (S::BYTES, S::BYTES)
+            } else if self.axis() > 0 && self.x + 1 < frame.vectors.end[0] {
+                self.x += 1;
+                (8 * frame.source.strides[0] + S::BYTES - LINE, (8 * frame.target.strides[0] + S::BYTES).wrapping_sub(LINE))
+            } else {
+                return self.next_sheet();
+            };
+            self.reading.top += read;
+            self.writing.top = self.writing.top.wrapping_add(write);
             true
         }
 
-        fn turn(&mut self) -> bool {
-            let (frame, walk) = (self.frame, self.axis());
-            for axis in 0..walk {
-                self.vector[axis] += 1;
-                if self.vector[axis] < frame.vectors.end[axis] {
-                    return true;
+        /// Goes back to the first X.
+        fn next_sheet(&mut self) -> bool {
+            let (frame, mut sheets) = (self.frame, 1);
+            for axis in 1..self.axis() {
+                sheets *= frame.vectors.len(axis);
+            }
+            (self.x, self.sheet) = (frame.vectors.start[0], self.sheet + 1);
+            if self.axis() < 2 || self.sheet >= sheets {
+                (self.sheet, self.top) = (0, self.top + self.rows as i64);
+                let (left, most) = (frame.vectors.end[self.axis()] - self.top, self.course.stretch);
+                if left == 0 {
+                    return false;
                 }
-                self.vector[axis] = frame.vectors.start[axis];
+                let mut bottom = self.top + if left <= most { left } else { most.min((left + 1) / 2) };
+                if frame.checked || frame.world.program.uses_draws {
+                    bottom = frame.next_break(self.top..bottom);
+                }
+                self.rows = (bottom - self.top) as usize;
             }
-            self.vector[walk] += self.rows as i64;
-            let (top, most) = (self.vector[walk], self.course.stretch);
-            let left = frame.vectors.end[walk] - top;
-            if left == 0 {
-                return false;
-            }
-            let mut bottom = top + if left <= most { left } else { most.min((left + 1) / 2) };
-            if frame.checked || frame.world.program.uses_draws {
-                bottom = frame.next_break(top..bottom);
-            }
-            (self.rows, self.leading) = ((bottom - top) as usize, true);
+            let vector = &self.vector()[..self.course.ndim];
+            (self.reading.top, self.writing.top) = (8 * frame.source.word(vector), 8 * frame.target.word(vector));
             true
         }
 
         /// Whether this column is the first of its stretch.
         pub(super) fn is_leading(&self) -> bool {
-            self.leading
+            (self.x, self.sheet, self.part) == (self.frame.vectors.start[0], 0, 0)
         }
 
         /// Stands before the last `rows` above the stretch, which only fill delay lines.
@@ -135,16 +176,16 @@ impl<'a, S: Isa> Walk<'a, S> {
 
         fn start(&mut self, first: isize, rows: usize) {
             self.row = first - 1;
-            self.at = [self.strides[0].wrapping_neg(), self.strides[1].wrapping_neg()];
-            self.last = [(rows - 1) * self.strides[0], (rows - 1) * self.strides[1]];
-            assert!(self.last[0] | self.last[1] < isize::MAX as usize);
+            self.reading.start(rows);
+            self.writing.start(rows);
         }
 
         /// Moves to the next of those rows, unless all are done.
         pub fn next_row(&mut self) -> bool {
             self.row += 1;
-            self.at = [self.at[0].wrapping_add(self.strides[0]), self.at[1].wrapping_add(self.strides[1])];
-            self.at[0] <= self.last[0]
+            self.reading.at = self.reading.at.wrapping_add(self.reading.stride);
+            self.writing.at = self.writing.at.wrapping_add(self.writing.stride);
+            self.reading.at <= self.reading.last
         }
 
         /// The slot of a ring of `len`, a power of two, that belongs to the row `back` before this.
@@ -158,17 +199,17 @@ impl<'a, S: Isa> Walk<'a, S> {
             if in_region && self.warming {
                 return &[];
             }
-            let (x, ring) = (self.vector[0] + beside, self.frame.ring);
+            let (x, ring) = (self.x + beside, self.frame.ring);
             let lap = if beside < 0 && x < 0 { ring } else if beside > 0 && x >= ring { -ring } else { 0 };
             let aside = ((beside + lap) as usize).wrapping_mul(8 * self.frame.source.strides[0]);
-            let above = self.strides[0].wrapping_mul((self.row + 1) as usize);
-            let top = self.tops[0].wrapping_add(aside).wrapping_add(above).wrapping_add(offset);
-            &self.source[top..][..self.last[0] + S::BYTES + extra]
+            let above = self.reading.stride.wrapping_mul((self.row + 1) as usize);
+            let top = self.reading.top.wrapping_add(aside).wrapping_add(above).wrapping_add(offset);
+            &self.source[top..][..self.reading.last + S::BYTES + extra]
         }
 
         /// The current vector of a track, and its `extra` bytes.
         pub fn span(&self, track: &'a [u8], extra: usize) -> &'a [u8] {
-            &track[self.at[0]..self.at[0] + S::BYTES + extra]
+            &track[self.reading.at..self.reading.at + S::BYTES + extra]
         }
 
         /// The track to write, for this many stored vectors in each row.
@@ -176,11 +217,11 @@ impl<'a, S: Isa> Walk<'a, S> {
             if self.warming {
                 return &mut [];
             }
-            &mut target[self.tops[1]..][..self.last[1] + (vectors - 1) * LINE + S::BYTES]
+            &mut target[self.writing.top..][..self.writing.last + (vectors - 1) * LINE + S::BYTES]
         }
 
         pub(super) fn store(&self, track: &mut [u8], number: usize, vector: S::u8s) {
-            let at = self.at[1] + number * LINE;
+            let at = self.writing.at + number * LINE;
             vector.store_slice(&mut track[at..at + S::BYTES]);
         }
 
@@ -192,7 +233,7 @@ impl<'a, S: Isa> Walk<'a, S> {
         /// That place, right for the last axis too: in this row of the stretch, and this lane.
         pub(super) fn place_in(&self, place: &Place<'a>, row: isize, lane: usize) -> Place<'a> {
             let (frame, axis, mut place) = (self.frame, self.axis(), *place);
-            let rows = self.vector[axis] - frame.vectors.start[axis] + row as i64;
+            let rows = self.top - frame.vectors.start[axis] + row as i64;
             place.go(frame.world, axis, frame.origins[lane][axis] + rows * frame.step(axis));
             place
         }
@@ -203,7 +244,7 @@ impl<'a, S: Isa> Walk<'a, S> {
         }
 
         pub(super) fn any_real(&self, words: &[u64]) -> bool {
-            words.iter().fold(0, |any, word| any | word) != 0 && self.frame.any_real(self.vector, self.part / 8, words)
+            words.iter().fold(0, |any, word| any | word) != 0 && self.frame.any_real(self.vector(), self.part / 8, words)
         }
     }
 }

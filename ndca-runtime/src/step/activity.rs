@@ -22,7 +22,7 @@
 //!   generation *probes* the unchanged tiles with the rule's `restless` kernel, and lets those sleep that
 //!   no draw could change.
 //!
-//! Comparing costs as much as half of a simple rule. So when most tiles are due, a *spell* of generations
+//! Tracking can cost more than a simple rule does. So when most tiles are due, a *spell* of generations
 //! steps all and compares none. Each spell that ends as it began makes the next twice as long.
 
 use super::plan::Plan;
@@ -36,7 +36,7 @@ use core::mem::{replace, swap, take};
 /// Of this many tracked generations the first two probe, one for each buffer and each cut into blocks.
 const PROBE_EVERY: u32 = 16;
 /// The longest spell, as a multiple of the first.
-const LONGEST: u32 = 16;
+const LONGEST: u32 = 8;
 
 #[derive(Clone)]
 pub struct Activity {

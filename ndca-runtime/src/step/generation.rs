@@ -3,9 +3,10 @@
 //! The *plain* part of the box, whose neighbours lie beside it in the buffer, goes straight from one
 //! buffer to the other. The rest is read through a window, a piece at a time, and is written straight too.
 
+use super::ghosts::Ghosts;
 use super::plan::Plan;
 use super::shape::Shape;
-use super::window::Window;
+use super::window::{Source, Window};
 use crate::kernel::{Frame, Sweep, Sweeper, blocks};
 use crate::region::Region;
 use crate::storage::{Lattice, NoRoom, Words};
@@ -18,8 +19,9 @@ pub struct Generation<'a> {
     pub world: &'a World,
     pub number: u64,
     pub shape: &'a Shape,
+    pub ghosts: &'a Ghosts,
     pub plan: &'a Plan,
-    pub source: &'a [u64],
+    pub source: Source<'a>,
     pub kernel: Sweeper,
     /// As in a [`Frame`].
     pub real: &'a Region,
@@ -48,10 +50,27 @@ impl Scratch {
     }
 }
 
-impl Generation<'_> {
+impl<'a> Generation<'a> {
+    /// The generation that is `ahead` of this one, and reads `source`.
+    #[inline(always)]
+    pub fn ahead(&self, ahead: u32, source: Source<'a>) -> Self {
+        let number = self.number + u64::from(ahead);
+        Self {
+            number,
+            source,
+            ..*self
+        }
+    }
+
     /// Steps a box, and tells whether any real cell of it failed.
-    #[inline]
+    #[inline(always)]
     pub fn step(&self, vectors: &Region, target: &mut Target<'_>, scratch: &mut Scratch) -> bool {
+        if scratch.window.knows(vectors) {
+            scratch
+                .window
+                .gather_again(self.world.isa, self.shape, self.source);
+            return self.sweep_window(vectors, target, scratch);
+        }
         (self.shape.layout.slabs(vectors)).any(|part| self.step_in_slab(&part, target, scratch))
     }
 
@@ -68,7 +87,7 @@ impl Generation<'_> {
         if !((0..ndim).all(is_all) || is_worth && (0..ndim).all(|axis| plain.len(axis) > 0)) {
             return self.step_in_window(vectors, target, scratch);
         }
-        let source = (self.source, &shape.layout.lattice, shape.ring);
+        let source = (self.source.words, self.source.lattice, shape.ring);
         if self.sweep(&plain, source, target, &mut scratch.blocks) {
             return true;
         }
@@ -92,16 +111,12 @@ impl Generation<'_> {
         target: &mut Target<'_>,
         scratch: &mut Scratch,
     ) -> bool {
-        let Scratch { window, blocks } = scratch;
-        if let Some((words, recipe)) =
-            window.gather(self.world.isa, self.shape, self.source, vectors)
+        let shape = (self.shape, self.ghosts);
+        if scratch
+            .window
+            .gather(self.world.isa, shape, self.source, vectors)
         {
-            return self.sweep(
-                vectors,
-                (words, &recipe.lattice, recipe.ring),
-                target,
-                blocks,
-            );
+            return self.sweep_window(vectors, target, scratch);
         }
         // Halve it where it most exceeds the plan's piece. An even length keeps blocks whole.
         let excess = |&axis: &usize| (vectors.len(axis) - 1) * 1024 / self.plan.piece[axis];
@@ -109,6 +124,22 @@ impl Generation<'_> {
         let half = ((vectors.len(axis) + 2) / 4 * 2).min(vectors.len(axis) - 1);
         (vectors.cut(axis, vectors.start[axis] + half).iter())
             .any(|half| self.step_in_slab(half, target, scratch))
+    }
+
+    #[inline(always)]
+    fn sweep_window(
+        &self,
+        vectors: &Region,
+        target: &mut Target<'_>,
+        scratch: &mut Scratch,
+    ) -> bool {
+        let Scratch { window, blocks } = scratch;
+        self.sweep(
+            vectors,
+            (&window.words, &window.lattice, window.ring),
+            target,
+            blocks,
+        )
     }
 
     #[inline(always)]

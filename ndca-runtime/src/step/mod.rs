@@ -6,7 +6,7 @@
 //! | Question | Module |
 //! |---|---|
 //! | Which vectors need stepping? | `activity`, in `tiles`, from what `survey` finds |
-//! | In what order, and on which thread? | `wave`, `parallel` |
+//! | In what order, and on which thread? | `pass`, `wave`, `parallel` |
 //! | How is a box of them stepped? | `generation`: straight from the buffer, or at an edge from a `window` |
 //! | What lies past an edge or a seam? | `shape`, `ghosts` |
 //! | How large is each of these things? | `plan` |
@@ -20,6 +20,7 @@ mod generation;
 mod ghosts;
 #[cfg(feature = "rayon")]
 mod parallel;
+mod pass;
 mod plan;
 mod shape;
 mod survey;

@@ -1,11 +1,13 @@
 //! Shares the work of a pass among the threads of the caller's rayon pool.
 
 use super::generation::Target;
+use super::pass::Buffers;
 use super::shape::Shape;
 use super::tiles::Tiling;
 use super::worker::Worker;
 use crate::region::Region;
-use alloc::{vec, vec::Vec};
+use alloc::vec::Vec;
+use core::{convert::Infallible, ops::Range};
 use rayon::prelude::*;
 use std::sync::Mutex;
 
@@ -31,26 +33,21 @@ pub fn share<J, W: Send, E: Send>(
         })
 }
 
-/// Does a job for each of about `count` parts of a box, until one tells that it failed. Each part has
-/// words of the target to itself.
-pub(super) fn share_box(
-    (shape, tiling): (&Shape, &Tiling),
-    (vectors, count): (&Region, usize),
-    Target { words, lattice }: Target<'_>,
+/// Does a job for each box, until one tells that it failed. The boxes follow one another in memory, so
+/// each has words of the target to itself.
+pub(super) fn share_boxes(
+    boxes: Vec<Region>,
+    Target { mut words, lattice }: Target<'_>,
     workers: &mut [Worker],
     job: impl Fn(&mut Worker, &Region, &mut Target<'_>) -> bool + Sync,
 ) -> bool {
-    let (mut parts, mut rest) = (vec![], words);
-    split(shape, tiling, *vectors, count, &mut parts);
-    let jobs = parts.into_iter().rev().map(|part| {
-        let (start, words);
-        start = lattice.word(&part.start);
-        (rest, words) = core::mem::take(&mut rest).split_at_mut(start);
-        (part, words, lattice.after(start))
+    let jobs = boxes.into_iter().rev().map(|vectors| {
+        let start = lattice.word(&vectors.start);
+        (vectors, take_from(&mut words, start), lattice.after(start))
     });
-    let done = share(jobs, workers, |(part, words, lattice), worker| {
+    let done = share(jobs, workers, |(vectors, words, lattice), worker| {
         let lattice = &lattice;
-        match job(worker, &part, &mut Target { words, lattice }) {
+        match job(worker, &vectors, &mut Target { words, lattice }) {
             true => Err(()),
             false => Ok(()),
         }
@@ -58,8 +55,55 @@ pub(super) fn share_box(
     done.is_err()
 }
 
-/// Cuts a box between tiles, into parts that follow one another in memory.
-fn split(shape: &Shape, tiling: &Tiling, vectors: Region, count: usize, parts: &mut Vec<Region>) {
+/// Does a job for each segment of the axis that is outermost in memory, with its part of both buffers.
+pub(super) fn share_segments(
+    axis: usize,
+    segments: impl Iterator<Item = Range<i64>>,
+    Buffers { words, lattice }: &mut Buffers<'_>,
+    workers: &mut [Worker],
+    job: impl Fn(&mut Worker, Range<i64>, &mut Buffers<'_>) + Sync,
+) {
+    let mut rest = words.each_mut().map(|words| &mut **words);
+    let jobs = Vec::from_iter(segments).into_iter().rev().map(|segment| {
+        let start = lattice.base + segment.start as usize * lattice.strides[axis];
+        let words = rest.each_mut().map(|rest| take_from(rest, start));
+        let lattice = lattice.after(start);
+        (segment, Buffers { words, lattice })
+    });
+    let Ok(()) = share(jobs, workers, |(segment, mut buffers), worker| {
+        job(worker, segment, &mut buffers);
+        Ok::<_, Infallible>(())
+    });
+}
+
+/// Splits off the words from `start` on.
+fn take_from<'a>(words: &mut &'a mut [u64], start: usize) -> &'a mut [u64] {
+    let rest;
+    (*words, rest) = core::mem::take(words).split_at_mut(start);
+    rest
+}
+
+/// Cuts boxes between tiles, into about `count` parts in all that follow one another in memory.
+pub(super) fn split(
+    shape: &Shape,
+    tiling: &Tiling,
+    boxes: impl Iterator<Item = Region>,
+    count: usize,
+) -> Vec<Region> {
+    let (boxes, mut parts) = (Vec::from_iter(boxes), Vec::new());
+    for &vectors in &boxes {
+        halve(
+            shape,
+            tiling,
+            vectors,
+            count.div_ceil(boxes.len()),
+            &mut parts,
+        );
+    }
+    parts
+}
+
+fn halve(shape: &Shape, tiling: &Tiling, vectors: Region, count: usize, parts: &mut Vec<Region>) {
     let (packing, ndim) = (shape.layout.packing, shape.layout.ndim);
     let mut axes = (0..ndim).rev().map(|rank| packing.axis(ndim, rank));
     let axis = axes.find(|&axis| vectors.len(axis) > 1).unwrap_or(0);
@@ -70,6 +114,6 @@ fn split(shape: &Shape, tiling: &Tiling, vectors: Region, count: usize, parts: &
         return parts.push(vectors);
     }
     let [low, high] = vectors.cut(axis, middle);
-    split(shape, tiling, low, count / 2, parts);
-    split(shape, tiling, high, count - count / 2, parts);
+    halve(shape, tiling, low, count / 2, parts);
+    halve(shape, tiling, high, count - count / 2, parts);
 }

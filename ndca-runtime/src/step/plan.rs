@@ -13,21 +13,24 @@ use core::array::from_fn;
 const COPY: f64 = 2.5;
 /// To start a column, besides what the kernel itself does there.
 const COLUMN: f64 = 20.0;
+/// To set up the boxes of a slab and of its seams.
+const SLAB: f64 = 1500.0;
 /// To save and compare a vector of one plane in a tracked generation.
 const COMPARE: f64 = 4.0;
-/// To look after a tile in a tracked generation. A tile has at least ten times as much work, or 16 rows.
-const TILE: f64 = 100.0;
+/// To look after a tile in a tracked generation. A tile has at least four times as much work, or 16 rows.
+const TILE: f64 = 250.0;
 /// To hand work to a thread and wait for it. A thread gets at least ten times as much.
 const THREAD: f64 = 4000.0;
 /// To bring a vector of one plane from memory and put it back.
 const MEMORY: f64 = 25.0;
 /// What a fold may cost, as a multiple of the cheapest, if its thinner strips sleep better.
 const THINNER: f64 = 1.03;
-/// The words of both buffers beyond which they fall out of the last cache, those of a band of a wave,
-/// and those that a wave keeps in that cache.
-const CACHED: usize = 768 << 10;
-const BAND: usize = 32 << 10;
-const WAVE: usize = 640 << 10;
+/// The words of a buffer beyond which two do not stay in a core's own cache, and those of a block of a
+/// wave, which does.
+const CACHED: usize = 96 << 10;
+const BLOCK: u64 = 32 << 10;
+/// The most generations in a wave.
+const DEPTH: i64 = 16;
 /// A window may take this part of a buffer, and at least this many words.
 const WINDOW: (usize, usize) = (16, 4 << 10);
 
@@ -78,10 +81,10 @@ impl Plan {
                 true => i64::MAX,
                 false => (2.0 * costs.column / costs.copy) as i64,
             },
-            // Long enough that the tracked generation after it adds a twentieth.
-            spell: ((20.0 / crowd - 20.0) as u32).max(2),
+            // Long enough that the tracked generation after it adds a fortieth.
+            spell: ((40.0 / crowd - 40.0) as u32).max(2),
             crowd,
-            wave: wave(program, &costs, (&vectors, fold), words),
+            wave: wave(program, &costs, (&vectors.end, &slab), words),
             threads: ((vectors.volume() as f64 * costs.vector / (10.0 * THREAD)) as usize).max(1),
         }
     }
@@ -165,6 +168,7 @@ fn fold_cost(program: &Program, size: &Point, fold: Fold) -> f64 {
         };
     }
     each * Region::at([0; AXES], vectors).volume() as f64
+        + SLAB * (vectors[fold.axis] / fold.strip) as f64
 }
 
 /// Of the folds that cost least or nearly so, the one whose slabs are thinnest: what wakes a vector
@@ -182,7 +186,7 @@ fn choose_fold(program: &Program, size: &Point) -> Fold {
 
 /// Tiles one vector wide, and a few long on the other axes.
 fn tile(program: &Program, costs: &Costs) -> [u32; AXES] {
-    let rows = ((10.0 * TILE / costs.vector) as u32).clamp(4, 16).ilog2();
+    let rows = ((4.0 * TILE / costs.vector) as u32).clamp(4, 16).ilog2();
     from_fn(|axis| match program.ndim - 1 {
         last if axis == last => rows,
         last if axis == 0 || axis > last => 0,
@@ -211,32 +215,46 @@ fn piece(program: &Program, costs: &Costs, slab: &Point, buffer: usize) -> Point
     }
 }
 
-/// A wave, if memory would set the pace without one. Its bands lie across the outermost axis that can
-/// be cut thinly enough, or else across the one that can be cut thinnest.
+/// A wave, if memory would set the pace without one. Its block is halved until it fits, each time on the
+/// axis where that costs least: in rows that start columns anew, or in margins that come from memory.
 fn wave(
     program: &Program,
     costs: &Costs,
-    (vectors, fold): (&Region, Fold),
+    (all, slab): (&Point, &Point),
     buffer: usize,
 ) -> Option<Wave> {
     let planes = program.packing.planes() as f64;
-    (buffer > CACHED / 2 && costs.vector < 2.0 * MEMORY * planes).then_some(())?;
-    let layer = |axis: usize| buffer / vectors.len(axis) as usize;
-    let least = |axis: usize| match axis == fold.axis {
-        true => fold.strip,
-        false if axis == program.ndim - 1 => costs.rows(program),
-        false => 2 * margin(program, axis).max(1),
+    (buffer > CACHED && costs.vector < 2.0 * MEMORY * planes).then_some(())?;
+    let least = |axis: usize| match axis + 1 == program.ndim {
+        true => costs.rows(program) / 2,
+        false => 4 * margin(program, axis).max(1),
     };
-    let axes = (0..program.ndim)
-        .rev()
-        .map(|rank| program.packing.axis(program.ndim, rank));
-    let axis =
-        axes.min_by_key(|&axis| layer(axis).saturating_mul(least(axis) as usize).max(BAND))?;
-    let thickness = least(axis).max((BAND / layer(axis)) as i64);
-    let bands = WAVE / layer(axis).saturating_mul(2 * thickness as usize);
-    Some(Wave {
-        axis,
-        thickness,
-        depth: bands.saturating_sub(2).clamp(4, 16) as u32,
+    let mut block = *all;
+    while Region::at([0; AXES], block).volume() * program.packing.pitch() as u64 > BLOCK {
+        let spare = |&axis: &usize| 16 * block[axis].min(slab[axis]) / least(axis);
+        match (0..program.ndim)
+            .max_by_key(spare)
+            .filter(|axis| spare(axis) >= 32)
+        {
+            Some(axis) if block[axis] > slab[axis] => block[axis] = slab[axis],
+            Some(axis) => block[axis] = (block[axis] + 1) / 2,
+            None => break,
+        }
+    }
+    let block: Point = from_fn(|axis| {
+        if block[axis] < all[axis] {
+            block[axis]
+        } else {
+            0
+        }
+    });
+    // Seams are slower, and are to be a quarter of an axis at most.
+    let depths = (0..program.ndim).filter(|&axis| block[axis] > 0);
+    let depth = depths
+        .map(|axis| slab[axis] / (4 * margin(program, axis).max(1)))
+        .min()?;
+    (depth > 2).then(|| Wave {
+        block,
+        depth: depth.min(DEPTH) as u32,
     })
 }

@@ -188,18 +188,38 @@ impl Layout {
     }
 
     /// The first cell of each row of `region`, so that rows which share their vectors come together.
+    #[inline(always)]
     pub fn rows(&self, region: &Region) -> impl Iterator<Item = Point> + use<> {
-        let (region, axis) = (*region, self.fold.axis.clamp(1, AXES - 1));
-        let order = interleaved(region.len(axis).max(0), self.strip(axis));
-        order.flat_map(move |at| {
-            let at = region.start[axis] + at;
-            region.with(axis, at, at + 1).starts(1)
-        })
+        let axis = if self.strip(self.fold.axis) > 1 {
+            self.fold.axis
+        } else {
+            1
+        };
+        let (top, len) = (region.start[axis], region.len(axis).max(0));
+        let all = interleaved(len, self.strip(axis));
+        let (mut order, mut lines) = (
+            all.clone(),
+            region
+                .with(0, region.start[0], region.end[0].min(region.start[0] + 1))
+                .lines(axis),
+        );
+        let mut line = lines.next();
+        core::iter::from_fn(
+            #[inline(always)]
+            move || loop {
+                let mut row = line?;
+                if let Some(at) = order.next() {
+                    row[axis] = top + at;
+                    return Some(row);
+                }
+                (order, line) = (all.clone(), lines.next());
+            },
+        )
     }
 
     /// How far apart along `axis` the rows are that share a vector, or else 1.
     pub fn strip(&self, axis: usize) -> i64 {
-        if axis == self.fold.axis && axis > 0 {
+        if axis == self.fold.axis && (1..AXES).contains(&axis) {
             self.fold.strip
         } else {
             1
@@ -240,10 +260,23 @@ impl Layout {
 }
 
 /// The numbers below `len`, with each run of eight that are `strip` apart together.
-pub fn interleaved(len: i64, strip: i64) -> impl Iterator<Item = i64> {
-    let slabs = (0..len).step_by((LANES * strip) as usize);
-    let firsts = slabs.flat_map(move |slab| slab..len.min(slab + strip));
-    firsts.flat_map(move |first| (first..len).step_by(strip as usize).take(VECTOR))
+#[inline(always)]
+pub fn interleaved(len: i64, strip: i64) -> impl Iterator<Item = i64> + Clone {
+    let (mut slab, mut row, mut next) = (0, 0, 0);
+    core::iter::from_fn(
+        #[inline(always)]
+        move || {
+            if next >= len.min(slab + LANES * strip) {
+                row += 1;
+                if row == strip || slab + row >= len {
+                    (slab, row) = (slab + LANES * strip, 0);
+                }
+                next = slab + row;
+            }
+            next += strip;
+            (next - strip < len).then_some(next - strip)
+        },
+    )
 }
 
 /// The first word of each lane of a row, with those of its 64 cells that are in the row.

@@ -1,0 +1,315 @@
+//! Takes an engine through one pass: a tracked generation, or some generations of a spell.
+
+use super::activity::Activity;
+use super::driver::{Passes, Stop};
+use super::engine::Engine;
+use super::generation::{Generation, Target};
+use super::survey::Survey;
+use super::wave::Order;
+use super::window::Source;
+use super::worker::Worker;
+use super::{bisect, explain};
+use crate::error::Error;
+use crate::region::{Point, Region};
+use crate::storage::{Lattice, Words};
+use crate::world::World;
+use core::ops::Range;
+
+impl Passes for Engine {
+    #[inline]
+    fn world(&mut self) -> &mut World {
+        &mut self.world
+    }
+
+    fn pass(&mut self, most: u64) -> Result<(), Stop> {
+        if self.activity.is_forgotten() {
+            self.restart();
+        }
+        self.activity
+            .note_edits(&self.shape, &mut self.workers[0].found.woken);
+        let taken = match most.min(self.activity.spell.into()) as u32 {
+            0 => self.step_due(),
+            most => self.step_all(most),
+        };
+        let Some(depth) = taken else {
+            return Err(Stop::At(self.failure()));
+        };
+        if depth % 2 == 1 {
+            core::mem::swap(&mut self.now.words, &mut self.other);
+        }
+        self.world.generation += u64::from(depth);
+        Ok(())
+    }
+
+    #[inline]
+    fn period(&self) -> Option<u64> {
+        self.activity.rests().then_some(2)
+    }
+
+    /// It looks first where a change is likeliest, so that it is quick until there is none.
+    fn changed(&mut self) -> bool {
+        let (shape, tiling) = (&self.shape, &self.activity.tiling);
+        let survey = Survey {
+            isa: self.world.isa,
+            layout: &shape.layout,
+            words: [&self.now.words, &self.other],
+            lattices: [&shape.layout.lattice; 2],
+        };
+        let own = shape.own_parts.as_ref().unwrap_or(&shape.held_parts);
+        let differs = |&number: &usize| survey.change(&tiling.tile(number), own).is_some();
+        let found = (Some(self.witness).filter(differs))
+            .or_else(|| self.activity.due.iter().chain(0..tiling.len).find(differs));
+        self.witness = found.unwrap_or(0);
+        found.is_some()
+    }
+}
+
+/// The same part of both buffers, of which the first has the current generation.
+pub(super) struct Buffers<'a> {
+    pub words: [&'a mut [u64]; 2],
+    pub lattice: Lattice,
+}
+
+impl Buffers<'_> {
+    /// What the generation reads and writes that is `ahead` of the current one.
+    #[inline(always)]
+    fn turn(&mut self, ahead: u32) -> (Source<'_>, Target<'_>) {
+        let ([now, other], lattice) = (&mut self.words, &self.lattice);
+        let (source, words) = if ahead % 2 == 0 {
+            (now, other)
+        } else {
+            (other, now)
+        };
+        (
+            Source {
+                words: source,
+                lattice,
+            },
+            Target { words, lattice },
+        )
+    }
+}
+
+/// An engine, taken apart so that threads can share it.
+struct Crew<'a> {
+    first: Generation<'a>,
+    activity: &'a Activity,
+    buffers: Buffers<'a>,
+    workers: &'a mut [Worker],
+}
+
+impl Crew<'_> {
+    /// Does `job` for boxes, in order in memory, of the generation that is `ahead` of the current one. Each
+    /// is cut into `parts` for each thread. Tells whether a cell failed.
+    #[inline(always)]
+    fn work(
+        &mut self,
+        ahead: u32,
+        (mut boxes, parts): (impl Iterator<Item = Region>, usize),
+        job: impl Fn(&Generation<'_>, &mut Worker, &Region, &mut Target<'_>) -> bool + Sync,
+    ) -> bool {
+        let (source, mut target) = self.buffers.turn(ahead);
+        let generation = &self.first.ahead(ahead, source);
+        #[cfg(feature = "rayon")]
+        if self.workers.len() > 1 {
+            let parts = super::parallel::split(
+                generation.shape,
+                &self.activity.tiling,
+                boxes,
+                parts * self.workers.len(),
+            );
+            return super::parallel::share_boxes(
+                parts,
+                target,
+                self.workers,
+                |worker, part, target| job(generation, worker, part, target),
+            );
+        }
+        let _ = parts;
+        boxes.any(|vectors| job(generation, &mut self.workers[0], &vectors, &mut target))
+    }
+
+    /// Steps boxes of the generation that is `ahead` of the current one, and tells whether a cell failed.
+    #[inline(always)]
+    fn step(&mut self, ahead: u32, boxes: impl Iterator<Item = Region>) -> bool {
+        self.work(ahead, (boxes, 1), |generation, worker, vectors, target| {
+            generation.step(vectors, target, &mut worker.scratch)
+        })
+    }
+
+    /// Takes the generations of a wave.
+    fn wave(&mut self, order: &Order<'_>) {
+        let first = &self.first;
+        let run = |worker: &mut Worker, segment: Range<i64>, buffers: &mut Buffers<'_>| {
+            order.run(segment, &mut |ahead, vectors| {
+                let (source, mut target) = buffers.turn(ahead);
+                first
+                    .ahead(ahead, source)
+                    .step(vectors, &mut target, &mut worker.scratch);
+            });
+        };
+        let segments = order.segments(order.lead);
+        match &mut *self.workers {
+            #[cfg(feature = "rayon")]
+            workers @ [_, _, ..] => super::parallel::share_segments(
+                order.lead,
+                segments,
+                &mut self.buffers,
+                workers,
+                run,
+            ),
+            workers => {
+                segments.for_each(|segment| run(&mut workers[0], segment, &mut self.buffers))
+            }
+        }
+        for ahead in 0..order.depth() {
+            self.step(ahead, order.lead_seam(ahead));
+        }
+    }
+}
+
+impl Engine {
+    #[inline(always)]
+    fn crew(&mut self) -> Crew<'_> {
+        let (program, lattice) = (self.world.program, &self.shape.layout.lattice);
+        let checked = !program.sites.is_empty();
+        Crew {
+            first: Generation {
+                world: &self.world,
+                number: self.world.generation,
+                shape: &self.shape,
+                ghosts: &self.ghosts,
+                plan: &self.plan,
+                source: Source {
+                    words: &[],
+                    lattice,
+                },
+                kernel: program.sweep,
+                real: if checked {
+                    &self.now.region
+                } else {
+                    &self.shape.held
+                },
+                checked,
+            },
+            activity: &self.activity,
+            buffers: Buffers {
+                words: [&mut self.now.words, &mut self.other],
+                lattice: *lattice,
+            },
+            workers: &mut self.workers[..self.threads],
+        }
+    }
+
+    /// Takes up to `most` generations of a spell and tells how many, unless a cell fails.
+    #[inline]
+    fn step_all(&mut self, most: u32) -> Option<u32> {
+        let mut crew = self.crew();
+        let Generation {
+            shape,
+            plan,
+            checked,
+            ..
+        } = crew.first;
+        // Only the buffer that a generation reads is left to go back to.
+        let mut depth = if checked { 1 } else { most };
+        if let Some(order) = plan
+            .wave
+            .and_then(|wave| Order::new(shape, wave, depth, crew.workers.len()))
+        {
+            crew.wave(&order);
+            depth = order.depth();
+        } else if (0..depth).any(|ahead| crew.step(ahead, [shape.vectors].into_iter())) {
+            return None;
+        }
+        self.activity
+            .note_untracked(depth, self.world.program.is_chancy());
+        Some(depth)
+    }
+
+    /// The same for one tracked generation.
+    fn step_due(&mut self) -> Option<u32> {
+        let mut crew = self.crew();
+        #[cfg(debug_assertions)]
+        crew.check_sleeper();
+        // Due tiles may lie anywhere, so threads take small parts as they come free.
+        let (all, activity) = ([crew.first.shape.vectors].into_iter(), crew.activity);
+        let failed = crew.work(0, (all, 8), |generation, worker, within, target| {
+            worker.step_due(generation, activity, within, target)
+        });
+        let (first, others) = self.workers[..self.threads].split_at_mut(1);
+        let found = &mut first[0].found;
+        others
+            .iter_mut()
+            .for_each(|other| found.absorb(&mut other.found));
+        match failed {
+            true => found.clear(),
+            false => {
+                (self.activity).note_tracked(&self.plan, self.world.program.is_chancy(), found)
+            }
+        }
+        (!failed).then_some(1)
+    }
+
+    /// Starts tracking afresh: empty space may sleep, and all else is due.
+    #[cold]
+    fn restart(&mut self) {
+        let (layout, void_is_stable) = (&self.shape.layout, self.world.void_is_stable());
+        let is_void = |run: Range<usize>| {
+            let is_zero =
+                |words: &Words| words[run.clone()].iter().fold(0, |any, word| any | word) == 0;
+            is_zero(&self.now.words) && is_zero(&self.other)
+        };
+        (self.activity).restart(&self.plan, |tile| {
+            void_is_stable && layout.runs(tile).all(is_void)
+        });
+    }
+
+    /// The error for the first cell that fails in the next generation.
+    #[cold]
+    fn failure(&mut self) -> Error {
+        let mut crew = self.crew();
+        let layout = &crew.first.shape.layout;
+        let cell = bisect(*crew.first.real, |real| {
+            layout.boxes(real).any(|vectors| {
+                crew.work(
+                    0,
+                    ([vectors].into_iter(), 1),
+                    |generation, worker, vectors, target| {
+                        Generation {
+                            real,
+                            ..*generation
+                        }
+                        .step(vectors, target, &mut worker.scratch)
+                    },
+                )
+            })
+        });
+        // The other buffer now holds parts of a generation that was never taken.
+        self.activity.forget();
+        let state = |cell: Point| {
+            self.shape
+                .resolve_cell(cell)
+                .map(|cell| self.now.get(&cell))
+        };
+        explain(&self.world, cell, |cell| {
+            state(cell).unwrap_or_else(|fixed| fixed)
+        })
+    }
+}
+
+#[cfg(debug_assertions)]
+impl Crew<'_> {
+    /// Checks the invariant of [`Activity`] on one tile, another in each
+    /// generation, by stepping it. Halos may hold anything, so an engine that has them is let off.
+    fn check_sleeper(&mut self) {
+        let tiling = &self.activity.tiling;
+        let number = crate::kernel::random::mix(self.first.number) as usize % tiling.len;
+        if self.first.shape.own_parts.is_none() && !self.activity.due.contains(number) {
+            let ((source, mut target), tile) = (self.buffers.turn(0), tiling.tile(number));
+            let is_stale =
+                self.workers[0].is_stale(&self.first.ahead(0, source), &tile, &mut target);
+            assert!(!is_stale, "the tile {tile:?} sleeps, but would change");
+        }
+    }
+}
