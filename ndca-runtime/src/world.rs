@@ -118,13 +118,10 @@ impl World {
         (edges.boundaries[axis] == Boundary::Wrap).then_some(edges.size[axis])
     }
 
-    /// The coordinate of the cell that the one at `coordinate` stands for, if `axis` wraps.
+    /// The same, or 0 if it does not.
     #[inline]
-    pub(crate) fn wrap(&self, axis: usize, coordinate: i64) -> i64 {
-        match self.period(axis) {
-            Some(len) if !(0..len).contains(&coordinate) => coordinate.rem_euclid(len),
-            _ => coordinate,
-        }
+    pub(crate) fn lap(&self, axis: usize) -> i64 {
+        self.period(axis).unwrap_or(0)
     }
 
     /// The next state of one cell, or the index of the site at which it fails, given the state at
@@ -273,6 +270,22 @@ impl World {
             return Err(error(ErrorKind::Value, message));
         }
         Ok(core::mem::replace(&mut self.params[index], value) != value)
+    }
+}
+
+/// The coordinate of the cell that the one at `coordinate` stands for, if that is within one `lap` of the grid.
+/// No corner or halo is further off.
+#[inline(always)]
+pub fn wrap(coordinate: i64, lap: i64) -> i64 {
+    let raised = if coordinate < 0 {
+        coordinate + lap
+    } else {
+        coordinate
+    };
+    if coordinate >= lap {
+        raised - lap
+    } else {
+        raised
     }
 }
 

@@ -19,7 +19,7 @@ pub fn random_plan(rng: &mut Rng, ndim: usize, mut plan: Plan) -> Plan {
     }
     plan.run = rng.usize(1..5);
     // A block rule's plan never steps a plain part apart, but it could.
-    plan.plain_rows = [1, 3, i64::MAX][rng.usize(..3)];
+    plan.apart = [[0, 2, i64::MAX][rng.usize(..3)], 0];
     (plan.spell, plan.crowd) = (rng.u32(1..6), [0.0, 0.5, 1.0][rng.usize(..3)]);
     plan.wave = rng.bool().then(|| Wave {
         block: std::array::from_fn(|axis| rng.i64(0..6) * i64::from(axis < ndim)),

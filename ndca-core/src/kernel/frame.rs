@@ -49,8 +49,9 @@ pub struct Frame<'a> {
     tracks: usize,
     /// The statements that take the tracks of `lead`, and those of `row`.
     track_lists: [String; 2],
-    /// The arguments with which to load each vector.
+    /// How to load each stored vector, and the name of each line of blocks that is dealt.
     loads: BTreeMap<Read, String>,
+    dealt: BTreeMap<Read, String>,
     has_place: bool,
     has_draws: bool,
     rings: bool,
@@ -74,6 +75,7 @@ impl<'a> Frame<'a> {
             tracks: 0,
             track_lists: Default::default(),
             loads: BTreeMap::new(),
+            dealt: BTreeMap::new(),
             has_place: false,
             has_draws: false,
             rings: vectors > REGISTERS,
@@ -89,42 +91,44 @@ impl<'a> Frame<'a> {
         }
     }
 
-    /// The stored vectors in a row of a column, if they are all that lies between it and the next.
-    fn pitch(&self) -> Option<usize> {
-        match self.automaton.block {
-            true => Some(self.planes.unwrap_or(1) * self.automaton.shape.len()),
-            false => self.planes,
-        }
-    }
-
     /// The column that a read is from, and its byte in the current row of that.
     fn locate(&self, (plane, mut offset): Read) -> (Offset, i64) {
-        let (ndim, planes) = (self.automaton.ndim, self.planes.unwrap_or(1) as i64);
-        let mut take = |axis: usize| i64::from(std::mem::take(&mut offset[axis]));
+        let (ndim, block) = (self.automaton.ndim, self.automaton.block);
+        let mut take = |axis: usize| match axis == 0 && block {
+            true => 0,
+            false => i64::from(std::mem::take(&mut offset[axis])),
+        };
         let byte = match self.planes {
-            _ if self.automaton.block => {
-                let member: i64 = (0..ndim).map(|axis| take(axis) << axis).sum();
-                (member * planes + plane as i64) * LINE
-            }
-            Some(_) => (take(ndim - 1) * planes + plane as i64) * LINE,
+            Some(planes) => (take(ndim - 1) * planes as i64 + plane as i64) * LINE,
             None => take(0),
         };
         (offset, byte)
+    }
+
+    /// The stored vectors that a read takes. For a cell of a block, they are those with its line of cells.
+    fn stored(&self, (plane, [x, y, z, w, u, v]): Read) -> impl Iterator<Item = Read> + use<> {
+        let columns = match self.automaton.block {
+            true => 0..=1 + i8::from(self.planes.is_some()),
+            false => x..=x,
+        };
+        columns.map(move |x| (plane, [x, y, z, w, u, v]))
+    }
+
+    fn kind(&self) -> &'static str {
+        if self.planes.is_some() { "Bits" } else { "L8" }
     }
 
     /// Takes a track for each column that these are from, so that bounds are checked once for it. Tells
     /// how many that is.
     pub fn prepare(&mut self, reads: impl IntoIterator<Item = Read>) -> usize {
         let mut columns: BTreeMap<Offset, BTreeMap<i64, Read>> = BTreeMap::new();
-        for read in reads
-            .into_iter()
-            .filter(|read| !self.loads.contains_key(read))
-        {
+        let stored = reads.into_iter().flat_map(|read| self.stored(read));
+        for read in stored.filter(|read| !self.loads.contains_key(read)) {
             let (column, byte) = self.locate(read);
             columns.entry(column).or_default().insert(byte, read);
         }
         for (&[beside, y, z, w, u, v], reads) in &columns {
-            let (number, in_region) = (self.tracks, self.warm);
+            let (number, in_region, kind) = (self.tracks, self.warm, self.kind());
             let [first, last] =
                 [reads.keys().min(), reads.keys().max()].map(|byte| *byte.unwrap_or(&0));
             let extra = last - first;
@@ -141,28 +145,64 @@ impl<'a> Frame<'a> {
                 self.body(),
                 "let s{number} = walk.span(t{number}, {extra});"
             );
-            let arguments = |(byte, &read)| (read, format!("simd, s{number}, {}", byte - first));
+            let arguments = |(byte, &read)| {
+                (
+                    read,
+                    format!("rt::{kind}::load(simd, s{number}, {})", byte - first),
+                )
+            };
             self.loads.extend(reads.iter().map(arguments));
         }
         columns.len()
     }
 
-    /// The arguments of `load` for a read that is prepared.
-    pub fn load(&self, read: Read) -> &str {
-        &self.loads[&read]
+    /// An expression for a read that is prepared.
+    pub fn load(&mut self, read: Read) -> String {
+        if !self.automaton.block {
+            return self.loads[&read].clone();
+        }
+        let (mut line, kind) = (read, self.kind());
+        let side = std::mem::take(&mut line.1[0]);
+        if !self.dealt.contains_key(&line) {
+            let name = format!("b{}", self.dealt.len());
+            let loads: Vec<_> = self.stored(read).map(|read| &*self.loads[&read]).collect();
+            line!(
+                self.row,
+                "let {name} = rt::{kind}::deal(&walk, [{}]);",
+                loads.join(", ")
+            );
+            self.dealt.insert(line, name);
+            self.cost += 3.0;
+        }
+        format!("{}[{side}]", self.dealt[&line])
     }
 
     /// Writes the next generation: a `Bits` for each plane of each output, or an `L8` for each output.
     pub fn store(&mut self, values: &[String]) {
-        if !values.is_empty() {
+        let (planes, kind) = (self.planes.unwrap_or(1), self.kind());
+        if self.automaton.block {
+            for (pair, values) in values.chunks(2 * planes).enumerate() {
+                let (left, right) = values.split_at(planes);
+                let sides = left.iter().zip(right).enumerate();
+                let collect = |(plane, (left, right))| {
+                    format!("rt::{kind}::collect(&walk, spot, target, {plane}, [{left}, {right}]);")
+                };
+                let stores: String = sides.map(collect).collect();
+                line!(
+                    self.row,
+                    "if let Some(spot) = walk.spot({}) {{ {stores} }}",
+                    2 * pair
+                );
+                self.cost += 4.0 * planes as f64;
+            }
+        } else if !values.is_empty() {
             line!(
                 self.track_lists[1],
-                "let out = walk.target(target, {});",
-                values.len()
+                "let out = walk.target(target, {planes});"
             );
-        }
-        for (number, value) in values.iter().enumerate() {
-            line!(self.row, "{value}.store(&walk, out, {number});");
+            for (plane, value) in values.iter().enumerate() {
+                line!(self.row, "{value}.store(&walk, out, {plane});");
+            }
         }
     }
 
@@ -281,19 +321,16 @@ impl<'a> Frame<'a> {
 
     /// The kernel, given its cycles for a row and for starting a column.
     pub fn finish(self, schedule: &Schedule, cost: f64, start_cost: f64) -> Kernel {
-        let (ndim, pitch) = (self.automaton.ndim, self.pitch());
+        let Automaton { ndim, block, .. } = *self.automaton;
+        // The stored vectors from row to row of a column.
+        let pitch = self.planes.map(|planes| planes << u32::from(block));
         // Enough rows that starting the column adds a twentieth at most.
         let stretch = (STRETCH / pitch.unwrap_or(4)).max((20.0 * start_cost / cost) as usize);
-        let stretch = stretch.max(16).min(self.most_rows);
-        let (stored, pitch) = (
-            self.planes.unwrap_or(1) as f64,
+        let (stretch, pitch) = (
+            stretch.max(16).min(self.most_rows),
             pitch.map(|vectors| vectors * LINE as usize),
         );
-        let cost = match self.automaton.block {
-            // A row is a vector for each cell of the block, and each is dealt and collected.
-            true => cost / self.automaton.shape.len() as f64 + 5.0 * stored,
-            false => cost,
-        };
+        let cost = cost / schedule.outputs.len().max(1) as f64;
         let Self {
             sweep,
             column,
@@ -335,7 +372,7 @@ impl<'a> Frame<'a> {
             impl rt::Kernel for Vectors {{
                 #[inline(always)]
                 fn sweep<S: rt::Isa>(simd: S, sweep: rt::Sweep<'_>) -> bool {{
-                    let course = rt::Course {{ ndim: {ndim}, pitch: {pitch:?}, stretch: {stretch} }};
+                    let course = rt::Course {{ ndim: {ndim}, block: {block}, pitch: {pitch:?}, stretch: {stretch} }};
                     let (mut walk, target) = rt::Walk::new(simd, sweep, course);
                     {place}{sweep}
                     while walk.next_column() {{

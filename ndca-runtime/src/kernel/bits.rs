@@ -5,6 +5,7 @@ use super::walk::each_place;
 use super::{Frame, Isa, Place, Walk};
 use crate::region::Point;
 use crate::storage::VECTOR;
+use crate::world::wrap;
 use fearless_simd::prelude::*;
 
 /// One bit of each cell in a vector.
@@ -94,12 +95,14 @@ fn column_words<const N: usize>(
             words.iter_mut().for_each(|words| words[at] = words[at - 1]);
             continue;
         }
+        let mut bits = [0; N];
         each_place(frame, &first, 0..cells, |cell, place| {
             let value = value(place) as u64;
-            for (bit, words) in words.iter_mut().enumerate() {
-                words[at] |= ((value >> bit & 1) * spread) << cell;
+            for (bit, bits) in bits.iter_mut().enumerate() {
+                *bits |= (value >> bit & 1) << cell;
             }
         });
+        (words.iter_mut().zip(bits)).for_each(|(words, bits)| words[at] = bits * spread);
     }
     words
 }
@@ -114,9 +117,16 @@ impl<const N: usize> Rows<N> {
     inlined! {
         /// Works the values out anew at the first column of a stretch.
         pub fn update<'a, S: Isa>(&mut self, walk: &Walk<'a, S>, place: &Place<'a>, value: impl Fn(&Place<'_>) -> i64) {
-            let rows = if walk.is_leading() { walk.rows } else { 0 };
-            for (at, word) in self.0[..rows].as_flattened_mut().iter_mut().enumerate() {
-                *word = value(&walk.place_in(place, (at / VECTOR) as isize, at % VECTOR)) as u64;
+            if walk.is_leading() {
+                let (axis, mut place) = (walk.axis(), *place);
+                let (lap, origins) = (walk.frame.world.lap(axis), walk.frame.origins.map(|origin| origin[axis]));
+                for (row, words) in self.0[..walk.rows].iter_mut().enumerate() {
+                    let along = walk.along(row as isize);
+                    for (word, origin) in words.iter_mut().zip(origins) {
+                        place.go(axis, wrap(origin + along, lap));
+                        *word = value(&place) as u64;
+                    }
+                }
             }
         }
 
@@ -136,9 +146,7 @@ impl<S: Isa> Word for Bits<S> {
         fn plus(self, value: u64) -> Self { Self(self.0 + value) }
         fn times(self, value: u64) -> Self { Self(self.0 * value) }
         fn down(self, distance: u32) -> Self { Self(self.0 >> distance) }
-        fn up(self, distance: u32) -> Self { Self(self.0 << distance) }
-        fn down_by(self, distance: Self) -> Self { Self(self.0 >> distance.0) }
-        fn up_by(self, distance: Self) -> Self { Self(self.0 << distance.0) }
+        fn turn(self, distance: Self) -> Self { Self(self.0 << (distance.0 & 63) | self.0 >> (self.splat(0).0 - distance.0 & 63)) }
         fn and(self, other: Self) -> Self { Self(self.0 & other.0) }
         fn xor(self, other: Self) -> Self { Self(self.0 ^ other.0) }
         fn is_zero(self) -> bool { self.0.simd_eq(0).all_true() }

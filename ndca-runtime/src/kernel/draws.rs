@@ -8,42 +8,50 @@ use super::sweep::EVEN;
 use super::{Bits, Frame, Isa, Mask, Walk};
 use crate::region::Point;
 use crate::storage::VECTOR;
+use crate::world::wrap;
+use core::ops::Range;
 use fearless_simd::prelude::*;
 
 /// The groups of 64 cells under a vector, in `HALVES` sets: two for blocks, and otherwise one.
 #[derive(Clone, Copy)]
 struct Groups<W, const HALVES: usize> {
     keys: [W; HALVES],
-    /// How much further along its word each corner is here than in its group. Only a corner that stands
-    /// for the last cell of a wrapped row is out of place.
-    shifts: [W; HALVES],
-    /// 1 if corners are at odd places.
-    odd: u32,
+    /// How far the bits of each group turn to the left, to bring each corner to its block.
+    turns: [W; HALVES],
 }
 
-/// The keys and the shifts of each half of these lanes of a vector, before mixing.
-fn groups(
+/// The keys and the turns of each half of these lanes of a vector, before mixing.
+#[inline]
+fn groups<const HALVES: usize>(
     frame: &Frame<'_>,
     vector: Point,
-    lanes: core::ops::Range<usize>,
-) -> [[[u64; VECTOR]; 2]; 2] {
-    let (world, mut found) = (frame.world, [[[0; VECTOR]; 2]; 2]);
-    let ([keys, shifts], time) = (&mut found, time(world.seed, frame.generation));
-    for (at, lane) in lanes.enumerate() {
-        let (first, mut key) = (frame.first(&vector, lane), time);
-        for axis in 1..world.program.ndim {
-            key = key.plus(AXIS_KEYS[axis].times(world.wrap(axis, first[axis]) as u64));
-        }
-        for half in 0..1 + usize::from(world.program.block) {
-            // Before the grid, only the last cell of a word is near enough to matter.
-            let x = first[0] + 64 * half as i64;
-            let x = if x < 0 { x | 63 } else { x };
-            let wrapped = world.wrap(0, x);
-            keys[half][at] = key.plus(AXIS_KEYS[0].times((wrapped >> 6) as u64));
-            shifts[half][at] = (x - wrapped) as u64 % 64;
+    lanes: Range<usize>,
+) -> [[[u64; VECTOR]; HALVES]; 2] {
+    let (world, mut turns) = (frame.world, [[0; VECTOR]; HALVES]);
+    let (origins, mut keys) = (
+        &frame.origins[lanes],
+        [time(world.seed, frame.generation); VECTOR],
+    );
+    for axis in 1..world.program.ndim {
+        let (along, lap) = (vector[axis] * HALVES as i64, world.lap(axis));
+        for (key, origin) in keys.iter_mut().zip(origins) {
+            *key = key.plus(AXIS_KEYS[axis].times(wrap(origin[axis] + along, lap) as u64));
         }
     }
-    found
+    let mut keys = [keys; HALVES];
+    for half in 0..HALVES {
+        let along = 64 * (vector[0] * HALVES as i64 + half as i64);
+        for ((key, turn), origin) in keys[half].iter_mut().zip(&mut turns[half]).zip(origins) {
+            // Before the grid, only the last cell of a word is near enough to matter. It stands for the
+            // last of the row, which may be anywhere in its group.
+            let x = origin[0] + along;
+            let x = if x < 0 { x | 63 } else { x };
+            let wrapped = wrap(x, world.lap(0));
+            *key = key.plus(AXIS_KEYS[0].times((wrapped >> 6) as u64));
+            *turn = (x - wrapped + half as i64 - frame.cut.lead[0]) as u64;
+        }
+    }
+    [keys, turns]
 }
 
 impl<W: Word, const HALVES: usize> Groups<W, HALVES> {
@@ -62,14 +70,14 @@ impl<W: Word, const HALVES: usize> Groups<W, HALVES> {
         fn draw<const BITS: usize>(&self, number: u32, round: i64, wanted: W, draw: impl Fn(Stream<W>, W) -> [W; BITS]) -> [W; BITS] {
             let mut values = [wanted.splat(0); BITS];
             for half in 0..HALVES {
-                let (stream, shift) = (Stream::new(self.keys[half], number, round), self.shifts[half]);
-                let corners = wanted.down(half as u32).and(wanted.splat(EVEN));
-                let open = if HALVES == 1 { wanted } else { corners.up(self.odd).down_by(shift) };
+                let (stream, turn) = (Stream::new(self.keys[half], number, round), self.turns[half]);
+                let back = turn.xor(turn.splat(!0)).plus(1);
+                let open = if HALVES == 1 { wanted } else { wanted.and(wanted.splat(EVEN << half)).turn(back) };
                 if open.is_zero() {
                     continue;
                 }
                 for (value, drawn) in values.iter_mut().zip(draw(stream, open)) {
-                    *value = if HALVES == 1 { drawn } else { value.xor(drawn.up_by(shift).down(self.odd).up(half as u32)) };
+                    *value = if HALVES == 1 { drawn } else { value.xor(drawn.turn(turn)) };
                 }
             }
             values
@@ -93,12 +101,12 @@ impl<S: Isa, const HALVES: usize> BitDraws<S, HALVES> {
     inlined! {
         /// The draws of a column.
         pub fn new(walk: &Walk<'_, S>) -> Self {
-            let [keys, shifts] = groups(walk.frame, walk.vector(), walk.part / 8..(walk.part + S::BYTES) / 8);
+            let [keys, turns] = groups::<HALVES>(walk.frame, walk.vector(), walk.part / 8..(walk.part + S::BYTES) / 8);
             let none = [Bits::all(walk.simd, 0); HALVES];
-            let mut groups = Groups { keys: none, shifts: none, odd: walk.frame.generation as u32 & 1 };
+            let mut groups = Groups { keys: none, turns: none };
             for half in 0..HALVES {
                 groups.keys[half] = Bits::from_words(walk.simd, &keys[half]);
-                groups.shifts[half] = Bits::from_words(walk.simd, &shifts[half]);
+                groups.turns[half] = Bits::from_words(walk.simd, &turns[half]);
             }
             Self(groups)
         }
@@ -133,8 +141,8 @@ impl<S: Isa, const HALVES: usize> LaneDraws<S, HALVES> {
     inlined! {
         /// The draws of a column.
         pub fn new(walk: &Walk<'_, S>) -> Self {
-            let [keys, shifts] = groups(walk.frame, walk.vector(), 0..1).map(|halves| core::array::from_fn(|half| halves[half][0]));
-            Self { simd: walk.simd, groups: Groups { keys, shifts, odd: walk.frame.generation as u32 & 1 }, skip: walk.part }
+            let [keys, turns] = groups::<HALVES>(walk.frame, walk.vector(), 0..1).map(|halves| halves.map(|lanes| lanes[0]));
+            Self { simd: walk.simd, groups: Groups { keys, turns }, skip: walk.part }
         }
 
         /// Those of its current row.

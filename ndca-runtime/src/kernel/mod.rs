@@ -31,5 +31,5 @@ pub use lanes::{L8, L16, L32, L64, Mask};
 pub use place::Place;
 pub use sliding::{Edge, slide};
 pub use sweep::Sweep;
-pub(crate) use sweep::{Frame, Sweeper};
+pub(crate) use sweep::{Cut, Frame, Sweeper};
 pub use walk::{Course, Walk};

@@ -2,7 +2,7 @@
 
 use super::random::{self, Stream};
 use crate::region::{AXES, Point};
-use crate::world::{POSITION_LIMIT, World};
+use crate::world::{POSITION_LIMIT, World, wrap};
 
 /// The inputs of a rule other than its neighbours.
 #[derive(Clone, Copy)]
@@ -35,15 +35,15 @@ impl<'a> Place<'a> {
             ..Self::origin(&world.params)
         };
         for (axis, &coordinate) in point.iter().enumerate().take(world.program.ndim) {
-            place.go(world, axis, coordinate);
+            place.go(axis, wrap(coordinate, world.lap(axis)));
         }
         place
     }
 
     /// Moves along one axis.
     #[inline(always)]
-    pub(crate) fn go(&mut self, world: &World, axis: usize, coordinate: i64) {
-        self.corner[axis] = world.wrap(axis, coordinate);
+    pub(crate) fn go(&mut self, axis: usize, coordinate: i64) {
+        self.corner[axis] = coordinate;
     }
 
     /// A coordinate of `pos`. Only lanes that hold no cell can be past the limit.

@@ -25,9 +25,8 @@ pub trait Word: Copy {
     fn plus(self, value: u64) -> Self;
     fn times(self, value: u64) -> Self;
     fn down(self, distance: u32) -> Self;
-    fn up(self, distance: u32) -> Self;
-    fn down_by(self, distance: Self) -> Self;
-    fn up_by(self, distance: Self) -> Self;
+    /// Turns each word to the left by the lowest six bits of its own distance.
+    fn turn(self, distance: Self) -> Self;
     fn and(self, other: Self) -> Self;
     fn xor(self, other: Self) -> Self;
     fn is_zero(self) -> bool;
@@ -43,9 +42,7 @@ impl Word for u64 {
         fn plus(self, value: u64) -> Self { self.wrapping_add(value) }
         fn times(self, value: u64) -> Self { self.wrapping_mul(value) }
         fn down(self, distance: u32) -> Self { self >> distance }
-        fn up(self, distance: u32) -> Self { self << distance }
-        fn down_by(self, distance: Self) -> Self { self >> distance }
-        fn up_by(self, distance: Self) -> Self { self << distance }
+        fn turn(self, distance: Self) -> Self { self.rotate_left(distance as u32) }
         fn and(self, other: Self) -> Self { self & other }
         fn xor(self, other: Self) -> Self { self ^ other }
         fn is_zero(self) -> bool { self == 0 }

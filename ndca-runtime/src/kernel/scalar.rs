@@ -1,6 +1,9 @@
 //! The kernel that takes one cell at a time, and the integer operations that Rust lacks.
 
 use super::{Place, Sweep};
+use crate::region::Point;
+use crate::storage::Lattice;
+use crate::world::wrap;
 
 /// Does a sweep of bytes with `cell`, which takes the `N` cells that the rule reads and gives `M`.
 #[inline]
@@ -10,32 +13,43 @@ pub fn sweep<const N: usize, const M: usize>(
 ) -> bool {
     let (frame, source): (_, &[u8]) = (sweep.frame, bytemuck::cast_slice(sweep.source));
     let target: &mut [u8] = bytemuck::cast_slice_mut(sweep.target);
-    let (program, mut distances, mut around) = (frame.world.program, [0; N], [0; N]);
-    for (number, (distance, mut offset)) in distances.iter_mut().zip(program.offsets()).enumerate()
-    {
-        let x = core::mem::take(&mut offset[0]) as usize;
-        let words = frame.source.word(&offset).wrapping_sub(frame.source.base);
-        *distance = match program.block {
-            true => 64 * number,
-            false => words.wrapping_mul(8).wrapping_add(x),
-        };
+    let (program, cut) = (frame.world.program, frame.cut);
+    // The bytes from a cell, or from a block's corner, to the one at an offset.
+    let distance = |lattice: &Lattice, mut offset: Point| {
+        let x = core::mem::take(&mut offset[0]) + cut.lead[0];
+        let words = lattice.word(&offset).wrapping_sub(lattice.base);
+        words
+            .wrapping_mul(8 >> u32::from(program.block))
+            .wrapping_add(x as usize)
+    };
+    let (mut reads, mut writes, mut around) = ([0; N], [0; M], [0; N]);
+    for (number, offset) in program.offsets().enumerate() {
+        reads[number] = distance(frame.source, offset);
+        if program.block && number < M {
+            writes[number] = distance(frame.target, offset);
+        }
     }
     for vector in frame.vectors.starts(0) {
         let (first, mut cells) = (frame.first(&vector, 0), frame.real_cells(&vector, 0));
-        let [from, to] = [frame.source, frame.target].map(|lattice| lattice.word(&vector));
+        let [from, to] =
+            [frame.source, frame.target].map(|lattice| lattice.word(&vector).wrapping_mul(8));
         let mut place = frame.place(&first);
         while cells != 0 {
-            let at = cells.trailing_zeros() as usize;
+            let along = frame.along(cells.trailing_zeros() as usize);
             cells &= cells - 1;
-            for (state, &distance) in around.iter_mut().zip(&distances) {
-                *state = source[(8 * from + at).wrapping_add(distance)];
+            for (state, &distance) in around.iter_mut().zip(&reads) {
+                *state = source[(from + along as usize).wrapping_add(distance)];
             }
-            place.go(frame.world, 0, first[0] + frame.along(at));
+            place.go(0, wrap(first[0] + along, frame.world.lap(0)));
             let Ok(states) = cell(&around, &place) else {
                 return true;
             };
-            for (number, state) in states.into_iter().enumerate() {
-                target[8 * to + 64 * number + at] = state;
+            for (member, (state, distance)) in states.into_iter().zip(writes).enumerate() {
+                let x = 128 * vector[0] - 63 * cut.lead[0] + along + (member & 1) as i64;
+                let is_inside = || (1..program.ndim).all(|axis| cut.holds(&vector, member, axis));
+                if M == 1 || (0..64 * cut.size[0]).contains(&x) && is_inside() {
+                    target[to.wrapping_add(along as usize).wrapping_add(distance)] = state;
+                }
             }
         }
     }

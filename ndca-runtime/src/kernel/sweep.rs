@@ -28,21 +28,48 @@ pub struct Frame<'a> {
     pub target: &'a Lattice,
     /// If the source's columns go all the way round X, their number; otherwise 0.
     pub ring: i64,
-    /// The first cell of each lane of the first vector. Only a rule that is located needs them.
+    /// Where the first cell of each lane would be in the vector at the origin, going by this box. Only
+    /// a rule that is located needs them.
     pub origins: &'a [Point; VECTOR],
     /// The cells that matter. What a kernel gives for others is never used, and they cannot fail.
     pub real: &'a Region,
-    /// Further limits on those along X, counted from the origin of each lane.
-    pub span: Range<i64>,
+    /// For a sweep of blocks, the stored vectors that it is to write.
+    pub cut: &'a Cut,
     /// Whether the kernel has any checks.
     pub checked: bool,
+}
+
+/// How a box of stored vectors is cut into blocks.
+pub struct Cut {
+    /// On each axis, 1 if the first blocks start before the box. They do so in every lane.
+    pub lead: Point,
+    pub size: Point,
+}
+
+impl Cut {
+    /// The cut of a sweep that is not of blocks.
+    pub const NONE: &'static Self = &Self {
+        lead: [0; AXES],
+        size: [0; AXES],
+    };
+
+    /// Whether the cells of this number in a vector of blocks are within the box on an axis after X.
+    #[inline(always)]
+    pub fn holds(&self, vector: &Point, member: usize, axis: usize) -> bool {
+        let at = 2 * vector[axis] - self.lead[axis] + (member >> axis & 1) as i64;
+        (0..self.size[axis]).contains(&at)
+    }
+
+    /// The corners along X of the blocks that meet the box, counted from the first of a lane.
+    #[inline(always)]
+    fn corners(&self) -> Range<i64> {
+        63 * self.lead[0] - 1..63 * self.lead[0] + 64 * self.size[0]
+    }
 }
 
 impl<'a> Frame<'a> {
     /// The `origins` for a kernel that needs none.
     pub const NOWHERE: &'static [Point; VECTOR] = &[[0; AXES]; VECTOR];
-    /// The `span` that limits nothing.
-    pub const WHOLE: Range<i64> = 0..i64::MAX / 4;
 
     /// The cells from one vector to the next. A block rule's vector has a block in place of each cell.
     #[inline(always)]
@@ -55,7 +82,7 @@ impl<'a> Frame<'a> {
     pub fn first(&self, vector: &Point, lane: usize) -> Point {
         let mut first = self.origins[lane];
         for axis in 0..self.world.program.ndim {
-            first[axis] += (vector[axis] - self.vectors.start[axis]) * self.step(axis);
+            first[axis] += vector[axis] * self.step(axis);
         }
         first
     }
@@ -83,12 +110,14 @@ impl<'a> Frame<'a> {
         {
             return 0;
         }
-        let origin = self.origins[lane][0];
-        let limits = [
-            start[0].max(origin + self.span.start),
-            end[0].min(origin + self.span.end),
-        ];
-        let [low, high] = limits.map(|limit| limit - first[0]);
+        let (mut low, mut high) = (start[0] - first[0], end[0] - first[0]);
+        if self.world.program.block {
+            let (corners, before) = (self.cut.corners(), 128 * vector[0]);
+            (low, high) = (
+                low.max(corners.start - before),
+                high.min(corners.end - before),
+            );
+        }
         let below = |limit: i64| match limit {
             ..=0 => 0,
             1..64 => (1_u64 << limit) - 1,
@@ -114,17 +143,22 @@ impl<'a> Frame<'a> {
         })
     }
 
-    /// The first of `rows`, after the top one, at which a lane wraps or changes in what is real; or
-    /// else their end. Up to there a kernel can go by what it finds at the top.
+    /// The first of `rows`, after the top one, at which a lane wraps or changes in what is real
+    /// or in the box; or else their end. Up to there a kernel can go by what it finds at the top.
     pub fn next_break(&self, rows: Range<i64>) -> i64 {
         let (program, mut end) = (self.world.program, rows.end);
         let (axis, period) = (program.ndim - 1, self.world.period(program.ndim - 1));
         let shift = self.step(axis).ilog2();
+        if program.block && axis == 0 {
+            // Only the first row of a line's blocks and the last can hang over the box.
+            let ends = [1, self.vectors.end[0] - 1].into_iter();
+            end = ends.filter(|&row| row > rows.start).fold(end, i64::min);
+        }
         for origin in &self.origins[..program.packing.lanes()] {
             let mut stop_at = |limit: i64| {
                 let distance = limit - origin[axis];
                 for distance in [distance, distance + self.step(axis) - 1] {
-                    let row = self.vectors.start[axis] + (distance >> shift);
+                    let row = distance >> shift;
                     if row > rows.start {
                         end = end.min(row);
                     }
@@ -136,10 +170,6 @@ impl<'a> Frame<'a> {
             if self.checked {
                 let limits = [self.real.start[axis], self.real.end[axis]];
                 limits.into_iter().for_each(&mut stop_at);
-                if axis == 0 {
-                    stop_at(origin[0] + self.span.start);
-                    stop_at(origin[0] + self.span.end);
-                }
             }
         }
         end

@@ -5,6 +5,7 @@
 use super::{Frame, Isa, Place, Sweep};
 use crate::region::Point;
 use crate::storage::Lattice;
+use crate::world::wrap;
 use fearless_simd::prelude::*;
 
 /// The bytes of a stored vector.
@@ -14,6 +15,8 @@ const LINE: usize = 64;
 pub struct Course {
     /// As `Rule::NDIM`.
     pub ndim: usize,
+    /// Whether its vectors are of blocks, so that each step of its lattices is two stored vectors.
+    pub block: bool,
     /// The bytes from one row to the next, unless the lattices decide that.
     pub pitch: Option<usize>,
     /// The most rows in a stretch.
@@ -108,10 +111,14 @@ impl<'a, S: Isa> Walk<'a, S> {
 
         /// The bytes from a vector to the one at `offset`, whose X is in bytes.
         pub fn offset(&self, offset: Point) -> usize {
-            let mut bytes = offset[0] as usize;
+            let (mut bytes, block) = (offset[0] as usize, self.course.block);
+            // Blocks of bytes are loaded from their corners.
+            if block && self.course.pitch.is_none() {
+                bytes += self.frame.cut.lead[0] as usize;
+            }
             for axis in 1..self.course.ndim {
                 let stride = if axis == self.axis() { self.reading.stride } else { 8 * self.frame.source.strides[axis] };
-                bytes = bytes.wrapping_add((offset[axis] as usize).wrapping_mul(stride));
+                bytes = bytes.wrapping_add((offset[axis] as usize).wrapping_mul(stride >> u32::from(block)));
             }
             bytes
         }
@@ -147,13 +154,13 @@ impl<'a, S: Isa> Walk<'a, S> {
                     return false;
                 }
                 let mut bottom = self.top + if left <= most { left } else { most.min((left + 1) / 2) };
-                if frame.checked || frame.world.program.uses_draws {
+                if self.course.block || frame.checked || frame.world.program.uses_draws {
                     bottom = frame.next_break(self.top..bottom);
                 }
                 self.rows = (bottom - self.top) as usize;
             }
             let vector = &self.vector()[..self.course.ndim];
-            (self.reading.top, self.writing.top) = (8 * frame.source.word(vector), 8 * frame.target.word(vector));
+            (self.reading.top, self.writing.top) = (8 * frame.source.word(vector), frame.target.word(vector).wrapping_mul(8));
             true
         }
 
@@ -199,12 +206,21 @@ impl<'a, S: Isa> Walk<'a, S> {
             if in_region && self.warming {
                 return &[];
             }
-            let (x, ring) = (self.x + beside, self.frame.ring);
-            let lap = if beside < 0 && x < 0 { ring } else if beside > 0 && x >= ring { -ring } else { 0 };
-            let aside = ((beside + lap) as usize).wrapping_mul(8 * self.frame.source.strides[0]);
+            let aside = (self.columns(beside) as usize).wrapping_mul((8 * self.frame.source.strides[0]) >> u32::from(self.course.block));
             let above = self.reading.stride.wrapping_mul((self.row + 1) as usize);
             let top = self.reading.top.wrapping_add(aside).wrapping_add(above).wrapping_add(offset);
             &self.source[top..][..self.reading.last + S::BYTES + extra]
+        }
+
+        /// How many columns further along X those cells are.
+        fn columns(&self, beside: i64) -> i64 {
+            let (x, Frame { ring, cut, .. }) = (self.vector()[0], self.frame);
+            if self.course.block {
+                // What lies further on than the box's blocks is not needed, and may not be there.
+                let spill = i64::from(self.course.pitch.is_some()) * cut.lead[0];
+                return beside.min(cut.size[0] - 1 - (2 * x - cut.lead[0]) + spill);
+            }
+            if beside < 0 && x + beside < 0 { beside + ring } else if beside > 0 && x + beside >= *ring { beside - ring } else { beside }
         }
 
         /// The current vector of a track, and its `extra` bytes.
@@ -220,6 +236,11 @@ impl<'a, S: Isa> Walk<'a, S> {
             &mut target[self.writing.top..][..self.writing.last + (vectors - 1) * LINE + S::BYTES]
         }
 
+        /// The current row's byte in the target.
+        pub(super) fn written(&self) -> usize {
+            self.writing.top.wrapping_add(self.writing.at)
+        }
+
         pub(super) fn store(&self, track: &mut [u8], number: usize, vector: S::u8s) {
             let at = self.writing.at + number * LINE;
             vector.store_slice(&mut track[at..at + S::BYTES]);
@@ -230,17 +251,16 @@ impl<'a, S: Isa> Walk<'a, S> {
             self.frame.place(&self.frame.origins[0])
         }
 
-        /// That place, right for the last axis too: in this row of the stretch, and this lane.
-        pub(super) fn place_in(&self, place: &Place<'a>, row: isize, lane: usize) -> Place<'a> {
-            let (frame, axis, mut place) = (self.frame, self.axis(), *place);
-            let rows = self.top - frame.vectors.start[axis] + row as i64;
-            place.go(frame.world, axis, frame.origins[lane][axis] + rows * frame.step(axis));
-            place
+        /// How far along the last axis a row of the stretch is from the origins.
+        pub(super) fn along(&self, row: isize) -> i64 {
+            (self.top + row as i64) * self.frame.step(self.axis())
         }
 
-        /// The same for the current row of a vector that has one lane.
+        /// That place, right for the last axis too, in the current row of a vector that has one lane.
         pub fn row_place(&self, place: &Place<'a>) -> Place<'a> {
-            self.place_in(place, self.row, 0)
+            let (frame, axis, mut place) = (self.frame, self.axis(), *place);
+            place.go(axis, wrap(frame.origins[0][axis] + self.along(self.row), frame.world.lap(axis)));
+            place
         }
 
         pub(super) fn any_real(&self, words: &[u64]) -> bool {
@@ -257,9 +277,9 @@ pub(super) fn each_place(
     cells: core::ops::Range<usize>,
     mut visit: impl FnMut(usize, &Place<'_>),
 ) {
-    let mut place = frame.place(first);
+    let (mut place, lap) = (frame.place(first), frame.world.lap(0));
     for cell in cells {
-        place.go(frame.world, 0, first[0] + frame.along(cell));
+        place.go(0, wrap(first[0] + frame.along(cell), lap));
         visit(cell, &place);
     }
 }

@@ -67,7 +67,7 @@ impl Engine {
         Ok(Self {
             other: now.words.partner()?,
             ghosts: Ghosts::new(&shape),
-            workers: vec![Worker::new(&world, &shape, &plan, &activity.tiling)?],
+            workers: vec![Worker::new(&shape, &plan, &activity.tiling)?],
             world,
             plan,
             stored,
@@ -115,7 +115,7 @@ impl Engine {
         if self.world.set_boundary(axis, boundary)? {
             self.shape = Shape::new(&self.world, self.now.layout, &self.stored, &self.now.region);
             self.ghosts = Ghosts::new(&self.shape);
-            (self.workers.iter_mut()).for_each(|worker| worker.scratch.window.forget());
+            (self.workers.iter_mut()).for_each(|worker| worker.window.forget());
             self.activity.forget();
         }
         Ok(())
@@ -147,7 +147,7 @@ impl Engine {
             return work(self);
         }
         while self.workers.len() < threads {
-            let worker = Worker::new(&self.world, &self.shape, &self.plan, &self.activity.tiling)?;
+            let worker = Worker::new(&self.shape, &self.plan, &self.activity.tiling)?;
             self.workers.push(worker);
         }
         self.threads = threads;

@@ -7,11 +7,10 @@ use super::ghosts::Ghosts;
 use super::plan::Plan;
 use super::shape::Shape;
 use super::window::{Source, Window};
-use crate::kernel::{Frame, Sweep, Sweeper, blocks};
-use crate::region::Region;
-use crate::storage::{Lattice, NoRoom, Words};
+use crate::kernel::{Cut, Frame, Sweep, Sweeper, blocks};
+use crate::region::{AXES, Region};
+use crate::storage::{Lattice, VECTOR, unit};
 use crate::world::World;
-use core::array::from_fn;
 
 /// What all the boxes of a generation share.
 #[derive(Clone, Copy)]
@@ -34,22 +33,6 @@ pub struct Target<'a> {
     pub lattice: &'a Lattice,
 }
 
-/// One thread's room to step in.
-#[derive(Clone)]
-pub struct Scratch {
-    pub window: Window,
-    blocks: Words,
-}
-
-impl Scratch {
-    pub fn new(world: &World, shape: &Shape, plan: &Plan) -> Result<Self, NoRoom> {
-        Ok(Self {
-            window: Window::new(shape, &Region::at([0; _], plan.piece))?,
-            blocks: Words::new(blocks::scratch_len(world.program))?,
-        })
-    }
-}
-
 impl<'a> Generation<'a> {
     /// The generation that is `ahead` of this one, and reads `source`.
     #[inline(always)]
@@ -64,39 +47,40 @@ impl<'a> Generation<'a> {
 
     /// Steps a box, and tells whether any real cell of it failed.
     #[inline(always)]
-    pub fn step(&self, vectors: &Region, target: &mut Target<'_>, scratch: &mut Scratch) -> bool {
-        if scratch.window.knows(vectors) {
-            scratch
-                .window
-                .gather_again(self.world.isa, self.shape, self.source);
-            return self.sweep_window(vectors, target, scratch);
+    pub fn step(&self, vectors: &Region, target: &mut Target<'_>, window: &mut Window) -> bool {
+        match window.find(vectors).filter(|_| !self.is_apart()) {
+            Some(recipe) => self.step_by_recipe(recipe, vectors, target, window),
+            None => (self.shape.layout.slabs(vectors))
+                .any(|part| self.step_in_slab(&part, target, window)),
         }
-        (self.shape.layout.slabs(vectors)).any(|part| self.step_in_slab(&part, target, scratch))
     }
 
-    fn step_in_slab(
-        &self,
-        vectors: &Region,
-        target: &mut Target<'_>,
-        scratch: &mut Scratch,
-    ) -> bool {
+    /// Whether the cells are cut into blocks of which none lies across an edge or a seam.
+    #[inline(always)]
+    fn is_apart(&self) -> bool {
+        self.shape.whole_blocks && self.number.is_multiple_of(2)
+    }
+
+    fn step_in_slab(&self, vectors: &Region, target: &mut Target<'_>, window: &mut Window) -> bool {
         let (shape, ndim) = (self.shape, self.shape.layout.ndim);
-        let plain = shape.plain(vectors);
-        let is_all = |axis: usize| plain.len(axis) == vectors.len(axis);
-        let is_worth = plain.len(ndim - 1) >= self.plan.plain_rows;
-        if !((0..ndim).all(is_all) || is_worth && (0..ndim).all(|axis| plain.len(axis) > 0)) {
-            return self.step_in_window(vectors, target, scratch);
+        let plain = if self.is_apart() {
+            *vectors
+        } else {
+            shape.plain(vectors)
+        };
+        if !plain.equals(vectors) && !self.plan.is_worth_stepping_apart(&plain, ndim) {
+            return self.step_in_window(vectors, target, window);
         }
         let source = (self.source.words, self.source.lattice, shape.ring);
-        if self.sweep(&plain, source, target, &mut scratch.blocks) {
+        if self.sweep(&plain, source, target) {
             return true;
         }
         let mut rest = *vectors;
-        for axis in 0..ndim {
+        for axis in (0..ndim).filter(|&axis| plain.len(axis) < vectors.len(axis)) {
             let [before, from] = rest.cut(axis, plain.start[axis]);
             let [within, after] = from.cut(axis, plain.end[axis]);
-            for side in [before, after] {
-                if side.len(axis) > 0 && self.step_in_window(&side, target, scratch) {
+            for side in [&before, &after] {
+                if side.len(axis) > 0 && self.step_in_window(side, target, window) {
                     return true;
                 }
             }
@@ -109,37 +93,34 @@ impl<'a> Generation<'a> {
         &self,
         vectors: &Region,
         target: &mut Target<'_>,
-        scratch: &mut Scratch,
+        window: &mut Window,
     ) -> bool {
         let shape = (self.shape, self.ghosts);
-        if scratch
-            .window
-            .gather(self.world.isa, shape, self.source, vectors)
-        {
-            return self.sweep_window(vectors, target, scratch);
+        let recipe = (window.find(vectors))
+            .or_else(|| window.learn(self.world.isa, shape, self.source, vectors));
+        if let Some(recipe) = recipe {
+            return self.step_by_recipe(recipe, vectors, target, window);
         }
-        // Halve it where it most exceeds the plan's piece. An even length keeps blocks whole.
+        // Halve it where it most exceeds the plan's piece, and between blocks if there are any.
         let excess = |&axis: &usize| (vectors.len(axis) - 1) * 1024 / self.plan.piece[axis];
         let axis = (0..self.shape.layout.ndim).max_by_key(excess).unwrap_or(0);
-        let half = ((vectors.len(axis) + 2) / 4 * 2).min(vectors.len(axis) - 1);
-        (vectors.cut(axis, vectors.start[axis] + half).iter())
-            .any(|half| self.step_in_slab(half, target, scratch))
+        let mut middle = vectors.start[axis] + vectors.len(axis) / 2;
+        if self.world.program.block && vectors.len(axis) > 2 {
+            middle += (self.shape.layout.origin[axis] ^ middle ^ self.number as i64) & 1;
+        }
+        (vectors.cut(axis, middle).iter()).any(|half| self.step_in_slab(half, target, window))
     }
 
     #[inline(always)]
-    fn sweep_window(
+    fn step_by_recipe(
         &self,
+        number: usize,
         vectors: &Region,
         target: &mut Target<'_>,
-        scratch: &mut Scratch,
+        window: &mut Window,
     ) -> bool {
-        let Scratch { window, blocks } = scratch;
-        self.sweep(
-            vectors,
-            (&window.words, &window.lattice, window.ring),
-            target,
-            blocks,
-        )
+        let (words, recipe) = window.gather(self.world.isa, self.shape, self.source, number);
+        self.sweep(vectors, (words, &recipe.lattice, recipe.ring), target)
     }
 
     #[inline(always)]
@@ -148,16 +129,17 @@ impl<'a> Generation<'a> {
         vectors: &Region,
         (source, lattice, ring): (&[u64], &Lattice, i64),
         target: &mut Target<'_>,
-        scratch: &mut [u64],
     ) -> bool {
-        let (layout, located);
-        let origins = if self.world.program.is_located() {
-            layout = &self.shape.layout;
-            located = from_fn(|lane| from_fn(|axis| layout.join(axis, vectors.start[axis], lane)));
-            &located
-        } else {
-            Frame::NOWHERE
-        };
+        let mut origins = None;
+        if self.world.program.is_located() {
+            let layout = &self.shape.layout;
+            let origins = origins.insert([layout.origin; VECTOR]);
+            for (lane, origin) in origins.iter_mut().enumerate() {
+                let axis = layout.fold.axis % AXES;
+                origin[axis] =
+                    layout.join(axis, vectors.start[axis], lane) - vectors.start[axis] * unit(axis);
+            }
+        }
         let frame = &Frame {
             world: self.world,
             generation: self.number,
@@ -165,9 +147,9 @@ impl<'a> Generation<'a> {
             source: lattice,
             target: target.lattice,
             ring,
-            origins,
+            origins: origins.as_ref().unwrap_or(Frame::NOWHERE),
             real: self.real,
-            span: Frame::WHOLE,
+            cut: Cut::NONE,
             checked: self.checked,
         };
         let sweep = Sweep {
@@ -175,6 +157,6 @@ impl<'a> Generation<'a> {
             target: target.words,
             frame,
         };
-        blocks::run(self.kernel, sweep, scratch)
+        blocks::run(self.kernel, sweep)
     }
 }

@@ -18,7 +18,7 @@ pub struct Move {
     /// The byte to load it from, counted from the buffer's first vector, unless it has a `fixed` state.
     pub from: usize,
     pub fixed: Option<u8>,
-    /// The vectors along the two axes that are innermost in memory.
+    /// The vectors along the window's two `sides`.
     pub counts: [usize; 2],
     /// The cells of each lane, and the lanes, that it gives; the rest stay as they are.
     pub cells: u64,
@@ -40,6 +40,14 @@ struct Share {
     cells: u64,
     lanes: u8,
     turn: u8,
+}
+
+/// The vectors of a window, and where they lie.
+pub struct Outline {
+    pub vectors: Region,
+    pub lattice: Lattice,
+    /// The axes along which one move can give many vectors.
+    pub sides: [usize; 2],
 }
 
 /// For each axis, the shares of each slab and its margins, in order.
@@ -71,26 +79,26 @@ impl Ghosts {
         &self,
         shape: &Shape,
         within: &Region,
-        window: (&Region, &Lattice),
+        window: &Outline,
         visit: &mut impl FnMut(Move),
     ) {
-        let mut lists: [&[Share]; _] = window.0.start.map(|_| &[][..]);
+        let mut lists: [&[Share]; _] = window.vectors.start.map(|_| &[][..]);
         for (axis, shares) in self.0.iter().enumerate() {
             let slab = shape.layout.slab(axis, within.start[axis]).start.max(0);
-            let (start, end) = (window.0.start[axis], window.0.end[axis]);
+            let (start, end) = (window.vectors.start[axis], window.vectors.end[axis]);
             let shares = &shares[shares
                 .partition_point(|share| (share.slab, share.vectors.end) <= (slab, start))..];
             let is_wanted = |share: &&Share| share.slab == slab && share.vectors.start < end;
             lists[axis] = &shares[..shares.iter().take_while(is_wanted).count()];
         }
         let first = Move {
-            to: window.1.base,
+            to: window.lattice.base,
             counts: [1; 2],
             cells: !0,
             lanes: !0,
             ..Move::default()
         };
-        combine(shape, &lists[..self.0.len()], window, first, visit);
+        combine(shape, &lists[..self.0.len()], window, &first, visit);
     }
 }
 
@@ -98,34 +106,37 @@ impl Ghosts {
 fn combine(
     shape: &Shape,
     lists: &[&[Share]],
-    window: (&Region, &Lattice),
-    so_far: Move,
+    window: &Outline,
+    so_far: &Move,
     visit: &mut impl FnMut(Move),
 ) {
     let (layout, axis) = (&shape.layout, lists.len() - 1);
-    let rank = (0..layout.ndim.min(2)).find(|&rank| layout.packing.axis(layout.ndim, rank) == axis);
     for share in lists[axis] {
-        let start = share.vectors.start.max(window.0.start[axis]);
-        let mut end = share.vectors.end.min(window.0.end[axis]);
-        let mut next = Move {
-            fixed: so_far.fixed.or(share.from.err()),
-            cells: so_far.cells & share.cells,
-            lanes: so_far.lanes & share.lanes,
-            turn: so_far.turn + share.turn,
-            ..so_far
+        let start = share.vectors.start.max(window.vectors.start[axis]);
+        let len = (share.vectors.end.min(window.vectors.end[axis]) - start) as usize;
+        let count = |side: usize| {
+            if window.sides[side] == axis {
+                len
+            } else {
+                so_far.counts[side]
+            }
         };
-        if let Some(rank) = rank {
-            (next.counts[rank], end) = ((end - start) as usize, start + 1);
-        }
-        for vector in start..end {
-            let to = (vector as usize).wrapping_mul(window.1.strides[axis]);
+        for vector in (start..).take(if window.sides.contains(&axis) { 1 } else { len }) {
             let further =
                 8 * (vector - share.vectors.start) as usize * layout.lattice.strides[axis];
-            let from = share.from.unwrap_or(0).wrapping_add(further);
-            (next.to, next.from) = (so_far.to.wrapping_add(to), so_far.from.wrapping_add(from));
+            let next = Move {
+                to: (so_far.to)
+                    .wrapping_add((vector as usize).wrapping_mul(window.lattice.strides[axis])),
+                from: (so_far.from).wrapping_add(share.from.unwrap_or(0).wrapping_add(further)),
+                fixed: so_far.fixed.or(share.from.err()),
+                counts: [count(0), count(1)],
+                cells: so_far.cells & share.cells,
+                lanes: so_far.lanes & share.lanes,
+                turn: so_far.turn + share.turn,
+            };
             match axis {
                 0 => visit(next),
-                _ => combine(shape, &lists[..axis], window, next, visit),
+                _ => combine(shape, &lists[..axis], window, &next, visit),
             }
         }
     }

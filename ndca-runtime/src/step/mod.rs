@@ -9,9 +9,10 @@
 //! | In what order, and on which thread? | `pass`, `wave`, `parallel` |
 //! | How is a box of them stepped? | `generation`: straight from the buffer, or at an edge from a `window` |
 //! | What lies past an edge or a seam? | `shape`, `ghosts` |
-//! | How large is each of these things? | `plan` |
+//! | How large is each of these things? | `plan`, by `costs` |
 
 mod activity;
+mod costs;
 pub mod driver;
 mod edit;
 mod engine;

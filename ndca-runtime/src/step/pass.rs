@@ -133,7 +133,7 @@ impl Crew<'_> {
     #[inline(always)]
     fn step(&mut self, ahead: u32, boxes: impl Iterator<Item = Region>) -> bool {
         self.work(ahead, (boxes, 1), |generation, worker, vectors, target| {
-            generation.step(vectors, target, &mut worker.scratch)
+            generation.step(vectors, target, &mut worker.window)
         })
     }
 
@@ -145,7 +145,7 @@ impl Crew<'_> {
                 let (source, mut target) = buffers.turn(ahead);
                 first
                     .ahead(ahead, source)
-                    .step(vectors, &mut target, &mut worker.scratch);
+                    .step(vectors, &mut target, &mut worker.window);
             });
         };
         let segments = order.segments(order.lead);
@@ -280,7 +280,7 @@ impl Engine {
                             real,
                             ..*generation
                         }
-                        .step(vectors, target, &mut worker.scratch)
+                        .step(vectors, target, &mut worker.window)
                     },
                 )
             })

@@ -1,56 +1,49 @@
 //! Chooses how an engine lays out and orders its work. No choice can change a cell.
 //!
-//! Costs are in cycles, as the kernel's own are. The constants were timed with `benches/table.rs` on the
-//! machine that `docs/performance.md` names; a factor of two in any of them moves speed by a few percent.
+//! Each choice has its candidates here, and [`Costs`] tells what they would cost.
 
+use super::costs::{Costs, margin};
 use super::wave::Wave;
 use crate::program::Program;
 use crate::region::{AXES, Point, Region};
 use crate::storage::{Fold, Lattice, Packing, VECTOR, unit};
 use core::array::from_fn;
 
-/// To copy a vector of one plane into a window.
-const COPY: f64 = 2.5;
-/// To start a column, besides what the kernel itself does there.
-const COLUMN: f64 = 20.0;
-/// To set up the boxes of a slab and of its seams.
-const SLAB: f64 = 1500.0;
-/// To save and compare a vector of one plane in a tracked generation.
-const COMPARE: f64 = 4.0;
-/// To look after a tile in a tracked generation. A tile has at least four times as much work, or 16 rows.
-const TILE: f64 = 250.0;
-/// To hand work to a thread and wait for it. A thread gets at least ten times as much.
-const THREAD: f64 = 4000.0;
-/// To bring a vector of one plane from memory and put it back.
-const MEMORY: f64 = 25.0;
 /// What a fold may cost, as a multiple of the cheapest, if its thinner strips sleep better.
 const THINNER: f64 = 1.03;
-/// The words of a buffer beyond which two do not stay in a core's own cache, and those of a block of a
-/// wave, which does.
-const CACHED: usize = 96 << 10;
+/// The thinnest strip that is worth another slab. Padding is then a thirty-second at most.
+const STRIP: i64 = 32;
+/// A window takes a sixteenth of a buffer, up to a block of a wave; but at least this many vectors, which
+/// keeps a grid of 2048² within a tenth of its two buffers.
+const WINDOW_SHARE: usize = 16;
+const WINDOW_VECTORS: usize = 896;
+/// It may take eight times as much, where less would add a tenth to the cost.
+const WINDOW_EXCESS: (usize, f64) = (8, 1.1);
+/// The words of a buffer beyond which waves were found to pay, and those of a block of a wave, of which
+/// two fit a core's own cache with room to spare.
+const CACHED: usize = 256 << 10;
 const BLOCK: u64 = 32 << 10;
-/// The most generations in a wave.
+/// The most generations in a wave. The trip from memory is then a tenth of a simple rule's cost.
 const DEPTH: i64 = 16;
-/// A window may take this part of a buffer, and at least this many words.
-const WINDOW: (usize, usize) = (16, 4 << 10);
 
 /// The sizes of things. `step/mod.rs` says where each is used.
 #[derive(Clone, Copy, Debug)]
 pub struct Plan {
     /// How bit planes are dealt to lanes.
     pub fold: Fold,
+    /// The vectors along each axis of a box that fills a window.
+    pub piece: Point,
+    /// The plain part of a box is stepped apart if it has this many rows, and this many vectors more.
+    /// Otherwise it is quicker to copy it with the rest than to start again.
+    pub apart: [i64; 2],
     /// A tile is two to this power vectors long on each axis, at most 64 on the last.
     pub tile: [u32; AXES],
     /// The most tiles that a tracked generation steps together.
     pub run: usize,
-    /// The vectors along each axis of a box that fills a window.
-    pub piece: Point,
-    /// With fewer plain rows than this, it is quicker to copy them with the rest than to start again.
-    pub plain_rows: i64,
-    /// The generations of a first spell, and the share of tiles that must be due for one.
-    pub spell: u32,
-    /// See `spell`.
+    /// The share of tiles that must be due for a spell to start.
     pub crowd: f64,
+    /// The generations of a first spell.
+    pub spell: u32,
     /// How a spell is ordered, unless generation by generation.
     pub wave: Option<Wave>,
     /// The most threads that are worth using.
@@ -59,33 +52,22 @@ pub struct Plan {
 
 impl Plan {
     /// The plan for a box of `size` cells.
-    pub(super) fn new(program: &Program, size: &Point) -> Self {
-        let (costs, axis) = (Costs::of(program), program.ndim - 1);
-        let fold = choose_fold(program, size);
-        let mut slab = fold.vectors(size);
-        let vectors = Region::at([0; AXES], slab);
-        if let Some(len) = slab.get_mut(fold.axis) {
-            *len = fold.strip;
-        }
-        let words = Lattice::of(program.packing, program.ndim, &vectors).1;
-        let tile = tile(program, &costs);
-        // The part of a tracked generation that is the rule's own work.
-        let crowd = costs.vector
-            / (costs.vector + costs.compare + TILE / f64::from(1 << tile.iter().sum::<u32>()));
+    pub(super) fn new(program: &'static Program, size: &Point) -> Self {
+        let costs = &Costs::of(program);
+        let fold = choose_fold(costs, size);
+        let (vectors, tile) = (fold.vectors(size), tile(costs));
+        let crowd = costs.vector / costs.tracked(1 << tile.iter().sum::<u32>());
         Self {
             fold,
+            piece: choose_piece(costs, &vectors, fold),
+            apart: costs.apart(),
             tile,
-            run: (costs.rows(program) >> tile[axis]).max(1) as usize,
-            piece: piece(program, &costs, &slab, words),
-            plain_rows: match program.block {
-                true => i64::MAX,
-                false => (2.0 * costs.column / costs.copy) as i64,
-            },
+            run: (costs.rows() >> tile[program.ndim - 1]).max(1) as usize,
+            crowd,
             // Long enough that the tracked generation after it adds a fortieth.
             spell: ((40.0 / crowd - 40.0) as u32).max(2),
-            crowd,
-            wave: wave(program, &costs, (&vectors.end, &slab), words),
-            threads: ((vectors.volume() as f64 * costs.vector / (10.0 * THREAD)) as usize).max(1),
+            wave: choose_wave(costs, &vectors, fold),
+            threads: costs.threads(&vectors),
         }
     }
 
@@ -103,36 +85,13 @@ impl Plan {
     pub(super) fn is_crowded(&self, due: usize, all: usize) -> bool {
         due as f64 > self.crowd * all as f64
     }
-}
 
-/// What a rule's work costs.
-struct Costs {
-    vector: f64,
-    column: f64,
-    copy: f64,
-    compare: f64,
-}
-
-impl Costs {
-    fn of(program: &Program) -> Self {
-        let planes = program.packing.planes() as f64;
-        Self {
-            vector: program.cost.into(),
-            column: f64::from(program.start_cost) + COLUMN,
-            copy: COPY * planes,
-            compare: COMPARE * planes,
-        }
+    /// See [`Self::apart`]. The box may be inside out.
+    #[inline]
+    pub(super) fn is_worth_stepping_apart(&self, plain: &Region, ndim: usize) -> bool {
+        let columns: i64 = (0..ndim - 1).map(|axis| plain.len(axis).max(0)).product();
+        columns * (plain.len(ndim - 1).saturating_sub(self.apart[0])).max(0) > self.apart[1]
     }
-
-    /// Enough rows to pay for starting a column: it is then a fifth of the cost at most.
-    fn rows(&self, program: &Program) -> i64 {
-        ((4.0 * self.column / self.vector) as i64).max(128 / program.packing.planes().max(2) as i64)
-    }
-}
-
-/// The vectors along `axis` that a rule reads on each side.
-fn margin(program: &Program, axis: usize) -> i64 {
-    (program.reach[axis] + unit(axis) - 1) / unit(axis)
 }
 
 /// Strips at least `strip` long. Those of a block rule must all start on the same row of their blocks.
@@ -141,120 +100,125 @@ fn fold(program: &Program, axis: usize, strip: i64) -> Fold {
     Fold { axis, strip }
 }
 
-/// Each axis, in one slab and in ever more.
-fn folds(program: &Program, size: &Point) -> impl Iterator<Item = Fold> + Clone {
-    (0..program.ndim).flat_map(move |axis| {
+/// Of the folds of each axis, into one slab and into ever more, those that cost least or nearly so; and of
+/// these the one whose slabs are thinnest, since what wakes a vector wakes all of its lanes.
+fn choose_fold(costs: &Costs, size: &Point) -> Fold {
+    let program = costs.program;
+    let axes = (0..program.ndim).filter(|_| program.packing != Packing::Bytes);
+    let folds = axes.flat_map(|axis| {
         let longest = (size[axis] - 1) / (VECTOR as i64 * unit(axis)) + 1;
         let slabs = core::iter::successors(Some(1), |slabs| Some(slabs + slabs / 4 + 1));
-        let slabs = slabs.take_while(move |&slabs| slabs == 1 || longest / slabs >= 16);
+        let slabs = slabs.take_while(move |&slabs| slabs == 1 || longest / slabs >= STRIP);
         slabs.map(move |slabs| fold(program, axis, (longest - 1) / slabs + 1))
+    });
+    let cost = |fold: Fold| {
+        let vectors = fold.vectors(size);
+        let slabs = (vectors[fold.axis] / fold.strip) as f64;
+        slabs * costs.slab(&slab(&vectors, fold), &choose_piece(costs, &vectors, fold))
+    };
+    let least = folds.clone().map(cost).fold(f64::MAX, f64::min);
+    let cheap = folds.filter(|&fold| cost(fold) <= THINNER * least);
+    (cheap.min_by_key(|fold| fold.strip * unit(fold.axis))).unwrap_or(Fold::NONE)
+}
+
+/// The size of a slab.
+fn slab(vectors: &Point, fold: Fold) -> Point {
+    from_fn(|axis| {
+        if axis == fold.axis {
+            fold.strip
+        } else {
+            vectors[axis]
+        }
     })
 }
 
-/// The cost of a generation with a fold, padding included.
-fn fold_cost(program: &Program, size: &Point, fold: Fold) -> f64 {
-    let (costs, vectors, walk) = (Costs::of(program), fold.vectors(size), program.ndim - 1);
-    let len = |axis: usize| if axis == fold.axis { fold.strip } else { vectors[axis] } as f64;
-    let mut each = costs.vector + costs.column / len(walk);
-    for axis in (0..program.ndim).filter(|&axis| margin(program, axis) > 0) {
-        let ends = 2.0 * margin(program, axis) as f64 / len(axis);
-        each += match axis == walk {
-            // Blocks hang over both ends in every other generation.
-            _ if program.block => (costs.vector / 2.0 + costs.copy) * ends,
-            // The ends are stepped apart, or else the whole column is copied.
-            true => (2.0 * costs.column / len(walk)).min(costs.copy) + 2.0 * costs.copy * ends,
-            // Each end is copied, with as much again on both sides of it.
-            false => 3.0 * costs.copy * ends,
-        };
-    }
-    each * Region::at([0; AXES], vectors).volume() as f64
-        + SLAB * (vectors[fold.axis] / fold.strip) as f64
+/// The words of a box of this size.
+fn words(program: &Program, size: &Point) -> usize {
+    Lattice::of(program.packing, program.ndim, &Region::at([0; AXES], *size)).1
 }
 
-/// Of the folds that cost least or nearly so, the one whose slabs are thinnest: what wakes a vector
-/// wakes all of its lanes.
-fn choose_fold(program: &Program, size: &Point) -> Fold {
-    let folds = folds(program, size).filter(|_| program.packing != Packing::Bytes);
-    let costs = folds.map(|fold| (fold, fold_cost(program, size, fold)));
-    let least = costs.clone().map(|(_, cost)| cost).fold(f64::MAX, f64::min);
-    let cheap = costs.filter(|&(_, cost)| cost <= THINNER * least);
-    (cheap
-        .map(|(fold, _)| fold)
-        .min_by_key(|fold| fold.strip * unit(fold.axis)))
-    .unwrap_or(Fold::NONE)
+/// The boxes that come of halving one of this size, each time where the result costs least.
+fn halvings(first: Point, cost: impl Fn(&Point) -> f64) -> impl Iterator<Item = Point> {
+    core::iter::successors(Some(first), move |&size| {
+        let halve = |axis| {
+            from_fn(|at| {
+                if at == axis {
+                    (size[at] + 1) / 2
+                } else {
+                    size[at]
+                }
+            })
+        };
+        let halves = (0..AXES).filter(|&axis| size[axis] > 1).map(halve);
+        halves.min_by(|a, b| cost(a).total_cmp(&cost(b)))
+    })
+}
+
+/// The largest part of a slab that a window has room for.
+fn choose_piece(costs: &Costs, vectors: &Point, fold: Fold) -> Point {
+    let (program, slab) = (costs.program, slab(vectors, fold));
+    let room = (words(program, vectors) / WINDOW_SHARE).min(BLOCK as usize);
+    let room = room.max(WINDOW_VECTORS * program.packing.pitch());
+    let window = |piece: &Point| {
+        words(
+            program,
+            &from_fn(|axis| piece[axis] + 2 * margin(program, axis)),
+        )
+    };
+    let is_cheap = |piece: &Point| costs.windowed(piece) <= WINDOW_EXCESS.1 * costs.windowed(&slab);
+    let (mut pieces, mut piece) = (halvings(slab, |piece| costs.windowed(piece)), slab);
+    while let Some(half) = pieces.next().filter(|_| window(&piece) > room) {
+        if costs.is_mostly_margin() && !is_cheap(&half) && window(&piece) <= WINDOW_EXCESS.0 * room
+        {
+            break;
+        }
+        piece = half;
+    }
+    piece
 }
 
 /// Tiles one vector wide, and a few long on the other axes.
-fn tile(program: &Program, costs: &Costs) -> [u32; AXES] {
-    let rows = ((4.0 * TILE / costs.vector) as u32).clamp(4, 16).ilog2();
-    from_fn(|axis| match program.ndim - 1 {
-        last if axis == last => rows,
+fn tile(costs: &Costs) -> [u32; AXES] {
+    from_fn(|axis| match costs.program.ndim - 1 {
+        last if axis == last => costs.tile_rows().ilog2(),
         last if axis == 0 || axis > last => 0,
         2 => 2,
         _ => 1,
     })
 }
 
-/// A box that is several times its margins, as far as a window's share of memory allows.
-fn piece(program: &Program, costs: &Costs, slab: &Point, buffer: usize) -> Point {
-    let (walk, margins): (_, Point) = (program.ndim - 1, from_fn(|axis| margin(program, axis)));
-    let mut piece: Point = from_fn(|axis| match axis == walk {
-        true => slab[axis].min(2 * costs.rows(program)),
-        false => slab[axis].min(16 * margins[axis].max(1)),
-    });
-    let budget = (buffer / WINDOW.0).max(WINDOW.1);
-    loop {
-        let window = Region::at([0; AXES], piece).grow(&margins, 1);
-        let fits = Lattice::of(program.packing, program.ndim, &window).1 <= budget;
-        // A piece that is no longer than its margins is mostly copies, and is worth more memory.
-        let spare = |&axis: &usize| piece[axis] / (4 * margins[axis]).max(2);
-        match (0..program.ndim).max_by_key(spare) {
-            Some(axis) if !fits && spare(&axis) > 0 => piece[axis] = (piece[axis] + 1) / 2,
-            _ => return piece,
-        }
-    }
-}
-
-/// A wave, if memory would set the pace without one. Its block is halved until it fits, each time on the
-/// axis where that costs least: in rows that start columns anew, or in margins that come from memory.
-fn wave(
-    program: &Program,
-    costs: &Costs,
-    (all, slab): (&Point, &Point),
-    buffer: usize,
-) -> Option<Wave> {
-    let planes = program.packing.planes() as f64;
-    (buffer > CACHED && costs.vector < 2.0 * MEMORY * planes).then_some(())?;
-    let least = |axis: usize| match axis + 1 == program.ndim {
-        true => costs.rows(program) / 2,
-        false => 4 * margin(program, axis).max(1),
+/// A wave, if memory would set the pace without one, with the largest block that stays in the cache.
+fn choose_wave(costs: &Costs, vectors: &Point, fold: Fold) -> Option<Wave> {
+    let (program, slab) = (costs.program, slab(vectors, fold));
+    (words(program, vectors) > CACHED && costs.waits_for_memory()).then_some(())?;
+    // A seam is slower, and is to be a quarter of its axis at most. An axis too short for that stays whole.
+    let depth = |axis: usize| slab[axis] / (4 * margin(program, axis).max(1));
+    let is_cut = |block: &Point, axis: usize| depth(axis) > 2 && block[axis] < vectors[axis];
+    let whole = |block: &Point| {
+        from_fn(|axis| {
+            if is_cut(block, axis) {
+                block[axis]
+            } else {
+                vectors[axis]
+            }
+        })
     };
-    let mut block = *all;
-    while Region::at([0; AXES], block).volume() * program.packing.pitch() as u64 > BLOCK {
-        let spare = |&axis: &usize| 16 * block[axis].min(slab[axis]) / least(axis);
-        match (0..program.ndim)
-            .max_by_key(spare)
-            .filter(|axis| spare(axis) >= 32)
-        {
-            Some(axis) if block[axis] > slab[axis] => block[axis] = slab[axis],
-            Some(axis) => block[axis] = (block[axis] + 1) / 2,
-            None => break,
-        }
-    }
-    let block: Point = from_fn(|axis| {
-        if block[axis] < all[axis] {
-            block[axis]
-        } else {
-            0
-        }
-    });
-    // Seams are slower, and are to be a quarter of an axis at most.
-    let depths = (0..program.ndim).filter(|&axis| block[axis] > 0);
-    let depth = depths
-        .map(|axis| slab[axis] / (4 * margin(program, axis).max(1)))
+    let fits = |block: &Point| {
+        Region::at([0; AXES], whole(block)).volume() * program.packing.pitch() as u64 <= BLOCK
+    };
+    let cost =
+        |block: &Point| match (0..AXES).any(|axis| depth(axis) <= 2 && block[axis] < slab[axis]) {
+            true => f64::INFINITY,
+            false => costs.in_wave(block),
+        };
+    let blocks = halvings(slab, cost).take_while(|block| cost(block).is_finite());
+    let block = blocks.reduce(|block, half| if fits(&block) { block } else { half })?;
+    let depth = (0..AXES)
+        .filter(|&axis| is_cut(&block, axis))
+        .map(depth)
         .min()?;
-    (depth > 2).then(|| Wave {
-        block,
+    Some(Wave {
+        block: from_fn(|axis| if is_cut(&block, axis) { block[axis] } else { 0 }),
         depth: depth.min(DEPTH) as u32,
     })
 }

@@ -24,6 +24,8 @@ pub struct Shape {
     pub margin: Point,
     /// As [`Frame::ring`](crate::kernel::Frame::ring).
     pub ring: i64,
+    /// Whether it is a block rule, and no block of an even generation lies across an edge or a seam.
+    pub whole_blocks: bool,
     edges: Edges,
     /// The vectors that are at least the margin from each end, in any lane that has that end.
     inland: Region,
@@ -51,6 +53,10 @@ impl Shape {
                 .map(|end| layout.split(axis, end).0);
             inland = inland.with(axis, first + margin[axis], last - margin[axis]);
         }
+        let ends = [held.start, held.end, layout.origin];
+        let is_even = ends
+            .iter()
+            .all(|end| end[..layout.ndim].iter().all(|at| at % 2 == 0));
         let mut shape = Self {
             layout,
             vectors,
@@ -60,6 +66,7 @@ impl Shape {
             reach,
             margin,
             ring: 0,
+            whole_blocks: world.program.block && is_even,
             edges,
             inland,
         };

@@ -1,15 +1,18 @@
 //! The scratch space in which vectors at an edge or a seam are given their neighbours.
 
-use super::ghosts::{Ghosts, Move};
+use super::ghosts::{Ghosts, Move, Outline};
 use super::shape::Shape;
 use crate::kernel::{InstructionSet, Isa, Task};
 use crate::region::Region;
-use crate::storage::{Lattice, NoRoom, Packing, VECTOR, Words};
+use crate::storage::{Lattice, Layout, NoRoom, Packing, VECTOR, Words};
 use alloc::{vec, vec::Vec};
+use core::ops::Range;
 use fearless_simd::{mask8x64, mask64x8, prelude::*, u8x64, u64x8};
 
-/// How many moves are done at a time.
-const MOVES: usize = 48;
+/// How many boxes and moves are remembered. That is all of them for a grid so small that working them
+/// out would be much of a step.
+const RECIPES: usize = 5;
+const MOVES: usize = 64;
 
 /// The buffer that is read, or one thread's part of it.
 #[derive(Clone, Copy)]
@@ -18,56 +21,60 @@ pub struct Source<'a> {
     pub lattice: &'a Lattice,
 }
 
+/// How a box is gathered.
+#[derive(Clone)]
+pub struct Recipe {
+    vectors: Region,
+    moves: Range<usize>,
+    /// Where the box and its margin lie in the window.
+    pub lattice: Lattice,
+    sides: [usize; 2],
+    /// As [`Frame::ring`](crate::kernel::Frame::ring).
+    pub ring: i64,
+}
+
 /// A box of vectors with all that they read.
 #[derive(Clone)]
 pub struct Window {
-    pub words: Words,
-    /// Where the box and its margin lie in the words.
-    pub lattice: Lattice,
-    /// As [`Frame::ring`](crate::kernel::Frame::ring).
-    pub ring: i64,
-    /// The last moves, and the box if they are all that it takes. A grid so small that working them out
-    /// would be much of a step is one such box.
+    words: Words,
+    /// Both are used from the front, and never grow.
     moves: Vec<Move>,
-    used: usize,
-    known: Region,
+    recipes: [Option<Recipe>; RECIPES],
 }
 
 impl Window {
     /// A window for boxes of about the size of `piece`.
     pub fn new(shape: &Shape, piece: &Region) -> Result<Self, NoRoom> {
         let layout = &shape.layout;
-        let (lattice, len) =
-            Lattice::of(layout.packing, layout.ndim, &piece.grow(&shape.margin, 1));
+        let len = Lattice::of(layout.packing, layout.ndim, &piece.grow(&shape.margin, 1)).1;
         Ok(Self {
             words: Words::new(len)?,
-            lattice,
-            ring: 0,
             moves: vec![Move::default(); MOVES],
-            used: 0,
-            known: Region::EMPTY,
+            recipes: [const { None }; RECIPES],
         })
     }
 
-    /// Forgets its moves, as it must when the shape changes.
+    /// Forgets its recipes, as it must when the shape changes.
     pub fn forget(&mut self) {
-        self.known = Region::EMPTY;
+        self.recipes = [const { None }; RECIPES];
     }
 
-    /// Whether it still has the moves for a box.
+    /// The number of the recipe for a box, if it has one.
     #[inline(always)]
-    pub fn knows(&self, vectors: &Region) -> bool {
-        self.known.equals(vectors)
+    pub fn find(&self, vectors: &Region) -> Option<usize> {
+        let mut recipes = self.recipes.iter().map_while(Option::as_ref);
+        recipes.position(|recipe| recipe.vectors.equals(vectors))
     }
 
-    /// Copies a box in one slab and all that it reads, and tells whether that fits.
-    pub fn gather(
+    /// Makes a recipe for a box in one slab and gives its number, unless the box does not fit. If it has more
+    /// moves than there is room for, the first are done now, and it serves only this once.
+    pub fn learn(
         &mut self,
         isa: InstructionSet,
         (shape, ghosts): (&Shape, &Ghosts),
         source: Source<'_>,
         vectors: &Region,
-    ) -> bool {
+    ) -> Option<usize> {
         let ring = if vectors.len(0) == shape.ring {
             shape.ring
         } else {
@@ -78,41 +85,101 @@ impl Window {
             window = window.with(0, 0, ring);
         }
         let (lattice, len) = Lattice::of(shape.layout.packing, shape.layout.ndim, &window);
-        if len > self.words.len() {
-            return false;
-        }
-        (self.lattice, self.ring, self.used, self.known) = (lattice, ring, 0, *vectors);
-        ghosts.moves(shape, vectors, (&window, &lattice), &mut |next| {
-            if self.used == MOVES {
-                self.gather_again(isa, shape, source);
-                (self.used, self.known) = (0, Region::EMPTY);
+        (len <= self.words.len()).then_some(())?;
+        let mut number = self.recipes.iter().map_while(Option::as_ref).count() % RECIPES;
+        let before = self.recipes[..number].iter().flatten().next_back();
+        let start = before.map_or(0, |recipe| recipe.moves.end);
+        let (mut moves, mut known) = (start..start, *vectors);
+        let sides = sides(shape, &window);
+        let outline = Outline {
+            vectors: window,
+            lattice,
+            sides,
+        };
+        ghosts.moves(shape, vectors, &outline, &mut |next| {
+            if moves.end == MOVES {
+                let (window, done) = (&mut *self.words, &self.moves[moves.clone()]);
+                Gather {
+                    shape,
+                    source,
+                    lattice: &lattice,
+                    sides,
+                    window,
+                    moves: done,
+                }
+                .run_apart(isa);
+                (moves, number, known) = (0..0, 0, Region::EMPTY);
             }
-            self.moves[self.used] = next;
-            self.used += 1;
+            self.moves[moves.end] = next;
+            moves.end += 1;
         });
-        self.gather_again(isa, shape, source);
-        true
+        self.recipes[number..]
+            .iter_mut()
+            .for_each(|recipe| *recipe = None);
+        self.recipes[number] = Some(Recipe {
+            vectors: known,
+            moves,
+            lattice,
+            sides,
+            ring,
+        });
+        Some(number)
     }
 
-    /// Does the last moves.
+    /// Follows the recipe of this number.
     #[inline(always)]
-    pub fn gather_again(&mut self, isa: InstructionSet, shape: &Shape, source: Source<'_>) {
+    pub fn gather(
+        &mut self,
+        isa: InstructionSet,
+        shape: &Shape,
+        source: Source<'_>,
+        number: usize,
+    ) -> (&[u64], &Recipe) {
+        let recipe = self.recipes[number]
+            .as_ref()
+            .expect("a recipe of that number");
         isa.run(Gather {
             shape,
             source,
-            lattice: &self.lattice,
+            lattice: &recipe.lattice,
+            sides: recipe.sides,
             window: &mut self.words,
-            moves: &self.moves[..self.used],
+            moves: &self.moves[recipe.moves.clone()],
         });
+        (&self.words, recipe)
     }
+}
+
+/// The longest axes of a window. The planes of a vector are taken with the first, so with planes that is
+/// the one along which they follow on. A line has only one, and the other is an axis that it lacks.
+fn sides(shape: &Shape, window: &Region) -> [usize; 2] {
+    let Layout { packing, ndim, .. } = shape.layout;
+    let longest = |but| {
+        (0..ndim)
+            .filter(|&axis| axis != but)
+            .max_by_key(|&axis| window.len(axis))
+    };
+    let first = longest(ndim)
+        .filter(|_| packing == Packing::Bytes)
+        .unwrap_or(ndim - 1);
+    [first, longest(first).unwrap_or(1)]
 }
 
 struct Gather<'a> {
     shape: &'a Shape,
     source: Source<'a>,
     lattice: &'a Lattice,
+    sides: [usize; 2],
     window: &'a mut [u64],
     moves: &'a [Move],
+}
+
+impl Gather<'_> {
+    /// Runs it where the caller is to stay small.
+    #[inline(never)]
+    fn run_apart(self, isa: InstructionSet) {
+        isa.run(self);
+    }
 }
 
 impl Task for Gather<'_> {
@@ -123,51 +190,69 @@ impl Task for Gather<'_> {
             bytemuck::cast_slice::<_, u8>(self.source.words),
         );
         let (packing, planes) = (layout.packing, layout.packing.planes());
-        let outer = packing.axis(layout.ndim, 1.min(layout.ndim - 1));
-        let strides = [
-            self.lattice.strides[outer],
-            8 * layout.lattice.strides[outer],
-        ];
+        let mut strides = self
+            .sides
+            .map(|axis| [self.lattice.strides[axis], 8 * layout.lattice.strides[axis]]);
+        if packing != Packing::Bytes {
+            strides[0] = [VECTOR, 8 * VECTOR];
+        }
+        let base = self.source.lattice.base.wrapping_mul(8);
         for step in self.moves {
-            let len = step.counts[0] * planes;
-            let first = step
-                .from
-                .wrapping_add(self.source.lattice.base.wrapping_mul(8));
-            let (left, right) = (step.turn.into(), u32::from(step.turn.wrapping_neg() % 64));
-            for line in 0..step.counts[1] {
-                let to = &mut self.window[step.to + line * strides[0]..];
-                let to = &mut to.as_chunks_mut::<VECTOR>().0[..len];
-                let from = || {
-                    &source[first.wrapping_add(line * strides[1])..]
-                        .as_chunks::<64>()
-                        .0[..len]
-                };
-                let is_whole = (step.cells, step.lanes) == (!0, !0);
-                if is_whole && step.fixed.is_none() {
-                    for (to, from) in to.iter_mut().zip(from()) {
-                        turned(simd, from, left, right).store_array(to);
+            // How many vectors, and the words and bytes between them, on each side of the rectangle.
+            let mut sides = [
+                (step.counts[0] * planes, strides[0]),
+                (step.counts[1], strides[1]),
+            ];
+            if sides[0].0 < sides[1].0 && step.fixed.is_none() {
+                sides.reverse();
+            }
+            let [(len, along), (lines, across)] = sides;
+            let (left, right) = (
+                u32::from(step.turn),
+                u32::from(step.turn.wrapping_neg() % 64),
+            );
+            let mask = (step.cells, step.lanes) != (!0, !0) || step.fixed.is_some();
+            let mask: Option<u64x8<S>> = match packing {
+                _ if !mask => None,
+                Packing::Bytes => Some(
+                    mask8x64::from_bitmask(simd, step.cells)
+                        .to_vector()
+                        .bitcast(),
+                ),
+                _ => Some(
+                    mask64x8::from_bitmask(simd, step.lanes.into())
+                        .select(u64x8::splat(simd, step.cells), u64x8::splat(simd, 0)),
+                ),
+            };
+            for line in 0..lines {
+                let (mut to, mut from) = (
+                    step.to + line * across[0],
+                    step.from.wrapping_add(base).wrapping_add(line * across[1]),
+                );
+                if let (Some(state), Some(mask)) = (step.fixed, mask) {
+                    for plane in (0..planes).cycle().take(len) {
+                        merge(
+                            simd,
+                            &mut self.window[to..to + VECTOR],
+                            u64x8::splat(simd, packing.splat(state, plane)),
+                            mask,
+                        );
+                        to += along[0];
                     }
                     continue;
                 }
-                let mask: u64x8<S> = match packing {
-                    Packing::Bytes => mask8x64::from_bitmask(simd, step.cells)
-                        .to_vector()
-                        .bitcast(),
-                    _ => mask64x8::from_bitmask(simd, step.lanes.into())
-                        .select(u64x8::splat(simd, step.cells), u64x8::splat(simd, 0)),
-                };
-                let Some(state) = step.fixed else {
-                    for (to, from) in to.iter_mut().zip(from()) {
-                        merge(simd, to, turned(simd, from, left, right), mask);
+                for _ in 0..len {
+                    let bits: u64x8<S> =
+                        u8x64::from_slice(simd, &source[from..from + 8 * VECTOR]).bitcast();
+                    let (bits, vector) = (
+                        bits << left | bits >> right,
+                        &mut self.window[to..to + VECTOR],
+                    );
+                    match mask {
+                        None => bits.store_slice(vector),
+                        Some(mask) => merge(simd, vector, bits, mask),
                     }
-                    continue;
-                };
-                for plane in 0..planes {
-                    let (bits, mut at) = (u64x8::splat(simd, packing.splat(state, plane)), plane);
-                    while let Some(to) = to.get_mut(at) {
-                        merge(simd, to, bits, mask);
-                        at += planes;
-                    }
+                    (to, from) = (to + along[0], from + along[1]);
                 }
             }
         }
@@ -176,13 +261,7 @@ impl Task for Gather<'_> {
 }
 
 #[inline(always)]
-fn turned<S: Isa>(simd: S, from: &[u8; 64], left: u32, right: u32) -> u64x8<S> {
-    let bits: u64x8<S> = u8x64::load_array_ref(simd, from).bitcast();
-    bits << left | bits >> right
-}
-
-#[inline(always)]
-fn merge<S: Isa>(simd: S, to: &mut [u64; VECTOR], bits: u64x8<S>, mask: u64x8<S>) {
-    let old = u64x8::load_array_ref(simd, to);
-    (old ^ (old ^ bits) & mask).store_array(to);
+fn merge<S: Isa>(simd: S, to: &mut [u64], bits: u64x8<S>, mask: u64x8<S>) {
+    let old = u64x8::from_slice(simd, to);
+    (old ^ (old ^ bits) & mask).store_slice(to);
 }

@@ -1,31 +1,31 @@
 //! What one thread does in a tracked generation.
 
 use super::activity::{Activity, Findings};
-use super::generation::{Generation, Scratch, Target};
+use super::generation::{Generation, Target};
 use super::plan::Plan;
 use super::shape::Shape;
 use super::survey::Survey;
 use super::tiles::Tiling;
+use super::window::Window;
 use crate::region::Region;
 use crate::storage::{Lattice, Layout, NoRoom, Words};
-use crate::world::World;
 
 /// All that one thread writes, besides its part of the other buffer.
 #[derive(Clone)]
 pub struct Worker {
-    pub scratch: Scratch,
+    pub window: Window,
     pub found: Findings,
     /// What a run of tiles held before it was stepped.
     saved: Words,
 }
 
 impl Worker {
-    pub fn new(world: &World, shape: &Shape, plan: &Plan, tiling: &Tiling) -> Result<Self, NoRoom> {
+    pub fn new(shape: &Shape, plan: &Plan, tiling: &Tiling) -> Result<Self, NoRoom> {
         let (layout, mut run) = (&shape.layout, tiling.tile(0));
         let axis = layout.ndim - 1;
         run.end[axis] = shape.vectors.end[axis].min(plan.run as i64 * tiling.side(axis));
         Ok(Self {
-            scratch: Scratch::new(world, shape, plan)?,
+            window: Window::new(shape, &Region::at([0; _], plan.piece))?,
             found: Findings::new(tiling)?,
             saved: Words::new(Lattice::of(layout.packing, layout.ndim, &run).1)?,
         })
@@ -43,7 +43,7 @@ impl Worker {
         let (layout, axis) = (&shape.layout, shape.layout.ndim - 1);
         for (first, run) in tiling.runs(&activity.due, within, generation.plan.run) {
             let saved = &save(&mut self.saved, layout, &run, target);
-            if generation.step(&run, target, &mut self.scratch) {
+            if generation.step(&run, target, &mut self.window) {
                 return true;
             }
             let survey = survey(generation, (&self.saved, saved), target);
@@ -60,7 +60,7 @@ impl Worker {
                 if generation.world.program.is_chancy()
                     && (change.is_some()
                         || !activity.probes()
-                        || is_restless(generation, &tile, &mut self.scratch))
+                        || is_restless(generation, &tile, &mut self.window))
                 {
                     found.chancy.insert(number);
                 }
@@ -78,7 +78,7 @@ impl Worker {
         target: &mut Target<'_>,
     ) -> bool {
         let saved = &save(&mut self.saved, &generation.shape.layout, tile, target);
-        generation.step(tile, target, &mut self.scratch)
+        generation.step(tile, target, &mut self.window)
             || (survey(generation, (&self.saved, saved), target)
                 .change(tile, &generation.shape.held_parts))
             .is_some()
@@ -113,7 +113,7 @@ fn survey<'a>(
 }
 
 /// Whether other draws, or another generation with the same cut, might change a cell of a tile.
-fn is_restless(generation: &Generation<'_>, tile: &Region, scratch: &mut Scratch) -> bool {
+fn is_restless(generation: &Generation<'_>, tile: &Region, window: &mut Window) -> bool {
     let Some(kernel) = generation.world.program.restless else {
         return true;
     };
@@ -126,5 +126,5 @@ fn is_restless(generation: &Generation<'_>, tile: &Region, scratch: &mut Scratch
         words: &mut [],
         lattice: &Lattice::default(),
     };
-    probe.step(tile, &mut nowhere, scratch)
+    probe.step(tile, &mut nowhere, window)
 }

@@ -4,7 +4,7 @@
 //! little less of the halo, and the last on the box itself.
 
 use super::tiles::Tiles;
-use crate::kernel::{Frame, Sweep, Sweeper, blocks};
+use crate::kernel::{Cut, Frame, Sweep, Sweeper, blocks};
 use crate::program::Program;
 use crate::region::{AXES, Point, Region};
 use crate::storage::{Fold, Lattice, Layout, NoRoom, VECTOR, Words, changes, unit};
@@ -30,7 +30,6 @@ pub struct Course<'a> {
 #[derive(Clone, Default)]
 pub struct Canvas {
     words: Words,
-    blocks: Words,
     lattice: Lattice,
     origins: [Point; VECTOR],
     /// The words in each buffer, and where the newest generation and the one before it start.
@@ -69,7 +68,6 @@ impl Canvas {
             Lattice::of(program.packing, program.ndim, &all.grow(&margin, 1));
         let second = self.len.min(usize::MAX / 4).next_multiple_of(2 * GAP) + GAP;
         self.words.grow(second.saturating_add(self.len))?;
-        self.blocks.grow(blocks::scratch_len(program))?;
         self.starts = [0, second];
         self.words[..self.len].fill(0);
         for (lane, region) in boxes.iter().enumerate() {
@@ -88,13 +86,9 @@ impl Canvas {
                 .copy_out(&needed, &layout, &mut self.words[..self.len]);
         }
         let (mut source, mut target) = self.words.split_at_mut(second);
-        let (mut origins, everywhere) = (self.origins, world.region());
+        let everywhere = world.region();
         for ahead in 0..course.depth {
             let spent: Point = from_fn(|axis| program.reach[axis] * i64::from(ahead) / unit(axis));
-            if program.is_located() {
-                origins = (self.origins)
-                    .map(|origin| from_fn(|axis| origin[axis] + spent[axis] * unit(axis)));
-            }
             let frame = &Frame {
                 world,
                 generation: course.generation + u64::from(ahead),
@@ -102,9 +96,9 @@ impl Canvas {
                 source: &self.lattice,
                 target: &self.lattice,
                 ring: 0,
-                origins: &origins,
+                origins: &self.origins,
                 real: course.checked.unwrap_or(&everywhere),
-                span: Frame::WHOLE,
+                cut: Cut::NONE,
                 checked: course.checked.is_some(),
             };
             let sweep = Sweep {
@@ -112,7 +106,7 @@ impl Canvas {
                 target,
                 frame,
             };
-            if blocks::run(course.kernel, sweep, &mut self.blocks) {
+            if blocks::run(course.kernel, sweep) {
                 return Ok(true);
             }
             (source, target) = (target, source);

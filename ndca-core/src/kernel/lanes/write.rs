@@ -140,7 +140,7 @@ impl Writer<'_> {
         let value = match self.graph[id].op {
             _ if self.stages.is_hoisted(id) => self.hoisted(id),
             Op::Input(Input::Cell(offset)) => {
-                let load = format!("rt::L8::load({})", self.frame.load((0, offset)));
+                let load = self.frame.load((0, offset));
                 (Some(width), self.bind(load, 2))
             }
             Op::Input(Input::Past(line, back)) => {

@@ -170,11 +170,8 @@ impl<'a> Writer<'a> {
     fn load(&mut self, read: Read) -> String {
         let name = format!("w{}", self.loaded.len());
         let load = || {
-            let arguments = self.frame.load(read).to_owned();
-            line!(
-                self.frame.body(),
-                "let {name} = rt::Bits::load({arguments});"
-            );
+            let load = self.frame.load(read);
+            line!(self.frame.body(), "let {name} = {load};");
             self.loads += 1.0;
             name
         };
