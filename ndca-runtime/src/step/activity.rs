@@ -23,12 +23,14 @@
 //!   no draw could change.
 //!
 //! Tracking can cost more than a simple rule does. So when most tiles are due, a *spell* of generations
-//! steps all and compares none. Each spell that ends as it began makes the next twice as long.
+//! steps all and compares none. Each spell that ends as it began makes the next twice as long, but a
+//! few tiles are looked at along the way, and if none of those moves it ends early.
 
 use super::plan::Plan;
 use super::shape::Shape;
 use super::survey::Change;
 use super::tiles::{TileSet, Tiling};
+use crate::kernel::random::mix;
 use crate::region::Region;
 use crate::storage::NoRoom;
 use core::mem::{replace, swap, take};
@@ -37,6 +39,10 @@ use core::mem::{replace, swap, take};
 const PROBE_EVERY: u32 = 16;
 /// The longest spell, as a multiple of the first.
 const LONGEST: u32 = 8;
+
+/// A spell is taken in legs of this many generations, with this many tiles looked at between them.
+const LEG: u32 = 16;
+const SAMPLES: u64 = 6;
 
 #[derive(Clone)]
 pub struct Activity {
@@ -210,7 +216,22 @@ impl Activity {
         self.spell = replace(&mut self.next_spell, next);
     }
 
-    /// Ends some generations of a spell.
+    /// The generations until a spell next looks at a few tiles, or ends.
+    #[inline]
+    pub fn leg(&self) -> u32 {
+        self.spell.checked_sub(1).map_or(0, |rest| rest % LEG + 1)
+    }
+
+    /// The tiles to look at, if a leg has just ended. They are others each time.
+    #[inline]
+    pub fn samples(&self) -> Option<impl Iterator<Item = usize> + use<>> {
+        let (len, turn) = (self.tiling.len, u64::from(self.spell));
+        let is_time =
+            self.spell > 0 && self.spell.is_multiple_of(LEG) && len > 2 * SAMPLES as usize;
+        is_time.then(|| (0..SAMPLES).map(move |sample| mix(turn * SAMPLES + sample) as usize % len))
+    }
+
+    /// Ends some generations of a spell, or with all that are left, the spell.
     #[inline]
     pub fn note_untracked(&mut self, generations: u32, is_chancy: bool) {
         self.spell -= generations;

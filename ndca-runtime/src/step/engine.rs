@@ -28,6 +28,8 @@ pub struct Engine {
     /// One for each thread that has been used, and how many are in use.
     pub(super) workers: Vec<Worker>,
     pub(super) threads: usize,
+    /// As [`World::void_is_stable`], which would allocate.
+    pub(super) void_is_stable: bool,
     /// The tile in which a change was last found.
     pub(super) witness: usize,
 }
@@ -61,7 +63,8 @@ impl Engine {
         now.region = own;
         let shape = Shape::new(&world, now.layout, &stored, &own);
         let mut activity = Activity::new(&shape, &plan)?;
-        if !world.void_is_stable() {
+        let void_is_stable = world.void_is_stable();
+        if !void_is_stable {
             activity.forget();
         }
         Ok(Self {
@@ -75,6 +78,7 @@ impl Engine {
             now,
             activity,
             threads: 1,
+            void_is_stable,
             witness: 0,
         })
     }
@@ -116,7 +120,7 @@ impl Engine {
             self.shape = Shape::new(&self.world, self.now.layout, &self.stored, &self.now.region);
             self.ghosts = Ghosts::new(&self.shape);
             (self.workers.iter_mut()).for_each(|worker| worker.window.forget());
-            self.activity.forget();
+            self.rule_changed();
         }
         Ok(())
     }
@@ -124,9 +128,14 @@ impl Engine {
     /// Sets a parameter.
     pub fn set_param(&mut self, index: usize, value: i64) -> Result<(), Error> {
         if self.world.set_param(index, value)? {
-            self.activity.forget();
+            self.rule_changed();
         }
         Ok(())
+    }
+
+    fn rule_changed(&mut self) {
+        self.void_is_stable = self.world.void_is_stable();
+        self.activity.forget();
     }
 
     /// Takes back the last pass, which took one generation.

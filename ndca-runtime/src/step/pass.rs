@@ -4,6 +4,7 @@ use super::activity::Activity;
 use super::driver::{Passes, Stop};
 use super::engine::Engine;
 use super::generation::{Generation, Target};
+use super::shape::Shape;
 use super::survey::Survey;
 use super::wave::Order;
 use super::window::Source;
@@ -27,7 +28,7 @@ impl Passes for Engine {
         }
         self.activity
             .note_edits(&self.shape, &mut self.workers[0].found.woken);
-        let taken = match most.min(self.activity.spell.into()) as u32 {
+        let taken = match most.min(self.activity.leg().into()) as u32 {
             0 => self.step_due(),
             most => self.step_all(most),
         };
@@ -38,6 +39,11 @@ impl Passes for Engine {
             core::mem::swap(&mut self.now.words, &mut self.other);
         }
         self.world.generation += u64::from(depth);
+        if (self.activity.samples())
+            .is_some_and(|mut tiles| !tiles.any(|tile| self.has_changed(tile)))
+        {
+            (self.activity).note_untracked(self.activity.spell, self.world.program.is_chancy());
+        }
         Ok(())
     }
 
@@ -48,15 +54,10 @@ impl Passes for Engine {
 
     /// It looks first where a change is likeliest, so that it is quick until there is none.
     fn changed(&mut self) -> bool {
-        let (shape, tiling) = (&self.shape, &self.activity.tiling);
-        let survey = Survey {
-            isa: self.world.isa,
-            layout: &shape.layout,
-            words: [&self.now.words, &self.other],
-            lattices: [&shape.layout.lattice; 2],
-        };
-        let own = shape.own_parts.as_ref().unwrap_or(&shape.held_parts);
-        let differs = |&number: &usize| survey.change(&tiling.tile(number), own).is_some();
+        let (differs, tiling) = (
+            |&tile: &usize| self.has_changed(tile),
+            &self.activity.tiling,
+        );
         let found = (Some(self.witness).filter(differs))
             .or_else(|| self.activity.due.iter().chain(0..tiling.len).find(differs));
         self.witness = found.unwrap_or(0);
@@ -251,10 +252,30 @@ impl Engine {
         (!failed).then_some(1)
     }
 
+    /// Whether the last generation changed any of the engine's own cells in a tile.
+    fn has_changed(&self, tile: usize) -> bool {
+        let Shape {
+            layout,
+            own_parts,
+            held_parts,
+            ..
+        } = &self.shape;
+        let survey = Survey {
+            isa: self.world.isa,
+            layout,
+            words: [&self.now.words, &self.other],
+            lattices: [&layout.lattice; 2],
+        };
+        let own = own_parts.as_ref().unwrap_or(held_parts);
+        survey
+            .change(&self.activity.tiling.tile(tile), own)
+            .is_some()
+    }
+
     /// Starts tracking afresh: empty space may sleep, and all else is due.
     #[cold]
     fn restart(&mut self) {
-        let (layout, void_is_stable) = (&self.shape.layout, self.world.void_is_stable());
+        let (layout, void_is_stable) = (&self.shape.layout, self.void_is_stable);
         let is_void = |run: Range<usize>| {
             let is_zero =
                 |words: &Words| words[run.clone()].iter().fold(0, |any, word| any | word) == 0;

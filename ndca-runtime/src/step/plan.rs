@@ -65,7 +65,7 @@ impl Plan {
             run: (costs.rows() >> tile[program.ndim - 1]).max(1) as usize,
             crowd,
             // Long enough that the tracked generation after it adds a fortieth.
-            spell: ((40.0 / crowd - 40.0) as u32).max(2),
+            spell: ((40.0 / crowd - 40.0) as u32).max(2).next_power_of_two(),
             wave: choose_wave(costs, &vectors, fold),
             threads: costs.threads(&vectors),
         }

@@ -11,6 +11,10 @@ pub const FALSE: Signal = Signal(0);
 pub const TRUE: Signal = Signal(1);
 
 impl Signal {
+    pub fn of(gate: usize) -> Self {
+        Self(2 * gate as u32)
+    }
+
     pub fn gate(self) -> usize {
         self.0 as usize / 2
     }
@@ -42,6 +46,8 @@ pub enum Gate {
     Bit(Id, usize),
     /// A truth table over other gates. The first is the lowest bit of its index.
     Logic(Vec<usize>, u8),
+    /// Two gates that agree: one for instruction sets with ternary logic, and one for the rest.
+    Either([usize; 2]),
 }
 
 pub struct Circuit {
@@ -67,7 +73,7 @@ impl Circuit {
             self.gates.push(gate.clone());
             self.gates.len() - 1
         });
-        Signal(2 * number as u32)
+        Signal::of(number)
     }
 
     /// The function with this truth table, in its one canonical form.
@@ -106,7 +112,7 @@ impl Circuit {
         let invert = table & 1 == 1;
         match gates[..] {
             [] => FALSE,
-            [gate] => Signal(2 * gate as u32),
+            [gate] => Signal::of(gate),
             _ => self.add(Gate::Logic(
                 gates,
                 if invert { !table & mask } else { table },
@@ -140,16 +146,26 @@ impl Circuit {
         self.logic(&[no, yes, condition], 0xCA)
     }
 
+    /// `ternary` where any function of three bits is one instruction, and elsewhere `plain`.
+    pub fn either(&mut self, ternary: Signal, plain: Signal) -> Signal {
+        let gates = [ternary, plain].map(|signal| match signal.is_inverted() {
+            true => self.add(Gate::Logic(vec![signal.gate()], 0b01)).gate(),
+            false => signal.gate(),
+        });
+        self.add(Gate::Either(gates))
+    }
+
     /// The gates that `roots` need, in order, as far back as `leaves`.
-    fn cone(&self, roots: &[Signal], leaves: &[Signal]) -> Vec<usize> {
+    /// Of each [`Gate::Either`] it follows as many `sides`.
+    fn cone(&self, roots: &[Signal], leaves: &[Signal], sides: usize) -> Vec<usize> {
         let mut seen = std::collections::BTreeSet::new();
         let mut pending: Vec<usize> = roots.iter().map(|root| root.gate()).collect();
         while let Some(gate) = pending.pop() {
-            if leaves.iter().all(|leaf| leaf.gate() != gate)
-                && seen.insert(gate)
-                && let Gate::Logic(inputs, _) = &self.gates[gate]
-            {
-                pending.extend(inputs);
+            if leaves.iter().all(|leaf| leaf.gate() != gate) && seen.insert(gate) {
+                pending.extend(match &self.gates[gate] {
+                    Gate::Either(gates) => &gates[..sides],
+                    _ => self.inputs(gate),
+                });
             }
         }
         seen.into_iter().collect()
@@ -158,21 +174,51 @@ impl Circuit {
     /// All the gates that these need, in order.
     pub fn needed(&self, gates: &[usize]) -> Vec<usize> {
         self.cone(
-            &gates
-                .iter()
-                .map(|&gate| Signal(2 * gate as u32))
-                .collect::<Vec<_>>(),
+            &Vec::from_iter(gates.iter().map(|&gate| Signal::of(gate))),
             &[],
+            2,
         )
+    }
+
+    /// Those of them that an instruction set with ternary logic needs.
+    pub fn needed_with_ternary(&self, gates: &[usize]) -> Vec<usize> {
+        self.cone(
+            &Vec::from_iter(gates.iter().map(|&gate| Signal::of(gate))),
+            &[],
+            1,
+        )
+    }
+
+    /// How many gates there would be from `leaves` to `root` once they are merged.
+    pub fn merged_len(&self, root: Signal, leaves: &[Signal]) -> usize {
+        let (mut part, mut numbers) = (Self::new(), HashMap::new());
+        let cone = self.cone(&[root], leaves, 1);
+        for gate in leaves
+            .iter()
+            .map(|leaf| leaf.gate())
+            .chain(cone.iter().copied())
+        {
+            part.gates.push(match &self.gates[gate] {
+                Gate::Logic(inputs, table) if cone.contains(&gate) => {
+                    Gate::Logic(inputs.iter().map(|input| numbers[input]).collect(), *table)
+                }
+                _ => Gate::False,
+            });
+            numbers.insert(gate, part.gates.len() - 1);
+        }
+        let roots = part.merge(&[Signal::of(numbers[&root.gate()])]);
+        (part.needed(&roots).into_iter())
+            .filter(|&gate| !part.inputs(gate).is_empty())
+            .count()
     }
 
     /// Roughly the instructions from `leaves` to `roots`. Two small gates often merge into one.
     pub fn cost(&self, roots: &[Signal], leaves: &[Signal]) -> f64 {
         let cost = |gate: usize| match &self.gates[gate] {
-            Gate::Logic(inputs, _) => [0.65, 1.0][usize::from(inputs.len() == 3)],
+            Gate::Logic(inputs, _) => [0.0, 0.65, 1.0][inputs.len() - 1],
             _ => 0.0,
         };
-        self.cone(roots, leaves).into_iter().map(cost).sum()
+        self.cone(roots, leaves, 1).into_iter().map(cost).sum()
     }
 
     /// Merges each gate that has one user into that user, where three inputs are enough. Gives a gate
@@ -216,6 +262,7 @@ impl Circuit {
     pub fn inputs(&self, gate: usize) -> &[usize] {
         match &self.gates[gate] {
             Gate::Logic(inputs, _) => inputs,
+            Gate::Either(gates) => gates,
             _ => &[],
         }
     }

@@ -4,11 +4,13 @@
 use super::arithmetic::Number;
 use super::circuit::{Circuit, FALSE, Gate, Signal};
 use super::minimise::{FREE, Function, Minimiser, ONE, ZERO};
+use super::search::Search;
 use crate::ir::{Binary, Graph, Id, Input, Op, Range};
 use crate::kernel::Declined;
 use crate::kernel::hoist::Stages;
 use crate::kernel::schedule::{Line, Schedule};
 use crate::optimise::{Cuts, Tabulator};
+use std::collections::HashMap;
 
 /// The most input bits of a truth table.
 const TABLE_BITS: u32 = 10;
@@ -24,6 +26,8 @@ pub struct Lowering<'a> {
     numbers: Vec<Result<Number, &'static str>>,
     tabulator: Tabulator<'a>,
     minimiser: Minimiser,
+    /// The truth table of each signal that has been made from one.
+    functions: HashMap<Signal, Function>,
 }
 
 pub const TOO_LARGE: &str = "its circuit would be too large";
@@ -39,6 +43,7 @@ impl<'a> Lowering<'a> {
             numbers,
             tabulator: Tabulator::new(graph),
             minimiser: Minimiser::new(),
+            functions: HashMap::new(),
         };
         let is_line = |id: Id| schedule.lines.iter().any(|line| line.node == id);
         let barrier =
@@ -244,13 +249,29 @@ impl<'a> Lowering<'a> {
             let rows = rows.iter().map(|row| {
                 row.map_or(FREE, |value| if value >> bit & 1 == 1 { ONE } else { ZERO })
             });
-            self.minimiser.build(
-                &mut self.circuit,
-                Function {
-                    inputs: inputs.to_vec(),
-                    rows: rows.collect(),
-                },
-            )
+            let function = Function {
+                inputs: inputs.to_vec(),
+                rows: rows.collect(),
+            };
+            let signal = self.minimiser.build(&mut self.circuit, function.clone());
+            self.functions.insert(signal, function);
+            signal
         }))
+    }
+
+    /// The bits of the rule's results, with fewer gates where those can be found.
+    pub fn shorten(&mut self, bits: &mut [Signal]) {
+        let mut search = Search::new();
+        for at in 0..bits.len() {
+            let Some(function) = self.functions.get(&bits[at]) else {
+                continue;
+            };
+            // Other bits may share the gates that this one would do without.
+            let (before, old) = (self.circuit.cost(bits, &[]), bits[at]);
+            bits[at] = search.improve(&mut self.circuit, function, old);
+            if self.circuit.cost(bits, &[]) > before {
+                bits[at] = old;
+            }
+        }
     }
 }

@@ -6,6 +6,7 @@ mod formula;
 mod lower;
 mod minimise;
 mod needs;
+mod search;
 mod write;
 
 use super::hoist::Stages;
@@ -36,7 +37,7 @@ pub fn kernel(automaton: &Automaton, cell: &Function, data: &mut Data) -> Result
     }
     let schedule = needs::find(&simplify(&schedule));
     let stages = Stages::new(&schedule);
-    let lowering = Lowering::new(&schedule, &stages)?;
+    let mut lowering = Lowering::new(&schedule, &stages)?;
     // The bits of each root, as many as its place calls for.
     let mut widths = vec![planes; schedule.outputs.len()];
     widths.push(1);
@@ -52,6 +53,7 @@ pub fn kernel(automaton: &Automaton, cell: &Function, data: &mut Data) -> Result
         let number = lowering.number(root)?;
         roots.extend((0..width).map(|bit| number.bit(bit)));
     }
+    lowering.shorten(&mut roots);
     let mut circuit = lowering.circuit;
     let roots = circuit.merge(&roots);
     // Each column that is read takes its own pointer and bounds, which cost rustc far more than a gate.

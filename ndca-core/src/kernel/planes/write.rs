@@ -27,6 +27,8 @@ pub struct Writer<'a> {
     nodes: BTreeSet<Id>,
     /// The gate that tells where a draw is needed.
     needs: BTreeMap<Id, usize>,
+    /// The gates that count toward the cost.
+    counted: BTreeSet<usize>,
     tables: BTreeSet<u8>,
     operations: f64,
     loads: f64,
@@ -58,6 +60,7 @@ impl<'a> Writer<'a> {
             loaded: BTreeMap::new(),
             nodes: BTreeSet::new(),
             needs: BTreeMap::new(),
+            counted: BTreeSet::new(),
             tables: BTreeSet::new(),
             operations: 0.0,
             loads: 0.0,
@@ -77,6 +80,7 @@ impl<'a> Writer<'a> {
             .copied()
             .zip(needs.iter().copied())
             .collect();
+        self.counted.extend(self.circuit.needed_with_ternary(roots));
         self.prepare(lines);
         self.gates(lines);
         let mut lines = lines.iter();
@@ -192,8 +196,11 @@ impl<'a> Writer<'a> {
                 }
             },
             Gate::Bit(id, bit) => self.bit(id, bit),
+            Gate::Either([ternary, plain]) => {
+                format!("if S::TERNARY {{ g{ternary} }} else {{ g{plain} }}")
+            }
             Gate::Logic(ref inputs, table) => {
-                self.operations += 1.0;
+                self.operations += f64::from(self.counted.contains(&gate));
                 match (&inputs[..], table) {
                     ([a, b], 0b1000) => format!("g{a}.and(g{b})"),
                     ([a, b], 0b1110) => format!("g{a}.or(g{b})"),
