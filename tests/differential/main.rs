@@ -49,8 +49,9 @@ fn grid<R: Rule>(rng: &mut Rng, script: &Script, set_name: &str, set: Instructio
     engine(&mut grid).settings().isa = set;
     grid.set_seed(script.seed);
     if rng.u8(..4) != 0 {
-        let plan = plans::random_plan(rng, R::NDIM, engine(&mut grid).plan());
-        engine(&mut grid).replan(plan).unwrap();
+        let [plan, spare] =
+            [engine(&mut grid).plan(); 2].map(|plan| plans::random_plan(rng, R::NDIM, plan));
+        engine(&mut grid).replan(plan, Some(spare)).unwrap();
     }
     for (action, expected) in &script.steps {
         let outcome = match action {

@@ -17,7 +17,9 @@ pub fn random_plan(rng: &mut Rng, ndim: usize, mut plan: Plan) -> Plan {
         plan.tile[axis] = rng.u32(..3);
         plan.piece[axis] = rng.i64(1..=12 / ndim as i64);
     }
-    plan.run = rng.usize(1..5);
+    plan.run = [rng.usize(1..4), rng.usize(1..5)];
+    plan.horizon = rng.u32(1..5);
+    (plan.is_thin, plan.patience) = (rng.bool(), rng.f64() * 3.0);
     // A block rule's plan never steps a plain part apart, but it could.
     plan.apart = [[0, 2, i64::MAX][rng.usize(..3)], 0];
     (plan.spell, plan.crowd) = (rng.u32(1..6), [0.0, 0.5, 1.0][rng.usize(..3)]);
@@ -25,6 +27,6 @@ pub fn random_plan(rng: &mut Rng, ndim: usize, mut plan: Plan) -> Plan {
         block: std::array::from_fn(|axis| rng.i64(0..6) * i64::from(axis < ndim)),
         depth: rng.u32(2..6),
     });
-    plan.threads = 3;
+    plan.threads = 1000;
     plan
 }

@@ -28,7 +28,7 @@ fn read(team: Team, program: &'static Program, path: &Path) -> Result<Slab, Erro
     ))?;
     let mut slab = Slab::new(team, world)?;
     let (team, grid) = (&slab.team, slab.split.grid);
-    let sum = (slab.engine).edit(&grid, |cells| source.read_slab(team.rank, cells));
+    let sum = (slab.engine).overwrite(&grid, false, |cells| source.read_slab(team.rank, cells));
     if team.agree(sum)?.total(team) != source.checksum {
         return Err(damaged("the checksum of its cells does not match"));
     }

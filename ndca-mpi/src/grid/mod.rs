@@ -32,18 +32,18 @@ pub struct DistributedGrid<R> {
     rule: PhantomData<*const R>,
 }
 
-/// Replaces the depth of passes, this rank's plan, and the bytes in the longest message. Collective.
+/// Replaces the depth of passes, this rank's plans, and the bytes in the longest message. Collective.
 pub fn tune<R>(
     grid: &mut DistributedGrid<R>,
     depth: u32,
-    plan: impl FnOnce(Plan) -> Plan,
+    plan: impl FnMut(Plan) -> Plan,
     message_bytes: usize,
 ) -> Result<(), Error> {
     let slab = &mut grid.slab;
     slab.team.message_bytes = message_bytes;
     slab.set_depth(depth)?;
-    slab.team
-        .agree(slab.engine.replan(plan(slab.engine.plan())))
+    let [plan, spare] = [slab.engine.plan(); 2].map(plan);
+    slab.team.agree(slab.engine.replan(plan, Some(spare)))
 }
 
 impl<R: Rule> DistributedGrid<R> {

@@ -41,7 +41,8 @@ impl<R: Rule> Twin<R> {
     /// Passes of this depth, a plan of its own on each rank, and messages of a few words.
     pub fn tune(&mut self, depth: u32) {
         let seed = self.split.slab().0.as_ref().iter().sum::<i64>() as u64 + u64::from(depth);
-        let plan = |plan| random_plan(&mut fastrand::Rng::with_seed(seed), R::NDIM, plan);
+        let rng = &mut fastrand::Rng::with_seed(seed);
+        let plan = |plan| random_plan(rng, R::NDIM, plan);
         ndca_mpi::__private::tune(&mut self.split, depth, plan, 256).unwrap();
     }
 }

@@ -80,7 +80,7 @@ fn load<R: Rule>(
         ));
     }
     let (mut grid, mut rest) = (Grid::of(world)?, &cells[..]);
-    grid.engine.edit(&region, |cells| {
+    grid.engine.overwrite(&region, false, |cells| {
         portable::import(R::__PROGRAM, cells, region, |part| {
             let front;
             (front, rest) = rest.split_at(part.len());

@@ -4,7 +4,7 @@
 
 use super::{Frame, Isa, Place, Sweep};
 use crate::region::Point;
-use crate::storage::Lattice;
+use crate::storage::{Lattice, is_zero};
 use crate::world::wrap;
 use fearless_simd::prelude::*;
 
@@ -264,7 +264,7 @@ impl<'a, S: Isa> Walk<'a, S> {
         }
 
         pub(super) fn any_real(&self, words: &[u64]) -> bool {
-            words.iter().fold(0, |any, word| any | word) != 0 && self.frame.any_real(self.vector(), self.part / 8, words)
+            !is_zero(words) && self.frame.any_real(self.vector(), self.part / 8, words)
         }
     }
 }

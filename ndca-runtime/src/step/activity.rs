@@ -6,80 +6,94 @@
 //!
 //! > **Invariant.** Outside the tiles that are due, the other buffer holds the next generation.
 //!
-//! A *tracked* generation steps the due tiles and compares each with what it overwrote. Where they differ,
-//! the tiles within reach are due in the next generation:
+//! A *tracked* generation steps the due tiles, and compares each with what it overwrote. The tiles that a
+//! difference can reach before the next tracked generation is over are due until then:
 //!
 //! ```text
-//! generation   written over   written    next
-//!      2        . ─ . a .     . ─ . b .   . . * * *      a glider (a, b, c) keeps three tiles due;
-//!      3        . │ . a'.     . │ . b'.   . . * * *      the blinker (─, │) sleeps
+//! written over    ─ . . a . .      the blinker is as it was two generations ago, and sleeps;
+//! written         ─ . . b . .      the glider is not
+//! due next        . . * * * .
 //! ```
 //!
-//! Two things make a tile due in the generation after next, as it is `later`:
+//! Comparing can cost more than a simple rule does, so a *spell* of untracked generations comes in
+//! between. It is as long as the plan's horizon allows. But when most tiles are due, it steps all of them,
+//! and can be of any length: each that ends as it began makes the next twice as long, and one ends early if
+//! nothing moves in the few tiles that are looked at along the way.
+//!
+//! Two things make a tile due `later`, after the next tracked generation, whatever that finds:
 //!
 //! - An edit, since the buffer that was edited is no longer what the other one steps to.
 //! - A rule with draws or `generation`, since the same cells may then have another fate. Now and then a
 //!   generation *probes* the unchanged tiles with the rule's `restless` kernel, and lets those sleep that
 //!   no draw could change.
-//!
-//! Tracking can cost more than a simple rule does. So when most tiles are due, a *spell* of generations
-//! steps all and compares none. Each spell that ends as it began makes the next twice as long, but a
-//! few tiles are looked at along the way, and if none of those moves it ends early.
 
 use super::plan::Plan;
-use super::shape::Shape;
+use super::scheme::Scheme;
 use super::survey::Change;
-use super::tiles::{TileSet, Tiling};
+use super::tiles::TileSet;
 use crate::kernel::random::mix;
 use crate::region::Region;
-use crate::storage::NoRoom;
+use crate::storage::{NoRoom, VECTOR};
 use core::mem::{replace, swap, take};
 
 /// Of this many tracked generations the first two probe, one for each buffer and each cut into blocks.
 const PROBE_EVERY: u32 = 16;
-/// The longest spell, as a multiple of the first.
+/// The longest spell of all tiles, as a multiple of the first.
 const LONGEST: u32 = 8;
-
-/// A spell is taken in legs of this many generations, with this many tiles looked at between them.
+/// Such a spell is taken in legs of this many generations, with this many tiles looked at between them.
 const LEG: u32 = 16;
 const SAMPLES: u64 = 6;
+/// Thick strips are at fault if no more than this share of the lanes of changed tiles have a change.
+const FEW_LANES: f64 = 0.6;
 
 #[derive(Clone)]
 pub struct Activity {
-    pub tiling: Tiling,
+    /// The tiles that are due, unless `all_due`; and about what share of all they are.
     pub due: TileSet,
+    pub all_due: bool,
+    pub share: f64,
     later: TileSet,
     /// Tiles that were edited since the last generation, and whether there are any.
     edited: TileSet,
     any_edited: bool,
     /// Whether all that was known has been forgotten since the last generation.
     forgotten: bool,
-    /// The generations that are left of a spell, and those that the next will have.
+    /// The generations that are left of a spell, that it has had, and that the next of all tiles will have.
     pub spell: u32,
+    spent: u32,
     next_spell: u32,
-    /// The tracked generations since the last spell.
+    /// The tracked generations since the last spell of all tiles.
     age: u32,
     /// For how many generations, up to two, the engine's own cells have been sure to repeat.
     calm: u32,
+    /// What the other plan might have saved, in generations of all tiles; and how often it has been tried.
+    regret: f64,
+    refolds: u32,
 }
 
 /// What one thread finds in a tracked generation.
 #[derive(Clone)]
 pub struct Findings {
-    /// The tiles within reach of a change.
+    /// The tiles that a change can reach.
     pub woken: TileSet,
     /// The tiles whose fate may have depended on a draw or on the generation.
     pub chancy: TileSet,
     /// Whether any of the engine's own cells changed.
     pub stirred: bool,
+    /// The tiles that changed, and their lanes that did.
+    pub tiles: usize,
+    pub lanes: usize,
 }
 
 impl Findings {
-    pub fn new(tiling: &Tiling) -> Result<Self, NoRoom> {
+    /// Nothing, for either scheme.
+    pub fn new(schemes: [&Scheme; 2]) -> Result<Self, NoRoom> {
         Ok(Self {
-            woken: TileSet::new(tiling)?,
-            chancy: TileSet::new(tiling)?,
+            woken: TileSet::new(schemes)?,
+            chancy: TileSet::new(schemes)?,
             stirred: false,
+            tiles: 0,
+            lanes: 0,
         })
     }
 
@@ -88,45 +102,49 @@ impl Findings {
         self.woken.add(&other.woken);
         self.chancy.add(&other.chancy);
         self.stirred |= other.stirred;
+        (self.tiles, self.lanes) = (self.tiles + other.tiles, self.lanes + other.lanes);
         other.clear();
     }
 
     pub fn clear(&mut self) {
         self.woken.clear();
         self.chancy.clear();
-        self.stirred = false;
+        (self.stirred, self.tiles, self.lanes) = (false, 0, 0);
     }
 }
 
 impl Activity {
-    /// All tiles asleep.
-    pub fn new(shape: &Shape, plan: &Plan) -> Result<Self, NoRoom> {
-        let tiling = Tiling::new(shape, plan.tile);
+    /// All tiles asleep, for either scheme.
+    pub fn new(schemes: [&Scheme; 2]) -> Result<Self, NoRoom> {
         Ok(Self {
-            due: TileSet::new(&tiling)?,
-            later: TileSet::new(&tiling)?,
-            edited: TileSet::new(&tiling)?,
-            tiling,
+            due: TileSet::new(schemes)?,
+            all_due: false,
+            share: 0.0,
+            later: TileSet::new(schemes)?,
+            edited: TileSet::new(schemes)?,
             any_edited: false,
             forgotten: false,
             spell: 0,
-            next_spell: plan.spell,
+            spent: 0,
+            next_spell: schemes[0].plan.spell,
             age: 0,
             calm: 0,
+            regret: 0.0,
+            refolds: 0,
         })
     }
 
-    /// Notes an edit of one vector.
+    /// Notes an edit of one tile.
     #[inline(always)]
-    pub fn touch(&mut self, vector: &[i64]) {
-        self.edited.insert(self.tiling.number(vector));
+    pub fn touch(&mut self, tile: usize) {
+        self.edited.insert(tile);
         (self.any_edited, self.calm) = (true, 0);
     }
 
     /// Notes that some cells have been written. Those of a halo are no news to the engine that sent them.
-    pub fn touch_region(&mut self, shape: &Shape, region: &Region, is_halo: bool) {
-        for vectors in shape.layout.boxes(region) {
-            self.tiling.insert(&mut self.edited, &vectors);
+    pub fn touch_region(&mut self, scheme: &Scheme, region: &Region, is_halo: bool) {
+        for vectors in scheme.shape.layout.boxes(region) {
+            scheme.tiling.insert(&mut self.edited, &vectors);
         }
         (self.any_edited, self.calm) = (true, if is_halo { self.calm } else { 0 });
     }
@@ -147,6 +165,17 @@ impl Activity {
         self.age % PROBE_EVERY < 2
     }
 
+    /// Whether it is time to refold. Each time takes twice the regret of the last, since some cells suit
+    /// neither plan.
+    #[inline]
+    pub fn regrets(&mut self, plan: &Plan) -> bool {
+        let is_time = self.regret > plan.patience * f64::from(1 << self.refolds);
+        if is_time {
+            (self.regret, self.refolds) = (0.0, 6.min(self.refolds + 1));
+        }
+        is_time
+    }
+
     /// Whether [`Self::restart`] must come before the next generation.
     #[inline]
     pub fn is_forgotten(&self) -> bool {
@@ -154,66 +183,96 @@ impl Activity {
     }
 
     /// Starts afresh. Only a tile that `is_void`, and stays so under the rule, is known to sleep.
-    pub fn restart(&mut self, plan: &Plan, is_void: impl Fn(&Region) -> bool) {
-        self.due.clear();
-        self.later.clear();
-        self.edited.clear();
-        (self.forgotten, self.any_edited) = (false, true);
-        (self.spell, self.next_spell, self.age) = (0, plan.spell, 0);
-        let live = (0..self.tiling.len).filter(|&number| !is_void(&self.tiling.tile(number)));
-        let mut crowded = false;
-        for (count, number) in live.enumerate() {
+    pub fn restart(
+        &mut self,
+        Scheme { plan, tiling, .. }: &Scheme,
+        is_void: impl Fn(&Region) -> bool,
+    ) {
+        [&mut self.due, &mut self.later, &mut self.edited]
+            .into_iter()
+            .for_each(TileSet::clear);
+        (self.forgotten, self.any_edited, self.all_due) = (false, true, false);
+        (self.spell, self.spent, self.next_spell, self.age) = (0, 0, plan.spell, 0);
+        let live = (0..tiling.len).filter(|&number| !is_void(&tiling.tile(number)));
+        for (number, count) in live.zip(1..) {
             self.edited.insert(number);
-            crowded = plan.is_crowded(count + 1, self.tiling.len);
-            if crowded {
-                break;
+            if f64::from(count) > plan.crowd * tiling.len as f64 {
+                return self.step_all(plan);
             }
-        }
-        if crowded {
-            self.start_spell(plan);
         }
     }
 
-    /// Makes the tiles due that the edits since the last generation can affect.
+    /// Makes the tiles due that the edits since the last generation can affect. `scratch` is left empty.
     #[inline]
-    pub fn note_edits(&mut self, shape: &Shape, scratch: &mut TileSet) {
-        if !take(&mut self.any_edited) {
-            return;
-        }
-        if self.spell == 0 {
-            for number in self.edited.iter() {
-                let change = Change::all(self.tiling.tile(number));
-                self.tiling.insert_readers(scratch, shape, &change);
+    pub fn note_edits(&mut self, scheme: &Scheme, scratch: &mut TileSet) {
+        if take(&mut self.any_edited) {
+            if !self.all_due {
+                self.wake_edited(scheme, scratch);
             }
-            self.due.add(scratch);
-            self.later.add(scratch);
-            scratch.clear();
+            self.edited.clear();
         }
-        self.edited.clear();
+    }
+
+    fn wake_edited(
+        &mut self,
+        Scheme {
+            plan,
+            shape,
+            tiling,
+            ..
+        }: &Scheme,
+        scratch: &mut TileSet,
+    ) {
+        for number in self.edited.iter() {
+            tiling.insert_reached(
+                scratch,
+                shape,
+                &Change::all(tiling.tile(number)),
+                plan.horizon + 1,
+            );
+        }
+        self.due.add(scratch);
+        self.later.add(scratch);
+        self.share = self.due.len() as f64 / tiling.len as f64;
+        scratch.clear();
     }
 
     /// Ends a tracked generation, and empties `found`.
-    pub fn note_tracked(&mut self, plan: &Plan, is_chancy: bool, found: &mut Findings) {
+    pub fn note_tracked(
+        &mut self,
+        Scheme { plan, tiling, .. }: &Scheme,
+        is_chancy: bool,
+        found: &mut Findings,
+    ) {
         let is_calm = !found.stirred && (!is_chancy || found.chancy.is_empty());
         self.calm = if is_calm { 2.min(self.calm + 1) } else { 0 };
-        let is_informed = !is_calm && (!is_chancy || self.probes());
-        let crowded =
-            is_informed && plan.is_crowded(found.woken.len_with(&found.chancy), self.tiling.len);
+        let (lanes, spent) = (
+            found.lanes as f64 / (VECTOR * found.tiles.max(1)) as f64,
+            take(&mut self.spent),
+        );
+        if !plan.is_thin && found.tiles > 0 && lanes <= FEW_LANES {
+            self.regret += self.share * f64::from(spent + 1) * (1.0 - lanes);
+        }
         swap(&mut self.due, &mut self.later);
         self.due.add(&found.woken);
         swap(&mut self.later, &mut found.chancy);
+        // A chancy tile is due only in every other generation, but tracking it costs as much.
+        found.woken.add(&self.later);
+        self.share = found.woken.len() as f64 / tiling.len as f64;
         found.clear();
-        self.age = self.age.wrapping_add(1);
-        if crowded {
-            self.start_spell(plan);
-        } else if is_informed {
-            self.next_spell = plan.spell;
+        if !is_calm && (!is_chancy || self.probes()) {
+            if self.share > plan.crowd {
+                return self.step_all(plan);
+            }
+            (self.spell, self.next_spell) = (plan.horizon - 1, plan.spell);
         }
+        self.age = self.age.wrapping_add(1);
     }
 
-    fn start_spell(&mut self, plan: &Plan) {
+    /// Starts a spell of all tiles.
+    fn step_all(&mut self, plan: &Plan) {
         let next = (2 * self.next_spell).min(LONGEST * plan.spell);
-        self.spell = replace(&mut self.next_spell, next);
+        (self.spell, self.all_due, self.share) = (replace(&mut self.next_spell, next), true, 1.0);
     }
 
     /// The generations until a spell next looks at a few tiles, or ends.
@@ -222,26 +281,33 @@ impl Activity {
         self.spell.checked_sub(1).map_or(0, |rest| rest % LEG + 1)
     }
 
-    /// The tiles to look at, if a leg has just ended. They are others each time.
+    /// The tiles to look at, of `len`, if a leg has just ended. They are others each time.
     #[inline]
-    pub fn samples(&self) -> Option<impl Iterator<Item = usize> + use<>> {
-        let (len, turn) = (self.tiling.len, u64::from(self.spell));
-        let is_time =
-            self.spell > 0 && self.spell.is_multiple_of(LEG) && len > 2 * SAMPLES as usize;
-        is_time.then(|| (0..SAMPLES).map(move |sample| mix(turn * SAMPLES + sample) as usize % len))
+    pub fn samples(&self, len: usize) -> Option<impl Iterator<Item = usize> + use<>> {
+        let is_time = self.all_due && self.spell.is_multiple_of(LEG) && len > 2 * SAMPLES as usize;
+        let first = u64::from(self.spell) * SAMPLES;
+        is_time.then(|| (first..first + SAMPLES).map(move |sample| mix(sample) as usize % len))
     }
 
-    /// Ends some generations of a spell, or with all that are left, the spell.
+    /// Ends some generations of a spell, and with `or_all` the spell.
     #[inline]
-    pub fn note_untracked(&mut self, generations: u32, is_chancy: bool) {
-        self.spell -= generations;
-        if self.spell == 0 {
-            self.age = 0;
-            self.due.fill(&self.tiling);
-            match is_chancy {
-                true => self.later.fill(&self.tiling),
-                false => self.later.clear(),
-            }
+    pub fn note_untracked(
+        &mut self,
+        scheme: &Scheme,
+        is_chancy: bool,
+        generations: u32,
+        or_all: bool,
+    ) {
+        self.spell = if or_all { 0 } else { self.spell - generations };
+        self.spent += generations;
+        if self.all_due && scheme.plan.is_thin {
+            self.regret += f64::from(generations);
+        }
+        if self.all_due && self.spell == 0 {
+            (self.all_due, self.age) = (false, 0);
+            self.due.fill(scheme.tiling.len);
+            self.later
+                .fill(if is_chancy { scheme.tiling.len } else { 0 });
         }
     }
 }

@@ -18,6 +18,10 @@ const SLAB: f64 = 1500.0;
 /// To save and compare a vector of one plane, and to look after a tile, in a tracked generation.
 const COMPARE: f64 = 4.0;
 const TILE: f64 = 250.0;
+/// What a vector costs more in the small boxes that due tiles make.
+const SCATTERED: f64 = 3.0;
+/// To move a vector of one plane to another fold, word by word, and find out anew what sleeps.
+const REFOLD: f64 = 50.0;
 /// To bring a vector of one plane from memory and put it back.
 const MEMORY: f64 = 25.0;
 /// To hand work to a thread and wait for it.
@@ -28,7 +32,8 @@ pub fn margin(program: &Program, axis: usize) -> i64 {
     (program.reach[axis] + unit(axis) - 1) / unit(axis)
 }
 
-fn volume(size: &Point) -> f64 {
+/// The vectors in a box of this size.
+pub fn volume(size: &Point) -> f64 {
     size.iter().map(|&len| len as f64).product()
 }
 
@@ -126,9 +131,19 @@ impl Costs {
         ((4.0 * TILE / self.vector) as u32).clamp(4, 16)
     }
 
-    /// For each vector of a tracked generation, in tiles of this many.
-    pub fn tracked(&self, tile: u32) -> f64 {
-        self.vector + COMPARE * self.planes + TILE / f64::from(tile)
+    /// What a tracked generation adds for each vector, in tiles of this many.
+    pub fn tracking(&self, tile: u32) -> f64 {
+        COMPARE * self.planes + TILE / f64::from(tile)
+    }
+
+    /// The share of all tiles that costs as much as all of them, if tracking adds this `multiple`.
+    pub fn crowd(&self, multiple: f64) -> f64 {
+        self.vector / (self.vector * (1.0 + multiple) + SCATTERED)
+    }
+
+    /// For each vector that goes over to another fold.
+    pub fn refold(&self) -> f64 {
+        REFOLD * self.planes
     }
 
     /// Whether the rule is so quick that a trip to memory would be much of its cost.

@@ -17,9 +17,23 @@ impl Engine {
         if part == self.now.region {
             self.activity.forget();
         } else if !part.is_empty() {
-            self.activity.touch_region(&self.shape, &part, false);
+            self.activity.touch_region(&self.scheme, &part, false);
         }
         change(&mut self.now)
+    }
+
+    /// The same, where `change` writes every cell of `region`. If that is all of them there are none to keep, so
+    /// it costs nothing to take up the plan that suits them: they will either be `alike`, or busy.
+    pub fn overwrite<T>(
+        &mut self,
+        region: &Region,
+        alike: bool,
+        change: impl FnOnce(&mut Cells) -> T,
+    ) -> T {
+        if region.contains(&self.now.region) && self.scheme.plan.is_thin != alike {
+            self.refold(false);
+        }
+        self.edit(region, change)
     }
 
     /// Gives one of its own cells one of the rule's states. `packing` is the rule's, as a constant.
@@ -30,34 +44,35 @@ impl Engine {
             vector[axis] = self.now.layout.split(axis, coordinate).0;
         }
         self.now.set_as(packing, cell, state);
-        self.activity.touch(&vector[..cell.len()]);
+        self.activity
+            .touch(self.scheme.tiling.number(&vector[..cell.len()]));
     }
 
     /// Takes in a halo from another engine. `spare` is for a region of the same size, and is overwritten.
     pub fn receive(&mut self, halo: &Cells, spare: &mut Cells) {
         let Cells { layout, words, .. } = &mut self.now;
         // A halo that is as it was wakes nothing, so a border at rest can sleep.
-        if self.activity.spell == 0 {
+        if !self.activity.all_due {
             copy(words, layout, &mut spare.words, &halo.layout, &halo.region);
             if changes(&spare.words, Some(&halo.words), &halo.layout, &halo.region).is_empty() {
                 return;
             }
         }
         halo.copy_out(&halo.region, layout, words);
-        self.activity.touch_region(&self.shape, &halo.region, true);
+        self.activity.touch_region(&self.scheme, &halo.region, true);
     }
 
     /// Gives `state` to a region.
     pub fn fill(&mut self, region: &Region, state: u8) -> Result<(), Error> {
         self.world().program.check_state(state)?;
-        self.edit(region, |cells| cells.fill(region, state));
+        self.overwrite(region, true, |cells| cells.fill(region, state));
         Ok(())
     }
 
     /// Gives a region the states of `flat`, which has one for each of its cells.
     pub fn write(&mut self, region: &Region, flat: &[u8]) -> Result<(), Error> {
         self.world().program.check_states(flat)?;
-        self.edit(region, |cells| cells.write(region, flat));
+        self.overwrite(region, false, |cells| cells.write(region, flat));
         Ok(())
     }
 
@@ -81,7 +96,7 @@ impl Engine {
             ));
         }
         let (region, states) = (*self.cells().region(), self.world().program.states);
-        self.edit(&region, |cells| {
+        self.overwrite(&region, false, |cells| {
             soup(cells, states as u64 - 1, seed, density)
         });
         Ok(())

@@ -1,26 +1,30 @@
 //! The two buffers of a grid, or of one part of a grid, and all that goes with them.
+//!
+//! What wakes a vector wakes all of its lanes. So thick strips, which have few seams, suit a grid that is
+//! busy all over, and thin ones a grid that is busy in places. A large grid has a plan with each, and
+//! *refolds* its cells once the wrong one has cost it as much as that would, twice over.
 
 use super::activity::Activity;
-use super::ghosts::Ghosts;
 use super::plan::Plan;
-use super::shape::Shape;
+use super::scheme::{Scheme, aligned, layout};
 use super::worker::Worker;
 use crate::boundary::Boundary;
 use crate::error::Error;
 use crate::region::Region;
-use crate::storage::{Cells, Lattice, VECTOR, Words, probe};
+use crate::storage::{Cells, Words, copy, probe};
 use crate::world::World;
 use alloc::{vec, vec::Vec};
+use core::mem::swap;
 
 /// Some or all of the cells of a bounded world.
 #[derive(Clone)]
 pub struct Engine {
     pub(super) world: World,
-    pub(super) plan: Plan,
     /// The engine's own cells, and any halos around them.
     stored: Region,
-    pub(super) shape: Shape,
-    pub(super) ghosts: Ghosts,
+    /// The scheme in use, and any other.
+    pub(super) scheme: Scheme,
+    pub(super) spare: Option<Scheme>,
     pub(super) now: Cells,
     /// The generation before, in the same layout.
     pub(super) other: Words,
@@ -45,37 +49,49 @@ impl Engine {
     pub fn new(world: World, own: Region, halo: i64) -> Result<Self, Error> {
         let axis = world.program.ndim - 1;
         let stored = own.with(axis, own.start[axis] - halo, own.end[axis] + halo);
-        let plan = Plan::new(world.program, &aligned(&stored).size());
-        Self::planned(world, own, stored, plan)
+        let (thick, thin) = Plan::choose(world.program, &aligned(&stored).size());
+        Self::planned(
+            world,
+            own,
+            stored,
+            thin.unwrap_or(thick),
+            thin.and(Some(thick)),
+        )
     }
 
-    fn planned(world: World, own: Region, stored: Region, plan: Plan) -> Result<Self, Error> {
-        let (program, all) = (world.program, aligned(&stored));
+    fn planned(
+        world: World,
+        own: Region,
+        stored: Region,
+        plan: Plan,
+        spare: Option<Plan>,
+    ) -> Result<Self, Error> {
+        let len = spare
+            .iter()
+            .chain([&plan])
+            .fold(0, |len, plan| layout(&world, &stored, plan).1.max(len));
         // Each buffer alone may be granted where the two cannot both be used.
-        let vectors = Region::at([0; _], plan.fold.vectors(&all.size()));
-        probe(
-            Lattice::of(program.packing, program.ndim, &vectors)
-                .1
-                .saturating_mul(2 * 8),
-        )?;
-        // A ghost from another lane is loaded from up to a vector before or after its own.
-        let mut now = Cells::folded(program, all, plan.fold, VECTOR)?;
-        now.region = own;
-        let shape = Shape::new(&world, now.layout, &stored, &own);
-        let mut activity = Activity::new(&shape, &plan)?;
-        let void_is_stable = world.void_is_stable();
+        probe(len.saturating_mul(2 * size_of::<u64>()))?;
+        let words = Words::new(len)?;
+        let scheme = |plan| Scheme::new(&world, &stored, &own, plan);
+        let (scheme, spare) = (scheme(plan), spare.map(scheme));
+        let both = [&scheme, spare.as_ref().unwrap_or(&scheme)];
+        let (mut activity, void_is_stable) = (Activity::new(both)?, world.void_is_stable());
         if !void_is_stable {
             activity.forget();
         }
         Ok(Self {
-            other: now.words.partner()?,
-            ghosts: Ghosts::new(&shape),
-            workers: vec![Worker::new(&shape, &plan, &activity.tiling)?],
+            workers: vec![Worker::new(both)?],
+            other: words.partner()?,
+            now: Cells {
+                layout: scheme.shape.layout,
+                region: own,
+                words,
+            },
             world,
-            plan,
             stored,
-            shape,
-            now,
+            scheme,
+            spare,
             activity,
             threads: 1,
             void_is_stable,
@@ -83,18 +99,56 @@ impl Engine {
         })
     }
 
-    /// How the engine lays out and orders its work.
+    /// How the engine lays out and orders its work for now.
     pub fn plan(&self) -> Plan {
-        self.plan
+        self.scheme.plan
     }
 
-    /// Replaces the plan. Any plan gives the same cells.
-    pub fn replan(&mut self, plan: Plan) -> Result<(), Error> {
-        let (own, plan) = (self.now.region, plan.for_program(self.world.program));
-        let mut engine = Self::planned(self.world.clone(), own, self.stored, plan)?;
+    /// Replaces the plan, and the one to refold to. Any plans give the same cells.
+    pub fn replan(&mut self, plan: Plan, spare: Option<Plan>) -> Result<(), Error> {
+        let (own, fit) = (self.now.region, |plan: Plan| {
+            plan.for_program(self.world.program)
+        });
+        let mut engine = Self::planned(
+            self.world.clone(),
+            own,
+            self.stored,
+            fit(plan),
+            spare.map(fit),
+        )?;
         engine.edit(&own, |cells| cells.copy_from(&self.now, &own));
         *self = engine;
         Ok(())
+    }
+
+    /// Goes over to the other scheme, if there is one. Unless it is to `keep` the cells, they become anything.
+    #[cold]
+    pub(super) fn refold(&mut self, keep: bool) {
+        let Some(old) = &mut self.spare else {
+            return;
+        };
+        swap(&mut self.scheme, old);
+        self.now.layout = self.scheme.shape.layout;
+        if keep {
+            self.other.fill(0);
+            copy(
+                &self.now.words,
+                &old.shape.layout,
+                &mut self.other,
+                &self.now.layout,
+                &old.shape.held,
+            );
+            swap(&mut self.now.words, &mut self.other);
+            self.other.fill(0);
+        }
+        self.witness = 0;
+        self.forget();
+    }
+
+    /// Forgets all that depends on the scheme or on the rule's settings.
+    fn forget(&mut self) {
+        (self.workers.iter_mut()).for_each(|worker| worker.window.forget());
+        self.activity.forget();
     }
 
     /// The setting.
@@ -117,10 +171,11 @@ impl Engine {
     /// Sets the boundary of one axis, or of all.
     pub fn set_boundary(&mut self, axis: Option<usize>, boundary: Boundary) -> Result<(), Error> {
         if self.world.set_boundary(axis, boundary)? {
-            self.shape = Shape::new(&self.world, self.now.layout, &self.stored, &self.now.region);
-            self.ghosts = Ghosts::new(&self.shape);
-            (self.workers.iter_mut()).for_each(|worker| worker.window.forget());
-            self.rule_changed();
+            for scheme in self.spare.iter_mut().chain([&mut self.scheme]) {
+                *scheme = Scheme::new(&self.world, &self.stored, &self.now.region, scheme.plan);
+            }
+            self.void_is_stable = self.world.void_is_stable();
+            self.forget();
         }
         Ok(())
     }
@@ -128,19 +183,15 @@ impl Engine {
     /// Sets a parameter.
     pub fn set_param(&mut self, index: usize, value: i64) -> Result<(), Error> {
         if self.world.set_param(index, value)? {
-            self.rule_changed();
+            self.void_is_stable = self.world.void_is_stable();
+            self.forget();
         }
         Ok(())
     }
 
-    fn rule_changed(&mut self) {
-        self.void_is_stable = self.world.void_is_stable();
-        self.activity.forget();
-    }
-
     /// Takes back the last pass, which took one generation.
     pub fn undo(&mut self) {
-        core::mem::swap(&mut self.now.words, &mut self.other);
+        swap(&mut self.now.words, &mut self.other);
         self.world.generation -= 1;
         self.activity.forget();
     }
@@ -151,13 +202,13 @@ impl Engine {
         &mut self,
         work: impl FnOnce(&mut Self) -> Result<(), Error> + Send,
     ) -> Result<(), Error> {
-        let threads = rayon::current_num_threads().min(self.plan.threads);
+        let threads = rayon::current_num_threads().min(self.scheme.plan.threads);
         if threads == 1 {
             return work(self);
         }
         while self.workers.len() < threads {
-            let worker = Worker::new(&self.shape, &self.plan, &self.activity.tiling)?;
-            self.workers.push(worker);
+            let both = [&self.scheme, self.spare.as_ref().unwrap_or(&self.scheme)];
+            self.workers.push(Worker::new(both)?);
         }
         self.threads = threads;
         // From inside the pool, each pass starts without waking the caller's thread.
@@ -165,9 +216,4 @@ impl Engine {
         self.threads = 1;
         outcome
     }
-}
-
-/// `region`, from the start of its first group of 64 cells.
-fn aligned(region: &Region) -> Region {
-    region.with(0, region.start[0] & !63, region.end[0])
 }

@@ -3,9 +3,7 @@
 //! The *plain* part of the box, whose neighbours lie beside it in the buffer, goes straight from one
 //! buffer to the other. The rest is read through a window, a piece at a time, and is written straight too.
 
-use super::ghosts::Ghosts;
-use super::plan::Plan;
-use super::shape::Shape;
+use super::scheme::Scheme;
 use super::window::{Source, Window};
 use crate::kernel::{Cut, Frame, Sweep, Sweeper, blocks};
 use crate::region::{AXES, Region};
@@ -17,9 +15,7 @@ use crate::world::World;
 pub struct Generation<'a> {
     pub world: &'a World,
     pub number: u64,
-    pub shape: &'a Shape,
-    pub ghosts: &'a Ghosts,
-    pub plan: &'a Plan,
+    pub scheme: &'a Scheme,
     pub source: Source<'a>,
     pub kernel: Sweeper,
     /// As in a [`Frame`].
@@ -50,7 +46,7 @@ impl<'a> Generation<'a> {
     pub fn step(&self, vectors: &Region, target: &mut Target<'_>, window: &mut Window) -> bool {
         match window.find(vectors).filter(|_| !self.is_apart()) {
             Some(recipe) => self.step_by_recipe(recipe, vectors, target, window),
-            None => (self.shape.layout.slabs(vectors))
+            None => (self.scheme.shape.layout.slabs(vectors))
                 .any(|part| self.step_in_slab(&part, target, window)),
         }
     }
@@ -58,17 +54,17 @@ impl<'a> Generation<'a> {
     /// Whether the cells are cut into blocks of which none lies across an edge or a seam.
     #[inline(always)]
     fn is_apart(&self) -> bool {
-        self.shape.whole_blocks && self.number.is_multiple_of(2)
+        self.scheme.shape.whole_blocks && self.number.is_multiple_of(2)
     }
 
     fn step_in_slab(&self, vectors: &Region, target: &mut Target<'_>, window: &mut Window) -> bool {
-        let (shape, ndim) = (self.shape, self.shape.layout.ndim);
+        let (shape, ndim) = (&self.scheme.shape, self.scheme.shape.layout.ndim);
         let plain = if self.is_apart() {
             *vectors
         } else {
             shape.plain(vectors)
         };
-        if !plain.equals(vectors) && !self.plan.is_worth_stepping_apart(&plain, ndim) {
+        if !plain.equals(vectors) && !self.scheme.plan.is_worth_stepping_apart(&plain, ndim) {
             return self.step_in_window(vectors, target, window);
         }
         let source = (self.source.words, self.source.lattice, shape.ring);
@@ -95,18 +91,19 @@ impl<'a> Generation<'a> {
         target: &mut Target<'_>,
         window: &mut Window,
     ) -> bool {
-        let shape = (self.shape, self.ghosts);
         let recipe = (window.find(vectors))
-            .or_else(|| window.learn(self.world.isa, shape, self.source, vectors));
+            .or_else(|| window.learn(self.world.isa, self.scheme, self.source, vectors));
         if let Some(recipe) = recipe {
             return self.step_by_recipe(recipe, vectors, target, window);
         }
         // Halve it where it most exceeds the plan's piece, and between blocks if there are any.
-        let excess = |&axis: &usize| (vectors.len(axis) - 1) * 1024 / self.plan.piece[axis];
-        let axis = (0..self.shape.layout.ndim).max_by_key(excess).unwrap_or(0);
+        let excess = |&axis: &usize| (vectors.len(axis) - 1) * 1024 / self.scheme.plan.piece[axis];
+        let axis = (0..self.scheme.shape.layout.ndim)
+            .max_by_key(excess)
+            .unwrap_or(0);
         let mut middle = vectors.start[axis] + vectors.len(axis) / 2;
         if self.world.program.block && vectors.len(axis) > 2 {
-            middle += (self.shape.layout.origin[axis] ^ middle ^ self.number as i64) & 1;
+            middle += (self.scheme.shape.layout.origin[axis] ^ middle ^ self.number as i64) & 1;
         }
         (vectors.cut(axis, middle).iter()).any(|half| self.step_in_slab(half, target, window))
     }
@@ -119,7 +116,8 @@ impl<'a> Generation<'a> {
         target: &mut Target<'_>,
         window: &mut Window,
     ) -> bool {
-        let (words, recipe) = window.gather(self.world.isa, self.shape, self.source, number);
+        let (words, recipe) =
+            window.gather(self.world.isa, &self.scheme.shape, self.source, number);
         self.sweep(vectors, (words, &recipe.lattice, recipe.ring), target)
     }
 
@@ -132,7 +130,7 @@ impl<'a> Generation<'a> {
     ) -> bool {
         let mut origins = None;
         if self.world.program.is_located() {
-            let layout = &self.shape.layout;
+            let layout = &self.scheme.shape.layout;
             let origins = origins.insert([layout.origin; VECTOR]);
             for (lane, origin) in origins.iter_mut().enumerate() {
                 let axis = layout.fold.axis % AXES;

@@ -9,7 +9,7 @@
 //! | In what order, and on which thread? | `pass`, `wave`, `parallel` |
 //! | How is a box of them stepped? | `generation`: straight from the buffer, or at an edge from a `window` |
 //! | What lies past an edge or a seam? | `shape`, `ghosts` |
-//! | How large is each of these things? | `plan`, by `costs` |
+//! | How large is each of these things? | `plan`, by `costs`; a `scheme` is what follows from one |
 
 mod activity;
 mod costs;
@@ -23,6 +23,7 @@ mod ghosts;
 mod parallel;
 mod pass;
 mod plan;
+mod scheme;
 mod shape;
 mod survey;
 mod tiles;

@@ -2,8 +2,7 @@
 
 use super::generation::Target;
 use super::pass::Buffers;
-use super::shape::Shape;
-use super::tiles::Tiling;
+use super::scheme::Scheme;
 use super::worker::Worker;
 use crate::region::Region;
 use alloc::vec::Vec;
@@ -85,35 +84,28 @@ fn take_from<'a>(words: &mut &'a mut [u64], start: usize) -> &'a mut [u64] {
 
 /// Cuts boxes between tiles, into about `count` parts in all that follow one another in memory.
 pub(super) fn split(
-    shape: &Shape,
-    tiling: &Tiling,
+    scheme: &Scheme,
     boxes: impl Iterator<Item = Region>,
     count: usize,
 ) -> Vec<Region> {
     let (boxes, mut parts) = (Vec::from_iter(boxes), Vec::new());
     for &vectors in &boxes {
-        halve(
-            shape,
-            tiling,
-            vectors,
-            count.div_ceil(boxes.len()),
-            &mut parts,
-        );
+        halve(scheme, vectors, count.div_ceil(boxes.len()), &mut parts);
     }
     parts
 }
 
-fn halve(shape: &Shape, tiling: &Tiling, vectors: Region, count: usize, parts: &mut Vec<Region>) {
-    let (packing, ndim) = (shape.layout.packing, shape.layout.ndim);
+fn halve(scheme: &Scheme, vectors: Region, count: usize, parts: &mut Vec<Region>) {
+    let (packing, ndim) = (scheme.shape.layout.packing, scheme.shape.layout.ndim);
     let mut axes = (0..ndim).rev().map(|rank| packing.axis(ndim, rank));
     let axis = axes.find(|&axis| vectors.len(axis) > 1).unwrap_or(0);
-    let (start, side) = (vectors.start[axis], tiling.side(axis));
+    let (start, side) = (vectors.start[axis], scheme.tiling.side(axis));
     let middle = (start + vectors.len(axis) * (count as i64 / 2) / count as i64).max(start + side);
     let middle = middle / side * side;
     if count == 1 || middle >= vectors.end[axis] {
         return parts.push(vectors);
     }
     let [low, high] = vectors.cut(axis, middle);
-    halve(shape, tiling, low, count / 2, parts);
-    halve(shape, tiling, high, count - count / 2, parts);
+    halve(scheme, low, count / 2, parts);
+    halve(scheme, high, count - count / 2, parts);
 }

@@ -4,6 +4,7 @@ use super::activity::Activity;
 use super::driver::{Passes, Stop};
 use super::engine::Engine;
 use super::generation::{Generation, Target};
+use super::scheme::Scheme;
 use super::shape::Shape;
 use super::survey::Survey;
 use super::wave::Order;
@@ -12,7 +13,7 @@ use super::worker::Worker;
 use super::{bisect, explain};
 use crate::error::Error;
 use crate::region::{Point, Region};
-use crate::storage::{Lattice, Words};
+use crate::storage::{Lattice, is_zero};
 use crate::world::World;
 use core::ops::Range;
 
@@ -23,14 +24,17 @@ impl Passes for Engine {
     }
 
     fn pass(&mut self, most: u64) -> Result<(), Stop> {
+        if self.activity.regrets(&self.scheme.plan) {
+            self.refold(true);
+        }
         if self.activity.is_forgotten() {
             self.restart();
         }
         self.activity
-            .note_edits(&self.shape, &mut self.workers[0].found.woken);
+            .note_edits(&self.scheme, &mut self.workers[0].found.woken);
         let taken = match most.min(self.activity.leg().into()) as u32 {
-            0 => self.step_due(),
-            most => self.step_all(most),
+            0 => self.step_tracked(),
+            most => self.step_untracked(most),
         };
         let Some(depth) = taken else {
             return Err(Stop::At(self.failure()));
@@ -39,10 +43,10 @@ impl Passes for Engine {
             core::mem::swap(&mut self.now.words, &mut self.other);
         }
         self.world.generation += u64::from(depth);
-        if (self.activity.samples())
-            .is_some_and(|mut tiles| !tiles.any(|tile| self.has_changed(tile)))
-        {
-            (self.activity).note_untracked(self.activity.spell, self.world.program.is_chancy());
+        let samples = self.activity.samples(self.scheme.tiling.len);
+        if samples.is_some_and(|mut tiles| !tiles.any(|tile| self.has_changed(tile))) {
+            self.activity
+                .note_untracked(&self.scheme, self.world.program.is_chancy(), 0, true);
         }
         Ok(())
     }
@@ -54,10 +58,7 @@ impl Passes for Engine {
 
     /// It looks first where a change is likeliest, so that it is quick until there is none.
     fn changed(&mut self) -> bool {
-        let (differs, tiling) = (
-            |&tile: &usize| self.has_changed(tile),
-            &self.activity.tiling,
-        );
+        let (differs, tiling) = (|&tile: &usize| self.has_changed(tile), &self.scheme.tiling);
         let found = (Some(self.witness).filter(differs))
             .or_else(|| self.activity.due.iter().chain(0..tiling.len).find(differs));
         self.witness = found.unwrap_or(0);
@@ -113,12 +114,8 @@ impl Crew<'_> {
         let generation = &self.first.ahead(ahead, source);
         #[cfg(feature = "rayon")]
         if self.workers.len() > 1 {
-            let parts = super::parallel::split(
-                generation.shape,
-                &self.activity.tiling,
-                boxes,
-                parts * self.workers.len(),
-            );
+            let parts =
+                super::parallel::split(generation.scheme, boxes, parts * self.workers.len());
             return super::parallel::share_boxes(
                 parts,
                 target,
@@ -135,6 +132,22 @@ impl Crew<'_> {
     fn step(&mut self, ahead: u32, boxes: impl Iterator<Item = Region>) -> bool {
         self.work(ahead, (boxes, 1), |generation, worker, vectors, target| {
             generation.step(vectors, target, &mut worker.window)
+        })
+    }
+
+    /// Does `job` for all the vectors of the generation that is `ahead`. Due tiles may lie anywhere, so
+    /// threads take small parts as they come free.
+    #[inline(always)]
+    fn work_on_due(
+        &mut self,
+        ahead: u32,
+        job: fn(&mut Worker, &Generation<'_>, &Activity, &Region, &mut Target<'_>) -> bool,
+    ) -> bool {
+        let (all, activity) = ([self.first.scheme.shape.vectors].into_iter(), self.activity);
+        #[cfg(debug_assertions)]
+        self.check_sleeper(ahead);
+        self.work(ahead, (all, 8), |generation, worker, within, target| {
+            job(worker, generation, activity, within, target)
         })
     }
 
@@ -172,15 +185,18 @@ impl Crew<'_> {
 impl Engine {
     #[inline(always)]
     fn crew(&mut self) -> Crew<'_> {
-        let (program, lattice) = (self.world.program, &self.shape.layout.lattice);
+        let (program, Scheme { shape, plan, .. }) = (self.world.program, &self.scheme);
+        let lattice = &shape.layout.lattice;
+        let threads = match self.threads {
+            1 => 1,
+            most => ((plan.threads as f64 * self.activity.share) as usize).clamp(1, most),
+        };
         let checked = !program.sites.is_empty();
         Crew {
             first: Generation {
                 world: &self.world,
                 number: self.world.generation,
-                shape: &self.shape,
-                ghosts: &self.ghosts,
-                plan: &self.plan,
+                scheme: &self.scheme,
                 source: Source {
                     words: &[],
                     lattice,
@@ -189,7 +205,7 @@ impl Engine {
                 real: if checked {
                     &self.now.region
                 } else {
-                    &self.shape.held
+                    &shape.held
                 },
                 checked,
             },
@@ -198,46 +214,35 @@ impl Engine {
                 words: [&mut self.now.words, &mut self.other],
                 lattice: *lattice,
             },
-            workers: &mut self.workers[..self.threads],
+            workers: &mut self.workers[..threads],
         }
     }
 
     /// Takes up to `most` generations of a spell and tells how many, unless a cell fails.
     #[inline]
-    fn step_all(&mut self, most: u32) -> Option<u32> {
+    fn step_untracked(&mut self, most: u32) -> Option<u32> {
         let mut crew = self.crew();
-        let Generation {
-            shape,
-            plan,
-            checked,
-            ..
-        } = crew.first;
+        let Scheme { shape, plan, .. } = crew.first.scheme;
         // Only the buffer that a generation reads is left to go back to.
-        let mut depth = if checked { 1 } else { most };
-        if let Some(order) = plan
-            .wave
-            .and_then(|wave| Order::new(shape, wave, depth, crew.workers.len()))
-        {
+        let mut depth = if crew.first.checked { 1 } else { most };
+        let order = |wave| Order::new(shape, wave, depth, crew.workers.len());
+        let failed = if !crew.activity.all_due {
+            (0..depth).any(|ahead| crew.work_on_due(ahead, Worker::step_due))
+        } else if let Some(order) = plan.wave.and_then(order) {
             crew.wave(&order);
             depth = order.depth();
-        } else if (0..depth).any(|ahead| crew.step(ahead, [shape.vectors].into_iter())) {
-            return None;
-        }
+            false
+        } else {
+            (0..depth).any(|ahead| crew.step(ahead, [shape.vectors].into_iter()))
+        };
         self.activity
-            .note_untracked(depth, self.world.program.is_chancy());
-        Some(depth)
+            .note_untracked(&self.scheme, self.world.program.is_chancy(), depth, false);
+        (!failed).then_some(depth)
     }
 
     /// The same for one tracked generation.
-    fn step_due(&mut self) -> Option<u32> {
-        let mut crew = self.crew();
-        #[cfg(debug_assertions)]
-        crew.check_sleeper();
-        // Due tiles may lie anywhere, so threads take small parts as they come free.
-        let (all, activity) = ([crew.first.shape.vectors].into_iter(), crew.activity);
-        let failed = crew.work(0, (all, 8), |generation, worker, within, target| {
-            worker.step_due(generation, activity, within, target)
-        });
+    fn step_tracked(&mut self) -> Option<u32> {
+        let failed = self.crew().work_on_due(0, Worker::track_due);
         let (first, others) = self.workers[..self.threads].split_at_mut(1);
         let found = &mut first[0].found;
         others
@@ -246,7 +251,7 @@ impl Engine {
         match failed {
             true => found.clear(),
             false => {
-                (self.activity).note_tracked(&self.plan, self.world.program.is_chancy(), found)
+                (self.activity).note_tracked(&self.scheme, self.world.program.is_chancy(), found)
             }
         }
         (!failed).then_some(1)
@@ -259,7 +264,7 @@ impl Engine {
             own_parts,
             held_parts,
             ..
-        } = &self.shape;
+        } = &self.scheme.shape;
         let survey = Survey {
             isa: self.world.isa,
             layout,
@@ -267,21 +272,16 @@ impl Engine {
             lattices: [&layout.lattice; 2],
         };
         let own = own_parts.as_ref().unwrap_or(held_parts);
-        survey
-            .change(&self.activity.tiling.tile(tile), own)
-            .is_some()
+        survey.change(&self.scheme.tiling.tile(tile), own).is_some()
     }
 
     /// Starts tracking afresh: empty space may sleep, and all else is due.
     #[cold]
     fn restart(&mut self) {
-        let (layout, void_is_stable) = (&self.shape.layout, self.void_is_stable);
-        let is_void = |run: Range<usize>| {
-            let is_zero =
-                |words: &Words| words[run.clone()].iter().fold(0, |any, word| any | word) == 0;
-            is_zero(&self.now.words) && is_zero(&self.other)
-        };
-        (self.activity).restart(&self.plan, |tile| {
+        let (layout, void_is_stable) = (&self.scheme.shape.layout, self.void_is_stable);
+        let is_void =
+            |run: Range<usize>| is_zero(&self.now.words[run.clone()]) && is_zero(&self.other[run]);
+        (self.activity).restart(&self.scheme, |tile| {
             void_is_stable && layout.runs(tile).all(is_void)
         });
     }
@@ -290,7 +290,7 @@ impl Engine {
     #[cold]
     fn failure(&mut self) -> Error {
         let mut crew = self.crew();
-        let layout = &crew.first.shape.layout;
+        let layout = &crew.first.scheme.shape.layout;
         let cell = bisect(*crew.first.real, |real| {
             layout.boxes(real).any(|vectors| {
                 crew.work(
@@ -309,7 +309,8 @@ impl Engine {
         // The other buffer now holds parts of a generation that was never taken.
         self.activity.forget();
         let state = |cell: Point| {
-            self.shape
+            self.scheme
+                .shape
                 .resolve_cell(cell)
                 .map(|cell| self.now.get(&cell))
         };
@@ -323,13 +324,14 @@ impl Engine {
 impl Crew<'_> {
     /// Checks the invariant of [`Activity`] on one tile, another in each
     /// generation, by stepping it. Halos may hold anything, so an engine that has them is let off.
-    fn check_sleeper(&mut self) {
-        let tiling = &self.activity.tiling;
-        let number = crate::kernel::random::mix(self.first.number) as usize % tiling.len;
-        if self.first.shape.own_parts.is_none() && !self.activity.due.contains(number) {
-            let ((source, mut target), tile) = (self.buffers.turn(0), tiling.tile(number));
+    fn check_sleeper(&mut self, ahead: u32) {
+        let Scheme { shape, tiling, .. } = self.first.scheme;
+        let number =
+            crate::kernel::random::mix(self.first.number + u64::from(ahead)) as usize % tiling.len;
+        if shape.own_parts.is_none() && !self.activity.due.contains(number) {
+            let ((source, mut target), tile) = (self.buffers.turn(ahead), tiling.tile(number));
             let is_stale =
-                self.workers[0].is_stale(&self.first.ahead(0, source), &tile, &mut target);
+                self.workers[0].is_stale(&self.first.ahead(ahead, source), &tile, &mut target);
             assert!(!is_stale, "the tile {tile:?} sleeps, but would change");
         }
     }

@@ -2,17 +2,19 @@
 //!
 //! Each choice has its candidates here, and [`Costs`] tells what they would cost.
 
-use super::costs::{Costs, margin};
+use super::costs::{Costs, margin, volume};
 use super::wave::Wave;
 use crate::program::Program;
 use crate::region::{AXES, Point, Region};
 use crate::storage::{Fold, Lattice, Packing, VECTOR, unit};
 use core::array::from_fn;
+use core::ops::RangeInclusive;
 
-/// What a fold may cost, as a multiple of the cheapest, if its thinner strips sleep better.
-const THINNER: f64 = 1.03;
-/// The thinnest strip that is worth another slab. Padding is then a thirty-second at most.
-const STRIP: i64 = 32;
+/// The strips that a thin plan may have; what it may cost on a busy grid, as a multiple of the thick plan;
+/// and likewise the vectors that it may have, padding included.
+const THIN: RangeInclusive<i64> = 16..=128;
+const THIN_COST: f64 = 1.7;
+const THIN_PADDING: f64 = 1.015;
 /// A window takes a sixteenth of a buffer, up to a block of a wave; but at least this many vectors, which
 /// keeps a grid of 2048² within a tenth of its two buffers.
 const WINDOW_SHARE: usize = 16;
@@ -31,6 +33,10 @@ const DEPTH: i64 = 16;
 pub struct Plan {
     /// How bit planes are dealt to lanes.
     pub fold: Fold,
+    /// Whether it is the plan for a grid that is busy in places.
+    pub is_thin: bool,
+    /// The regret after which the engine goes over to the other plan.
+    pub patience: f64,
     /// The vectors along each axis of a box that fills a window.
     pub piece: Point,
     /// The plain part of a box is stepped apart if it has this many rows, and this many vectors more.
@@ -38,34 +44,98 @@ pub struct Plan {
     pub apart: [i64; 2],
     /// A tile is two to this power vectors long on each axis, at most 64 on the last.
     pub tile: [u32; AXES],
-    /// The most tiles that a tracked generation steps together.
-    pub run: usize,
-    /// The share of tiles that must be due for a spell to start.
+    /// The most tiles that a tracked generation steps together, along X and along the last axis.
+    pub run: [usize; 2],
+    /// The generations from one that is tracked to the next, unless all tiles are stepped.
+    pub horizon: u32,
+    /// The share of tiles that must be due for a spell to step all of them.
     pub crowd: f64,
-    /// The generations of a first spell.
+    /// The generations of a first such spell.
     pub spell: u32,
-    /// How a spell is ordered, unless generation by generation.
+    /// How it is ordered, unless generation by generation.
     pub wave: Option<Wave>,
     /// The most threads that are worth using.
     pub threads: usize,
 }
 
 impl Plan {
-    /// The plan for a box of `size` cells.
-    pub(super) fn new(program: &'static Program, size: &Point) -> Self {
+    /// For a box of `size` cells, the plan with thick strips, and one with thin strips if that differs enough.
+    pub(super) fn choose(program: &'static Program, size: &Point) -> (Self, Option<Self>) {
         let costs = &Costs::of(program);
-        let fold = choose_fold(costs, size);
-        let (vectors, tile) = (fold.vectors(size), tile(costs));
-        let crowd = costs.vector / costs.tracked(1 << tile.iter().sum::<u32>());
+        let cost = |fold: Fold| {
+            let vectors = fold.vectors(size);
+            let slabs = (vectors[fold.axis] / fold.strip) as f64;
+            slabs * costs.slab(&slab(&vectors, fold), &choose_piece(costs, &vectors, fold))
+        };
+        let whole = |axis| {
+            fold(
+                program,
+                axis,
+                (size[axis] - 1) / (VECTOR as i64 * unit(axis)) + 1,
+            )
+        };
+        let axes = (0..program.ndim)
+            .rev()
+            .filter(|_| program.packing != Packing::Bytes);
+        let Some(thick) = axes
+            .clone()
+            .map(whole)
+            .min_by(|&a, &b| cost(a).total_cmp(&cost(b)))
+        else {
+            return (Self::new(costs, size, Fold::NONE), None);
+        };
+        let (vectors, span) = (
+            |fold: Fold| volume(&fold.vectors(size)),
+            |fold: &Fold| fold.strip * unit(fold.axis),
+        );
+        let thinnest = |axis| {
+            let folds = THIN.map(|strip| fold(program, axis, strip));
+            let mut folds = folds.take_while(|fold| 2 * span(fold) <= span(&thick));
+            folds.find(|&fold| {
+                vectors(fold) <= THIN_PADDING * vectors(thick)
+                    && cost(fold) <= THIN_COST * cost(thick)
+            })
+        };
+        let Some(thin) = axes.filter_map(thinnest).min_by_key(span) else {
+            return (Self::new(costs, size, thick), None);
+        };
+        let refolds = 2.0 * costs.refold() * vectors(thick);
+        let [mut thick_plan, mut thin_plan] =
+            [thick, thin].map(|fold| Self::new(costs, size, fold));
+        thick_plan.patience = refolds / cost(thick);
+        (thin_plan.is_thin, thin_plan.patience) =
+            (true, refolds / (cost(thin) - cost(thick)).max(1.0));
+        (thick_plan, Some(thin_plan))
+    }
+
+    fn new(costs: &Costs, size: &Point, fold: Fold) -> Self {
+        let (program, vectors, tile) = (costs.program, fold.vectors(size), tile(costs));
+        // What tracking adds, as a multiple of the rule's own cost.
+        let tracking = costs.tracking(1 << tile.iter().sum::<u32>()) / costs.vector;
+        // Enough generations that it adds a third at most, while they reach no more than half a tile. With
+        // draws, every tile that is stepped would have to be taken to change.
+        let most =
+            (1 << tile[program.ndim - 1]) / (2 * program.reach.into_iter().fold(1, i64::max));
+        let horizon = if program.is_chancy() {
+            1
+        } else {
+            ((3.0 * tracking) as i64).min(most).max(1) as u32
+        };
         Self {
             fold,
+            is_thin: false,
+            patience: f64::INFINITY,
             piece: choose_piece(costs, &vectors, fold),
             apart: costs.apart(),
             tile,
-            run: (costs.rows() >> tile[program.ndim - 1]).max(1) as usize,
-            crowd,
+            run: [
+                if program.ndim == 2 { 4 } else { 1 },
+                (costs.rows() >> tile[program.ndim - 1]).max(1) as usize,
+            ],
+            horizon,
+            crowd: costs.crowd(tracking / f64::from(horizon)),
             // Long enough that the tracked generation after it adds a fortieth.
-            spell: ((40.0 / crowd - 40.0) as u32).max(2).next_power_of_two(),
+            spell: ((40.0 * tracking) as u32).max(2).next_power_of_two(),
             wave: choose_wave(costs, &vectors, fold),
             threads: costs.threads(&vectors),
         }
@@ -77,13 +147,8 @@ impl Plan {
             Packing::Planes(_) => fold(program, self.fold.axis % program.ndim, self.fold.strip),
             Packing::Bytes => Fold::NONE,
         };
+        self.horizon = if program.is_chancy() { 1 } else { self.horizon };
         self
-    }
-
-    /// Whether stepping `all` tiles is quicker than tracking those that are `due`.
-    #[inline]
-    pub(super) fn is_crowded(&self, due: usize, all: usize) -> bool {
-        due as f64 > self.crowd * all as f64
     }
 
     /// See [`Self::apart`]. The box may be inside out.
@@ -98,27 +163,6 @@ impl Plan {
 fn fold(program: &Program, axis: usize, strip: i64) -> Fold {
     let strip = strip + i64::from(program.block && axis > 0) * (strip % 2);
     Fold { axis, strip }
-}
-
-/// Of the folds of each axis, into one slab and into ever more, those that cost least or nearly so; and of
-/// these the one whose slabs are thinnest, since what wakes a vector wakes all of its lanes.
-fn choose_fold(costs: &Costs, size: &Point) -> Fold {
-    let program = costs.program;
-    let axes = (0..program.ndim).filter(|_| program.packing != Packing::Bytes);
-    let folds = axes.flat_map(|axis| {
-        let longest = (size[axis] - 1) / (VECTOR as i64 * unit(axis)) + 1;
-        let slabs = core::iter::successors(Some(1), |slabs| Some(slabs + slabs / 4 + 1));
-        let slabs = slabs.take_while(move |&slabs| slabs == 1 || longest / slabs >= STRIP);
-        slabs.map(move |slabs| fold(program, axis, (longest - 1) / slabs + 1))
-    });
-    let cost = |fold: Fold| {
-        let vectors = fold.vectors(size);
-        let slabs = (vectors[fold.axis] / fold.strip) as f64;
-        slabs * costs.slab(&slab(&vectors, fold), &choose_piece(costs, &vectors, fold))
-    };
-    let least = folds.clone().map(cost).fold(f64::MAX, f64::min);
-    let cheap = folds.filter(|&fold| cost(fold) <= THINNER * least);
-    (cheap.min_by_key(|fold| fold.strip * unit(fold.axis))).unwrap_or(Fold::NONE)
 }
 
 /// The size of a slab.

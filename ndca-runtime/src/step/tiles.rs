@@ -1,9 +1,10 @@
 //! Cuts an engine's vectors into *tiles*, the units that sleep and wake, and keeps sets of those.
 
+use super::scheme::Scheme;
 use super::shape::Shape;
 use super::survey::Change;
 use crate::region::{AXES, Point, Region};
-use crate::storage::{NoRoom, VECTOR, Words, unit};
+use crate::storage::{NoRoom, VECTOR, Words, is_zero, unit};
 use core::ops::Range;
 
 /// Tiles of one size. Their numbers count fastest along the last axis, as a kernel walks.
@@ -67,33 +68,64 @@ impl Tiling {
         1 << self.powers[axis]
     }
 
-    /// The tiles of `set` that lie `within` some whole tiles, as boxes of up to `most` in a line along the
-    /// last axis, each with the number of its first.
+    /// The tiles of a box that [`Self::take_boxes`] gave.
     #[inline]
-    pub fn runs(
+    pub fn tiles(&self, vectors: &Region) -> impl Iterator<Item = Region> {
+        let (axis, mut next) = (self.ndim - 1, Some(*vectors));
+        core::iter::from_fn(move || {
+            let mut tile = next?;
+            for axis in [0, axis] {
+                tile.end[axis] = tile.end[axis].min(tile.start[axis] + self.side(axis));
+            }
+            next = match next? {
+                rest if tile.end[axis] < rest.end[axis] => Some(rest.cut(axis, tile.end[axis])[1]),
+                rest if tile.end[0] < rest.end[0] => Some(vectors.cut(0, tile.end[0])[1]),
+                _ => None,
+            };
+            Some(tile)
+        })
+    }
+
+    /// Takes from `set` the tiles that lie `within` some whole tiles, as boxes. Each is as long as it can be
+    /// on the last axis and then along X, and has at `most` so many tiles along X and along the last axis.
+    #[inline]
+    pub fn take_boxes(
         &self,
-        set: &TileSet,
+        set: &mut TileSet,
         within: &Region,
-        most: usize,
-    ) -> impl Iterator<Item = (usize, Region)> {
+        most: [usize; 2],
+    ) -> impl Iterator<Item = Region> {
         let (axis, last) = (self.ndim - 1, self.number(&within.end.map(|end| end - 1)));
         let mut next = self.number(&within.start);
         core::iter::from_fn(move || {
-            loop {
+            let (first, mut vectors) = loop {
                 let first = set.first_from(next).filter(|&first| first <= last)?;
-                let mut run = self.tile(first);
                 next = first + 1;
-                if within.holds(&run.start) {
-                    while next - first < most
-                        && run.end[axis] < within.end[axis]
-                        && set.contains(next)
-                    {
-                        run.end[axis] = within.end[axis].min(run.end[axis] + self.side(axis));
-                        next += 1;
-                    }
-                    return Some((first, run));
+                match self.tile(first) {
+                    tile if within.holds(&tile.start) => break (first, tile),
+                    _ => continue,
                 }
+            };
+            let extend = |vectors: &mut Region, axis: usize| {
+                vectors.end[axis] = within.end[axis].min(vectors.end[axis] + self.side(axis));
+            };
+            while next - first < most[1]
+                && vectors.end[axis] < within.end[axis]
+                && set.contains(next)
+            {
+                extend(&mut vectors, axis);
+                next += 1;
             }
+            for column in 1..if axis > 0 { most[0] } else { 1 } {
+                let beside = first + column * self.strides[0]..next + column * self.strides[0];
+                if vectors.end[0] == within.end[0] || !beside.clone().all(|tile| set.contains(tile))
+                {
+                    break;
+                }
+                beside.for_each(|tile| set.remove(tile));
+                extend(&mut vectors, 0);
+            }
+            Some(vectors)
         })
     }
 
@@ -106,11 +138,18 @@ impl Tiling {
         self.insert_product(set, &ranges, 0, 0);
     }
 
-    /// Adds the tiles with a cell that reads one of those that changed.
-    pub fn insert_readers(&self, set: &mut TileSet, shape: &Shape, change: &Change) {
+    /// Adds the tiles that a change can reach in some `generations`.
+    pub fn insert_reached(
+        &self,
+        set: &mut TileSet,
+        shape: &Shape,
+        change: &Change,
+        generations: u32,
+    ) {
         let mut ranges = [const { Ranges::NONE }; AXES];
         for (axis, ranges) in ranges.iter_mut().enumerate().take(self.ndim) {
-            readers(shape, axis, change, |vectors| {
+            let reach = shape.reach[axis] * i64::from(generations);
+            reached(shape, (axis, reach), change, |vectors| {
                 ranges.push(self.along(axis, vectors))
             });
         }
@@ -134,10 +173,15 @@ impl Tiling {
     }
 }
 
-/// Calls `visit` with ranges of vectors along `axis` that have every cell within reach of a change.
+/// Calls `visit` with ranges of vectors along `axis` that have every cell within `reach` of a change.
 #[inline]
-fn readers(shape: &Shape, axis: usize, change: &Change, mut visit: impl FnMut(Range<i64>)) {
-    let (layout, reach) = (&shape.layout, shape.reach[axis]);
+fn reached(
+    shape: &Shape,
+    (axis, reach): (usize, i64),
+    change: &Change,
+    mut visit: impl FnMut(Range<i64>),
+) {
+    let (layout, margin) = (&shape.layout, shape.margin[axis]);
     // How far into the first vector the change starts, and how far into the last it ends.
     let (head, tail) = match axis {
         0 => (
@@ -150,9 +194,10 @@ fn readers(shape: &Shape, axis: usize, change: &Change, mut visit: impl FnMut(Ra
     while first < change.vectors.end[axis] {
         let last = change.vectors.end[axis].min(layout.slab(axis, first).end) - 1;
         let interior = shape.interior(axis, first);
-        if interior.start <= first && last < interior.end {
-            let vectors = |cells: i64| cells >> unit(axis).ilog2();
-            visit(first + vectors(head - reach)..last + vectors(tail - 1 + reach) + 1);
+        let vectors = |cells: i64| cells >> unit(axis).ilog2();
+        let near = first + vectors(head - reach)..last + vectors(tail - 1 + reach) + 1;
+        if interior.start - margin <= near.start && near.end <= interior.end + margin {
+            visit(near);
         } else {
             let lanes = if axis == layout.fold.axis {
                 change.lanes
@@ -208,13 +253,19 @@ impl Ranges {
 }
 
 impl TileSet {
-    pub fn new(tiling: &Tiling) -> Result<Self, NoRoom> {
-        Words::new(tiling.len.div_ceil(64)).map(Self)
+    /// No tiles, of either scheme.
+    pub fn new([a, b]: [&Scheme; 2]) -> Result<Self, NoRoom> {
+        Words::new(a.tiling.len.max(b.tiling.len).div_ceil(64)).map(Self)
     }
 
     #[inline(always)]
     pub fn insert(&mut self, number: usize) {
         self.0[number / 64] |= 1 << (number % 64);
+    }
+
+    #[inline]
+    fn remove(&mut self, number: usize) {
+        self.0[number / 64] &= !(1 << (number % 64));
     }
 
     #[inline]
@@ -229,8 +280,11 @@ impl TileSet {
         if first >> (number % 64) != 0 {
             return Some(number + (first >> (number % 64)).trailing_zeros() as usize);
         }
-        let is_empty = |words: &&[u64]| words.iter().fold(0, |any, word| any | word) == 0;
-        let skip = VECTOR * rest.chunks_exact(VECTOR).take_while(is_empty).count();
+        let skip = VECTOR
+            * rest
+                .chunks_exact(VECTOR)
+                .take_while(|words| is_zero(words))
+                .count();
         let at = skip + rest[skip..].iter().position(|&word| word != 0)?;
         Some((number / 64 + 1 + at) * 64 + rest[at].trailing_zeros() as usize)
     }
@@ -243,22 +297,27 @@ impl TileSet {
         self.first_from(0).is_none()
     }
 
-    /// How many tiles are in this set or in `other`.
-    pub fn len_with(&self, other: &Self) -> usize {
-        let either = self.0.iter().zip(other.0.iter()).map(|(a, b)| a | b);
-        (either
-            .filter(|&word| word != 0)
-            .map(|word| word.count_ones() as usize))
-        .sum()
+    pub fn len(&self) -> usize {
+        let lines = self.0.chunks(VECTOR).filter(|words| !is_zero(words));
+        lines.flatten().map(|word| word.count_ones() as usize).sum()
+    }
+
+    pub fn copy_from(&mut self, other: &Self) {
+        self.0.copy_from_slice(&other.0);
     }
 
     pub fn clear(&mut self) {
         self.0.fill(0);
     }
 
-    pub fn fill(&mut self, tiling: &Tiling) {
-        self.0.fill(!0);
-        self.0[(tiling.len - 1) / 64] >>= tiling.len.wrapping_neg() % 64;
+    /// Makes it the first `len` tiles.
+    pub fn fill(&mut self, len: usize) {
+        let (whole, rest) = self.0.split_at_mut(len / 64);
+        whole.fill(!0);
+        rest.fill(0);
+        rest.iter_mut()
+            .take(1)
+            .for_each(|word| *word = (1 << (len % 64)) - 1);
     }
 
     /// Adds the tiles of `other`.

@@ -1,6 +1,7 @@
 //! The scratch space in which vectors at an edge or a seam are given their neighbours.
 
-use super::ghosts::{Ghosts, Move, Outline};
+use super::ghosts::{Move, Outline};
+use super::scheme::Scheme;
 use super::shape::Shape;
 use crate::kernel::{InstructionSet, Isa, Task};
 use crate::region::Region;
@@ -43,10 +44,8 @@ pub struct Window {
 }
 
 impl Window {
-    /// A window for boxes of about the size of `piece`.
-    pub fn new(shape: &Shape, piece: &Region) -> Result<Self, NoRoom> {
-        let layout = &shape.layout;
-        let len = Lattice::of(layout.packing, layout.ndim, &piece.grow(&shape.margin, 1)).1;
+    /// A window of `len` words.
+    pub fn new(len: usize) -> Result<Self, NoRoom> {
         Ok(Self {
             words: Words::new(len)?,
             moves: vec![Move::default(); MOVES],
@@ -71,7 +70,7 @@ impl Window {
     pub fn learn(
         &mut self,
         isa: InstructionSet,
-        (shape, ghosts): (&Shape, &Ghosts),
+        Scheme { shape, ghosts, .. }: &Scheme,
         source: Source<'_>,
         vectors: &Region,
     ) -> Option<usize> {

@@ -1,13 +1,12 @@
-//! What one thread does in a tracked generation.
+//! What one thread does in a generation of the tiles that are due.
 
 use super::activity::{Activity, Findings};
 use super::generation::{Generation, Target};
-use super::plan::Plan;
-use super::shape::Shape;
+use super::scheme::Scheme;
 use super::survey::Survey;
-use super::tiles::Tiling;
+use super::tiles::TileSet;
 use super::window::Window;
-use crate::region::Region;
+use crate::region::{AXES, Region};
 use crate::storage::{Lattice, Layout, NoRoom, Words};
 
 /// All that one thread writes, besides its part of the other buffer.
@@ -15,23 +14,38 @@ use crate::storage::{Lattice, Layout, NoRoom, Words};
 pub struct Worker {
     pub window: Window,
     pub found: Findings,
-    /// What a run of tiles held before it was stepped.
+    /// The due tiles that are still to be stepped.
+    left: TileSet,
+    /// What a box of tiles held before it was stepped.
     saved: Words,
 }
 
 impl Worker {
-    pub fn new(shape: &Shape, plan: &Plan, tiling: &Tiling) -> Result<Self, NoRoom> {
-        let (layout, mut run) = (&shape.layout, tiling.tile(0));
-        let axis = layout.ndim - 1;
-        run.end[axis] = shape.vectors.end[axis].min(plan.run as i64 * tiling.side(axis));
+    /// A worker for either scheme.
+    pub fn new(schemes: [&Scheme; 2]) -> Result<Self, NoRoom> {
+        let words = |Scheme {
+                         plan,
+                         shape,
+                         tiling,
+                         ..
+                     }: &Scheme| {
+            let (Layout { packing, ndim, .. }, mut run) = (shape.layout, tiling.tile(0));
+            run.end[0] *= plan.run[0] as i64;
+            run.end[ndim - 1] *= plan.run[1] as i64;
+            let window = Region::at([0; AXES], plan.piece).grow(&shape.margin, 1);
+            [window, run.intersect(&shape.vectors)]
+                .map(|vectors| Lattice::of(packing, ndim, &vectors).1)
+        };
+        let [a, b] = schemes.map(words);
         Ok(Self {
-            window: Window::new(shape, &Region::at([0; _], plan.piece))?,
-            found: Findings::new(tiling)?,
-            saved: Words::new(Lattice::of(layout.packing, layout.ndim, &run).1)?,
+            window: Window::new(a[0].max(b[0]))?,
+            found: Findings::new(schemes)?,
+            left: TileSet::new(schemes)?,
+            saved: Words::new(a[1].max(b[1]))?,
         })
     }
 
-    /// Steps the due tiles `within` a box and notes what changes, unless a cell fails. Tells whether one did.
+    /// Steps the due tiles `within` a box, unless a cell fails. Tells whether one did.
     pub fn step_due(
         &mut self,
         generation: &Generation<'_>,
@@ -39,30 +53,52 @@ impl Worker {
         within: &Region,
         target: &mut Target<'_>,
     ) -> bool {
-        let (shape, tiling) = (generation.shape, &activity.tiling);
-        let (layout, axis) = (&shape.layout, shape.layout.ndim - 1);
-        for (first, run) in tiling.runs(&activity.due, within, generation.plan.run) {
-            let saved = &save(&mut self.saved, layout, &run, target);
-            if generation.step(&run, target, &mut self.window) {
+        self.left.copy_from(&activity.due);
+        let mut boxes =
+            (generation.scheme.tiling).take_boxes(&mut self.left, within, [usize::MAX; 2]);
+        boxes.any(|vectors| generation.step(&vectors, target, &mut self.window))
+    }
+
+    /// The same, and notes what changes.
+    pub fn track_due(
+        &mut self,
+        generation: &Generation<'_>,
+        activity: &Activity,
+        within: &Region,
+        target: &mut Target<'_>,
+    ) -> bool {
+        let Scheme {
+            plan,
+            shape,
+            tiling,
+            ..
+        } = generation.scheme;
+        let (is_chancy, found) = (generation.world.program.is_chancy(), &mut self.found);
+        self.left.copy_from(&activity.due);
+        for vectors in tiling.take_boxes(&mut self.left, within, plan.run) {
+            let saved = &save(&mut self.saved, &shape.layout, &vectors, target);
+            if generation.step(&vectors, target, &mut self.window) {
                 return true;
             }
             let survey = survey(generation, (&self.saved, saved), target);
-            let tops = (run.start[axis]..run.end[axis]).step_by(tiling.side(axis) as usize);
-            for (number, top) in (first..).zip(tops) {
-                let tile = run.with(axis, top, run.end[axis].min(top + tiling.side(axis)));
-                let (change, found) = (survey.change(&tile, &shape.held_parts), &mut self.found);
+            for tile in tiling.tiles(&vectors) {
+                let change = survey.change(&tile, &shape.held_parts);
                 if let Some(change) = &change {
-                    tiling.insert_readers(&mut found.woken, shape, change);
+                    tiling.insert_reached(&mut found.woken, shape, change, plan.horizon);
+                    (found.tiles, found.lanes) = (
+                        found.tiles + 1,
+                        found.lanes + change.lanes.count_ones() as usize,
+                    );
                     let own = shape.own_parts.as_ref();
                     found.stirred =
                         found.stirred || own.is_none_or(|own| survey.change(&tile, own).is_some());
                 }
-                if generation.world.program.is_chancy()
+                if is_chancy
                     && (change.is_some()
                         || !activity.probes()
                         || is_restless(generation, &tile, &mut self.window))
                 {
-                    found.chancy.insert(number);
+                    found.chancy.insert(tiling.number(&tile.start));
                 }
             }
         }
@@ -77,11 +113,11 @@ impl Worker {
         tile: &Region,
         target: &mut Target<'_>,
     ) -> bool {
-        let saved = &save(&mut self.saved, &generation.shape.layout, tile, target);
+        let shape = &generation.scheme.shape;
+        let saved = &save(&mut self.saved, &shape.layout, tile, target);
         generation.step(tile, target, &mut self.window)
-            || (survey(generation, (&self.saved, saved), target)
-                .change(tile, &generation.shape.held_parts))
-            .is_some()
+            || (survey(generation, (&self.saved, saved), target).change(tile, &shape.held_parts))
+                .is_some()
     }
 }
 
@@ -106,7 +142,7 @@ fn survey<'a>(
 ) -> Survey<'a> {
     Survey {
         isa: generation.world.isa,
-        layout: &generation.shape.layout,
+        layout: &generation.scheme.shape.layout,
         words: [saved.0, target.words],
         lattices: [saved.1, target.lattice],
     }

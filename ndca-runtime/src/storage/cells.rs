@@ -1,9 +1,7 @@
 //! A box of packed cells, with no halo.
 
 use super::copy::{mask, merge};
-use super::{
-    Fold, Lattice, Layout, NoRoom, Packing, VECTOR, Words, census, changes, convert, copy,
-};
+use super::{Layout, NoRoom, Packing, VECTOR, Words, census, changes, convert, copy, is_zero};
 use crate::error::Error;
 use crate::kernel::InstructionSet;
 use crate::program::Program;
@@ -25,27 +23,13 @@ impl Cells {
         Ok(Self::compact(program, region)?)
     }
 
-    /// Dead cells, in as few words as will do.
+    /// The same, with an error that takes no memory.
     pub(crate) fn compact(program: &Program, region: Region) -> Result<Self, NoRoom> {
-        let fold = Fold::tightest(program.packing, program.ndim, &region.size());
-        Self::folded(program, region, fold, 0)
-    }
-
-    /// Dead cells, with `slack` spare words before and after them.
-    pub(crate) fn folded(
-        program: &Program,
-        region: Region,
-        fold: Fold,
-        slack: usize,
-    ) -> Result<Self, NoRoom> {
-        let Program { packing, ndim, .. } = *program;
-        let vectors = Region::at([0; AXES], fold.vectors(&region.size()));
-        let (lattice, len) = Lattice::of(packing, ndim, &vectors);
-        let lattice = lattice.after(slack.wrapping_neg());
-        Ok(Self {
-            layout: Layout::new(packing, ndim, region.start, lattice, fold),
+        let (layout, len) = Layout::compact(program, &region);
+        Words::new(len).map(|words| Self {
+            layout,
             region,
-            words: Words::new(len.saturating_add(2 * slack))?,
+            words,
         })
     }
 
@@ -225,9 +209,9 @@ impl Cells {
         let Packing::Planes(planes) = self.layout.packing else {
             let words = &self.words[word..][..VECTOR];
             let cells = bytemuck::cast_slice::<u64, u8>(words).iter();
-            return match words.iter().fold(0, |any, word| any | word) {
-                0 => 0,
-                _ => cells.rfold(0, |live, &state| live << 1 | u64::from(state != 0)),
+            return match is_zero(words) {
+                true => 0,
+                false => cells.rfold(0, |live, &state| live << 1 | u64::from(state != 0)),
             };
         };
         (0..planes).fold(0, |any, plane| any | self.words[word + plane * VECTOR])

@@ -1,6 +1,7 @@
 //! Maps a cell's position to its vector, lane and bit.
 
 use super::{Lattice, Packing, VECTOR};
+use crate::program::Program;
 use crate::region::{AXES, Point, Region};
 use core::array::from_fn;
 use core::ops::Range;
@@ -41,7 +42,7 @@ impl Fold {
     }
 
     /// The fold of a box of `size` cells into one slab with the least padding; of those, the first axis.
-    pub(crate) fn tightest(packing: Packing, ndim: usize, size: &Point) -> Self {
+    fn tightest(packing: Packing, ndim: usize, size: &Point) -> Self {
         let folds = (0..ndim).map(|axis| Self {
             axis,
             strip: (size[axis] - 1) / (LANES * unit(axis)) + 1,
@@ -75,6 +76,35 @@ impl Layout {
             fold,
             reciprocal: (1_u64 << 63).div_ceil(fold.strip as u64),
         }
+    }
+
+    /// The layout of `region` in words of its own, with `slack` spare ones at each end; and how many those
+    /// are in all, saturating.
+    pub fn of(program: &Program, region: &Region, fold: Fold, slack: usize) -> (Self, usize) {
+        let Program { packing, ndim, .. } = *program;
+        let (lattice, len) = Lattice::of(
+            packing,
+            ndim,
+            &Region::at([0; AXES], fold.vectors(&region.size())),
+        );
+        let layout = Self::new(
+            packing,
+            ndim,
+            region.start,
+            lattice.after(slack.wrapping_neg()),
+            fold,
+        );
+        (layout, len.saturating_add(2 * slack))
+    }
+
+    /// The same in as few words as will do.
+    pub fn compact(program: &Program, region: &Region) -> (Self, usize) {
+        Self::of(
+            program,
+            region,
+            Fold::tightest(program.packing, program.ndim, &region.size()),
+            0,
+        )
     }
 
     /// How many whole strips there are in `steps`.

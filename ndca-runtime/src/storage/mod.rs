@@ -41,7 +41,7 @@ pub(crate) use lattice::Lattice;
 pub use lattice::Packing;
 pub use layout::Fold;
 pub(crate) use layout::{Layout, interleaved, unit};
-pub(crate) use words::{NoRoom, VECTOR, Words, probe, reserve};
+pub(crate) use words::{NoRoom, VECTOR, Words, is_zero, probe, reserve};
 
 // Kernels read a word's cells as bytes, lowest first.
 #[cfg(target_endian = "big")]

@@ -43,6 +43,12 @@ pub fn reserve<T>(items: &mut Vec<T>, more: usize) -> Result<(), NoRoom> {
     (items.try_reserve(more)).map_err(|_| NoRoom::for_items::<T>(all as u64))
 }
 
+/// Whether every word is zero. It does not stop early, and so takes whole vectors.
+#[inline(always)]
+pub fn is_zero(words: &[u64]) -> bool {
+    words.iter().fold(0, |any, word| any | word) == 0
+}
+
 /// Makes sure that `len` bytes can be had just now, for code that would abort without them.
 pub fn probe(len: usize) -> Result<(), NoRoom> {
     let mut bytes = Vec::<u8>::new();

@@ -5,7 +5,7 @@ use crate::kernel::random::{AXIS_KEYS, mix};
 use crate::picture::Store;
 use crate::program::Program;
 use crate::region::{AXES, Point, Region, flat_order};
-use crate::storage::{Cells, Fold, Lattice, Layout, NoRoom, Packing, reserve};
+use crate::storage::{Cells, Layout, NoRoom, Packing, reserve};
 use alloc::vec::Vec;
 use core::array::from_fn;
 use hashbrown::HashTable;
@@ -112,12 +112,9 @@ impl Tiles {
                 .ilog2()
                 .max(if axis == 0 { width } else { side }),
         });
-        let size = powers.map(|power| 1 << power);
-        let vectors = Fold::tightest(program.packing, program.ndim, &size).vectors(&size);
-        let words = Lattice::of(
-            program.packing,
-            program.ndim,
-            &Region::at([0; AXES], vectors),
+        let words = Layout::compact(
+            program,
+            &Region::at([0; AXES], powers.map(|power| 1 << power)),
         )
         .1;
         Self {
@@ -290,5 +287,24 @@ impl Store for Tiles {
         flat.fill(0);
         self.cells_in(region)
             .for_each(|cells| cells.read(region, flat));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use alloc::collections::BTreeSet;
+
+    /// A table finds a bucket by the low bits of a hash. Random ones would fill 63% of these.
+    #[test]
+    fn a_lattice_with_any_gap_is_spread_over_the_table() {
+        for power in 6..57 {
+            let bucket = |number: i64| {
+                let start = [(number % 64) << power, (number / 64) << power, 0, 0, 0, 0];
+                hash(&start) % 4096
+            };
+            let used = BTreeSet::from_iter((0..4096).map(bucket)).len();
+            assert!(used > 2400, "a gap of 2^{power} uses {used} buckets");
+        }
     }
 }
