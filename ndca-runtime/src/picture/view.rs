@@ -5,12 +5,17 @@ use crate::error::{Error, ErrorKind, error};
 use crate::region::{AXES, Point, Region, point};
 use crate::rule::Rule;
 use crate::storage::{Cells, interleaved};
-use core::{fmt, marker::PhantomData, ops::Range};
+use core::{fmt, marker::PhantomData};
 
 /// Whatever holds cells.
 pub trait Store: Sync {
     /// Reads a region that exists, in flat order.
     fn read(&self, region: &Region, flat: &mut [u8]);
+
+    /// Reads cells that exist, from `start` on along `axis`.
+    fn read_line(&self, start: &Point, axis: usize, flat: &mut [u8]) {
+        self.read(&line(start, axis, flat.len()), flat);
+    }
 
     /// The cells that there are to see.
     fn bounds(&self) -> Region;
@@ -21,9 +26,20 @@ pub trait Store: Sync {
     }
 }
 
+fn line(start: &Point, axis: usize, len: usize) -> Region {
+    Region::cell(*start).with(axis, start[axis], start[axis] + len as i64)
+}
+
 impl Store for Cells {
     fn read(&self, region: &Region, flat: &mut [u8]) {
         self.read(region, flat);
+    }
+
+    fn read_line(&self, start: &Point, axis: usize, flat: &mut [u8]) {
+        match axis {
+            0 => self.read_row(start, flat),
+            _ => self.read(&line(start, axis, flat.len()), flat),
+        }
     }
 
     fn bounds(&self) -> Region {
@@ -173,33 +189,26 @@ impl<'a, R: Rule> View<'a, R> {
         }
         let ((corner, [columns, rows]), [across, down], zoom) =
             (self.frame(), self.axes, self.zoom);
-        let mut states = [0; PIECE];
+        let (mut states, mut start, mut size) = ([0; PIECE], corner, [1; AXES]);
+        (size[across], size[down]) = (columns as i64, rows as i64);
+        let shown = Region::at(corner, size).intersect(&self.limits);
         for row in interleaved(rows as i64, self.store.strip(down)) {
             let lines =
                 &mut pixels[row as usize * columns * zoom * zoom..][..columns * zoom * zoom];
             let (line, copies) = lines.split_at_mut(columns * zoom);
-            let (mut start, mut size) = (corner, [1; AXES]);
-            (start[down], size[across]) = (start[down].saturating_add(row), columns as i64);
-            let shown = Region::at(start, size).intersect(&self.limits);
-            let column = |at: i64| {
-                if shown.is_empty() {
-                    0
-                } else {
-                    (at - start[across]) as usize
-                }
-            };
-            let Range {
-                start: left,
-                end: right,
-            } = column(shown.start[across])..column(shown.end[across]);
-            line[..left].fill(outside);
-            for (pixels, at) in line[left..right]
-                .chunks_mut(PIECE)
-                .zip((shown.start[across]..).step_by(PIECE))
+            start[down] = corner[down].saturating_add(row);
+            let [left, right] = match !shown.is_empty()
+                && (shown.start[down]..shown.end[down]).contains(&start[down])
             {
+                true => [shown.start[across], shown.end[across]]
+                    .map(|at| (at - corner[across]) as usize),
+                false => [0; 2],
+            };
+            line[..left].fill(outside);
+            for (piece, pixels) in line[left..right].chunks_mut(PIECE).enumerate() {
+                start[across] = shown.start[across] + (piece * PIECE) as i64;
                 let states = &mut states[..pixels.len()];
-                self.store
-                    .read(&shown.with(across, at, at + pixels.len() as i64), states);
+                self.store.read_line(&start, across, states);
                 paint(states, pixels);
             }
             line[right..columns].fill(outside);

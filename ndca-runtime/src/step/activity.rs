@@ -240,7 +240,12 @@ impl Activity {
     /// Ends a tracked generation, and empties `found`.
     pub fn note_tracked(
         &mut self,
-        Scheme { plan, tiling, .. }: &Scheme,
+        Scheme {
+            plan,
+            shape,
+            tiling,
+            ..
+        }: &Scheme,
         is_chancy: bool,
         found: &mut Findings,
     ) {
@@ -259,13 +264,18 @@ impl Activity {
         // A chancy tile is due only in every other generation, but tracking it costs as much.
         found.woken.add(&self.later);
         self.share = found.woken.len() as f64 / tiling.len as f64;
-        found.clear();
         if !is_calm && (!is_chancy || self.probes()) {
-            if self.share > plan.crowd {
+            let boxes = tiling.take_boxes(&mut found.woken, &shape.vectors, [usize::MAX; 2]);
+            let boxes: usize = boxes
+                .map(|vectors| shape.layout.slabs(&vectors).count())
+                .sum();
+            if self.share + plan.box_share * boxes as f64 > plan.crowd {
+                found.clear();
                 return self.step_all(plan);
             }
             (self.spell, self.next_spell) = (plan.horizon - 1, plan.spell);
         }
+        found.clear();
         self.age = self.age.wrapping_add(1);
     }
 

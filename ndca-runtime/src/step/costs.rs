@@ -18,8 +18,8 @@ const SLAB: f64 = 1500.0;
 /// To save and compare a vector of one plane, and to look after a tile, in a tracked generation.
 const COMPARE: f64 = 4.0;
 const TILE: f64 = 250.0;
-/// What a vector costs more in the small boxes that due tiles make.
-const SCATTERED: f64 = 3.0;
+/// To find a box of due tiles, work out how to gather it, and start on it.
+pub const DUE_BOX: f64 = 700.0;
 /// To move a vector of one plane to another fold, word by word, and find out anew what sleeps.
 const REFOLD: f64 = 50.0;
 /// To bring a vector of one plane from memory and put it back.
@@ -136,9 +136,10 @@ impl Costs {
         COMPARE * self.planes + TILE / f64::from(tile)
     }
 
-    /// The share of all tiles that costs as much as all of them, if tracking adds this `multiple`.
-    pub fn crowd(&self, multiple: f64) -> f64 {
-        self.vector / (self.vector * (1.0 + multiple) + SCATTERED)
+    /// For each vector of a due tile, which is most often read through a window, if tracking adds this
+    /// `multiple` of the rule's cost.
+    pub fn due(&self, multiple: f64) -> f64 {
+        self.vector * (1.0 + multiple) + self.copy
     }
 
     /// For each vector that goes over to another fold.

@@ -2,7 +2,7 @@
 //!
 //! Each choice has its candidates here, and [`Costs`] tells what they would cost.
 
-use super::costs::{Costs, margin, volume};
+use super::costs::{Costs, DUE_BOX, margin, volume};
 use super::wave::Wave;
 use crate::program::Program;
 use crate::region::{AXES, Point, Region};
@@ -48,8 +48,10 @@ pub struct Plan {
     pub run: [usize; 2],
     /// The generations from one that is tracked to the next, unless all tiles are stepped.
     pub horizon: u32,
-    /// The share of tiles that must be due for a spell to step all of them.
+    /// The share of tiles that must be due for a spell to step all of them; and the share that each box of
+    /// them counts for besides.
     pub crowd: f64,
+    pub box_share: f64,
     /// The generations of a first such spell.
     pub spell: u32,
     /// How it is ordered, unless generation by generation.
@@ -121,6 +123,7 @@ impl Plan {
         } else {
             ((3.0 * tracking) as i64).min(most).max(1) as u32
         };
+        let due = costs.due(tracking / f64::from(horizon));
         Self {
             fold,
             is_thin: false,
@@ -133,7 +136,8 @@ impl Plan {
                 (costs.rows() >> tile[program.ndim - 1]).max(1) as usize,
             ],
             horizon,
-            crowd: costs.crowd(tracking / f64::from(horizon)),
+            crowd: costs.vector / due,
+            box_share: DUE_BOX / (due * volume(&vectors)),
             // Long enough that the tracked generation after it adds a fortieth.
             spell: ((40.0 * tracking) as u32).max(2).next_power_of_two(),
             wave: choose_wave(costs, &vectors, fold),

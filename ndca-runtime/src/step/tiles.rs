@@ -205,15 +205,26 @@ fn reached(
                 1
             };
             let held = shape.held.start[axis]..shape.held.end[axis];
-            for lane in (0..VECTOR).filter(|lane| lanes >> lane & 1 == 1) {
+            let cells = |lane: usize| {
                 let start = held.start.max(layout.join(axis, first, lane) + head);
-                let end = held.end.min(layout.join(axis, last, lane) + tail);
-                let lap = if shape.wraps(axis) { held.end } else { 0 };
-                let laps = [0, lap, -lap].into_iter().take(if lap > 0 { 3 } else { 1 });
-                for lap in laps.filter(|_| start < end) {
+                start..held.end.min(layout.join(axis, last, lane) + tail)
+            };
+            let mut changed = (0..VECTOR)
+                .filter(|lane| lanes >> lane & 1 == 1)
+                .map(cells)
+                .filter(|cells| !cells.is_empty());
+            // The outer lanes reach furthest, and those between them all reach the same vectors of this slab.
+            for Range { start, end } in [changed.next(), changed.next_back(), changed.next()]
+                .into_iter()
+                .flatten()
+            {
+                let laps = [0, held.end, -held.end];
+                for lap in &laps[..if shape.wraps(axis) { 3 } else { 1 }] {
                     let cells =
                         held.start.max(start - reach + lap)..held.end.min(end + reach + lap);
-                    layout.spans(axis, cells).for_each(&mut visit);
+                    if !cells.is_empty() {
+                        layout.spans(axis, cells).for_each(&mut visit);
+                    }
                 }
             }
         }

@@ -189,73 +189,110 @@ impl Task for Gather<'_> {
             bytemuck::cast_slice::<_, u8>(self.source.words),
         );
         let (packing, planes) = (layout.packing, layout.packing.planes());
-        let mut strides = self
-            .sides
-            .map(|axis| [self.lattice.strides[axis], 8 * layout.lattice.strides[axis]]);
+        // The words between the vectors of the window, and the bytes between those of the source.
+        let mut strides =
+            (self.sides).map(|axis| [self.lattice.strides[axis], 8 * layout.lattice.strides[axis]]);
         if packing != Packing::Bytes {
-            strides[0] = [VECTOR, 8 * VECTOR];
+            strides[0] = ADJACENT;
         }
         let base = self.source.lattice.base.wrapping_mul(8);
         for step in self.moves {
-            // How many vectors, and the words and bytes between them, on each side of the rectangle.
-            let mut sides = [
-                (step.counts[0] * planes, strides[0]),
-                (step.counts[1], strides[1]),
-            ];
-            if sides[0].0 < sides[1].0 && step.fixed.is_none() {
-                sides.reverse();
-            }
-            let [(len, along), (lines, across)] = sides;
-            let (left, right) = (
-                u32::from(step.turn),
-                u32::from(step.turn.wrapping_neg() % 64),
-            );
-            let mask = (step.cells, step.lanes) != (!0, !0) || step.fixed.is_some();
-            let mask: Option<u64x8<S>> = match packing {
-                _ if !mask => None,
-                Packing::Bytes => Some(
-                    mask8x64::from_bitmask(simd, step.cells)
-                        .to_vector()
-                        .bitcast(),
-                ),
-                _ => Some(
-                    mask64x8::from_bitmask(simd, step.lanes.into())
-                        .select(u64x8::splat(simd, step.cells), u64x8::splat(simd, 0)),
-                ),
+            let (len, lines) = (step.counts[0] * planes, step.counts[1]);
+            let is_whole = (step.cells, step.lanes) == (!0, !0);
+            let mask: u64x8<S> = match packing {
+                Packing::Bytes => mask8x64::from_bitmask(simd, step.cells)
+                    .to_vector()
+                    .bitcast(),
+                _ => mask64x8::from_bitmask(simd, step.lanes.into())
+                    .select(u64x8::splat(simd, step.cells), u64x8::splat(simd, 0)),
             };
-            for line in 0..lines {
-                let (mut to, mut from) = (
-                    step.to + line * across[0],
-                    step.from.wrapping_add(base).wrapping_add(line * across[1]),
-                );
-                if let (Some(state), Some(mask)) = (step.fixed, mask) {
-                    for plane in (0..planes).cycle().take(len) {
-                        merge(
-                            simd,
-                            &mut self.window[to..to + VECTOR],
-                            u64x8::splat(simd, packing.splat(state, plane)),
-                            mask,
-                        );
-                        to += along[0];
+            if let Some(state) = step.fixed {
+                for line in 0..lines {
+                    for (at, plane) in (0..len).zip((0..planes).cycle()) {
+                        let to = step.to + line * strides[1][0] + at * strides[0][0];
+                        let bits = u64x8::splat(simd, packing.splat(state, plane));
+                        merge(simd, &mut self.window[to..to + VECTOR], bits, mask);
                     }
-                    continue;
                 }
-                for _ in 0..len {
-                    let bits: u64x8<S> =
-                        u8x64::from_slice(simd, &source[from..from + 8 * VECTOR]).bitcast();
-                    let (bits, vector) = (
-                        bits << left | bits >> right,
-                        &mut self.window[to..to + VECTOR],
-                    );
-                    match mask {
-                        None => bits.store_slice(vector),
-                        Some(mask) => merge(simd, vector, bits, mask),
-                    }
-                    (to, from) = (to + along[0], from + along[1]);
-                }
+                continue;
+            }
+            let rectangle = Rectangle {
+                first: [step.to, step.from.wrapping_add(base)],
+                sides: match len < lines {
+                    true => [(lines, strides[1]), (len, strides[0])],
+                    false => [(len, strides[0]), (lines, strides[1])],
+                },
+            };
+            let [left, right] = [step.turn, step.turn.wrapping_neg() % 64].map(u32::from);
+            match (is_whole, left) {
+                (true, 0) => rectangle.each(
+                    simd,
+                    self.window,
+                    source,
+                    #[inline(always)]
+                    |to, bits| bits.store_slice(to),
+                ),
+                (true, _) => rectangle.each(
+                    simd,
+                    self.window,
+                    source,
+                    #[inline(always)]
+                    |to, bits| (bits << left | bits >> right).store_slice(to),
+                ),
+                (false, _) => rectangle.each(
+                    simd,
+                    self.window,
+                    source,
+                    #[inline(always)]
+                    |to, bits| merge(simd, to, bits << left | bits >> right, mask),
+                ),
             }
         }
         true
+    }
+}
+
+/// The strides of vectors that follow one another in both the window and the source.
+const ADJACENT: [usize; 2] = [VECTOR, 8 * VECTOR];
+
+/// The vectors of a move. Each pair is for the window, in words, and for the source, in bytes.
+struct Rectangle {
+    first: [usize; 2],
+    /// How many there are along the longer side and across it, and their strides.
+    sides: [(usize, [usize; 2]); 2],
+}
+
+impl Rectangle {
+    /// Calls `put` with each vector of the window, and the one of the source for it.
+    #[inline(always)]
+    fn each<S: Isa>(
+        &self,
+        simd: S,
+        window: &mut [u64],
+        source: &[u8],
+        put: impl Fn(&mut [u64], u64x8<S>),
+    ) {
+        let [(len, along), (lines, across)] = self.sides;
+        for line in 0..lines {
+            let (mut to, mut from) = (
+                self.first[0] + line * across[0],
+                self.first[1].wrapping_add(line * across[1]),
+            );
+            if along == ADJACENT {
+                let vectors = window[to..to + len * VECTOR].chunks_exact_mut(VECTOR);
+                for (to, from) in
+                    vectors.zip(source[from..from + len * 8 * VECTOR].chunks_exact(8 * VECTOR))
+                {
+                    put(to, u8x64::from_slice(simd, from).bitcast());
+                }
+                continue;
+            }
+            for _ in 0..len {
+                let bits = u8x64::from_slice(simd, &source[from..from + 8 * VECTOR]);
+                put(&mut window[to..to + VECTOR], bits.bitcast());
+                (to, from) = (to + along[0], from + along[1]);
+            }
+        }
     }
 }
 

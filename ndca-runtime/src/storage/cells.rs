@@ -139,29 +139,21 @@ impl Cells {
 
     /// Reads those cells of `region` that are among these into `flat`, which has all of the region's.
     pub fn read(&self, region: &Region, flat: &mut [u8]) {
-        let (layout, words) = (&self.layout, &*self.words);
-        let bytes: &[u8] = bytemuck::cast_slice(words);
         dispatch!(InstructionSet::best().level, simd => for (start, place) in self.rows(region) {
-            let flat = &mut flat[place];
-            match layout.packing {
-                Packing::Planes(_) => convert::unpack(simd, layout, &start, words, flat),
-                Packing::Bytes => flat.copy_from_slice(&bytes[layout.byte(&start)..][..flat.len()]),
-            }
+            convert::unpack(simd, &self.layout, &start, &self.words, &mut flat[place]);
         });
+    }
+
+    /// The same for some of these cells along X, from `start` on.
+    pub(crate) fn read_row(&self, start: &Point, flat: &mut [u8]) {
+        dispatch!(InstructionSet::best().level, simd => convert::unpack(simd, &self.layout, start, &self.words, flat));
     }
 
     /// The reverse of [`Self::read`].
     pub(crate) fn write(&mut self, region: &Region, flat: &[u8]) {
         let (rows, layout, words) = (self.rows(region), &self.layout, &mut *self.words);
         dispatch!(InstructionSet::best().level, simd => for (start, place) in rows {
-            let flat = &flat[place];
-            match layout.packing {
-                Packing::Planes(_) => convert::pack(simd, layout, &start, flat, words),
-                Packing::Bytes => {
-                    let bytes: &mut [u8] = bytemuck::cast_slice_mut(words);
-                    bytes[layout.byte(&start)..][..flat.len()].copy_from_slice(flat);
-                }
-            }
+            convert::pack(simd, layout, &start, &flat[place], words);
         });
     }
 

@@ -1,7 +1,7 @@
-//! Turns bytes into bit planes and back, with SIMD.
+//! Turns a byte for each cell into packed cells and back, with SIMD.
 
 use super::copy::{mask, merge};
-use super::{Layout, VECTOR};
+use super::{Layout, Packing, VECTOR};
 use crate::kernel::InstructionSet;
 use crate::region::Point;
 use fearless_simd::{dispatch, prelude::*};
@@ -11,16 +11,23 @@ pub fn greatest(cells: &[u8]) -> u8 {
     dispatch!(InstructionSet::best().level, _ => cells.iter().fold(0, |most, &cell| most.max(cell)))
 }
 
-/// Writes `cells` into the bit planes of the row from `start`.
+/// Writes `cells` into the row from `start`.
 #[inline(always)]
 pub fn pack<S: Simd>(simd: S, layout: &Layout, start: &Point, mut cells: &[u8], words: &mut [u64]) {
-    let planes = layout.packing.planes();
-    for (word, bits) in layout.row(start, cells.len() as i64) {
+    if layout.packing == Packing::Bytes {
+        let bytes: &mut [u8] = bytemuck::cast_slice_mut(words);
+        return bytes[layout.byte(start)..][..cells.len()].copy_from_slice(cells);
+    }
+    let (planes, stride) = (layout.packing.planes(), layout.lattice.strides[0]);
+    let mut row = layout.row(start, cells.len() as i64);
+    while let Some((word, bits, count)) = row.next_run(i64::MAX) {
         let part;
-        (part, cells) = cells.split_at(bits.len());
-        if let Ok(whole) = part.try_into() {
+        (part, cells) = cells.split_at(count * bits.len());
+        if bits.len() == 64 {
             for plane in 0..planes {
-                words[word + plane * VECTOR] = gather_bit(simd, whole, plane);
+                for (at, cells) in part.as_chunks().0.iter().enumerate() {
+                    words[word + plane * VECTOR + at * stride] = gather_bit(simd, cells, plane);
+                }
             }
             continue;
         }
@@ -42,18 +49,44 @@ pub fn unpack<S: Simd>(
     words: &[u64],
     mut cells: &mut [u8],
 ) {
-    let planes = layout.packing.planes();
-    for (word, bits) in layout.row(start, cells.len() as i64) {
+    if layout.packing == Packing::Bytes {
+        let bytes: &[u8] = bytemuck::cast_slice(words);
+        return cells.copy_from_slice(&bytes[layout.byte(start)..][..cells.len()]);
+    }
+    let (planes, stride) = (layout.packing.planes(), layout.lattice.strides[0]);
+    let mut row = layout.row(start, cells.len() as i64);
+    while let Some((word, bits, count)) = row.next_run(i64::MAX) {
         let part;
-        (part, cells) = cells.split_at_mut(bits.len());
-        let words = &words[word..];
-        if let Ok(whole) = part.try_into() {
-            spread(simd, words, VECTOR, planes, whole);
+        (part, cells) = cells.split_at_mut(count * bits.len());
+        if bits.len() < 64 {
+            let mut padded = [0; 64];
+            spread(simd, &words[word..], VECTOR, planes, &mut padded);
+            part.copy_from_slice(&padded[bits]);
             continue;
         }
-        let mut padded = [0; 64];
-        spread(simd, words, VECTOR, planes, &mut padded);
-        part.copy_from_slice(&padded[bits]);
+        let words = &words[word..];
+        // A short loop over the planes would cost more than they do.
+        match planes {
+            1 => spread_run(simd, words, stride, 1, part),
+            2 => spread_run(simd, words, stride, 2, part),
+            3 => spread_run(simd, words, stride, 3, part),
+            4 => spread_run(simd, words, stride, 4, part),
+            _ => spread_run(simd, words, stride, planes, part),
+        }
+    }
+}
+
+/// The cells of lanes that are `stride` words apart.
+#[inline(always)]
+fn spread_run<S: Simd>(simd: S, words: &[u64], stride: usize, planes: usize, cells: &mut [u8]) {
+    for (at, cells) in cells.as_chunks_mut().0.iter_mut().enumerate() {
+        spread(
+            simd,
+            &words[at * stride..][..=(planes - 1) * VECTOR],
+            VECTOR,
+            planes,
+            cells,
+        );
     }
 }
 

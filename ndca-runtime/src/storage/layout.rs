@@ -322,11 +322,10 @@ pub struct Row<'a> {
     bit: usize,
 }
 
-impl Iterator for Row<'_> {
-    type Item = (usize, Range<usize>);
-
+impl Row<'_> {
+    /// As [`Self::next`], and how many lanes it has taken: up to `most` whole ones that are a column apart.
     #[inline(always)]
-    fn next(&mut self) -> Option<Self::Item> {
+    pub fn next_run(&mut self, most: i64) -> Option<(usize, Range<usize>, usize)> {
         if self.x >= self.end {
             return None;
         }
@@ -335,9 +334,25 @@ impl Iterator for Row<'_> {
             (self.word, self.room) = (self.base.wrapping_add(offset), room);
         }
         let len = (self.end - self.x).min(64 - self.bit as i64);
-        let item = (self.word, self.bit..self.bit + len as usize);
-        self.word = self.word.wrapping_add(self.layout.lattice.strides[0]);
-        (self.room, self.x, self.bit) = (self.room - 1, self.x + len, 0);
-        Some(item)
+        let count = if len == 64 {
+            ((self.end - self.x) / 64).min(self.room).min(most)
+        } else {
+            1
+        };
+        let run = (self.word, self.bit..self.bit + len as usize, count as usize);
+        self.word = self
+            .word
+            .wrapping_add(count as usize * self.layout.lattice.strides[0]);
+        (self.room, self.x, self.bit) = (self.room - count, self.x + count * len, 0);
+        Some(run)
+    }
+}
+
+impl Iterator for Row<'_> {
+    type Item = (usize, Range<usize>);
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<Self::Item> {
+        self.next_run(1).map(|(word, bits, _)| (word, bits))
     }
 }
