@@ -48,9 +48,9 @@ pub struct Plan {
     pub run: [usize; 2],
     /// The generations from one that is tracked to the next, unless all tiles are stepped.
     pub horizon: u32,
-    /// The share of tiles that must be due for a spell to step all of them; and the share that each box of
-    /// them counts for besides.
+    /// The share of tiles that must be due for a spell to step all of them.
     pub crowd: f64,
+    /// The share that each box of due tiles counts for besides.
     pub box_share: f64,
     /// The generations of a first such spell.
     pub spell: u32,

@@ -198,7 +198,6 @@ impl Task for Gather<'_> {
         let base = self.source.lattice.base.wrapping_mul(8);
         for step in self.moves {
             let (len, lines) = (step.counts[0] * planes, step.counts[1]);
-            let is_whole = (step.cells, step.lanes) == (!0, !0);
             let mask: u64x8<S> = match packing {
                 Packing::Bytes => mask8x64::from_bitmask(simd, step.cells)
                     .to_vector()
@@ -216,35 +215,44 @@ impl Task for Gather<'_> {
                 }
                 continue;
             }
+            let (first, turn) = ([step.to, step.from.wrapping_add(base)], step.turn);
+            // Most ghosts are one vector, which costs less than setting up a loop.
+            if len * lines == 1 {
+                let (to, bits) = (
+                    &mut self.window[first[0]..][..VECTOR],
+                    load(simd, source, first[1]),
+                );
+                merge(simd, to, turned(bits, turn), mask);
+                continue;
+            }
             let rectangle = Rectangle {
-                first: [step.to, step.from.wrapping_add(base)],
+                first,
                 sides: match len < lines {
                     true => [(lines, strides[1]), (len, strides[0])],
                     false => [(len, strides[0]), (lines, strides[1])],
                 },
             };
-            let [left, right] = [step.turn, step.turn.wrapping_neg() % 64].map(u32::from);
-            match (is_whole, left) {
-                (true, 0) => rectangle.each(
+            match (step.cells, step.lanes) == (!0, !0) {
+                true if turn == 0 => rectangle.each(
                     simd,
                     self.window,
                     source,
                     #[inline(always)]
                     |to, bits| bits.store_slice(to),
                 ),
-                (true, _) => rectangle.each(
+                true => rectangle.each(
                     simd,
                     self.window,
                     source,
                     #[inline(always)]
-                    |to, bits| (bits << left | bits >> right).store_slice(to),
+                    |to, bits| turned(bits, turn).store_slice(to),
                 ),
-                (false, _) => rectangle.each(
+                false => rectangle.each(
                     simd,
                     self.window,
                     source,
                     #[inline(always)]
-                    |to, bits| merge(simd, to, bits << left | bits >> right, mask),
+                    |to, bits| merge(simd, to, turned(bits, turn), mask),
                 ),
             }
         }
@@ -283,17 +291,26 @@ impl Rectangle {
                 for (to, from) in
                     vectors.zip(source[from..from + len * 8 * VECTOR].chunks_exact(8 * VECTOR))
                 {
-                    put(to, u8x64::from_slice(simd, from).bitcast());
+                    put(to, load(simd, from, 0));
                 }
                 continue;
             }
             for _ in 0..len {
-                let bits = u8x64::from_slice(simd, &source[from..from + 8 * VECTOR]);
-                put(&mut window[to..to + VECTOR], bits.bitcast());
+                put(&mut window[to..to + VECTOR], load(simd, source, from));
                 (to, from) = (to + along[0], from + along[1]);
             }
         }
     }
+}
+
+#[inline(always)]
+fn load<S: Isa>(simd: S, source: &[u8], byte: usize) -> u64x8<S> {
+    u8x64::from_slice(simd, &source[byte..byte + 8 * VECTOR]).bitcast()
+}
+
+#[inline(always)]
+fn turned<S: Isa>(bits: u64x8<S>, turn: u8) -> u64x8<S> {
+    bits << u32::from(turn) | bits >> u32::from(turn.wrapping_neg() % 64)
 }
 
 #[inline(always)]
