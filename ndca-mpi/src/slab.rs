@@ -77,7 +77,8 @@ impl Passes for Slab {
         halos.exchange(&self.team, engine);
         let (end, mut outcome) = (engine.world().generation + depth, Ok(()));
         while outcome.is_ok() && engine.world().generation < end {
-            outcome = engine.pass(end - engine.world().generation);
+            let left = end - engine.world().generation;
+            outcome = engine.pass(left);
         }
         let [failed, busy] = self.team.any([outcome.is_err(), engine.period().is_none()]);
         self.rests = !failed && !busy;

@@ -86,7 +86,8 @@ impl Team {
 
     /// Gives every rank the error of the lowest rank that has one.
     pub fn agree<T>(&self, result: Result<T, Error>) -> Result<T, Error> {
-        let first = self.least(if result.is_ok() { self.size } else { self.rank }.into()) as i32;
+        let own = if result.is_ok() { self.size } else { self.rank };
+        let first = -self.greatest([-i64::from(own)])[0] as i32;
         if first == self.size {
             return result;
         }

@@ -53,7 +53,7 @@ impl Shape {
                 .map(|end| layout.split(axis, end).0);
             inland = inland.with(axis, first + margin[axis], last - margin[axis]);
         }
-        let ends = [held.start, held.end, layout.origin];
+        let ends = [held.start, held.end, layout.origin, stored.end];
         let is_even = ends
             .iter()
             .all(|end| end[..layout.ndim].iter().all(|at| at % 2 == 0));
