@@ -32,8 +32,18 @@ impl Engine {
     ) -> T {
         if region.contains(&self.now.region) && self.scheme.plan.is_thin != alike {
             self.refold(false);
+        } else if !alike {
+            self.expect_crowd(region);
         }
         self.edit(region, change)
+    }
+
+    /// Takes up the plan for a busy grid, if `region` is about to be busy and is most of it.
+    fn expect_crowd(&mut self, region: &Region) {
+        let own = &self.now.region;
+        if self.scheme.plan.is_thin && region.intersect(own).volume() > own.volume() / 2 {
+            self.refold(true);
+        }
     }
 
     /// Gives one of its own cells one of the rule's states. `packing` is the rule's, as a constant.
@@ -79,6 +89,7 @@ impl Engine {
     /// Sets the live cells of a pattern.
     pub fn paste(&mut self, paste: &Paste<'_>) -> Result<(), Error> {
         paste.check(self.world())?;
+        self.expect_crowd(&paste.bounds());
         self.edit(&paste.bounds(), |cells| {
             paste
                 .runs()

@@ -121,11 +121,6 @@ impl Cells {
         changes(&self.words, None, &self.layout, region)
     }
 
-    /// The box around the cells of `region` that differ in `other`, which has the same layout.
-    pub(crate) fn changes(&self, other: &Self, region: &Region) -> Region {
-        changes(&self.words, Some(&other.words), &self.layout, region)
-    }
-
     /// Each row that these share with `region`: its first cell, and its place in the region's flat order.
     #[inline(always)]
     fn rows(&self, region: &Region) -> impl Iterator<Item = (Point, Range<usize>)> + use<> {

@@ -35,7 +35,7 @@ mod words;
 pub use cells::Cells;
 pub(crate) use compare::changes;
 pub(crate) use convert::greatest;
-pub(crate) use copy::copy;
+pub(crate) use copy::{copy, mask};
 pub(crate) use cover::Part;
 pub(crate) use lattice::Lattice;
 pub use lattice::Packing;

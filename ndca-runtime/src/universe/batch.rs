@@ -3,7 +3,7 @@
 use super::canvas::{Canvas, Course, frame};
 use crate::program::Program;
 use crate::region::{AXES, Point, Region};
-use crate::storage::{Cells, NoRoom, VECTOR, changes, copy, unit};
+use crate::storage::{Cells, NoRoom, VECTOR, copy, unit};
 use core::array::from_fn;
 use core::cmp::Reverse;
 
@@ -104,41 +104,32 @@ pub fn run(course: &Course<'_>, batch: &mut [Job], canvas: &mut Canvas) -> Resul
     if canvas.advance(course, &strips[..used])? {
         return Err(Trouble::Failed);
     }
+    let outcomes = &mut [[Region::EMPTY; 3]; VECTOR];
+    canvas.survey(course.world, &strips[..used], &mut outcomes[..used]);
     for (job, lanes) in batch.iter_mut().zip(ends.windows(2)) {
-        let (tile, mut is_copied) = (&course.tiles.all[job.tile], false);
-        for (lane, strip) in (lanes[0]..).zip(&strips[lanes[0]..lanes[1]]) {
-            let layout = &canvas.layout(program, lane);
-            let live = changes(canvas.result(), None, layout, strip);
-            job.live = job.live.hull(&live);
-            if !program.is_timed() && course.depth > 1 {
-                job.moving = job.moving.hull(&canvas.changes(layout, strip));
-            }
-            // Beyond this, the cells were dead and still are.
-            let written = live.hull(&tile.live.intersect(strip));
-            if written.is_empty() {
+        let tile = &course.tiles.all[job.tile];
+        for (lane, [live, moved, moving]) in (lanes[0]..).zip(&outcomes[lanes[0]..lanes[1]]) {
+            (job.live, job.moving) = (job.live.hull(live), job.moving.hull(moving));
+            if moved.is_empty() {
                 continue;
             }
             let spare = match &mut job.spare {
                 Some(spare) => spare,
                 none => none.insert(Cells::compact(program, tile.region)?),
             };
-            match (core::mem::replace(&mut is_copied, true), &tile.now) {
-                (true, _) => {}
-                (_, Some(now)) => spare.words.copy_from_slice(&now.words),
-                (_, None) => spare.words.fill(0),
+            match (job.moved.is_empty(), &tile.now) {
+                (false, _) => {}
+                (true, Some(now)) => spare.words.copy_from_slice(&now.words),
+                (true, None) => spare.words.fill(0),
             }
             copy(
                 canvas.result(),
-                layout,
+                &canvas.layout(program, lane),
                 &mut spare.words,
                 &spare.layout,
-                &written,
+                moved,
             );
-            let moved = (tile.now.as_ref()).map_or(live, |now| now.changes(spare, &written));
-            job.moved = job.moved.hull(&moved);
-        }
-        if course.depth == 1 {
-            job.moving = job.moved;
+            job.moved = job.moved.hull(moved);
         }
     }
     Ok(())

@@ -3,15 +3,16 @@
 //! A box is copied in with a halo as wide as those generations reach. Each generation is right on a
 //! little less of the halo, and the last on the box itself.
 
+use super::outcome::{Outcome, Survey};
 use super::tiles::Tiles;
 use crate::kernel::{Cut, Frame, Sweep, Sweeper, blocks};
 use crate::program::Program;
 use crate::region::{AXES, Point, Region};
-use crate::storage::{Fold, Lattice, Layout, NoRoom, VECTOR, Words, changes, unit};
+use crate::storage::{Fold, Lattice, Layout, NoRoom, VECTOR, Words, unit};
 use crate::world::World;
 use core::array::from_fn;
 
-/// The words between the two buffers, which keep loads from the one out of step with stores to the other.
+/// The words between buffers, which keep loads from one out of step with stores to the next.
 const GAP: usize = 256;
 
 /// What to do to the boxes.
@@ -26,7 +27,7 @@ pub struct Course<'a> {
     pub checked: Option<&'a Region>,
 }
 
-/// Two buffers, and how the last boxes lie in them.
+/// Three buffers, and how the last boxes lie in them. The first keeps the cells that they started with.
 #[derive(Clone, Default)]
 pub struct Canvas {
     words: Words,
@@ -67,8 +68,8 @@ impl Canvas {
         (self.lattice, self.len) =
             Lattice::of(program.packing, program.ndim, &all.grow(&margin, 1));
         let second = self.len.min(usize::MAX / 4).next_multiple_of(2 * GAP) + GAP;
-        self.words.grow(second.saturating_add(self.len))?;
-        self.starts = [0, second];
+        self.words.grow((2 * second).saturating_add(self.len))?;
+        self.starts = [0; 2];
         self.words[..self.len].fill(0);
         for (lane, region) in boxes.iter().enumerate() {
             // A cell can fail for want of its neighbours, so then all that is computed must have them.
@@ -85,7 +86,6 @@ impl Canvas {
                 .tiles
                 .copy_out(&needed, &layout, &mut self.words[..self.len]);
         }
-        let (mut source, mut target) = self.words.split_at_mut(second);
         let everywhere = world.region();
         for ahead in 0..course.depth {
             let spent: Point = from_fn(|axis| program.reach[axis] * i64::from(ahead) / unit(axis));
@@ -101,6 +101,11 @@ impl Canvas {
                 cut: Cut::NONE,
                 checked: course.checked.is_some(),
             };
+            let next = second << (ahead % 2);
+            let [source, target] = (self
+                .words
+                .get_disjoint_mut([self.starts[0], next].map(|start| start..start + self.len)))
+            .expect("buffers lie apart");
             let sweep = Sweep {
                 source,
                 target,
@@ -109,8 +114,7 @@ impl Canvas {
             if blocks::run(course.kernel, sweep) {
                 return Ok(true);
             }
-            (source, target) = (target, source);
-            self.starts.reverse();
+            self.starts = [next, self.starts[0]];
         }
         Ok(false)
     }
@@ -134,13 +138,16 @@ impl Canvas {
         &self.words[self.starts[0]..][..self.len]
     }
 
-    /// The box around the cells of a lane's `region` that the last generation changed.
-    pub fn changes(&self, layout: &Layout, region: &Region) -> Region {
-        changes(
-            self.result(),
-            Some(&self.words[self.starts[1]..]),
-            layout,
-            region,
-        )
+    /// Finds what became of each of the boxes that were advanced.
+    pub fn survey(&self, world: &World, boxes: &[Region], outcomes: &mut [Outcome]) {
+        world.isa.run(Survey {
+            program: world.program,
+            lattice: &self.lattice,
+            origins: &self.origins,
+            boxes,
+            words: [self.starts[0], 0, self.starts[1]]
+                .map(|start| &self.words[start..][..self.len]),
+            outcomes,
+        });
     }
 }

@@ -3,6 +3,7 @@
 mod batch;
 mod canvas;
 mod cells;
+mod outcome;
 mod pass;
 mod space;
 mod tiles;

@@ -3,6 +3,7 @@
 use super::batch::{self, Job, Trouble};
 use super::canvas::Course;
 use super::space::{Refusal, Space};
+use super::tiles::Tile;
 use crate::error::Error;
 use crate::kernel::Sweeper;
 use crate::program::Program;
@@ -14,11 +15,15 @@ use crate::world::World;
 
 /// The generations from one probe of the quiet tiles to the next.
 const PROBE_EVERY: u64 = 16;
+/// The tiles that are looked at to choose the depth of a pass.
+const SAMPLES: usize = 16;
 
-/// The deepest pass whose halos are worth computing.
-fn deepest(program: &Program) -> u64 {
+/// The deepest pass whose halos are worth computing. They are little beside jobs that are `large`, for which
+/// bit planes are slow to deal to lanes.
+fn deepest(program: &Program, large: bool) -> u64 {
     let halo = match program.ndim {
         1 => 48,
+        2 if large && program.packing.lanes() > 1 => 28,
         2 if program.cost < 20 * program.packing.planes() as u32 => 14,
         2 => 4,
         3 => 2,
@@ -33,7 +38,7 @@ impl Passes for Space {
     }
 
     fn pass(&mut self, most: u64) -> Result<(), Stop> {
-        let depth = most.min(deepest(self.world.program)) as u32;
+        let depth = most.min(deepest(self.world.program, self.is_crowded())) as u32;
         if !depth.is_multiple_of(self.period) {
             self.forget_period();
         }
@@ -79,6 +84,16 @@ impl Space {
         let outcome = rayon::scope(|_| work(self));
         self.threads = 1;
         outcome
+    }
+
+    /// Whether what moves covers much of the tiles that are awake, going by a few of those.
+    fn is_crowded(&self) -> bool {
+        let starts = self.awake.iter().step_by(self.awake.len() / SAMPLES + 1);
+        let tiles = starts
+            .filter_map(|start| self.tiles.find(start))
+            .map(|number| &self.tiles.all[number]);
+        let excess = |tile: &Tile| 3 * tile.moved.volume() as i64 - tile.region.volume() as i64;
+        tiles.map(excess).sum::<i64>() > 0
     }
 
     /// Lists the jobs of a pass.

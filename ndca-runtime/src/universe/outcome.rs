@@ -1,0 +1,167 @@
+//! Finds what a pass has done to the boxes on a canvas, in all lanes at once.
+
+use crate::kernel::{Isa, Task};
+use crate::program::Program;
+use crate::region::{AXES, Point, Region};
+use crate::storage::{Lattice, Packing, VECTOR, mask, unit};
+use core::array::from_fn;
+use fearless_simd::{prelude::*, u64x8};
+
+/// The rows that are scanned at a time, each of which has a bit of a word.
+const ROWS: i64 = 64;
+
+/// For one box, the boxes around the cells that are live in the end, that the pass has changed, and that
+/// its last generation has.
+pub type Outcome = [Region; 3];
+
+/// Fills `outcomes`, one for each of `boxes`.
+pub struct Survey<'a> {
+    pub program: &'a Program,
+    pub lattice: &'a Lattice,
+    pub origins: &'a [Point; VECTOR],
+    pub boxes: &'a [Region],
+    /// The last generation, the first, and the one before the last.
+    pub words: [&'a [u64]; 3],
+    pub outcomes: &'a mut [Outcome],
+}
+
+/// For each word of some vectors down a column, bits of cells and bits of rows.
+#[derive(Clone, Copy)]
+struct Marks {
+    cells: [u64; VECTOR],
+    rows: [u64; VECTOR],
+}
+
+impl Task for Survey<'_> {
+    #[inline(always)]
+    fn run<S: Isa>(mut self, simd: S) -> bool {
+        let (axis, mut all) = (self.axis(), Region::EMPTY);
+        for (region, origin) in self.boxes.iter().zip(self.origins) {
+            all = all.hull(&Region {
+                start: from_fn(|axis| (region.start[axis] - origin[axis]) / unit(axis)),
+                end: from_fn(|axis| (region.end[axis] - origin[axis] - 1) / unit(axis) + 1),
+            });
+        }
+        self.outcomes.fill([Region::EMPTY; 3]);
+        for mut first in all.lines(axis) {
+            while first[axis] < all.end[axis] {
+                let rows = ROWS.min(all.end[axis] - first[axis]);
+                let found = self.scan(simd, &first, rows, &self.wanted(&first));
+                self.note(&first, &found);
+                first[axis] += rows;
+            }
+        }
+        true
+    }
+}
+
+impl Survey<'_> {
+    /// The axis of the columns. Those of a line have one row.
+    #[inline(always)]
+    fn axis(&self) -> usize {
+        self.program.ndim.max(2) - 1
+    }
+
+    /// The lane that a word of the vector at `first` is in, and the position of its first cell.
+    #[inline(always)]
+    fn place(&self, first: &Point, word: usize) -> (usize, impl Fn(usize) -> i64 + use<>) {
+        let (lane, skip) = match self.program.packing {
+            Packing::Planes(_) => (word, 0),
+            Packing::Bytes => (0, 8 * word as i64),
+        };
+        let (origin, first) = (self.origins[lane], *first);
+        (lane, move |axis| {
+            origin[axis]
+                + if axis == 0 {
+                    64 * first[0] + skip
+                } else {
+                    first[axis]
+                }
+        })
+    }
+
+    /// The cells and rows from `first` on that are in the boxes.
+    #[inline(always)]
+    fn wanted(&self, first: &Point) -> Marks {
+        let (axis, bits) = (self.axis(), self.program.packing.bits());
+        let mut wanted = Marks {
+            cells: [0; VECTOR],
+            rows: [0; VECTOR],
+        };
+        for word in 0..VECTOR {
+            let (lane, at) = self.place(first, word);
+            let Some(Region { start, end }) = self.boxes.get(lane) else {
+                break;
+            };
+            if (1..axis).all(|axis| (start[axis]..end[axis]).contains(&at(axis))) {
+                let span = |axis: usize, bits: i64| {
+                    let bit = |end: &Point| ((end[axis] - at(axis)) * bits).clamp(0, 64) as usize;
+                    mask(bit(start)..bit(end))
+                };
+                (wanted.cells[word], wanted.rows[word]) = (span(0, bits), span(axis, 1));
+            }
+        }
+        wanted
+    }
+
+    /// Which of those count for each part of an [`Outcome`].
+    #[inline(always)]
+    fn scan<S: Isa>(&self, simd: S, first: &Point, rows: i64, wanted: &Marks) -> [Marks; 3] {
+        let (pitch, stride) = (
+            self.program.packing.pitch(),
+            self.lattice.strides[self.axis()],
+        );
+        let (none, mut bit) = (u64x8::splat(simd, 0), u64x8::splat(simd, 1));
+        let (cells, valid) = (
+            u64x8::load_array_ref(simd, &wanted.cells),
+            u64x8::load_array_ref(simd, &wanted.rows),
+        );
+        let (mut found, top) = ([[none; 2]; 3], self.lattice.word(first));
+        for row in 0..rows as usize {
+            let mut differ = [none; 3];
+            for at in (top + row * stride..).step_by(VECTOR).take(pitch / VECTOR) {
+                let last = u64x8::from_slice(simd, &self.words[0][at..at + VECTOR]);
+                differ[0] |= last;
+                differ[1] |= last ^ u64x8::from_slice(simd, &self.words[1][at..at + VECTOR]);
+                differ[2] |= last ^ u64x8::from_slice(simd, &self.words[2][at..at + VECTOR]);
+            }
+            let cells = (valid & bit).simd_eq(0).select(none, cells);
+            for ([any, rows], differ) in found.iter_mut().zip(differ) {
+                *any |= differ & cells;
+                *rows |= (differ & cells).simd_eq(0).select(none, bit);
+            }
+            bit += bit;
+        }
+        found.map(
+            #[inline(always)]
+            |[cells, rows]| Marks {
+                cells: cells.to_array(),
+                rows: rows.to_array(),
+            },
+        )
+    }
+
+    /// Widens the outcomes to take in what was `found` from `first` on.
+    #[inline(always)]
+    fn note(&mut self, first: &Point, found: &[Marks; 3]) {
+        let (last, shift) = (self.axis(), self.program.packing.bits().ilog2());
+        for word in (0..VECTOR).filter(|&word| found.iter().any(|found| found.cells[word] != 0)) {
+            let (lane, at) = self.place(first, word);
+            for (region, found) in self.outcomes[lane].iter_mut().zip(found) {
+                let (cells, rows) = (found.cells[word], found.rows[word]);
+                if cells == 0 {
+                    continue;
+                }
+                for axis in 0..AXES {
+                    let [low, high] = match axis {
+                        0 => [cells.trailing_zeros() >> shift, cells.ilog2() >> shift],
+                        _ if axis == last => [rows.trailing_zeros(), rows.ilog2()],
+                        _ => [0; 2],
+                    };
+                    region.start[axis] = region.start[axis].min(at(axis) + i64::from(low));
+                    region.end[axis] = region.end[axis].max(at(axis) + i64::from(high) + 1);
+                }
+            }
+        }
+    }
+}
