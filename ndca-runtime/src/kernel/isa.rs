@@ -60,28 +60,35 @@ pub trait Kernel {
 }
 
 /// Runs a kernel with the instruction set that the sweep asks for.
-pub fn dispatch<K: Kernel>(sweep: Sweep<'_>) -> bool {
-    sweep.frame.world.isa.run(Run::<K>(sweep, PhantomData))
+pub fn dispatch<K: Kernel>(mut sweep: Sweep<'_>) -> bool {
+    sweep.frame.world.isa.run(Run::<K>(&mut sweep, PhantomData))
 }
 
 /// Runs a kernel that is seldom needed, and so is built for one instruction set only.
-pub fn baseline<K: Kernel>(sweep: Sweep<'_>) -> bool {
+pub fn baseline<K: Kernel>(mut sweep: Sweep<'_>) -> bool {
     sweep
         .frame
         .world
         .isa
-        .run_on_any(Run::<K>(sweep, PhantomData))
+        .run_on_any(Run::<K>(&mut sweep, PhantomData))
 }
 
-struct Run<'a, K>(Sweep<'a>, PhantomData<K>);
+/// It borrows the sweep, since copying what has just been written would stall.
+struct Run<'a, 'b, K>(&'b mut Sweep<'a>, PhantomData<K>);
 
-impl<K: Kernel> Task for Run<'_, K> {
+impl<K: Kernel> Task for Run<'_, '_, K> {
     #[inline(always)]
     fn run<S: Isa>(self, simd: S) -> bool {
         // LLVM aligns the stack only for a variable that needs it. Without one, every vector that it
         // spills straddles two cache lines.
         core::hint::black_box(&mut S::u8s::splat(simd, 0));
-        K::sweep(simd, self.0)
+        K::sweep(
+            simd,
+            Sweep {
+                target: self.0.target,
+                ..*self.0
+            },
+        )
     }
 }
 

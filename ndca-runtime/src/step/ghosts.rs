@@ -67,6 +67,9 @@ impl Ghosts {
                 resolve_slab(shape, axis, start..end, &mut shares);
                 start = end;
             }
+            if axis == 0 && shape.is_narrow {
+                close_ring(shape.reach[0], &mut shares);
+            }
             shares.shrink_to_fit();
             shares
         });
@@ -100,6 +103,15 @@ impl Ghosts {
         };
         combine(shape, &lists[..self.0.len()], window, &first, visit);
     }
+}
+
+/// Moves the cells before a row of one word to the top of that word, where a ring looks for them.
+fn close_ring(reach: i64, shares: &mut [Share]) {
+    let before = shares.partition_point(|share| share.vectors.start < 0);
+    for share in &mut shares[..before] {
+        (share.vectors, share.cells) = (0..1, share.cells & !(u64::MAX >> reach));
+    }
+    shares.rotate_left(before);
 }
 
 /// Completes a move with each share of each of the first axes. A later axis's fixed state prevails.

@@ -15,7 +15,7 @@ use crate::error::Error;
 use crate::region::{Point, Region};
 use crate::storage::{Lattice, is_zero};
 use crate::world::World;
-use core::ops::Range;
+use core::{borrow::Borrow, iter::once, ops::Range};
 
 impl Passes for Engine {
     #[inline]
@@ -107,15 +107,18 @@ impl Crew<'_> {
     fn work(
         &mut self,
         ahead: u32,
-        (mut boxes, parts): (impl Iterator<Item = Region>, usize),
+        (mut boxes, parts): (impl Iterator<Item: Borrow<Region>>, usize),
         job: impl Fn(&Generation<'_>, &mut Worker, &Region, &mut Target<'_>) -> bool + Sync,
     ) -> bool {
         let (source, mut target) = self.buffers.turn(ahead);
         let generation = &self.first.ahead(ahead, source);
         #[cfg(feature = "rayon")]
         if self.workers.len() > 1 {
-            let parts =
-                super::parallel::split(generation.scheme, boxes, parts * self.workers.len());
+            let parts = super::parallel::split(
+                generation.scheme,
+                boxes.map(|vectors| *vectors.borrow()),
+                parts * self.workers.len(),
+            );
             return super::parallel::share_boxes(
                 parts,
                 target,
@@ -124,12 +127,19 @@ impl Crew<'_> {
             );
         }
         let _ = parts;
-        boxes.any(|vectors| job(generation, &mut self.workers[0], &vectors, &mut target))
+        boxes.any(|vectors| {
+            job(
+                generation,
+                &mut self.workers[0],
+                vectors.borrow(),
+                &mut target,
+            )
+        })
     }
 
     /// Steps boxes of the generation that is `ahead` of the current one, and tells whether a cell failed.
     #[inline(always)]
-    fn step(&mut self, ahead: u32, boxes: impl Iterator<Item = Region>) -> bool {
+    fn step(&mut self, ahead: u32, boxes: impl Iterator<Item: Borrow<Region>>) -> bool {
         self.work(ahead, (boxes, 1), |generation, worker, vectors, target| {
             generation.step(vectors, target, &mut worker.window)
         })
@@ -143,7 +153,7 @@ impl Crew<'_> {
         ahead: u32,
         job: fn(&mut Worker, &Generation<'_>, &Activity, &Region, &mut Target<'_>) -> bool,
     ) -> bool {
-        let (all, activity) = ([self.first.scheme.shape.vectors].into_iter(), self.activity);
+        let (all, activity) = (once(&self.first.scheme.shape.vectors), self.activity);
         #[cfg(debug_assertions)]
         self.check_sleeper(ahead);
         self.work(ahead, (all, 8), |generation, worker, within, target| {
@@ -233,7 +243,7 @@ impl Engine {
             depth = order.depth();
             false
         } else {
-            (0..depth).any(|ahead| crew.step(ahead, [shape.vectors].into_iter()))
+            (0..depth).any(|ahead| crew.step(ahead, once(&shape.vectors)))
         };
         self.activity
             .note_untracked(&self.scheme, self.world.program.is_chancy(), depth, false);
@@ -295,7 +305,7 @@ impl Engine {
             layout.boxes(real).any(|vectors| {
                 crew.work(
                     0,
-                    ([vectors].into_iter(), 1),
+                    (once(vectors), 1),
                     |generation, worker, vectors, target| {
                         Generation {
                             real,

@@ -24,6 +24,8 @@ pub struct Shape {
     pub margin: Point,
     /// As [`Frame::ring`](crate::kernel::Frame::ring).
     pub ring: i64,
+    /// Whether a row and all that it sees on both sides fit one word, which a window then makes a ring of.
+    pub is_narrow: bool,
     /// Whether it is a block rule, and no block of an even generation lies across an edge or a seam.
     pub whole_blocks: bool,
     edges: Edges,
@@ -66,6 +68,7 @@ impl Shape {
             reach,
             margin,
             ring: 0,
+            is_narrow: false,
             whole_blocks: world.program.block && is_even,
             edges,
             inland,
@@ -75,6 +78,7 @@ impl Shape {
         if by_columns && shape.wraps(0) && held.len(0) % 64 == 0 && margin[0] <= vectors.len(0) {
             shape.ring = vectors.len(0);
         }
+        shape.is_narrow = by_columns && reach[0] > 0 && held.len(0) + 2 * reach[0] <= 64;
         shape
     }
 

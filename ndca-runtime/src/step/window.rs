@@ -74,11 +74,8 @@ impl Window {
         source: Source<'_>,
         vectors: &Region,
     ) -> Option<usize> {
-        let ring = if vectors.len(0) == shape.ring {
-            shape.ring
-        } else {
-            0
-        };
+        let is_ring = shape.is_narrow || vectors.len(0) == shape.ring;
+        let ring = if is_ring { vectors.len(0) } else { 0 };
         let mut window = vectors.grow(&shape.margin, 1);
         if ring > 0 {
             window = window.with(0, 0, ring);
