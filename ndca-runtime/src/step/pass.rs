@@ -145,15 +145,15 @@ impl Crew<'_> {
         })
     }
 
-    /// Does `job` for all the vectors of the generation that is `ahead`. Due tiles may lie anywhere, so
-    /// threads take small parts as they come free.
+    /// Does `job` for the `columns` that have due tiles, in the generation that is `ahead`. Those may lie
+    /// anywhere, so threads take small parts as they come free.
     #[inline(always)]
     fn work_on_due(
         &mut self,
-        ahead: u32,
+        (ahead, columns): (u32, &Region),
         job: fn(&mut Worker, &Generation<'_>, &Activity, &Region, &mut Target<'_>) -> bool,
     ) -> bool {
-        let (all, activity) = (once(&self.first.scheme.shape.vectors), self.activity);
+        let (all, activity) = (once(columns), self.activity);
         #[cfg(debug_assertions)]
         self.check_sleeper(ahead);
         self.work(ahead, (all, 8), |generation, worker, within, target| {
@@ -232,12 +232,18 @@ impl Engine {
     #[inline]
     fn step_untracked(&mut self, most: u32) -> Option<u32> {
         let mut crew = self.crew();
-        let Scheme { shape, plan, .. } = crew.first.scheme;
+        let Scheme {
+            shape,
+            plan,
+            tiling,
+            ..
+        } = crew.first.scheme;
         // Only the buffer that a generation reads is left to go back to.
         let mut depth = if crew.first.checked { 1 } else { most };
         let order = |wave| Order::new(shape, wave, depth, crew.workers.len());
         let failed = if !crew.activity.all_due {
-            (0..depth).any(|ahead| crew.work_on_due(ahead, Worker::step_due))
+            let columns = &tiling.columns(&crew.activity.due);
+            (0..depth).any(|ahead| crew.work_on_due((ahead, columns), Worker::step_due))
         } else if let Some(order) = plan.wave.and_then(order) {
             crew.wave(&order);
             depth = order.depth();
@@ -252,7 +258,8 @@ impl Engine {
 
     /// The same for one tracked generation.
     fn step_tracked(&mut self) -> Option<u32> {
-        let failed = self.crew().work_on_due(0, Worker::track_due);
+        let columns = &self.scheme.tiling.columns(&self.activity.due);
+        let failed = self.crew().work_on_due((0, columns), Worker::track_due);
         let (first, others) = self.workers[..self.threads].split_at_mut(1);
         let found = &mut first[0].found;
         others

@@ -45,6 +45,21 @@ impl Tiling {
         (0..vector.len()).map(part).sum()
     }
 
+    /// The numbers from the first tile of a box to the last.
+    #[inline]
+    pub fn numbers(&self, vectors: &Region) -> Range<usize> {
+        self.number(&vectors.start[..self.ndim])
+            ..self.number(&vectors.end.map(|end| end - 1)[..self.ndim]) + 1
+    }
+
+    /// The whole columns along X from the first that has a tile of `set` to the last; or any, if none has.
+    #[inline]
+    pub fn columns(&self, set: &TileSet) -> Region {
+        let [first, last] =
+            [set.iter().next(), set.last()].map(|number| self.tile(number.unwrap_or(0)));
+        Region::at([0; AXES], self.vectors).with(0, first.start[0], last.end[0])
+    }
+
     /// The vectors of a tile.
     #[inline]
     pub fn tile(&self, mut number: usize) -> Region {
@@ -95,11 +110,16 @@ impl Tiling {
         within: &Region,
         most: [usize; 2],
     ) -> impl Iterator<Item = Region> {
-        let (axis, last) = (self.ndim - 1, self.number(&within.end.map(|end| end - 1)));
-        let mut next = self.number(&within.start);
+        let (
+            axis,
+            Range {
+                start: mut next,
+                end,
+            },
+        ) = (self.ndim - 1, self.numbers(within));
         core::iter::from_fn(move || {
             let (first, mut vectors) = loop {
-                let first = set.first_from(next).filter(|&first| first <= last)?;
+                let first = set.first_in(next..end)?;
                 next = first + 1;
                 match self.tile(first) {
                     tile if within.holds(&tile.start) => break (first, tile),
@@ -284,28 +304,44 @@ impl TileSet {
         self.0[number / 64] >> (number % 64) & 1 == 1
     }
 
-    /// The first tile from this number on.
+    /// The first tile among these numbers.
     #[inline]
-    pub fn first_from(&self, number: usize) -> Option<usize> {
-        let (first, rest) = self.0.get(number / 64..)?.split_first()?;
-        if first >> (number % 64) != 0 {
-            return Some(number + (first >> (number % 64)).trailing_zeros() as usize);
-        }
+    fn first_in(&self, Range { start, end }: Range<usize>) -> Option<usize> {
+        let (first, rest) = self.0.get(start / 64..end.div_ceil(64))?.split_first()?;
+        let number = if first >> (start % 64) != 0 {
+            start + (first >> (start % 64)).trailing_zeros() as usize
+        } else {
+            let skip = VECTOR
+                * rest
+                    .chunks_exact(VECTOR)
+                    .take_while(|words| is_zero(words))
+                    .count();
+            let at = skip + rest[skip..].iter().position(|&word| word != 0)?;
+            (start / 64 + 1 + at) * 64 + rest[at].trailing_zeros() as usize
+        };
+        (number < end).then_some(number)
+    }
+
+    fn last(&self) -> Option<usize> {
         let skip = VECTOR
-            * rest
-                .chunks_exact(VECTOR)
+            * self
+                .0
+                .rchunks_exact(VECTOR)
                 .take_while(|words| is_zero(words))
                 .count();
-        let at = skip + rest[skip..].iter().position(|&word| word != 0)?;
-        Some((number / 64 + 1 + at) * 64 + rest[at].trailing_zeros() as usize)
+        let at = self.0[..self.0.len() - skip]
+            .iter()
+            .rposition(|&word| word != 0)?;
+        Some(64 * at + self.0[at].ilog2() as usize)
     }
 
     pub fn iter(&self) -> impl Iterator<Item = usize> {
-        core::iter::successors(self.first_from(0), |&number| self.first_from(number + 1))
+        let from = |number| self.first_in(number..64 * self.0.len());
+        core::iter::successors(from(0), move |&number| from(number + 1))
     }
 
     pub fn is_empty(&self) -> bool {
-        self.first_from(0).is_none()
+        self.iter().next().is_none()
     }
 
     pub fn len(&self) -> usize {
@@ -313,8 +349,11 @@ impl TileSet {
         lines.flatten().map(|word| word.count_ones() as usize).sum()
     }
 
-    pub fn copy_from(&mut self, other: &Self) {
-        self.0.copy_from_slice(&other.0);
+    /// Makes it the same as `other` among these numbers.
+    #[inline]
+    pub fn copy_from(&mut self, other: &Self, numbers: Range<usize>) {
+        let words = numbers.start / 64..numbers.end.div_ceil(64);
+        self.0[words.clone()].copy_from_slice(&other.0[words]);
     }
 
     pub fn clear(&mut self) {

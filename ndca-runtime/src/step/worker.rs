@@ -53,9 +53,9 @@ impl Worker {
         within: &Region,
         target: &mut Target<'_>,
     ) -> bool {
-        self.left.copy_from(&activity.due);
-        let mut boxes =
-            (generation.scheme.tiling).take_boxes(&mut self.left, within, [usize::MAX; 2]);
+        let tiling = &generation.scheme.tiling;
+        self.left.copy_from(&activity.due, tiling.numbers(within));
+        let mut boxes = tiling.take_boxes(&mut self.left, within, [usize::MAX; 2]);
         boxes.any(|vectors| generation.step(&vectors, target, &mut self.window))
     }
 
@@ -74,7 +74,7 @@ impl Worker {
             ..
         } = generation.scheme;
         let (is_chancy, found) = (generation.world.program.is_chancy(), &mut self.found);
-        self.left.copy_from(&activity.due);
+        self.left.copy_from(&activity.due, tiling.numbers(within));
         for vectors in tiling.take_boxes(&mut self.left, within, plan.run) {
             let saved = &save(&mut self.saved, &shape.layout, &vectors, target);
             if generation.step(&vectors, target, &mut self.window) {
