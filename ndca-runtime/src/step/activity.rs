@@ -43,8 +43,10 @@ const LONGEST: u32 = 8;
 /// Such a spell is taken in legs of this many generations, with this many tiles looked at between them.
 const LEG: u32 = 16;
 const SAMPLES: u64 = 6;
-/// Thick strips are at fault if no more than this share of the lanes of changed tiles have a change.
-const FEW_LANES: f64 = 0.6;
+/// About how many tiles of a thick strip have the rows of a thin slab; and how much more the thin plan was
+/// found to cost than the tiles that a change wakes in those slabs.
+const RUN: usize = 2 * VECTOR;
+const THIN_EXCESS: f64 = 2.0;
 
 #[derive(Clone)]
 pub struct Activity {
@@ -80,9 +82,8 @@ pub struct Findings {
     pub chancy: TileSet,
     /// Whether any of the engine's own cells changed.
     pub stirred: bool,
-    /// The tiles that changed, and their lanes that did.
-    pub tiles: usize,
-    pub lanes: usize,
+    /// For each `RUN` of tiles, the lanes that changed.
+    lanes: TileSet,
 }
 
 impl Findings {
@@ -92,9 +93,14 @@ impl Findings {
             woken: TileSet::new(schemes)?,
             chancy: TileSet::new(schemes)?,
             stirred: false,
-            tiles: 0,
-            lanes: 0,
+            lanes: TileSet::new(schemes)?,
         })
+    }
+
+    /// Notes that these lanes of a tile changed.
+    #[inline]
+    pub fn note_lanes(&mut self, tile: usize, lanes: u8) {
+        self.lanes.insert_eight(tile / RUN, lanes);
     }
 
     /// Takes over what another thread found.
@@ -102,14 +108,15 @@ impl Findings {
         self.woken.add(&other.woken);
         self.chancy.add(&other.chancy);
         self.stirred |= other.stirred;
-        (self.tiles, self.lanes) = (self.tiles + other.tiles, self.lanes + other.lanes);
+        self.lanes.add(&other.lanes);
         other.clear();
     }
 
     pub fn clear(&mut self) {
         self.woken.clear();
         self.chancy.clear();
-        (self.stirred, self.tiles, self.lanes) = (false, 0, 0);
+        self.lanes.clear();
+        self.stirred = false;
     }
 }
 
@@ -251,12 +258,10 @@ impl Activity {
     ) {
         let is_calm = !found.stirred && (!is_chancy || found.chancy.is_empty());
         self.calm = if is_calm { 2.min(self.calm + 1) } else { 0 };
-        let (lanes, spent) = (
-            found.lanes as f64 / (VECTOR * found.tiles.max(1)) as f64,
-            take(&mut self.spent),
-        );
-        if !plan.is_thin && found.tiles > 0 && lanes <= FEW_LANES {
-            self.regret += self.share * f64::from(spent + 1) * (1.0 - lanes);
+        let generations = f64::from(take(&mut self.spent) + 1);
+        if !plan.is_thin && plan.patience.is_finite() {
+            let thin = THIN_EXCESS * (found.lanes.len() * RUN / VECTOR) as f64 / tiling.len as f64;
+            self.regret += generations * (self.share.min(plan.crowd) - thin).max(0.0) / plan.crowd;
         }
         swap(&mut self.due, &mut self.later);
         self.due.add(&found.woken);

@@ -294,6 +294,12 @@ impl TileSet {
         self.0[number / 64] |= 1 << (number % 64);
     }
 
+    /// Inserts those of the eight numbers from `8 * group` on whose `bits` are set.
+    #[inline]
+    pub fn insert_eight(&mut self, group: usize, bits: u8) {
+        self.0[group / 8] |= u64::from(bits) << (8 * (group % 8));
+    }
+
     #[inline]
     fn remove(&mut self, number: usize) {
         self.0[number / 64] &= !(1 << (number % 64));

@@ -85,10 +85,7 @@ impl Worker {
                 let change = survey.change(&tile, &shape.held_parts);
                 if let Some(change) = &change {
                     tiling.insert_reached(&mut found.woken, shape, change, plan.horizon);
-                    (found.tiles, found.lanes) = (
-                        found.tiles + 1,
-                        found.lanes + change.lanes.count_ones() as usize,
-                    );
+                    found.note_lanes(tiling.number(&tile.start), change.lanes);
                     let own = shape.own_parts.as_ref();
                     found.stirred =
                         found.stirred || own.is_none_or(|own| survey.change(&tile, own).is_some());
