@@ -146,7 +146,7 @@ impl<S: Isa> Word for Bits<S> {
         fn plus(self, value: u64) -> Self { Self(self.0 + value) }
         fn times(self, value: u64) -> Self { Self(self.0 * value) }
         fn down(self, distance: u32) -> Self { Self(self.0 >> distance) }
-        fn turn(self, distance: Self) -> Self { Self(self.0 << (distance.0 & 63) | self.0 >> (self.splat(0).0 - distance.0 & 63)) }
+        fn turn(self, distance: Self) -> Self { Self(self.0 << (distance.0 & 63) | self.0 >> ((self.splat(0).0 - distance.0) & 63)) }
         fn and(self, other: Self) -> Self { Self(self.0 & other.0) }
         fn xor(self, other: Self) -> Self { Self(self.0 ^ other.0) }
         fn is_zero(self) -> bool { self.0.simd_eq(0).all_true() }

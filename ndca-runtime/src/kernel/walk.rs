@@ -96,9 +96,9 @@ impl<'a, S: Isa> Walk<'a, S> {
         pub(super) fn vector(&self) -> Point {
             let (vectors, mut sheet) = (self.frame.vectors, self.sheet);
             let mut vector = [self.x, 0, 0, 0, 0, 0];
-            for axis in 1..self.axis() {
+            for (axis, coordinate) in (1..self.axis()).zip(&mut vector[1..]) {
                 let outer = if axis + 1 == self.axis() { 0 } else { sheet / vectors.len(axis) };
-                (vector[axis], sheet) = (vectors.start[axis] + sheet - outer * vectors.len(axis), outer);
+                (*coordinate, sheet) = (vectors.start[axis] + sheet - outer * vectors.len(axis), outer);
             }
             vector[self.axis()] = self.top;
             vector
@@ -116,9 +116,9 @@ impl<'a, S: Isa> Walk<'a, S> {
             if block && self.course.pitch.is_none() {
                 bytes += self.frame.cut.lead[0] as usize;
             }
-            for axis in 1..self.course.ndim {
+            for (axis, &steps) in (1..self.course.ndim).zip(&offset[1..]) {
                 let stride = if axis == self.axis() { self.reading.stride } else { 8 * self.frame.source.strides[axis] };
-                bytes = bytes.wrapping_add((offset[axis] as usize).wrapping_mul(stride >> u32::from(block)));
+                bytes = bytes.wrapping_add((steps as usize).wrapping_mul(stride >> u32::from(block)));
             }
             bytes
         }

@@ -77,7 +77,7 @@ impl Buffers<'_> {
     #[inline(always)]
     fn turn(&mut self, ahead: u32) -> (Source<'_>, Target<'_>) {
         let ([now, other], lattice) = (&mut self.words, &self.lattice);
-        let (source, words) = if ahead % 2 == 0 {
+        let (source, words) = if ahead.is_multiple_of(2) {
             (now, other)
         } else {
             (other, now)
