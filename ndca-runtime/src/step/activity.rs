@@ -30,7 +30,7 @@
 use super::plan::Plan;
 use super::scheme::Scheme;
 use super::survey::Change;
-use super::tiles::TileSet;
+use super::tileset::TileSet;
 use crate::kernel::random::mix;
 use crate::region::Region;
 use crate::storage::{NoRoom, VECTOR};

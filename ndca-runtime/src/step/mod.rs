@@ -5,10 +5,10 @@
 //!
 //! | Question | Module |
 //! |---|---|
-//! | Which vectors need stepping? | `activity`, in `tiles`, from what `survey` finds |
+//! | Which vectors need stepping? | `activity`, in `tiles`: those that `wake` at what `survey` finds |
 //! | In what order, and on which thread? | `pass`, `wave`, `parallel` |
 //! | How is a box of them stepped? | `generation`: straight from the buffer, or at an edge from a `window` |
-//! | What lies past an edge or a seam? | `shape`, `ghosts` |
+//! | What lies past an edge or a seam? | `shape`, `ghosts`, `gather` |
 //! | How large is each of these things? | `plan`, by `costs`; a `scheme` is what follows from one |
 
 mod activity;
@@ -17,6 +17,7 @@ pub mod driver;
 mod edit;
 mod engine;
 mod fault;
+mod gather;
 mod generation;
 mod ghosts;
 #[cfg(feature = "rayon")]
@@ -27,6 +28,8 @@ mod scheme;
 mod shape;
 mod survey;
 mod tiles;
+mod tileset;
+mod wake;
 mod wave;
 mod window;
 mod worker;

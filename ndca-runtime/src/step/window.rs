@@ -1,14 +1,14 @@
 //! The scratch space in which vectors at an edge or a seam are given their neighbours.
 
+use super::gather::Gather;
 use super::ghosts::{Move, Outline};
 use super::scheme::Scheme;
 use super::shape::Shape;
-use crate::kernel::{InstructionSet, Isa, Task};
+use crate::kernel::InstructionSet;
 use crate::region::Region;
-use crate::storage::{Lattice, Layout, NoRoom, Packing, VECTOR, Words};
+use crate::storage::{Lattice, Layout, NoRoom, Packing, Words};
 use alloc::{vec, vec::Vec};
 use core::ops::Range;
-use fearless_simd::{mask8x64, mask64x8, prelude::*, u8x64, u64x8};
 
 /// How many boxes and moves are remembered. That is all of them for a grid so small that working them
 /// out would be much of a step.
@@ -159,159 +159,4 @@ fn sides(shape: &Shape, window: &Region) -> [usize; 2] {
         .filter(|_| packing == Packing::Bytes)
         .unwrap_or(ndim - 1);
     [first, longest(first).unwrap_or(1)]
-}
-
-struct Gather<'a> {
-    shape: &'a Shape,
-    source: Source<'a>,
-    lattice: &'a Lattice,
-    sides: [usize; 2],
-    window: &'a mut [u64],
-    moves: &'a [Move],
-}
-
-impl Gather<'_> {
-    /// Runs it where the caller is to stay small.
-    #[inline(never)]
-    fn run_apart(self, isa: InstructionSet) {
-        isa.run(self);
-    }
-}
-
-impl Task for Gather<'_> {
-    #[inline(always)]
-    fn run<S: Isa>(self, simd: S) -> bool {
-        let (layout, source) = (
-            &self.shape.layout,
-            bytemuck::cast_slice::<_, u8>(self.source.words),
-        );
-        let (packing, planes) = (layout.packing, layout.packing.planes());
-        // The words between the vectors of the window, and the bytes between those of the source.
-        let mut strides =
-            (self.sides).map(|axis| [self.lattice.strides[axis], 8 * layout.lattice.strides[axis]]);
-        if packing != Packing::Bytes {
-            strides[0] = ADJACENT;
-        }
-        let base = self.source.lattice.base.wrapping_mul(8);
-        for step in self.moves {
-            let (len, lines) = (step.counts[0] * planes, step.counts[1]);
-            let mask: u64x8<S> = match packing {
-                Packing::Bytes => mask8x64::from_bitmask(simd, step.cells)
-                    .to_vector()
-                    .bitcast(),
-                _ => mask64x8::from_bitmask(simd, step.lanes.into())
-                    .select(u64x8::splat(simd, step.cells), u64x8::splat(simd, 0)),
-            };
-            if let Some(state) = step.fixed {
-                for line in 0..lines {
-                    for (at, plane) in (0..len).zip((0..planes).cycle()) {
-                        let to = step.to + line * strides[1][0] + at * strides[0][0];
-                        let bits = u64x8::splat(simd, packing.splat(state, plane));
-                        merge(simd, &mut self.window[to..to + VECTOR], bits, mask);
-                    }
-                }
-                continue;
-            }
-            let (first, turn) = ([step.to, step.from.wrapping_add(base)], step.turn);
-            // Most ghosts are one vector, which costs less than setting up a loop.
-            if len * lines == 1 {
-                let (to, bits) = (
-                    &mut self.window[first[0]..][..VECTOR],
-                    load(simd, source, first[1]),
-                );
-                merge(simd, to, turned(bits, turn), mask);
-                continue;
-            }
-            let rectangle = Rectangle {
-                first,
-                sides: match len < lines {
-                    true => [(lines, strides[1]), (len, strides[0])],
-                    false => [(len, strides[0]), (lines, strides[1])],
-                },
-            };
-            match (step.cells, step.lanes) == (!0, !0) {
-                true if turn == 0 => rectangle.each(
-                    simd,
-                    self.window,
-                    source,
-                    #[inline(always)]
-                    |to, bits| bits.store_slice(to),
-                ),
-                true => rectangle.each(
-                    simd,
-                    self.window,
-                    source,
-                    #[inline(always)]
-                    |to, bits| turned(bits, turn).store_slice(to),
-                ),
-                false => rectangle.each(
-                    simd,
-                    self.window,
-                    source,
-                    #[inline(always)]
-                    |to, bits| merge(simd, to, turned(bits, turn), mask),
-                ),
-            }
-        }
-        true
-    }
-}
-
-/// The strides of vectors that follow one another in both the window and the source.
-const ADJACENT: [usize; 2] = [VECTOR, 8 * VECTOR];
-
-/// The vectors of a move. Each pair is for the window, in words, and for the source, in bytes.
-struct Rectangle {
-    first: [usize; 2],
-    /// How many there are along the longer side and across it, and their strides.
-    sides: [(usize, [usize; 2]); 2],
-}
-
-impl Rectangle {
-    /// Calls `put` with each vector of the window, and the one of the source for it.
-    #[inline(always)]
-    fn each<S: Isa>(
-        &self,
-        simd: S,
-        window: &mut [u64],
-        source: &[u8],
-        put: impl Fn(&mut [u64], u64x8<S>),
-    ) {
-        let [(len, along), (lines, across)] = self.sides;
-        for line in 0..lines {
-            let (mut to, mut from) = (
-                self.first[0] + line * across[0],
-                self.first[1].wrapping_add(line * across[1]),
-            );
-            if along == ADJACENT {
-                let vectors = window[to..to + len * VECTOR].chunks_exact_mut(VECTOR);
-                for (to, from) in
-                    vectors.zip(source[from..from + len * 8 * VECTOR].chunks_exact(8 * VECTOR))
-                {
-                    put(to, load(simd, from, 0));
-                }
-                continue;
-            }
-            for _ in 0..len {
-                put(&mut window[to..to + VECTOR], load(simd, source, from));
-                (to, from) = (to + along[0], from + along[1]);
-            }
-        }
-    }
-}
-
-#[inline(always)]
-fn load<S: Isa>(simd: S, source: &[u8], byte: usize) -> u64x8<S> {
-    u8x64::from_slice(simd, &source[byte..byte + 8 * VECTOR]).bitcast()
-}
-
-#[inline(always)]
-fn turned<S: Isa>(bits: u64x8<S>, turn: u8) -> u64x8<S> {
-    bits << u32::from(turn) | bits >> u32::from(turn.wrapping_neg() % 64)
-}
-
-#[inline(always)]
-fn merge<S: Isa>(simd: S, to: &mut [u64], bits: u64x8<S>, mask: u64x8<S>) {
-    let old = u64x8::from_slice(simd, to);
-    (old ^ (old ^ bits) & mask).store_slice(to);
 }

@@ -4,7 +4,7 @@ use super::activity::{Activity, Findings};
 use super::generation::{Generation, Target};
 use super::scheme::Scheme;
 use super::survey::Survey;
-use super::tiles::TileSet;
+use super::tileset::TileSet;
 use super::window::Window;
 use crate::region::{AXES, Region};
 use crate::storage::{Lattice, Layout, NoRoom, Words};
