@@ -86,9 +86,11 @@ impl Costs {
     }
 
     /// For a generation of a slab, with windows of about `piece`: all through those, or else only its ends.
-    pub fn slab(&self, slab: &Point, piece: &Point) -> f64 {
+    /// A `ring` has none along X.
+    pub fn slab(&self, slab: &Point, piece: &Point, ring: bool) -> f64 {
         let (mut plain, mut ends) = (*slab, 0.0);
-        for axis in 0..self.program.ndim {
+        let mut axes = usize::from(ring)..self.program.ndim;
+        for axis in axes.clone() {
             let mut end = plain;
             end[axis] = margin(self.program, axis).min(slab[axis] / 2);
             plain[axis] -= 2 * end[axis];
@@ -99,8 +101,8 @@ impl Costs {
             }
         }
         let all = volume(slab) * self.windowed(piece);
-        let has_plain = !self.program.block
-            && (0..AXES).all(|axis| slab[axis] > 2 * margin(self.program, axis));
+        let has_plain =
+            !self.program.block && axes.all(|axis| slab[axis] > 2 * margin(self.program, axis));
         SLAB + if has_plain {
             all.min(ends + volume(&plain) * self.swept(&plain))
         } else {

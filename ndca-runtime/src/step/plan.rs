@@ -67,7 +67,14 @@ impl Plan {
         let cost = |fold: Fold| {
             let vectors = fold.vectors(size);
             let slabs = (vectors[fold.axis] / fold.strip) as f64;
-            slabs * costs.slab(&slab(&vectors, fold), &choose_piece(costs, &vectors, fold))
+            // The boundaries are not yet known, and a new grid's wrap.
+            let ring = fold.axis > 0 && size[0] % 64 == 0;
+            slabs
+                * costs.slab(
+                    &slab(&vectors, fold),
+                    &choose_piece(costs, &vectors, fold),
+                    ring,
+                )
         };
         let whole = |axis| {
             fold(

@@ -5,7 +5,7 @@ use super::{Layout, NoRoom, Packing, VECTOR, Words, census, changes, convert, co
 use crate::error::Error;
 use crate::kernel::InstructionSet;
 use crate::program::Program;
-use crate::region::{AXES, Point, Region, difference};
+use crate::region::{Point, Region};
 use core::ops::Range;
 use fearless_simd::dispatch;
 
@@ -88,19 +88,18 @@ impl Cells {
     pub(crate) fn fill(&mut self, region: &Region, state: u8) {
         let (region, layout) = (region.intersect(&self.region), &self.layout);
         let (packing, words) = (layout.packing, &mut *self.words);
-        for start in layout.rows(&region) {
+        layout.each_row(&region, |start| {
             if packing == Packing::Bytes {
                 let bytes: &mut [u8] = bytemuck::cast_slice_mut(words);
-                bytes[layout.byte(&start)..][..region.len(0) as usize].fill(state);
-                continue;
+                return bytes[layout.byte(start)..][..region.len(0) as usize].fill(state);
             }
-            for (word, bits) in layout.row(&start, region.len(0)) {
+            for (word, bits) in layout.row(start, region.len(0)) {
                 for plane in 0..packing.planes() {
                     let word = &mut words[word + plane * VECTOR];
                     *word = merge(*word, packing.splat(state, plane), mask(bits.clone()));
                 }
             }
-        }
+        });
     }
 
     /// Copies the cells of `region` that are among these into other words.
@@ -121,22 +120,13 @@ impl Cells {
         changes(&self.words, None, &self.layout, region)
     }
 
-    /// Each row that these share with `region`: its first cell, and its place in the region's flat order.
-    #[inline(always)]
-    fn rows(&self, region: &Region) -> impl Iterator<Item = (Point, Range<usize>)> + use<> {
-        let (region, shared) = (*region, region.intersect(&self.region));
-        self.layout.rows(&shared).map(move |start| {
-            let at = difference(&start, &region.start);
-            let flat = (0..AXES).rfold(0, |flat, axis| flat * region.len(axis) + at[axis]);
-            (start, flat as usize..(flat + shared.len(0)) as usize)
-        })
-    }
-
     /// Reads those cells of `region` that are among these into `flat`, which has all of the region's.
     pub fn read(&self, region: &Region, flat: &mut [u8]) {
-        dispatch!(InstructionSet::best().level, simd => for (start, place) in self.rows(region) {
-            convert::unpack(simd, &self.layout, &start, &self.words, &mut flat[place]);
-        });
+        let (shared, layout) = (&region.intersect(&self.region), &self.layout);
+        dispatch!(InstructionSet::best().level, simd => layout.each_row(shared, #[inline(always)] |start| {
+            let flat = &mut flat[place(region, &start[..layout.ndim])..][..shared.len(0) as usize];
+            convert::unpack(simd, layout, start, &self.words, flat);
+        }));
     }
 
     /// The same for some of these cells along X, from `start` on.
@@ -146,10 +136,11 @@ impl Cells {
 
     /// The reverse of [`Self::read`].
     pub(crate) fn write(&mut self, region: &Region, flat: &[u8]) {
-        let (rows, layout, words) = (self.rows(region), &self.layout, &mut *self.words);
-        dispatch!(InstructionSet::best().level, simd => for (start, place) in rows {
-            convert::pack(simd, layout, &start, &flat[place], words);
-        });
+        let (shared, layout) = (&region.intersect(&self.region), &self.layout);
+        dispatch!(InstructionSet::best().level, simd => layout.each_row(shared, #[inline(always)] |start| {
+            let flat = &flat[place(region, &start[..layout.ndim])..][..shared.len(0) as usize];
+            convert::pack(simd, layout, start, flat, &mut self.words);
+        }));
     }
 
     /// How many cells are not dead.
@@ -203,6 +194,13 @@ impl Cells {
         };
         (0..planes).fold(0, |any, plane| any | self.words[word + plane * VECTOR])
     }
+}
+
+/// The place of a cell in the flat order of `region`.
+#[inline(always)]
+fn place(region: &Region, cell: &[i64]) -> usize {
+    let along = |flat, axis| flat * region.len(axis) + (cell[axis] - region.start[axis]);
+    (0..cell.len()).rfold(0, along) as usize
 }
 
 impl PartialEq for Cells {

@@ -217,34 +217,26 @@ impl Layout {
         }
     }
 
-    /// The first cell of each row of `region`, so that rows which share their vectors come together.
+    /// Visits the first cell of each row of `region`, so that rows which share their vectors come together.
     #[inline(always)]
-    pub fn rows(&self, region: &Region) -> impl Iterator<Item = Point> + use<> {
+    pub fn each_row(&self, region: &Region, mut visit: impl FnMut(&Point)) {
+        if region.is_empty() {
+            return;
+        }
         let axis = if self.strip(self.fold.axis) > 1 {
             self.fold.axis
         } else {
             1
         };
-        let (top, len) = (region.start[axis], region.len(axis).max(0));
-        let all = interleaved(len, self.strip(axis));
-        let (mut order, mut lines) = (
-            all.clone(),
-            region
-                .with(0, region.start[0], region.end[0].min(region.start[0] + 1))
-                .lines(axis),
-        );
-        let mut line = lines.next();
-        core::iter::from_fn(
-            #[inline(always)]
-            move || loop {
-                let mut row = line?;
-                if let Some(at) = order.next() {
-                    row[axis] = top + at;
-                    return Some(row);
-                }
-                (order, line) = (all.clone(), lines.next());
-            },
-        )
+        for mut row in region
+            .with(0, region.start[0], region.start[0] + 1)
+            .lines(axis)
+        {
+            for at in interleaved(region.len(axis), self.strip(axis)) {
+                row[axis] = region.start[axis] + at;
+                visit(&row);
+            }
+        }
     }
 
     /// How far apart along `axis` the rows are that share a vector, or else 1.
