@@ -23,6 +23,7 @@ pub fn random_plan(rng: &mut Rng, ndim: usize, mut plan: Plan) -> Plan {
     // A block rule's plan never steps a plain part apart, but it could.
     plan.apart = [[0, 2, i64::MAX][rng.usize(..3)], 0];
     (plan.spell, plan.crowd) = (rng.u32(1..6), [0.0, 0.5, 1.0][rng.usize(..3)]);
+    plan.leg = rng.u32(1..8);
     plan.box_share = [0.0, 0.01][rng.usize(..2)];
     plan.wave = rng.bool().then(|| Wave {
         block: std::array::from_fn(|axis| rng.i64(0..6) * i64::from(axis < ndim)),

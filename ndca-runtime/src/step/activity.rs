@@ -18,7 +18,7 @@
 //! Comparing can cost more than a simple rule does, so a *spell* of untracked generations comes in
 //! between. It is as long as the plan's horizon allows. But when most tiles are due, it steps all of them,
 //! and can be of any length: each that ends as it began makes the next twice as long, and one ends early if
-//! nothing moves in the few tiles that are looked at along the way.
+//! little moves in the few tiles that are looked at along the way.
 //!
 //! Two things make a tile due `later`, after the next tracked generation, whatever that finds:
 //!
@@ -40,9 +40,9 @@ use core::mem::{replace, swap, take};
 const PROBE_EVERY: u32 = 16;
 /// The longest spell of all tiles, as a multiple of the first.
 const LONGEST: u32 = 8;
-/// Such a spell is taken in legs of this many generations, with this many tiles looked at between them.
-const LEG: u32 = 16;
+/// Between the legs of such a spell this many tiles are looked at, and it ends if hardly any has moved.
 const SAMPLES: u64 = 6;
+pub const HARDLY_ANY: usize = 1;
 /// About how many tiles of a thick strip have the rows of a thin slab; and how much more the thin plan was
 /// found to cost than the tiles that a change wakes in those slabs.
 const RUN: usize = 2 * VECTOR;
@@ -292,14 +292,17 @@ impl Activity {
 
     /// The generations until a spell next looks at a few tiles, or ends.
     #[inline]
-    pub fn leg(&self) -> u32 {
-        self.spell.checked_sub(1).map_or(0, |rest| rest % LEG + 1)
+    pub fn leg(&self, plan: &Plan) -> u32 {
+        self.spell
+            .checked_sub(1)
+            .map_or(0, |rest| rest % plan.leg + 1)
     }
 
-    /// The tiles to look at, of `len`, if a leg has just ended. They are others each time.
+    /// The tiles to look at, if a leg has just ended. They are others each time.
     #[inline]
-    pub fn samples(&self, len: usize) -> Option<impl Iterator<Item = usize> + use<>> {
-        let is_time = self.all_due && self.spell.is_multiple_of(LEG) && len > 2 * SAMPLES as usize;
+    pub fn samples(&self, scheme: &Scheme) -> Option<impl Iterator<Item = usize> + use<>> {
+        let (leg, len) = (scheme.plan.leg, scheme.tiling.len);
+        let is_time = self.all_due && len > 2 * SAMPLES as usize && self.spell.is_multiple_of(leg);
         let first = u64::from(self.spell) * SAMPLES;
         is_time.then(|| (first..first + SAMPLES).map(move |sample| mix(sample) as usize % len))
     }

@@ -128,9 +128,11 @@ impl Costs {
         (4.0 * self.column / self.vector).max(128.0 / self.planes.max(2.0)) as i64
     }
 
-    /// The rows of a tile: four times the work of looking after it, within limits that keep it small.
+    /// The rows of a tile: four times the work of looking after it, and as many as a change wakes
+    /// anyway, within limits that keep it small.
     pub fn tile_rows(&self) -> u32 {
-        ((4.0 * TILE / self.vector) as u32).clamp(4, 16)
+        let woken = (2 * margin(self.program, self.program.ndim - 1) as u32).next_power_of_two();
+        ((4.0 * TILE / self.vector) as u32).max(woken).clamp(4, 16)
     }
 
     /// What a tracked generation adds for each vector, in tiles of this many.

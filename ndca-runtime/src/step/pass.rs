@@ -1,6 +1,6 @@
 //! Takes an engine through one pass: a tracked generation, or some generations of a spell.
 
-use super::activity::Activity;
+use super::activity::{Activity, HARDLY_ANY};
 use super::driver::{Passes, Stop};
 use super::engine::Engine;
 use super::generation::{Generation, Target};
@@ -32,7 +32,7 @@ impl Passes for Engine {
         }
         self.activity
             .note_edits(&self.scheme, &mut self.workers[0].found.woken);
-        let taken = match most.min(self.activity.leg().into()) as u32 {
+        let taken = match most.min(self.activity.leg(&self.scheme.plan).into()) as u32 {
             0 => self.step_tracked(),
             most => self.step_untracked(most),
         };
@@ -43,8 +43,13 @@ impl Passes for Engine {
             core::mem::swap(&mut self.now.words, &mut self.other);
         }
         self.world.generation += u64::from(depth);
-        let samples = self.activity.samples(self.scheme.tiling.len);
-        if samples.is_some_and(|mut tiles| !tiles.any(|tile| self.has_changed(tile))) {
+        let samples = self.activity.samples(&self.scheme);
+        if samples.is_some_and(|tiles| {
+            tiles
+                .filter(|&tile| self.has_changed(tile))
+                .nth(HARDLY_ANY)
+                .is_none()
+        }) {
             self.activity
                 .note_untracked(&self.scheme, self.world.program.is_chancy(), 0, true);
         }

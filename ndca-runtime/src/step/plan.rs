@@ -15,6 +15,8 @@ use core::ops::RangeInclusive;
 const THIN: RangeInclusive<i64> = 16..=128;
 const THIN_COST: f64 = 1.7;
 const THIN_PADDING: f64 = 1.015;
+/// A thin strip is at least this many margins long, since each strip reads two of them anew.
+const THIN_MARGINS: i64 = 8;
 /// A window takes a sixteenth of a buffer, up to a block of a wave; but at least this many vectors, which
 /// keeps a grid of 2048² within a tenth of its two buffers.
 const WINDOW_SHARE: usize = 16;
@@ -54,6 +56,8 @@ pub struct Plan {
     pub box_share: f64,
     /// The generations of a first such spell.
     pub spell: u32,
+    /// The generations of each of its legs, between which it may be cut short.
+    pub leg: u32,
     /// How it is ordered, unless generation by generation.
     pub wave: Option<Wave>,
     /// The most threads that are worth using.
@@ -98,7 +102,8 @@ impl Plan {
             |fold: &Fold| fold.strip * unit(fold.axis),
         );
         let thinnest = |axis| {
-            let folds = THIN.map(|strip| fold(program, axis, strip));
+            let strips = THIN.filter(|&strip| strip >= THIN_MARGINS * margin(program, axis));
+            let folds = strips.map(|strip| fold(program, axis, strip));
             let mut folds = folds.take_while(|fold| 2 * span(fold) <= span(&thick));
             folds.find(|&fold| {
                 vectors(fold) <= THIN_PADDING * vectors(thick)
@@ -130,6 +135,9 @@ impl Plan {
         } else {
             ((3.0 * tracking) as i64).min(most).max(1) as u32
         };
+        // Long enough that the tracked generation after it adds a fortieth.
+        let spell = ((40.0 * tracking) as u32).max(2).next_power_of_two();
+        let wave = choose_wave(costs, &vectors, fold);
         let due = costs.due(tracking / f64::from(horizon));
         Self {
             fold,
@@ -145,9 +153,13 @@ impl Plan {
             horizon,
             crowd: costs.vector / due,
             box_share: DUE_BOX / (due * volume(&vectors)),
-            // Long enough that the tracked generation after it adds a fortieth.
-            spell: ((40.0 * tracking) as u32).max(2).next_power_of_two(),
-            wave: choose_wave(costs, &vectors, fold),
+            spell,
+            leg: if wave.is_some() {
+                DEPTH as u32
+            } else {
+                (spell / 8).clamp(4, DEPTH as u32)
+            },
+            wave,
             threads: costs.threads(&vectors),
         }
     }
