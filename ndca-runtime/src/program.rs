@@ -3,7 +3,7 @@
 use crate::error::{Error, ErrorKind, Failure, error, failed};
 use crate::kernel::{Place, Sweeper};
 use crate::region::Point;
-use crate::storage::Packing;
+use crate::storage::{Packing, unit};
 use alloc::vec::Vec;
 
 /// Everything that the runtime knows of a rule.
@@ -88,6 +88,12 @@ impl Site {
 }
 
 impl Program {
+    /// The vectors along `axis` that it reads on each side.
+    #[inline]
+    pub(crate) fn margin(&self, axis: usize) -> i64 {
+        (self.reach[axis] + unit(axis) - 1) / unit(axis)
+    }
+
     /// Whether a cell's fate can depend on where it is.
     #[inline]
     pub(crate) fn is_placed(&self) -> bool {

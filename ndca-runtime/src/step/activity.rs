@@ -307,25 +307,24 @@ impl Activity {
         is_time.then(|| (first..first + SAMPLES).map(move |sample| mix(sample) as usize % len))
     }
 
-    /// Ends some generations of a spell, and with `or_all` the spell.
+    /// Ends some generations of a spell.
     #[inline]
-    pub fn note_untracked(
-        &mut self,
-        scheme: &Scheme,
-        is_chancy: bool,
-        generations: u32,
-        or_all: bool,
-    ) {
-        self.spell = if or_all { 0 } else { self.spell - generations };
+    pub fn note_untracked(&mut self, scheme: &Scheme, is_chancy: bool, generations: u32) {
+        self.spell -= generations;
         self.spent += generations;
         if self.all_due && scheme.plan.is_thin {
             self.regret += f64::from(generations);
         }
         if self.all_due && self.spell == 0 {
-            (self.all_due, self.age) = (false, 0);
-            self.due.fill(scheme.tiling.len);
-            self.later
-                .fill(if is_chancy { scheme.tiling.len } else { 0 });
+            self.end_spell(scheme, is_chancy);
         }
+    }
+
+    /// Ends a spell of all tiles, after which nothing is known of any.
+    pub fn end_spell(&mut self, scheme: &Scheme, is_chancy: bool) {
+        (self.spell, self.all_due, self.age) = (0, false, 0);
+        self.due.fill(scheme.tiling.len);
+        self.later
+            .fill(if is_chancy { scheme.tiling.len } else { 0 });
     }
 }

@@ -5,7 +5,6 @@
 
 use crate::program::Program;
 use crate::region::{AXES, Point};
-use crate::storage::unit;
 
 /// To copy a vector of one plane into a window.
 const COPY: f64 = 4.5;
@@ -26,11 +25,6 @@ const REFOLD: f64 = 50.0;
 const MEMORY: f64 = 25.0;
 /// To hand work to a thread and wait for it.
 const THREAD: f64 = 4000.0;
-
-/// The vectors along `axis` that a rule reads on each side.
-pub fn margin(program: &Program, axis: usize) -> i64 {
-    (program.reach[axis] + unit(axis) - 1) / unit(axis)
-}
 
 /// The vectors in a box of this size.
 pub fn volume(size: &Point) -> f64 {
@@ -71,7 +65,7 @@ impl Costs {
 
     /// The vectors that a box reads for each of its own.
     fn read(&self, size: &Point) -> f64 {
-        let along = |axis: usize| 1.0 + 2.0 * margin(self.program, axis) as f64 / size[axis] as f64;
+        let along = |axis: usize| 1.0 + 2.0 * self.program.margin(axis) as f64 / size[axis] as f64;
         (0..AXES).map(along).product()
     }
 
@@ -92,7 +86,7 @@ impl Costs {
         let mut axes = usize::from(ring)..self.program.ndim;
         for axis in axes.clone() {
             let mut end = plain;
-            end[axis] = margin(self.program, axis).min(slab[axis] / 2);
+            end[axis] = self.program.margin(axis).min(slab[axis] / 2);
             plain[axis] -= 2 * end[axis];
             if end.iter().all(|&len| len > 0) {
                 ends += 2.0
@@ -102,7 +96,7 @@ impl Costs {
         }
         let all = volume(slab) * self.windowed(piece);
         let has_plain =
-            !self.program.block && axes.all(|axis| slab[axis] > 2 * margin(self.program, axis));
+            !self.program.block && axes.all(|axis| slab[axis] > 2 * self.program.margin(axis));
         SLAB + if has_plain {
             all.min(ends + volume(&plain) * self.swept(&plain))
         } else {
@@ -131,7 +125,7 @@ impl Costs {
     /// The rows of a tile: four times the work of looking after it, and as many as a change wakes
     /// anyway, within limits that keep it small.
     pub fn tile_rows(&self) -> u32 {
-        let woken = (2 * margin(self.program, self.program.ndim - 1) as u32).next_power_of_two();
+        let woken = (2 * self.program.margin(self.program.ndim - 1) as u32).next_power_of_two();
         ((4.0 * TILE / self.vector) as u32).max(woken).clamp(4, 16)
     }
 

@@ -51,7 +51,7 @@ impl Passes for Engine {
                 .is_none()
         }) {
             self.activity
-                .note_untracked(&self.scheme, self.world.program.is_chancy(), 0, true);
+                .end_spell(&self.scheme, self.world.program.is_chancy());
         }
         Ok(())
     }
@@ -257,7 +257,7 @@ impl Engine {
             (0..depth).any(|ahead| crew.step(ahead, once(&shape.vectors)))
         };
         self.activity
-            .note_untracked(&self.scheme, self.world.program.is_chancy(), depth, false);
+            .note_untracked(&self.scheme, self.world.program.is_chancy(), depth);
         (!failed).then_some(depth)
     }
 

@@ -2,7 +2,7 @@
 //!
 //! Each choice has its candidates here, and [`Costs`] tells what they would cost.
 
-use super::costs::{Costs, DUE_BOX, margin, volume};
+use super::costs::{Costs, DUE_BOX, volume};
 use super::wave::Wave;
 use crate::program::Program;
 use crate::region::{AXES, Point, Region};
@@ -102,7 +102,7 @@ impl Plan {
             |fold: &Fold| fold.strip * unit(fold.axis),
         );
         let thinnest = |axis| {
-            let strips = THIN.filter(|&strip| strip >= THIN_MARGINS * margin(program, axis));
+            let strips = THIN.filter(|&strip| strip >= THIN_MARGINS * program.margin(axis));
             let folds = strips.map(|strip| fold(program, axis, strip));
             let mut folds = folds.take_while(|fold| 2 * span(fold) <= span(&thick));
             folds.find(|&fold| {
@@ -229,7 +229,7 @@ fn choose_piece(costs: &Costs, vectors: &Point, fold: Fold) -> Point {
     let window = |piece: &Point| {
         words(
             program,
-            &from_fn(|axis| piece[axis] + 2 * margin(program, axis)),
+            &from_fn(|axis| piece[axis] + 2 * program.margin(axis)),
         )
     };
     let is_cheap = |piece: &Point| costs.windowed(piece) <= WINDOW_EXCESS.1 * costs.windowed(&slab);
@@ -259,7 +259,7 @@ fn choose_wave(costs: &Costs, vectors: &Point, fold: Fold) -> Option<Wave> {
     let (program, slab) = (costs.program, slab(vectors, fold));
     (words(program, vectors) > CACHED && costs.waits_for_memory()).then_some(())?;
     // A seam is slower, and is to be a quarter of its axis at most. An axis too short for that stays whole.
-    let depth = |axis: usize| slab[axis] / (4 * margin(program, axis).max(1));
+    let depth = |axis: usize| slab[axis] / (4 * program.margin(axis).max(1));
     let is_cut = |block: &Point, axis: usize| depth(axis) > 2 && block[axis] < vectors[axis];
     let whole = |block: &Point| {
         from_fn(|axis| {

@@ -48,7 +48,7 @@ impl Shape {
                 .fold
                 .vectors(&difference(&stored.end, &layout.origin)),
         );
-        let margin: Point = from_fn(|axis| (reach[axis] + unit(axis) - 1) / unit(axis));
+        let margin: Point = from_fn(|axis| world.program.margin(axis));
         let mut inland = vectors;
         for axis in (0..AXES).filter(|&axis| margin[axis] > 0) {
             let [first, last] = [held.start[axis] + unit(axis) - 1, held.end[axis]]

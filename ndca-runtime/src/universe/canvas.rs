@@ -64,7 +64,7 @@ impl Canvas {
             self.origins[lane..].fill(origin);
             all = all.hull(&Region::at([0; AXES], size));
         }
-        let margin = from_fn(|axis| (program.reach[axis] + unit(axis) - 1) / unit(axis));
+        let margin = from_fn(|axis| program.margin(axis));
         (self.lattice, self.len) =
             Lattice::of(program.packing, program.ndim, &all.grow(&margin, 1));
         let second = self.len.min(usize::MAX / 4).next_multiple_of(2 * GAP) + GAP;
