@@ -42,6 +42,8 @@ pub struct Automaton {
     pub metadata: Metadata,
     /// Every file that was read, as an absolute path. Editing one rebuilds the rule.
     pub files: Vec<PathBuf>,
+    /// The name of each file that a line of the IR may be in.
+    pub file_names: Vec<String>,
 }
 
 /// The directives that describe a rule without changing what it does.

@@ -108,6 +108,7 @@ fn failure(header: &Header, errors: Vec<TokenStream>, files: &[PathBuf]) -> Toke
         #conditions
         #visibility type #name = #broken<{ #first }>;
         #conditions
+        #[allow(non_upper_case_globals)]
         #visibility const #name: #name = {
             #(#rest)*
             #(let _ = ::core::include_bytes!(#files);)*

@@ -38,8 +38,8 @@ pub use value::{Array, CellSet, Tag, Vector};
 #[doc(hidden)]
 pub mod generated {
     pub use crate::kernel::{
-        BitDraws, Bits, Course, Edge, Isa, Kernel, L8, L16, L32, L64, LaneDraws, Mask, Place, Rows,
-        Sweep, Walk, baseline, dispatch, scalar, slide,
+        BitDraws, Bits, Course, Edge, Isa, Kernel, L8, L16, L32, L64, LaneDraws, Listing, Mask,
+        Memo, Place, Recipe, Rows, Spot, Sweep, Walk, baseline, dispatch, scalar, slide,
     };
     pub use crate::program::{Declared, Program, Site};
     pub use crate::rule::param;

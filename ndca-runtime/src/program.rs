@@ -1,7 +1,7 @@
 //! A compiled rule as plain data, so that the stepping loops are built once and not for each rule.
 
 use crate::error::{Error, ErrorKind, Failure, error, failed};
-use crate::kernel::{Place, Sweeper};
+use crate::kernel::{Place, Recipe, Sweeper};
 use crate::region::Point;
 use crate::storage::{Packing, unit};
 use alloc::vec::Vec;
@@ -31,6 +31,8 @@ pub struct Program {
     pub cell: fn(&[u8], &Place<'_>, usize) -> Result<u8, usize>,
     /// The checks that can fail.
     pub sites: &'static [Site],
+    /// The tables that its kernels make as they go.
+    pub memos: &'static [Recipe],
     /// Steps a box of vectors once.
     pub sweep: Sweeper,
     /// For a rule that depends on time: a kernel that writes nothing, and fails for each cell that might

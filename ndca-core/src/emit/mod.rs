@@ -4,6 +4,8 @@ mod interface;
 mod palette;
 mod program;
 
+pub use program::module;
+
 use crate::automaton::{Automaton, Header};
 use crate::kernel::Kind;
 use proc_macro2::TokenStream;
@@ -32,7 +34,7 @@ pub fn rule(header: &Header, automaton: &Automaton) -> TokenStream {
         .into_iter()
         .find(|kind| asks(kind.name()))
         .or(asks("reference").then_some(Kind::Scalar));
-    let program = program::module(
+    let program = module(
         automaton,
         &syn::ext::IdentExt::unraw(name).to_string(),
         forced,

@@ -3,9 +3,12 @@
 use super::palette;
 use crate::automaton::Automaton;
 use crate::ir::{Function, Input, MAX_NDIM, Offset, Op};
-use crate::kernel::{self, Data, Kind, Scalar};
-use crate::optimise::{Cells, optimise, restless, uniform_void};
+use crate::kernel::{self, Data, Kernel, Kind, scalar};
+use crate::optimise::{Cells, from_origin, optimise, restless, uniform_void};
 use std::collections::BTreeMap;
+
+/// A second form of a kernel must take less than this share of the time of the first.
+const WORTH_A_SECOND: f64 = 0.85;
 
 /// The text of the module, and what the public items need to know of it.
 pub struct Module {
@@ -41,10 +44,10 @@ pub fn module(automaton: &Automaton, name: &str, forced: Option<Kind>, optimised
     };
     // Asking whether the cells that are written will change takes their states too.
     let (reads, mut data) = (
-        kernel::reads(next, if is_timed { writes } else { &[] }),
+        scalar::reads(next, if is_timed { writes } else { &[] }),
         Data::default(),
     );
-    let mut items = Scalar::function("next", next, &reads, &mut data);
+    let mut items = scalar::function("next", next, &reads, &mut data);
     items += &transition(&reads, shape, writes.len(), &mut data);
     for (number, export) in automaton.exports.iter().enumerate() {
         items += &direct(
@@ -53,8 +56,7 @@ pub fn module(automaton: &Automaton, name: &str, forced: Option<Kind>, optimised
             &mut data,
         );
     }
-    let (kind, kernel, explanation) =
-        kernel::choose(automaton, (next, "next", &reads), forced, &mut data);
+    let (kind, kernel, explanation) = step(automaton, (next, &reads), forced, &mut data);
     items += &format!("mod step {{ use super::*; {} }}", kernel.code);
     let void = uniform_void(next);
     let cells = Cells {
@@ -85,10 +87,11 @@ pub fn module(automaton: &Automaton, name: &str, forced: Option<Kind>, optimised
     });
     items += &format!(
         "const PARAMS: &[i64] = &{initial:?};
+        const MEMOS: &[rt::Recipe] = &[{memos}];
         pub(super) static PROGRAM: rt::Program = rt::Program {{
             name: {name:?}, golly: {golly:?}, ndim: {ndim}, states: {states}, colors: &{colors:?}, params: &[{params}],
             block: {block}, reach: {reach:?}, reads: {reads}, cell: |cells, place, member| next(cells, place).map(|states| states[member]),
-            sites: {sites}, sweep: step::sweep, restless: {restless}, packing: rt::Packing::{packing},
+            sites: {sites}, memos: MEMOS, sweep: step::sweep, restless: {restless}, packing: rt::Packing::{packing},
             cost: {cost}, start_cost: {start_cost}, uses_position: {position}, uses_generation: {uses_generation},
             uses_draws: {uses_draws}, void_is_uniform: {void},
         }};",
@@ -100,6 +103,7 @@ pub fn module(automaton: &Automaton, name: &str, forced: Option<Kind>, optimised
         params = params.collect::<String>(),
         reads = data.offsets(&reads, *ndim),
         sites = sites(next),
+        memos = data.recipes.join(", "),
         packing = kernel.planes.map_or("Bytes".into(), |planes| format!("Planes({planes})")),
         cost = kernel.cost.ceil() as u32,
         start_cost = kernel.start_cost.ceil() as u32,
@@ -110,6 +114,41 @@ pub fn module(automaton: &Automaton, name: &str, forced: Option<Kind>, optimised
         items: items + &data.items(),
         explanation,
     }
+}
+
+/// The kernel that steps the rule. A grid has no negative coordinates, so one that gains much by knowing that
+/// has a second form for grids.
+fn step(
+    automaton: &Automaton,
+    (next, reads): (&Function, &[Offset]),
+    forced: Option<Kind>,
+    data: &mut Data,
+) -> (Kind, Kernel, String) {
+    let (kind, mut kernel, explanation) =
+        kernel::choose(automaton, (next, "next", reads), forced, data);
+    let Some(bounded) = from_origin(next).filter(|_| !automaton.block && kind != Kind::Scalar)
+    else {
+        return (kind, kernel, explanation);
+    };
+    let built = kernel::build(kind, automaton, (&bounded, "next", reads), data).ok();
+    let Some((quicker, more)) =
+        built.filter(|built| built.0.estimate() < WORTH_A_SECOND * kernel.estimate())
+    else {
+        return (kind, kernel, explanation);
+    };
+    kernel.code = format!(
+        "mod open {{ use super::*; {} }} mod bounded {{ use super::*; {} }}
+        pub(super) fn sweep(sweep: rt::Sweep<'_>) -> bool {{
+            if sweep.is_bounded() {{ bounded::sweep(sweep) }} else {{ open::sweep(sweep) }}
+        }}",
+        kernel.code, quicker.code
+    );
+    (kernel.cost, kernel.start_cost, *data) = (quicker.cost, quicker.start_cost, more);
+    (
+        kind,
+        kernel,
+        format!("{explanation}; on a `Grid` about {:.0}", quicker.estimate()),
+    )
 }
 
 /// The module with the `restless` kernel, if a kernel of the rule's own kind takes that function.
@@ -123,7 +162,7 @@ fn probe(
     let kernel;
     (kernel, *data) = kernel::build(kind, automaton, (function, "restless", reads), data).ok()?;
     let scalar =
-        (kind == Kind::Scalar).then(|| Scalar::function("restless", function, reads, data));
+        (kind == Kind::Scalar).then(|| scalar::function("restless", function, reads, data));
     Some(format!(
         "mod probe {{ use super::*; {} {} }}",
         scalar.unwrap_or_default(),
@@ -144,7 +183,7 @@ fn sites(function: &Function) -> String {
 /// A function for a direct call.
 fn direct(name: &str, function: &Function, data: &mut Data) -> String {
     let (body, len) = (
-        Scalar::body(function, &[], data, str::to_owned),
+        scalar::body(function, &[], data, ""),
         function.outputs.len(),
     );
     format!(

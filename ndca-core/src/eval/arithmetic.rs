@@ -7,6 +7,8 @@ use crate::syntax::Span;
 use crate::syntax::ast::{Operator, Prefix};
 use crate::value::{Int, SetOperator, Type, Value, Why};
 
+const NOT_A_NUMBER: &str = "a Cell is not a number: `cell.id` is its Integer, and `#(n)` is a Cell";
+
 /// The components of a Vector or an Integer, cut, padded or repeated to `len`.
 pub(super) fn components(value: &Value, len: usize) -> Vec<Int> {
     let mut components = match value {
@@ -61,7 +63,7 @@ impl Evaluator<'_> {
             (a, b, Some(operator)) => self.combine_sets(operator, a, b, span)?,
             _ => None,
         };
-        result.ok_or_else(|| undefined(operator.text(), &a.value, &b.value, span))
+        result.ok_or_else(|| self.undefined(operator.text(), &a.value, &b.value, span))
     }
 
     /// `op` on two operands, each an Integer or a Vector.
@@ -171,45 +173,57 @@ impl Evaluator<'_> {
             .maybe_help((ty == Type::Cell).then_some(NOT_A_NUMBER))
             .into())
     }
-}
 
-const NOT_A_NUMBER: &str = "a Cell is not a number: `cell.id` is its Integer, and `#(n)` is a Cell";
-
-/// The error for an operator that these operands do not have.
-pub(super) fn undefined(operator: &str, a: &Value, b: &Value, span: Span) -> Stop {
-    use Type::{Cell, CellSet, Integer, IntegerSet, Null, Pattern, Regex, Tag, Vector, VectorSet};
-    let (a, b) = (a.type_of(), b.type_of());
-    let is_equality = matches!(operator, "==" | "!=");
-    let on_sets = matches!(operator, "|" | "&" | "-" | "^");
-    let help = match (&a, &b) {
-        (Cell | Tag | CellSet, Integer) | (Integer, Cell | Tag | CellSet)
-            if is_equality || operator == "is" =>
-        {
-            Some("a Cell is not a number: write `#1` for a state, or `cell.id` for its Integer")
-        }
-        (Cell | Tag, IntegerSet) => Some("a set of states is written `#1..#3` or `{#1, #3}`"),
-        (_, Null) | (Null, _) => Some("to test for `NULL`, write `x is Null`"),
-        (Integer | Vector(_), IntegerSet | VectorSet(_)) | (_, Pattern(_) | Regex | Type::Type)
-            if is_equality =>
-        {
-            Some("to test a value against a set, pattern or type, write `is`")
-        }
-        (IntegerSet | VectorSet(_), Integer | Vector(_))
-        | (Integer | Vector(_), IntegerSet | VectorSet(_)) => Some(if on_sets {
-            "`..` binds tightly, so write `0..(n - 1)`; a set of one member is `{n}`"
-        } else {
-            "`..` binds tightly, so an end with an operator needs parentheses: `0..(n + 1)`"
-        }),
-        (Tag | CellSet, Tag | CellSet) if operator == "+" => {
-            Some("the union of sets is `|`; only `@states` joins tags with `+`")
-        }
-        (Cell, _) | (_, Cell) if operator != "is" && !is_equality => Some(NOT_A_NUMBER),
-        (Type::String, _) | (_, Type::String) => Some("`str(x)` and `int(s)` convert"),
-        (Type::Array(_), Cell | Tag | CellSet) => {
-            Some("to test the cells of an Array, use `.all(set)`, `.any(set)` or `.count(set)`")
-        }
-        _ => None,
-    };
-    let message = format!("cannot apply `{operator}` to {a} and {b}");
-    Diagnostic::new(span, message).maybe_help(help).into()
+    /// The error for an operator that these operands do not have.
+    pub(super) fn undefined(&self, operator: &str, a: &Value, b: &Value, span: Span) -> Stop {
+        use Type::{
+            Cell, CellSet, Integer, IntegerSet, Null, Pattern, Regex, Tag, Vector, VectorSet,
+        };
+        let (a, b) = (a.type_of(), b.type_of());
+        let is_equality = matches!(operator, "==" | "!=");
+        let on_sets = matches!(operator, "|" | "&" | "-" | "^");
+        let help = match (&a, &b) {
+            (Cell | Tag | CellSet, Integer) | (Integer, Cell | Tag | CellSet)
+                if is_equality || operator == "is" =>
+            {
+                Some("a Cell is not a number: write `#1` for a state, or `cell.id` for its Integer")
+            }
+            (Cell | Tag, IntegerSet) => Some("a set of states is written `#1..#3` or `{#1, #3}`"),
+            (_, Null) | (Null, _) => Some("to test for `NULL`, write `x is Null`"),
+            (Integer | Vector(_), IntegerSet | VectorSet(_))
+            | (_, Pattern(_) | Regex | Type::Type)
+                if is_equality =>
+            {
+                Some("to test a value against a set, pattern or type, write `is`")
+            }
+            (IntegerSet | VectorSet(_), Integer | Vector(_))
+            | (Integer | Vector(_), IntegerSet | VectorSet(_)) => {
+                Some(match (self.sources.has_mark(span, ".."), on_sets) {
+                    (true, true) => {
+                        "`..` binds tightly, so write `0..(n - 1)`; a set of one member is `{n}`"
+                    }
+                    (true, false) => {
+                        "`..` binds tightly, so an end with an operator needs parentheses: `0..(n + 1)`"
+                    }
+                    (false, true) => {
+                        "a set of one member is `{x}`, so write `set - {x}` or `set | {x}`"
+                    }
+                    (false, false) => {
+                        "a set has no arithmetic: add a member with `set | {x}`, or work on each in `for x in set { }`"
+                    }
+                })
+            }
+            (Tag | CellSet, Tag | CellSet) if operator == "+" => {
+                Some("the union of sets is `|`; only `@states` joins tags with `+`")
+            }
+            (Cell, _) | (_, Cell) if operator != "is" && !is_equality => Some(NOT_A_NUMBER),
+            (Type::String, _) | (_, Type::String) => Some("`str(x)` and `int(s)` convert"),
+            (Type::Array(_), Cell | Tag | CellSet) => {
+                Some("to test the cells of an Array, use `.all(set)`, `.any(set)` or `.count(set)`")
+            }
+            _ => None,
+        };
+        let message = format!("cannot apply `{operator}` to {a} and {b}");
+        Diagnostic::new(span, message).maybe_help(help).into()
+    }
 }

@@ -93,7 +93,10 @@ impl Evaluator<'_> {
             arguments.positional.len(),
         ) else {
             let message = format!("`{name}` takes two or more arguments, without names");
-            let help = format!("for the components of one Vector, write `v.{name}`");
+            let help = match arguments.positional.first().map(|operand| &operand.value) {
+                Some(Value::Array(_)) => super::member::extreme_of_cells(name),
+                _ => format!("for the components of one Vector, write `v.{name}`"),
+            };
             return Err(Diagnostic::new(span, message).help(help).into());
         };
         let mut result = self.number(first)?.clone();

@@ -318,7 +318,12 @@ impl<'a> Evaluator<'a> {
         let quoted = self.quote(func.name.symbol);
         let span = self.frame.call.map_or(name, |call| call.1);
         match result {
-            Slot::Value(value) => Ok(value),
+            Slot::Value(value) => {
+                if func.result.is_none() && self.is_loose(&value) {
+                    self.loose.push((value.clone(), func.name.symbol));
+                }
+                Ok(value)
+            }
             Slot::Varies(ty, why) => {
                 Err(self.cannot_vary(&format!("the result of {quoted}"), &ty, span, why))
             }

@@ -10,9 +10,6 @@ use std::rc::Rc;
 /// A formula with more leaves than this becomes a truth value for each state.
 const LEAVES: usize = 32;
 
-/// A set that depends on one integer with at most this many values is looked up in a table.
-const TABLE: u64 = 1024;
-
 impl Evaluator<'_> {
     /// Whether `cell` is in `set`.
     pub(super) fn contains(&mut self, set: &CellSet, cell: Int) -> Int {
@@ -27,6 +24,12 @@ impl Evaluator<'_> {
                 let own = self.tabulate(cell, |this, state| declared(this, state).unwrap_or(0));
                 let equal = self.op(Binary::Eq, own, value);
                 self.op(Binary::And, has, equal)
+            }
+            CellSet::Between(low, high) => {
+                let below = self.op(Binary::Lt, cell, low);
+                let above = self.op(Binary::Lt, high, cell);
+                let outside = self.op(Binary::Or, below, above);
+                self.not(outside)
             }
             CellSet::Each(ref members) => {
                 let member = self.pick(cell, members);
@@ -68,9 +71,13 @@ impl Evaluator<'_> {
 
     /// A formula as a value, kept small.
     pub(super) fn formula(&mut self, set: CellSet, span: Span) -> Outcome<Value> {
-        if let CellSet::Valued(_, Int::Known(value)) = set {
+        if let CellSet::Valued(tag, Int::Known(value)) = set {
             self.spend(self.grid.states / 4, span)?;
-            return Ok(Value::states(self.given(&set, value)));
+            let states = self.tags[tag].having(value);
+            if states.len() == 0 {
+                self.undeclared = Some((span, tag));
+            }
+            return Ok(Value::states(states));
         }
         if let Ok(states) = set.constant() {
             return Ok(Value::states(states));
@@ -88,90 +95,120 @@ impl Evaluator<'_> {
 
     /// `a..b` between cells.
     pub(super) fn states_between(&mut self, a: Int, b: Int, span: Span) -> Outcome<Value> {
-        self.spend(4 * self.grid.states, span)?;
+        self.spend(self.grid.states / 4, span)?;
         let (low, high) = (self.op(Binary::Min, a, b), self.op(Binary::Max, a, b));
-        let states = 0..self.grid.states;
-        let between = |state: usize| {
-            let below = self.op(Binary::Lt, state.into(), low);
-            let above = self.op(Binary::Lt, high, state.into());
-            let outside = self.op(Binary::Or, below, above);
-            self.not(outside)
+        self.formula(CellSet::Between(low, high), span)
+    }
+
+    /// One set where a condition holds, and another elsewhere.
+    pub(super) fn choose_set(
+        &mut self,
+        condition: Int,
+        yes: Rc<CellSet>,
+        no: Rc<CellSet>,
+        span: Span,
+    ) -> Outcome<Value> {
+        // `if c { s |= t }` mentions `s` once, so that a loop of them stays small.
+        let set = match &*yes {
+            CellSet::Combined(SetOperator::Union, old, more) if Rc::ptr_eq(old, &no) => {
+                let none = Rc::new(CellSet::Known(States::default()));
+                let more = CellSet::Choice(condition, more.clone(), none);
+                CellSet::Combined(SetOperator::Union, no, Rc::new(more))
+            }
+            _ => CellSet::Choice(condition, yes, no),
         };
-        Ok(assemble(&Type::CellSet, states.map(between).collect()))
+        self.formula(set, span)
+    }
+
+    /// Some cells among which are all the members of `set`, each with whether it is one.
+    pub(super) fn candidates(&mut self, set: &CellSet, span: Span) -> Outcome<Vec<(Int, Int)>> {
+        let possible = self.bounds(set, &|_| None)[1];
+        let (mut cells, mut states) = (Vec::new(), States::default());
+        self.cover(set, &mut cells, &mut states);
+        // Cells that vary must be told apart in pairs.
+        if cells.len() * (cells.len() + states.len()) > possible.len() * set.size() {
+            (cells, states) = (Vec::new(), possible);
+        }
+        let states = states.combine(SetOperator::Intersection, possible);
+        cells.splice(0..0, states.members().map(Int::Known));
+        let members = self.contains_each(set, cells.iter().copied(), span)?;
+        Ok(cells.into_iter().zip(members).collect())
+    }
+
+    /// Adds varying cells and constant states that between them hold `set`.
+    fn cover(&self, set: &CellSet, cells: &mut Vec<Int>, states: &mut States) {
+        match set {
+            CellSet::One(cell) if cells.contains(cell) => {}
+            CellSet::One(cell) => cells.push(*cell),
+            CellSet::Combined(SetOperator::Intersection, a, b) => {
+                let is_known = matches!(**a, CellSet::Known(_));
+                self.cover(if is_known { b } else { a }, cells, states);
+            }
+            CellSet::Combined(SetOperator::Difference, a, _) => self.cover(a, cells, states),
+            CellSet::Combined(_, a, b) | CellSet::Choice(_, a, b) => {
+                self.cover(a, cells, states);
+                self.cover(b, cells, states);
+            }
+            _ => *states = states.combine(SetOperator::Union, self.bounds(set, &|_| None)[1]),
+        }
+    }
+
+    /// The states that are surely in `set`, and those that may be, given the values of some of its integers.
+    pub(super) fn bounds(&self, set: &CellSet, given: &dyn Fn(Int) -> Option<i64>) -> [States; 2] {
+        let (none, all) = (States::default(), States::below(self.grid.states));
+        let exact = match *set {
+            CellSet::Known(states) => Some(states),
+            CellSet::One(cell) => given(cell).map(States::one),
+            CellSet::Tagged(tag) => given(tag).map(|tag| self.tags[tag as usize].states),
+            CellSet::Valued(tag, value) => match given(value) {
+                Some(value) => Some(self.tags[tag].having(value)),
+                None => return [none, self.tags[tag].declared()],
+            },
+            CellSet::Between(..) | CellSet::Each(_) => None,
+            CellSet::Combined(operator, ref a, ref b) => {
+                let ([surely, maybe], b) = (self.bounds(a, given), self.bounds(b, given));
+                let less = |a: States, b| a.combine(SetOperator::Difference, b);
+                let difference = [less(surely, b[1]), less(maybe, b[0])];
+                return match operator {
+                    SetOperator::Difference => difference,
+                    SetOperator::Either => [
+                        difference[0].combine(SetOperator::Union, less(b[0], maybe)),
+                        difference[1].combine(SetOperator::Union, less(b[1], surely)),
+                    ],
+                    _ => [
+                        surely.combine(operator, b[0]),
+                        maybe.combine(operator, b[1]),
+                    ],
+                };
+            }
+            CellSet::Choice(condition, ref yes, ref no) => {
+                if let Some(truth) = given(condition) {
+                    return self.bounds(if truth == 0 { no } else { yes }, given);
+                }
+                let (yes, no) = (self.bounds(yes, given), self.bounds(no, given));
+                return [
+                    yes[0].combine(SetOperator::Intersection, no[0]),
+                    yes[1].combine(SetOperator::Union, no[1]),
+                ];
+            }
+        };
+        exact.map_or([none, all], |states| [states; 2])
     }
 
     pub(super) fn cell_set_len(&mut self, set: &CellSet, span: Span) -> Outcome<Int> {
         if let CellSet::Known(states) = set {
             return Ok(states.len().into());
         }
-        let members = self.memberships(set, span)?;
-        Ok(self.total(&members))
-    }
-
-    /// The lowest state of a set, which must have one.
-    pub(super) fn first(&mut self, set: &CellSet, span: Span) -> Outcome<Int> {
-        let (state, empty) = self.lowest(set, span)?;
-        let (state, empty) = (self.vary(state, set.why()), self.vary(empty, set.why()));
-        self.check(empty, span, || {
-            "this set is empty, so it has no state to give".into()
-        })?;
-        Ok(state)
-    }
-
-    /// The lowest state of a set, and whether it is empty.
-    fn lowest(&mut self, set: &CellSet, span: Span) -> Outcome<(Int, Int)> {
-        let mut inputs = Vec::new();
-        set.inputs(&mut inputs);
-        inputs.dedup();
-        Ok(match (set, &inputs[..]) {
-            (CellSet::Known(states), _) => {
-                let first = states.first();
-                (Int::Known(first.unwrap_or(0)), first.is_none().into())
+        let (candidates, mut counted) = (self.candidates(set, span)?, Vec::new());
+        for (at, &(cell, mut member)) in candidates.iter().enumerate() {
+            for &(earlier, _) in candidates[..at].iter().filter(|_| cell.why().is_some()) {
+                let same = self.op(Binary::Eq, cell, earlier);
+                let new = self.not(same);
+                member = self.op(Binary::And, member, new);
             }
-            (&CellSet::One(cell), _) => (cell, Int::FALSE),
-            (&CellSet::Choice(condition, ref yes, ref no), _) => {
-                let (yes, no) = (self.lowest(yes, span)?, self.lowest(no, span)?);
-                let state = self.choose(condition, yes.0, no.0);
-                (state, self.choose(condition, yes.1, no.1))
-            }
-            (_, &[input]) if self.range(input).count() <= TABLE => {
-                let values = self.range(input).count() as usize;
-                self.spend(values * set.size() * self.grid.states / 4, span)?;
-                let first = |this: &Self, value| this.given(set, value).first();
-                let state = self.tabulate(input, |this, value| first(this, value).unwrap_or(0));
-                (
-                    state,
-                    self.tabulate(input, |this, value| first(this, value).is_none().into()),
-                )
-            }
-            _ => {
-                let members = self.memberships(set, span)?;
-                let mut state = Int::Known(0);
-                for (candidate, &member) in members.iter().enumerate().rev() {
-                    state = self.choose(member, candidate.into(), state);
-                }
-                let any = self.any(&members);
-                (state, self.not(any))
-            }
-        })
-    }
-
-    /// The states of a set whose only input has this value.
-    fn given(&self, set: &CellSet, input: i64) -> States {
-        match set {
-            CellSet::Known(states) => *states,
-            CellSet::One(_) => States::one(input),
-            CellSet::Tagged(_) => self.tags[input as usize].states,
-            CellSet::Valued(tag, _) => {
-                let values = (0..).zip(&self.tags[*tag].values);
-                let matching = values.filter(|(_, value)| **value == Some(input));
-                matching.map(|(state, _)| state).collect()
-            }
-            CellSet::Each(members) => States::below(if input == 0 { 0 } else { members.len() }),
-            CellSet::Combined(operator, a, b) => self
-                .given(a, input)
-                .combine(*operator, self.given(b, input)),
-            CellSet::Choice(_, yes, no) => self.given(if input == 0 { no } else { yes }, input),
+            counted.push(member);
         }
+        let len = self.total(&counted);
+        Ok(self.vary(len, set.why()))
     }
 }

@@ -1,6 +1,6 @@
 //! Truth, comparisons and `is`.
 
-use super::arithmetic::{components, is_numeric, padded_len, undefined};
+use super::arithmetic::{components, is_numeric, padded_len};
 use super::{Evaluator, Operand, Outcome};
 use crate::diagnostic::{Diagnostic, counted};
 use crate::ir::Binary;
@@ -57,7 +57,7 @@ impl Evaluator<'_> {
             _ if is_numeric(a) && is_numeric(b) => Some(self.order(comparison, a, b, span)?),
             _ => None,
         };
-        result.ok_or_else(|| undefined(comparison.text(), a, b, span))
+        result.ok_or_else(|| self.undefined(comparison.text(), a, b, span))
     }
 
     /// A comparison other than `!=` between two operands, each an Integer or a Vector.
@@ -110,7 +110,7 @@ impl Evaluator<'_> {
                         let (a, b) = (a.type_of(), b.type_of());
                         let error = Diagnostic::new(span, format!("cannot compare {a} with {b}"))
                             .note(self.why_not_a_cell(other))
-                            .help("test membership with `is`: `cell is set`, or `not cell is set`");
+                            .help(self.loose_result(other).unwrap_or("test membership with `is`: `cell is set`, or `not cell is set`".into()));
                         return Err(error.into());
                     }
                 }
@@ -184,7 +184,7 @@ impl Evaluator<'_> {
             }
             _ => match (self.as_cell(a), self.as_cell_set(b)) {
                 (Some(cell), Some(set)) => self.contains(&set, cell),
-                _ => return Err(undefined("is", a, b, span)),
+                _ => return Err(self.undefined("is", a, b, span)),
             },
         })
     }

@@ -20,9 +20,10 @@ impl Evaluator<'_> {
             }
             ("Cell" | "CellSet", Type::IntegerSet) => "a set of states is `#1..#3` or `{#1, #3}`",
             ("Cell", Type::Tag | Type::CellSet) => {
-                return error
-                    .note(self.why_not_a_cell(value))
-                    .help("`.first` is its lowest state");
+                return error.note(self.why_not_a_cell(value)).help(
+                    self.loose_result(value)
+                        .unwrap_or("`.first` is its lowest state".into()),
+                );
             }
             ("Integer", Type::Cell) => "a Cell's number is `.id`",
             ("Integer", Type::String) => "`int(s)` converts it",
@@ -46,6 +47,44 @@ impl Evaluator<'_> {
             _ => "varies".to_owned(),
         };
         format!("only a constant set of exactly one state counts as a Cell, and this one {fault}")
+    }
+
+    /// The help for a set that is only one because a function's result has no type written.
+    pub(super) fn loose_result(&self, value: &Value) -> Option<String> {
+        let (_, func) = self
+            .loose
+            .iter()
+            .rfind(|(result, _)| result.shares(value))?;
+        Some(format!(
+            "{} returns one state on each path, so give it the result `-> Cell`",
+            self.quote(*func)
+        ))
+    }
+
+    /// Whether a value is a Tag or a CellSet, and yet one state on each path that leads to it.
+    pub(super) fn is_loose(&self, value: &Value) -> bool {
+        let mut is_single = true;
+        match value {
+            Value::CellSet(set) if set.why().is_some() => set.walk(&mut |part| {
+                is_single &= match *part {
+                    CellSet::Known(states) => states.len() == 1,
+                    CellSet::Tagged(tag) => self.names_single_states(tag),
+                    CellSet::One(_) | CellSet::Choice(..) => true,
+                    _ => false,
+                };
+            }),
+            &Value::Tag(tag) => is_single = tag.why().is_some() && self.names_single_states(tag),
+            _ => is_single = false,
+        }
+        is_single
+    }
+
+    /// Whether a tag that varies is chosen among ones with a single state, as far as its range tells.
+    fn names_single_states(&self, tag: Int) -> bool {
+        let Range { min, max } = self.range(tag);
+        [min, max]
+            .iter()
+            .all(|&tag| self.tags[tag as usize].states.len() == 1)
     }
 
     fn wrong<T>(&self, expected: &str, operand: &Operand) -> Outcome<T> {

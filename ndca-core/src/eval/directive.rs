@@ -32,6 +32,8 @@ pub fn evaluate(
         meanings: meanings(sources, program),
         grid: Grid::new(&program.directives),
         tags: Vec::new(),
+        undeclared: None,
+        loose: Vec::new(),
         stage: Stage::Init,
         frame: Frame::new(&program.globals, None, 0),
         callers: Vec::new(),
@@ -142,6 +144,7 @@ impl<'a> Evaluator<'a> {
             params: mem::take(&mut self.grid.params),
             metadata,
             files: self.sources.paths.clone(),
+            file_names: self.sources.file_names(),
         })
     }
 

@@ -7,7 +7,7 @@
 use super::{Evaluator, Outcome, Slot};
 use crate::ir::Binary;
 use crate::syntax::Span;
-use crate::value::{CellSet, Int, Value};
+use crate::value::{Int, Value};
 use std::mem;
 use std::rc::Rc;
 
@@ -306,7 +306,7 @@ impl Evaluator<'_> {
                 let (Some(yes), Some(no)) = (self.as_cell_set(yes), self.as_cell_set(no)) else {
                     return Ok(None);
                 };
-                self.formula(CellSet::Choice(condition, yes, no), span)?
+                self.choose_set(condition, yes, no, span)?
             }
         }))
     }

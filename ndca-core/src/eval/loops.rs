@@ -1,7 +1,7 @@
 //! `for`, which is always unrolled, and `while`, which in compiled code is a loop of the IR.
 
 use super::convert::assemble;
-use super::flow::{Exit, Flow, Kind, Sequence};
+use super::flow::{Flow, Kind, Sequence};
 use super::reason::Reason;
 use super::{Evaluator, Operand, Outcome, Slot, Stage, Stop};
 use crate::diagnostic::Diagnostic;
@@ -29,12 +29,6 @@ fn numbered<'v>(values: impl Iterator<Item = Value> + 'v) -> Items<'v> {
         value,
         present: Int::TRUE,
     }))
-}
-
-/// A value that an IR loop carries, as one variable for each of its integers.
-struct Carried {
-    ty: Type,
-    variables: Vec<Id>,
 }
 
 impl Evaluator<'_> {
@@ -194,43 +188,47 @@ impl Evaluator<'_> {
         let flow = self.turn(condition, body, head)?;
         self.frame.loops.pop();
         let mut flow = self.rejoin(flow, Kind::Continue, head)?;
-        let (mut stop, leave) = (flow.take(Kind::Break), flow.take(Kind::Leave));
-
-        for (&slot, carried) in assigned.iter().zip(&mut carried) {
-            self.carry_on(slot, carried, stop.as_ref(), flow.onward.is_some(), head)?;
-        }
-        let left = leave
-            .as_ref()
-            .map(|leave| self.carry_out(&Value::Integer(leave.taken), head));
-        let result = match leave.as_ref().map(|leave| &leave.slots[0]) {
-            Some(Slot::Value(value)) if value.why().is_some() => Some(self.carry_out(value, head)?),
-            _ => None,
-        };
-        let again = self.node(flow.onward.unwrap_or(Int::FALSE));
-        let finished = self.ir.end_loop(again);
-
-        let after = |this: &mut Self, carried: Carried| {
-            let read = |&variable| Int::Varying(this.ir.after(finished, variable), why);
-            assemble(&carried.ty, carried.variables.iter().map(read).collect())
-        };
-        let mut flow = Flow::NONE;
-        self.frame.slots = stop
-            .as_mut()
-            .map(|stop| mem::take(&mut stop.slots))
-            .unwrap_or_default();
-        if stop.is_some() {
-            flow.onward = Some(Int::TRUE);
-            for (&slot, carried) in assigned.iter().zip(carried) {
-                if let (Some(carried), Slot::Value(_)) = (carried, &self.frame.slots[slot]) {
-                    self.frame.slots[slot] = Slot::Value(after(self, carried));
+        let (stop, mut leave) = (flow.take(Kind::Break), flow.take(Kind::Leave));
+        for (&slot, variables) in assigned.iter().zip(carried) {
+            if let (Some(_), Some(Slot::Value(next))) = (flow.onward, self.frame.slots.get(slot)) {
+                for (variable, next) in variables
+                    .into_iter()
+                    .zip(self.flatten(&next.clone(), head)?)
+                {
+                    let next = self.node(next);
+                    self.ir.set_next(variable, next);
                 }
             }
         }
-        if let (Some(mut leave), Some(left)) = (leave, left.transpose()?) {
-            leave.taken = Int::Varying(self.ir.after(finished, left.variables[0]), why);
-            if let Some(result) = result {
-                leave.slots[0] = Slot::Value(after(self, result));
+
+        // What the last turn leaves: the variables where it stops, and the result where it leaves the function.
+        let stops = stop.is_some();
+        let mut slots = stop.map(|stop| stop.slots).unwrap_or_default();
+        let variables = (slots.iter_mut().enumerate()).filter(|(slot, _)| assigned.contains(slot));
+        let result = (leave.iter_mut().flat_map(|leave| &mut leave.slots))
+            .filter(|slot| matches!(slot, Slot::Value(value) if value.why().is_some()));
+        let mut lasting = Vec::new();
+        for slot in variables.map(|variable| variable.1).chain(result) {
+            if let Slot::Value(value) = slot
+                && value.type_of().may_vary()
+            {
+                lasting.push((self.flatten(value, head)?, value));
             }
+        }
+        let again = self.node(flow.onward.unwrap_or(Int::FALSE));
+        let finished = self.ir.end_loop(again);
+        let after = |this: &mut Self, part: Int| {
+            let part = this.node(part);
+            Int::Varying(this.ir.after(finished, part), why)
+        };
+        for (parts, value) in lasting {
+            let parts = parts.into_iter().map(|part| after(self, part)).collect();
+            *value = assemble(&value.type_of(), parts);
+        }
+        self.frame.slots = slots;
+        let mut flow = if stops { Flow::ONWARD } else { Flow::NONE };
+        if let Some(mut leave) = leave {
+            leave.taken = after(self, leave.taken);
             flow.onward = flow.onward.map(|_| self.not(leave.taken));
             flow.exits.push(leave);
         }
@@ -266,20 +264,20 @@ impl Evaluator<'_> {
         }
     }
 
-    /// Gives a variable that the loop assigns its value at the start of a turn.
-    fn carry_in(&mut self, slot: usize, why: Why, head: Span) -> Outcome<Option<Carried>> {
+    /// Gives a variable that the loop assigns its value at the start of a turn, made of the IR's variables.
+    fn carry_in(&mut self, slot: usize, why: Why, head: Span) -> Outcome<Vec<Id>> {
         let value = match &self.frame.slots[slot] {
             Slot::Value(value) => value.clone(),
             Slot::Unassigned => {
                 self.frame.slots[slot] = Slot::Unsure;
-                return Ok(None);
+                return Ok(Vec::new());
             }
-            _ => return Ok(None),
+            _ => return Ok(Vec::new()),
         };
         let ty = value.type_of();
         if !ty.may_vary() {
             self.frame.slots[slot] = Slot::Varies(ty, why);
-            return Ok(None);
+            return Ok(Vec::new());
         }
         let (firsts, (_, range)) = (self.flatten(&value, head)?, self.layout(&ty));
         let firsts = self.nodes(&firsts);
@@ -289,56 +287,6 @@ impl Evaluator<'_> {
             .collect();
         let parts = variables.iter().map(|&id| self.made(id, why)).collect();
         self.frame.slots[slot] = Slot::Value(assemble(&ty, parts));
-        Ok(Some(Carried { ty, variables }))
-    }
-
-    /// Passes a variable's value on from the end of a turn: to the next one if the turn `goes_on`,
-    /// and out of the loop where it takes `stop`.
-    fn carry_on(
-        &mut self,
-        slot: usize,
-        carried: &mut Option<Carried>,
-        stop: Option<&Exit>,
-        goes_on: bool,
-        head: Span,
-    ) -> Outcome<()> {
-        let last = stop.map(|stop| (stop.taken, stop.slots[slot].clone()));
-        let Some(Carried { variables, .. }) = carried else {
-            if let Some((_, Slot::Value(value))) = last
-                && value.type_of().may_vary()
-            {
-                *carried = Some(self.carry_out(&value, head)?);
-            }
-            return Ok(());
-        };
-        let next = match (last, goes_on) {
-            (Some((taken, last)), true) => {
-                self.merge(taken, last, self.frame.slots[slot].clone(), head)?
-            }
-            (Some((_, last)), false) => last,
-            (None, true) => self.frame.slots[slot].clone(),
-            (None, false) => Slot::Unassigned,
-        };
-        if let Slot::Value(next) = next {
-            for (&variable, next) in variables.iter().zip(self.flatten(&next, head)?) {
-                let next = self.node(next);
-                self.ir.set_next(variable, next);
-            }
-        }
-        Ok(())
-    }
-
-    /// Keeps a value that the last turn makes, for after the loop.
-    fn carry_out(&mut self, value: &Value, head: Span) -> Outcome<Carried> {
-        let mut variables = Vec::new();
-        for part in self.flatten(value, head)? {
-            let range = self.range(part);
-            let (first, next) = (self.ir.constant(range.min), self.node(part));
-            let variable = self.ir.variable(first, range);
-            self.ir.set_next(variable, next);
-            variables.push(variable);
-        }
-        let ty = value.type_of();
-        Ok(Carried { ty, variables })
+        Ok(variables)
     }
 }

@@ -164,6 +164,7 @@ impl<'a> Evaluator<'a> {
         }
         let all = [plain, methods].concat();
         let help = match (name, nearest(name, all.iter().copied())) {
+            ("min" | "max", _) if matches!(value, Value::Array(_)) => extreme_of_cells(name),
             (_, Some(meant)) => format!("did you mean `{meant}`?"),
             ("abs" | "min" | "max", _) => format!("it is a function: write `{name}(…)`"),
             ("pow", _) => "write `a ** b`".to_owned(),
@@ -230,6 +231,11 @@ impl<'a> Evaluator<'a> {
             }
         }))
     }
+}
+
+/// How to find the least or the greatest state in an Array.
+pub(super) fn extreme_of_cells(name: &str) -> String {
+    format!("write `n = this.id`, then `for c in nbhd {{ n = {name}(n, c.id) }}`")
 }
 
 pub(super) fn only_index(indices: &[Operand], span: Span) -> Outcome<&Operand> {

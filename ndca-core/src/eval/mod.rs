@@ -20,6 +20,7 @@ mod expression;
 mod flow;
 mod grid;
 mod loops;
+mod lowest;
 mod member;
 mod metadata;
 mod name;
@@ -133,6 +134,10 @@ struct Evaluator<'a> {
     meanings: Vec<name::Meaning<'a>>,
     grid: grid::Grid,
     tags: Vec<tag::Tag>,
+    /// The last `#tag:(value)` whose constant value no state has.
+    undeclared: Option<(Span, usize)>,
+    /// The results of functions that would be Cells if their types were written.
+    loose: Vec<(Value, Symbol)>,
     stage: Stage,
     frame: Frame<'a>,
     /// The frames around the current one. The outermost of all is that of `@init`.

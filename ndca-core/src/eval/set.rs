@@ -1,6 +1,6 @@
 //! Builds and combines sets, and tests membership in those of integers and vectors.
 
-use super::arithmetic::{components, is_numeric, padded_len, undefined};
+use super::arithmetic::{components, is_numeric, padded_len};
 use super::budget::fits;
 use super::{Evaluator, Operand, Outcome, Stop};
 use crate::diagnostic::{Diagnostic, counted};
@@ -88,7 +88,7 @@ impl Evaluator<'_> {
             return self.states_between(a, b, span);
         }
         if !is_numeric(&a.value) || !is_numeric(&b.value) {
-            return Err(undefined("..", &a.value, &b.value, span));
+            return Err(self.undefined("..", &a.value, &b.value, span));
         }
         let len = padded_len(&a.value, &b.value);
         let mut bounds = Vec::new();

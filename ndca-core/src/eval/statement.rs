@@ -12,11 +12,12 @@ use std::mem;
 impl Evaluator<'_> {
     /// Runs a statement. Its errors are recorded, so only a limit stops the caller.
     pub(super) fn run(&mut self, statement: &Statement) -> Outcome<Flow> {
-        let path = self.path;
+        let (path, line) = (self.path, self.ir.line);
+        self.ir.line = self.sources.line(statement.span);
         let outcome = self
             .spend(1, statement.span)
             .and_then(|()| self.attempt(statement));
-        self.path = path;
+        (self.path, self.ir.line) = (path, line);
         match outcome {
             Ok(flow) => Ok(flow),
             Err(Stop::Unreachable) => Ok(Flow::NONE),

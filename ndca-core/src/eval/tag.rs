@@ -2,10 +2,12 @@
 
 use super::{Evaluator, Outcome};
 use crate::diagnostic::{Diagnostic, brief, nearest};
+use crate::ir::Range;
 use crate::limits;
 use crate::syntax::ast::{Expr, ExprKind, LinkKind, Operator, Prefix, Word};
 use crate::syntax::{Span, Symbol};
-use crate::value::{CellSet, Int, States, Value};
+use crate::value::{CellSet, Int, SetOperator, States, Value};
+use std::collections::BTreeMap;
 
 /// A property of states.
 pub(super) struct Tag {
@@ -14,18 +16,44 @@ pub(super) struct Tag {
     pub values: Vec<Option<i64>>,
     /// The states whose value is not zero.
     pub states: States,
+    /// The states declared with each value.
+    holders: BTreeMap<i64, States>,
 }
 
 impl Tag {
     fn new(name: &str, values: Vec<Option<i64>>) -> Self {
-        let holders = (0..)
-            .zip(&values)
-            .filter(|(_, value)| value.unwrap_or(0) != 0);
+        let (mut states, mut holders) = (States::default(), BTreeMap::<_, States>::new());
+        for (state, value) in (0..).zip(&values) {
+            let Some(value) = *value else { continue };
+            let add = |set: &mut States| *set = set.combine(SetOperator::Union, States::one(state));
+            add(holders.entry(value).or_default());
+            if value != 0 {
+                add(&mut states);
+            }
+        }
         Self {
             name: name.to_owned(),
-            states: holders.map(|(state, _)| state).collect(),
             values,
+            states,
+            holders,
         }
+    }
+
+    /// The states declared with this value.
+    pub fn having(&self, value: i64) -> States {
+        self.holders.get(&value).copied().unwrap_or_default()
+    }
+
+    /// The states declared with any.
+    pub fn declared(&self) -> States {
+        self.states.combine(SetOperator::Union, self.having(0))
+    }
+
+    /// A range that holds its values.
+    pub fn range(&self) -> Range {
+        let mut values = self.holders.keys().copied();
+        let least = values.next().unwrap_or(0);
+        Range::new(least, values.next_back().unwrap_or(least))
     }
 }
 

@@ -1,7 +1,7 @@
 //! Builds a graph, sharing equal nodes and simplifying each as it is made.
 
 use super::loops::OpenLoop;
-use super::{Binary, Draw, Function, Graph, Id, Input, Node, Op, Range, Site};
+use super::{Binary, Draw, Function, Graph, Id, Input, Line, LoopId, Node, Op, Range, Site};
 use std::collections::HashMap;
 use std::sync::Arc;
 
@@ -12,6 +12,8 @@ use std::sync::Arc;
 #[derive(Clone)]
 pub struct Builder {
     pub graph: Graph,
+    /// The line that new nodes come from.
+    pub line: Line,
     known: HashMap<Op, Id>,
     sites: Vec<Site>,
     site_numbers: HashMap<Site, i64>,
@@ -25,6 +27,7 @@ impl Default for Builder {
     fn default() -> Self {
         let mut builder = Self {
             graph: Graph::default(),
+            line: Line::default(),
             known: HashMap::new(),
             sites: Vec::new(),
             site_numbers: HashMap::new(),
@@ -162,6 +165,8 @@ impl Builder {
             Min if right.max <= left.min => b,
             Max if left.min >= right.max => a,
             Max if right.min >= left.max => b,
+            Min if left.union(right).is_bool() => self.binary(And, a, b),
+            Max if left.union(right).is_bool() => self.binary(Or, a, b),
             Lt if left == Range::point(0) && right.is_bool() => b,
             Mul if left.is_bool() && right.is_bool() => self.binary(And, a, b),
             _ => return None,
@@ -365,15 +370,23 @@ impl Builder {
         let id = Id(self.graph.nodes.len() as u32);
         let known = *self.known.entry(op.clone()).or_insert(id);
         if known == id {
-            self.graph.nodes.push(Node {
-                op,
-                range,
-                scope: None,
-            });
+            self.push(op, range, None);
             if !self.open.is_empty() {
                 self.graph.nodes[id.index()].scope = self.scope_of(id);
             }
         }
         known
+    }
+
+    /// A node that no other is equal to.
+    pub(super) fn push(&mut self, op: Op, range: Range, scope: Option<LoopId>) -> Id {
+        let line = self.line;
+        self.graph.nodes.push(Node {
+            op,
+            range,
+            scope,
+            line,
+        });
+        Id(self.graph.nodes.len() as u32 - 1)
     }
 }

@@ -1,95 +1,165 @@
 //! Evaluates a graph on given inputs: the meaning that every kernel must match.
+//!
+//! The macro runs unoptimised, where every iterator and every index into a `Vec` is a call. So nodes
+//! first become a flat list of steps, which one plain loop works through.
 
-use super::{Graph, Id, LoopId, Op};
-use std::collections::BTreeMap;
+use super::{Binary, Graph, Id, Op, Scopes};
+
+/// It sets the value at `to` from those at `a` and `b`, or jumps.
+struct Step<'a> {
+    action: Action<'a>,
+    to: usize,
+    a: usize,
+    b: usize,
+}
+
+#[derive(Clone, Copy)]
+enum Action<'a> {
+    Binary(Binary),
+    Set(i64),
+    Copy,
+    /// `a` where the value at this place is 1, and `b` elsewhere.
+    Select(usize),
+    /// `a` plus `b` times this.
+    Add(i64),
+    Table(&'a [i64]),
+    Pick(&'a [Id]),
+    /// Goes to the step `to` if `a` is this.
+    JumpIf(i64),
+}
 
 /// Evaluates part of a graph, any number of times.
 pub struct Interpreter<'a> {
     graph: &'a Graph,
-    /// The nodes to evaluate outside loops, and in each loop.
-    order: BTreeMap<Option<LoopId>, Vec<Id>>,
-    /// The value of every node. Set those of inputs and draws before a run.
+    steps: Vec<Step<'a>>,
+    /// The value of every node, and then where each next value of a variable waits. Set those of inputs and
+    /// draws before a run.
     pub values: Vec<i64>,
-    /// How many more nodes may be evaluated.
+    /// How many more steps may be taken.
     pub fuel: u64,
 }
 
 impl<'a> Interpreter<'a> {
-    /// An interpreter for `nodes`, which are in order. Whatever else they need is given in `values`.
+    /// An interpreter for `nodes`, each of which comes after its operands. Whatever else they need is given
+    /// in `values`.
     pub fn new(graph: &'a Graph, nodes: &[Id], fuel: u64) -> Self {
-        let (order, values) = (BTreeMap::new(), vec![0; graph.nodes.len()]);
         let mut interpreter = Self {
             graph,
-            order,
-            values,
+            steps: Vec::new(),
+            values: vec![0; graph.nodes.len() * if graph.loops.is_empty() { 1 } else { 2 }],
             fuel,
         };
-        interpreter.load(nodes);
+        interpreter.add(nodes);
         interpreter
     }
 
-    /// Turns to other nodes of the same graph.
-    pub fn load(&mut self, nodes: &[Id]) {
-        self.order.clear();
-        for &id in nodes {
-            self.order.entry(self.graph[id].scope).or_default().push(id);
+    /// Forgets its nodes.
+    pub fn clear(&mut self) {
+        self.steps.clear();
+    }
+
+    /// Adds nodes to evaluate after the others, and gives the place from which to run only these.
+    pub fn add(&mut self, nodes: &[Id]) -> usize {
+        let (start, scopes) = (self.steps.len(), Scopes::new(self.graph, nodes));
+        for &id in scopes.body(None) {
+            self.node(&scopes, id);
+        }
+        start
+    }
+
+    /// Adds the turns of a loop, as if it were entered.
+    pub fn add_turns(&mut self, scopes: &Scopes, run: Id) {
+        let Op::Loop(owner) = self.graph[run].op else {
+            return;
+        };
+        let variables = scopes.variables(owner);
+        let waiting = |id: Id| Id(id.0 + self.graph.nodes.len() as u32);
+        let places: Vec<Id> = variables.iter().map(|it| waiting(it.node)).collect();
+        for (variable, &place) in variables.iter().zip(&places) {
+            self.push(Action::Copy, place, variable.first, place);
+        }
+        let top = Id(self.steps.len() as u32);
+        for (variable, &place) in variables.iter().zip(&places) {
+            self.push(Action::Copy, variable.node, place, place);
+        }
+        for &id in scopes.body(Some(owner)) {
+            self.node(scopes, id);
+        }
+        for (variable, &place) in variables.iter().zip(&places) {
+            self.push(Action::Copy, place, variable.next, place);
+        }
+        self.push(Action::JumpIf(1), top, self.graph[owner].again, run);
+        for &(result, value) in scopes.results(run) {
+            self.push(Action::Copy, result, value, value);
+        }
+    }
+
+    fn push(&mut self, action: Action<'a>, to: Id, a: Id, b: Id) {
+        let (to, a, b) = (to.index(), a.index(), b.index());
+        self.steps.push(Step { action, to, a, b });
+    }
+
+    fn node(&mut self, scopes: &Scopes, id: Id) {
+        let graph = self.graph;
+        match &graph[id].op {
+            Op::Const(value) => self.values[id.index()] = *value,
+            Op::Binary(op, a, b) => self.push(Action::Binary(*op), id, *a, *b),
+            Op::Select(test, yes, no) => self.push(Action::Select(test.index()), id, *yes, *no),
+            Op::Sum(constant, terms) => {
+                self.push(Action::Set(*constant), id, id, id);
+                for &(term, weight) in terms.iter() {
+                    self.push(Action::Add(weight), id, id, term);
+                }
+            }
+            Op::Table(table, index) => self.push(Action::Table(table), id, *index, id),
+            Op::Pick(index, items) => self.push(Action::Pick(items), id, *index, id),
+            Op::Loop(owner) => {
+                for &(result, _) in scopes.results(id) {
+                    self.push(Action::Set(graph[result].range.min), result, id, id);
+                }
+                let test = self.steps.len();
+                self.push(Action::JumpIf(0), id, graph[*owner].enter, id);
+                self.add_turns(scopes, id);
+                self.steps[test].to = self.steps.len();
+            }
+            Op::Input(_) | Op::Draw(..) | Op::Stencil(_) | Op::Recall(..) => {}
+            Op::Variable(..) | Op::After(..) => {}
         }
     }
 
     /// Evaluates the nodes, or gives `None` if the fuel runs out.
     pub fn run(&mut self) -> Option<()> {
-        let order = std::mem::take(&mut self.order);
-        let done = self.run_nodes(&order, order.get(&None).map_or(&[], Vec::as_slice));
-        self.order = order;
-        done
+        self.run_from(0)
     }
 
-    fn run_nodes(&mut self, order: &BTreeMap<Option<LoopId>, Vec<Id>>, nodes: &[Id]) -> Option<()> {
-        self.fuel = self.fuel.checked_sub(nodes.len() as u64)?;
-        for &id in nodes {
-            let value = |id: &Id| self.values[id.0 as usize];
-            self.values[id.0 as usize] = match &self.graph[id].op {
-                Op::Input(_) | Op::Draw(..) | Op::Stencil(_) | Op::Variable(..) => continue,
-                Op::Const(constant) => *constant,
-                Op::Binary(op, a, b) => op.apply(value(a), value(b)),
-                Op::Select(condition, yes, no) => {
-                    value(if value(condition) != 0 { yes } else { no })
+    /// The same for those that were added at this place or later.
+    pub fn run_from(&mut self, mut next: usize) -> Option<()> {
+        let (steps, values) = (&self.steps[..], &mut self.values[..]);
+        let (end, mut fuel) = (steps.len(), self.fuel);
+        while next < end && fuel > 0 {
+            let step = &steps[next];
+            let (a, b) = (values[step.a], values[step.b]);
+            (next, fuel) = (next + 1, fuel - 1);
+            // Tabulation tries inputs that cannot occur together, so an index may stray.
+            let value = match step.action {
+                Action::Binary(op) => op.apply(a, b),
+                Action::Set(value) => value,
+                Action::Select(test) if values[test] == 0 => b,
+                Action::Copy | Action::Select(_) => a,
+                Action::Add(weight) => a.wrapping_add(b.wrapping_mul(weight)),
+                Action::Table(table) if (a as u64) < table.len() as u64 => table[a as usize],
+                Action::Pick(items) if (a as u64) < items.len() as u64 => {
+                    values[items[a as usize].0 as usize]
                 }
-                Op::Sum(constant, terms) => terms.iter().fold(*constant, |sum, (term, weight)| {
-                    sum.wrapping_add(value(term).wrapping_mul(*weight))
-                }),
-                // Tabulation tries inputs that cannot occur together, so an index may stray.
-                Op::Table(table, index) => {
-                    table.get(value(index) as usize).map_or(0, |&entry| entry)
-                }
-                Op::Pick(index, items) => items.get(value(index) as usize).map_or(0, value),
-                Op::After(run, index) => value(&self.graph.variable_of(*run, *index).node),
-                Op::Loop(owner) => {
-                    self.run_loop(order, *owner)?;
+                Action::Table(_) | Action::Pick(_) => 0,
+                Action::JumpIf(value) => {
+                    next = if a == value { step.to } else { next };
                     continue;
                 }
             };
+            values[step.to] = value;
         }
-        Some(())
-    }
-
-    fn run_loop(&mut self, order: &BTreeMap<Option<LoopId>, Vec<Id>>, owner: LoopId) -> Option<()> {
-        let (variables, body) = (&self.graph[owner].variables, &order[&Some(owner)]);
-        let mut next: Vec<i64> = variables
-            .iter()
-            .map(|v| self.values[v.first.index()])
-            .collect();
-        loop {
-            for (variable, &value) in variables.iter().zip(&next) {
-                self.values[variable.node.index()] = value;
-            }
-            if next[0] == 0 {
-                return Some(());
-            }
-            self.run_nodes(order, body)?;
-            for (variable, value) in variables.iter().zip(&mut next) {
-                *value = self.values[variable.next.index()];
-            }
-        }
+        self.fuel = fuel;
+        (next == end).then_some(())
     }
 }

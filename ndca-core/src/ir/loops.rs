@@ -1,6 +1,6 @@
 //! Builds loops, with the failures and the count of turns that each one carries.
 
-use super::{Binary, Builder, Id, Loop, LoopId, Node, Op, Range, Site, Variable};
+use super::{Binary, Builder, Id, Loop, LoopId, Op, Range, Site, Variable};
 
 /// The most turns of one loop for one cell, over all the times that it is entered.
 pub const MAX_TURNS: i64 = 1_000_000;
@@ -9,90 +9,78 @@ const TURNS: Range = Range::new(0, MAX_TURNS + 1);
 const ROUNDS: Range = Range::new(0, (1 << 24) - 1);
 
 /// A loop whose body is being built.
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub(super) struct OpenLoop {
     id: LoopId,
-    failed: Id,
-    site: Id,
-    /// How often the body has been entered.
-    turn: Id,
-    /// How often the condition has been tested, which tells one draw from the next.
-    round: Id,
-    /// For each such count, of this loop and those within it, the variables that carry it: one in
-    /// each loop from the outermost to this one.
-    counts: Vec<Vec<Id>>,
+    /// Whether and where the function had failed before it.
+    failure: (Id, Id),
+    /// How often the body has been entered, and how often the condition has been tested, which tells one draw
+    /// from the next; then the same for each loop within it.
+    counts: Vec<Count>,
+}
+
+/// A number that starts at zero and lasts through every open loop.
+#[derive(Clone)]
+struct Count {
+    /// The variables that carry it, from the outermost loop inward.
+    carriers: Vec<Id>,
+    /// Its value at the end of a turn.
+    last: Id,
 }
 
 /// A finished loop.
 #[derive(Clone, Copy)]
-pub struct Finished(Id);
+pub struct Finished(Id, LoopId);
 
 impl Builder {
     /// Opens a loop that runs where `enter` is 1. Within it, the path's condition starts afresh.
     pub fn begin_loop(&mut self, enter: Id) {
         let sound = self.not(self.failed);
         let enter = self.binary(Binary::And, enter, sound);
-        let id = self.open_loop();
-        self.variable(enter, Range::BOOL);
-        self.failed = self.variable(self.failed, Range::BOOL);
-        self.site = self.variable(self.site, Range::new(0, u32::MAX.into()));
+        self.open_loop(enter);
+        let failure = (self.failed, self.site);
+        (self.failed, self.site) = (Id(0), Id(0));
         let counts = vec![self.count(TURNS), self.count(ROUNDS)];
-        let (turn, round) = (
-            counts[0][self.open.len() - 1],
-            counts[1][self.open.len() - 1],
-        );
-        let next = self.binary_with(Binary::Add, round, 1);
-        let next = self.clamp(next, ROUNDS);
-        self.set_next(round, next);
-        self.open.pop();
-        self.open.push(OpenLoop {
-            id,
-            failed: self.failed,
-            site: self.site,
-            turn,
-            round,
-            counts,
-        });
+        let open = self.innermost();
+        (open.failure, open.counts) = (failure, counts);
     }
 
-    /// A count that starts at zero and lasts through every open loop.
-    fn count(&mut self, range: Range) -> Vec<Id> {
-        let mut carriers = Vec::new();
+    /// A count that goes up with each turn of the innermost loop.
+    fn count(&mut self, range: Range) -> Count {
+        let (mut carriers, mut own) = (Vec::new(), Id(0));
         for depth in 0..self.open.len() {
-            let first = carriers.last().copied().unwrap_or(Id(0));
-            carriers.push(self.variable_in(self.open[depth].id, first, range));
+            own = self.variable_in(self.open[depth].id, own, range);
+            carriers.push(own);
         }
-        carriers
+        let last = self.binary_with(Binary::Add, own, 1);
+        let last = self.clamp(last, range);
+        self.set_next(own, last);
+        Count { carriers, last }
     }
 
-    /// Opens a loop with no variables. The first one that it is given keeps it running.
-    pub fn open_loop(&mut self) -> LoopId {
+    /// Opens a loop with no variables.
+    pub fn open_loop(&mut self, enter: Id) {
         let id = LoopId(self.graph.loops.len() as u32);
-        let parent = self.open.last().map(|open| open.id);
         self.graph.loops.push(Loop {
-            parent,
+            parent: self.open.last().map(|open| open.id),
+            enter,
+            again: Id(0),
             variables: Vec::new(),
         });
-        let (failed, site, turn, round) = (Id(0), Id(0), Id(0), Id(0));
         self.open.push(OpenLoop {
             id,
-            failed,
-            site,
-            turn,
-            round,
-            counts: Vec::new(),
+            ..OpenLoop::default()
         });
-        id
     }
 
     /// A new variable of the innermost loop. `first` comes from outside that loop, and every value
     /// that the variable takes lies in `range`. It keeps its value unless given a next one.
     pub fn variable(&mut self, first: Id, range: Range) -> Id {
-        self.variable_in(self.innermost().id, first, range)
+        let owner = self.innermost().id;
+        self.variable_in(owner, first, range)
     }
 
-    /// A new variable of an open loop.
-    pub fn variable_in(&mut self, owner: LoopId, first: Id, range: Range) -> Id {
+    fn variable_in(&mut self, owner: LoopId, first: Id, range: Range) -> Id {
         let node = Id(self.graph.nodes.len() as u32);
         let variables = &mut self.graph.loops[owner.0 as usize].variables;
         let op = Op::Variable(owner, variables.len());
@@ -101,15 +89,10 @@ impl Builder {
             first,
             next: node,
         });
-        self.graph.nodes.push(Node {
-            op,
-            range,
-            scope: Some(owner),
-        });
-        node
+        self.push(op, range, Some(owner))
     }
 
-    /// Gives a variable its value for the next turn, or for after the loop if this turn is the last.
+    /// Gives a variable its value for the next turn.
     pub fn set_next(&mut self, variable: Id, next: Id) {
         if let Op::Variable(owner, index) = self.graph[variable].op {
             self.graph.loops[owner.0 as usize].variables[index].next = next;
@@ -118,84 +101,79 @@ impl Builder {
 
     /// Fails at `site` where the body is `entered` once too often.
     pub fn limit_turns(&mut self, entered: Id, site: Site) {
-        let turn = self.innermost().turn;
+        let turn = self.own_count(0);
         let allowed = self.binary_with(Binary::Lt, turn, MAX_TURNS);
         let spent = self.not(allowed);
         let condition = self.binary(Binary::And, entered, spent);
         self.fail(condition, site);
-        let next = self.binary(Binary::Add, turn, entered);
-        let next = self.clamp(next, TURNS);
-        self.set_next(turn, next);
+        let last = self.binary(Binary::Add, turn, entered);
+        self.innermost().counts[0].last = self.clamp(last, TURNS);
     }
 
     /// Closes the innermost loop, which takes another turn where `again` is 1.
     pub fn end_loop(&mut self, again: Id) -> Finished {
         let open = self.innermost().clone();
-        let sound = self.not(self.failed);
+        let (enter, sound) = (self.graph[open.id].enter, self.not(self.failed));
         let again = self.binary(Binary::And, again, sound);
-        self.set_next(self.graph[open.id].variables[0].node, again);
-        self.set_next(open.failed, self.failed);
-        self.set_next(open.site, self.site);
-        let finished = Finished(self.close_loop());
-        self.failed = self.after(finished, open.failed);
-        self.site = self.after(finished, open.site);
-        for carriers in &open.counts {
-            if let [ref outer @ .., own] = carriers[..]
-                && let Some(parent) = self.open.last_mut()
-            {
-                parent.counts.push(outer.to_vec());
-                let count = self.after(finished, own);
-                self.set_next(outer[outer.len() - 1], count);
+        let finished = self.close_loop(again);
+        let [failed, site] = [self.failed, self.site].map(|id| self.after(finished, id));
+        let failed = self.binary(Binary::And, enter, failed);
+        self.site = self.select(open.failure.0, open.failure.1, site);
+        self.failed = self.binary(Binary::Or, open.failure.0, failed);
+        for Count { mut carriers, last } in open.counts {
+            carriers.pop();
+            if let Some(&before) = carriers.last() {
+                let last = self.after(finished, last);
+                let last = self.select(enter, last, before);
+                self.set_next(before, last);
+                self.innermost().counts.push(Count { carriers, last });
             }
         }
         finished
     }
 
-    /// Closes the innermost loop as it stands, and gives the node that runs it.
-    pub fn close_loop(&mut self) -> Id {
+    /// Closes the innermost loop as it stands.
+    pub fn close_loop(&mut self, again: Id) -> Finished {
         let id = self.innermost().id;
         self.open.pop();
-        let scope = self.graph[id].parent;
-        self.graph.nodes.push(Node {
-            op: Op::Loop(id),
-            range: Range::FULL,
-            scope,
-        });
-        Id(self.graph.nodes.len() as u32 - 1)
+        self.graph.loops[id.0 as usize].again = again;
+        let run = self.push(Op::Loop(id), Range::FULL, self.graph[id].parent);
+        Finished(run, id)
     }
 
-    /// A variable's value once its loop has ended. No other node of the body may be used outside it.
-    pub fn after(&mut self, finished: Finished, variable: Id) -> Id {
-        let Op::Variable(owner, index) = self.graph[variable].op else {
-            return variable;
-        };
-        let Variable { first, next, .. } = self.graph[owner].variables[index];
-        if next == variable {
-            return first;
+    /// A node's value in the last turn of a loop, wherever that is entered. Only so may a node of the body be
+    /// used outside it.
+    pub fn after(&mut self, Finished(run, owner): Finished, value: Id) -> Id {
+        match self.graph[value].scope == Some(owner) {
+            true => self.node(Op::After(run, value), self.range(value)),
+            false => value,
         }
-        let range = self.range(first).union(self.range(next));
-        self.node(Op::After(finished.0, index), range)
     }
 
     /// How often the innermost loop has tested its condition before; 0 outside loops.
-    pub(super) fn round(&self) -> Id {
-        self.open.last().map_or(Id(0), |open| open.round)
+    pub(super) fn round(&mut self) -> Id {
+        match self.open.is_empty() {
+            true => Id(0),
+            false => self.own_count(1),
+        }
+    }
+
+    fn own_count(&mut self, number: usize) -> Id {
+        let carriers = &self.innermost().counts[number].carriers;
+        carriers[carriers.len() - 1]
     }
 
     pub(super) fn scope_of(&self, id: Id) -> Option<LoopId> {
         match self.graph[id].op {
             Op::After(run, _) => self.graph[run].scope,
             // Of two loops that are open together, the inner one is the later.
-            _ => self
-                .graph
-                .operands(id)
-                .into_iter()
+            _ => (self.graph.operands(id).into_iter())
                 .filter_map(|id| self.graph[id].scope)
                 .max(),
         }
     }
 
-    fn innermost(&self) -> &OpenLoop {
-        self.open.last().expect("a loop is open")
+    fn innermost(&mut self) -> &mut OpenLoop {
+        self.open.last_mut().expect("a loop is open")
     }
 }

@@ -10,6 +10,7 @@ mod interpret;
 mod loops;
 mod range;
 mod rewrite;
+mod scopes;
 
 pub use binary::Binary;
 pub use build::Builder;
@@ -17,6 +18,7 @@ pub use interpret::Interpreter;
 pub use loops::MAX_TURNS;
 pub use range::Range;
 pub use rewrite::Rewrite;
+pub use scopes::Scopes;
 
 use std::sync::Arc;
 
@@ -33,11 +35,11 @@ pub const GENERATION_LIMIT: i64 = 1 << 62;
 pub type Offset = [i8; MAX_NDIM];
 
 /// A node of a [`Graph`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Id(pub u32);
 
 /// A loop of a [`Graph`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct LoopId(pub u32);
 
 /// A value that comes from outside the graph.
@@ -55,9 +57,11 @@ pub enum Input {
     Past(usize, usize),
 }
 
-/// A sum over a shape: `term[state]` of each cell, times that cell's weight. `term[0]` is 0.
+/// A fold over a shape of `term[state]` of each cell, times that cell's weight.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Stencil {
+    /// `Add`, and then `term[0]` is 0; or `Min` or `Max`, and then every weight is 1.
+    pub fold: Binary,
     pub term: Arc<[i64]>,
     pub cells: Vec<(Offset, i64)>,
 }
@@ -92,8 +96,11 @@ pub enum Op {
     Variable(LoopId, usize),
     /// Runs a loop. It has no value of its own.
     Loop(LoopId),
-    /// A variable after the given `Loop` node has run.
-    After(Id, usize),
+    /// What the second node was in the last turn of the given `Loop`. Where that is not entered, it is
+    /// anything in its range.
+    After(Id, Id),
+    /// The entry at an index of the kernel's memo of this number.
+    Recall(usize, Id),
 }
 
 /// An operation and what is known about its value.
@@ -103,12 +110,24 @@ pub struct Node {
     pub range: Range,
     /// The innermost loop in which the value changes from turn to turn.
     pub scope: Option<LoopId>,
+    /// The statement that first made it.
+    pub line: Line,
 }
 
-/// `while variables[0] == 1 { variables = next }`.
+/// A line of the rule's source.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Line {
+    pub file: u32,
+    /// Counted from 1. It is 0 for what no line says.
+    pub number: u32,
+}
+
+/// Where `enter` is 1, it takes turns until one in which `again` is 0.
 #[derive(Clone, Debug)]
 pub struct Loop {
     pub parent: Option<LoopId>,
+    pub enter: Id,
+    pub again: Id,
     pub variables: Vec<Variable>,
 }
 
@@ -117,6 +136,7 @@ pub struct Loop {
 pub struct Variable {
     pub node: Id,
     pub first: Id,
+    /// It counts only where the loop takes another turn.
     pub next: Id,
 }
 
@@ -180,13 +200,13 @@ impl Graph {
         }
     }
 
-    /// The nodes whose values `id` needs. A loop needs only the variable that keeps it running:
-    /// each other one is needed by whatever reads it.
+    /// The nodes whose values `id` needs. A loop needs only what keeps it running: each variable is needed
+    /// by whatever reads it.
     pub fn operands(&self, id: Id) -> Vec<Id> {
         match &self[id].op {
             Op::Const(_) | Op::Input(_) | Op::Stencil(_) => Vec::new(),
-            Op::Draw(_, _, a) | Op::Table(_, a) => vec![*a],
-            Op::Binary(_, a, b) => vec![*a, *b],
+            Op::Draw(_, _, a) | Op::Table(_, a) | Op::Recall(_, a) => vec![*a],
+            Op::Binary(_, a, b) | Op::After(a, b) => vec![*a, *b],
             Op::Select(a, b, c) => vec![*a, *b, *c],
             Op::Sum(_, terms) => terms.iter().map(|term| term.0).collect(),
             Op::Pick(index, items) => [&[*index], &items[..]].concat(),
@@ -194,16 +214,7 @@ impl Graph {
                 let variable = self[*owner].variables[*index];
                 vec![variable.first, variable.next]
             }
-            Op::Loop(owner) => vec![self[*owner].variables[0].node],
-            Op::After(run, index) => vec![*run, self.variable_of(*run, *index).node],
-        }
-    }
-
-    /// A variable of the loop that the node `run` runs.
-    pub fn variable_of(&self, run: Id, index: usize) -> Variable {
-        match self[run].op {
-            Op::Loop(owner) => self[owner].variables[index],
-            _ => unreachable!("`After` always refers to a `Loop`"),
+            Op::Loop(owner) => vec![self[*owner].enter, self[*owner].again],
         }
     }
 
@@ -236,6 +247,11 @@ impl Graph {
 }
 
 impl Function {
+    /// The outputs, then `failed`: what a kernel works out.
+    pub fn results(&self) -> Vec<Id> {
+        [&self.outputs[..], &[self.failed]].concat()
+    }
+
     /// The outputs, then `failed` and `site`.
     pub fn roots(&self) -> Vec<Id> {
         [&self.outputs[..], &[self.failed, self.site]].concat()

@@ -34,6 +34,17 @@ impl Range {
         Self::new(self.min.min(other.min), self.max.max(other.max))
     }
 
+    /// The values in both, if there are any.
+    pub fn meet(self, other: Self) -> Option<Self> {
+        let both = Self::new(self.min.max(other.min), self.max.min(other.max));
+        (both.min <= both.max).then_some(both)
+    }
+
+    /// Its value, if it has only one.
+    pub fn only(self) -> Option<i64> {
+        (self.min == self.max).then_some(self.min)
+    }
+
     pub fn contains(self, value: i64) -> bool {
         self.min <= value && value <= self.max
     }
@@ -92,6 +103,9 @@ impl Range {
     /// The range of `op` on operands in `a` and `b`.
     pub fn binary(op: Binary, a: Self, b: Self) -> Self {
         use Binary::*;
+        if a.min == a.max && b.min == b.max {
+            return Self::point(op.apply(a.min, b.min));
+        }
         let distance = if b.within(Self::new(0, 63)) {
             b
         } else {

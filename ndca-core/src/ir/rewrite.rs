@@ -1,9 +1,10 @@
 //! Copies a graph through the builder, so that a pass need only say which nodes it replaces.
 
-use super::{Binary, Builder, Function, Graph, Id, LoopId, Op};
-use std::collections::BTreeMap;
+use super::{Builder, Function, Graph, Id, LoopId, Op, Scopes};
+use std::rc::Rc;
 
-/// What takes the place of an old node, if not its copy. Its operands are mapped already.
+/// What takes the place of an old node, if not its copy. Its operands are mapped already. In place of a
+/// loop it gives any node, having [set](Rewrite::set) the results.
 pub type Replace<'r, 'a> = &'r mut dyn FnMut(&mut Rewrite<'a>, Id) -> Option<Id>;
 
 /// A new graph in the making, and where each old node went.
@@ -11,34 +12,23 @@ pub struct Rewrite<'a> {
     pub old: &'a Graph,
     pub new: Builder,
     map: Vec<Id>,
-    /// How many more nodes may be copied in order to unroll loops.
-    pub unrolling: usize,
-    /// The live nodes of each scope.
-    scopes: BTreeMap<Option<LoopId>, std::rc::Rc<Vec<Id>>>,
-    /// The loops whose variables are mapped to their final values.
-    unrolled: Vec<bool>,
+    /// The old nodes that are copied.
+    pub scopes: Rc<Scopes>,
 }
-
-/// A loop is unrolled only if it ends within this many turns.
-const MAX_UNROLLED_TURNS: usize = 300;
 
 impl<'a> Rewrite<'a> {
     /// A rewrite of what `roots` need.
     pub fn new(old: &'a Graph, roots: &[Id]) -> Self {
-        let mut scopes: BTreeMap<_, Vec<Id>> = BTreeMap::new();
-        for id in old.live(roots) {
-            scopes.entry(old[id].scope).or_default().push(id);
-        }
+        Self::of(old, &old.live(roots))
+    }
+
+    /// A rewrite of some nodes. Whatever else they need is to be [set](Self::set).
+    pub fn of(old: &'a Graph, nodes: &[Id]) -> Self {
         Self {
             old,
             new: Builder::default(),
             map: vec![Id(0); old.nodes.len()],
-            unrolling: 0,
-            scopes: scopes
-                .into_iter()
-                .map(|(scope, nodes)| (scope, nodes.into()))
-                .collect(),
-            unrolled: vec![false; old.loops.len()],
+            scopes: Scopes::new(old, nodes).into(),
         }
     }
 
@@ -79,16 +69,23 @@ impl<'a> Rewrite<'a> {
         self.map[id.index()]
     }
 
-    fn copy_scope(&mut self, scope: Option<LoopId>, replace: Replace<'_, 'a>) {
-        for &id in self.scopes.get(&scope).cloned().unwrap_or_default().iter() {
-            self.map[id.index()] = match self.old[id].op {
-                Op::Variable(..) => continue,
-                Op::Loop(owner) => self.copy_loop(owner, replace),
-                _ => {
-                    let new = replace(self, id).unwrap_or_else(|| self.copy(id));
-                    self.new.narrow(new, self.old[id].range)
+    /// Puts a new node in the place of an old one.
+    pub fn set(&mut self, id: Id, new: Id) {
+        self.map[id.index()] = new;
+    }
+
+    /// Copies the nodes outside loops, or those of one turn.
+    pub fn copy_scope(&mut self, scope: Option<LoopId>, replace: Replace<'_, 'a>) {
+        for &id in self.scopes.clone().body(scope) {
+            let node = &self.old[id];
+            self.new.line = node.line;
+            match (replace(self, id), &node.op) {
+                (None, &Op::Loop(owner)) => self.copy_loop(id, owner, replace),
+                (new, _) => {
+                    let new = new.unwrap_or_else(|| self.copy(id));
+                    self.map[id.index()] = self.new.narrow(new, node.range);
                 }
-            };
+            }
         }
     }
 
@@ -114,80 +111,35 @@ impl<'a> Rewrite<'a> {
             Op::Pick(index, items) => self
                 .new
                 .pick(get(index), &items.iter().map(get).collect::<Vec<_>>()),
-            Op::After(run, index) => {
-                let variable = get(&self.old.variable_of(*run, *index).node);
-                match (&self.old[*run].op, &self.new.graph[variable].op) {
-                    (Op::Loop(owner), &Op::Variable(_, index))
-                        if !self.unrolled[owner.0 as usize] =>
-                    {
-                        self.new.node(Op::After(get(run), index), range)
-                    }
-                    _ => variable,
-                }
-            }
-            Op::Variable(..) | Op::Loop(_) => unreachable!("a loop is copied as a whole"),
+            Op::Recall(number, index) => self.new.node(Op::Recall(*number, get(index)), range),
+            // These were mapped with their loop.
+            Op::Variable(..) | Op::Loop(_) | Op::After(..) => get(&id),
         }
     }
 
-    fn copy_loop(&mut self, owner: LoopId, replace: Replace<'_, 'a>) -> Id {
-        let body = self.scopes[&Some(owner)].clone();
-        let mut variables = self.old[owner].variables.clone();
-        variables.retain(|variable| body.binary_search(&variable.node).is_ok());
-        let unrolled = self.unroll(owner, &variables, replace);
-        self.unrolled[owner.0 as usize] = unrolled.is_some();
-        if let Some(results) = unrolled {
-            variables
-                .iter()
-                .zip(results)
-                .for_each(|(variable, result)| self.map[variable.node.index()] = result);
-            return Id(0);
+    fn copy_loop(&mut self, run: Id, owner: LoopId, replace: Replace<'_, 'a>) {
+        let (old, scopes) = (self.old, self.scopes.clone());
+        let enter = self.get(old[owner].enter);
+        if self.new.graph.constant(enter) == Some(0) {
+            for &(result, _) in scopes.results(run) {
+                self.map[result.index()] = self.new.constant(old[result].range.min);
+            }
+            return;
         }
-        self.new.open_loop();
-        for variable in &variables {
-            self.map[variable.node.index()] = self
-                .new
-                .variable(self.get(variable.first), self.old[variable.node].range);
+        self.new.open_loop(enter);
+        for variable in scopes.variables(owner) {
+            let new = (self.new).variable(self.get(variable.first), old[variable.node].range);
+            self.set(variable.node, new);
         }
         self.copy_scope(Some(owner), replace);
-        variables.iter().for_each(|variable| {
-            self.new
-                .set_next(self.get(variable.node), self.get(variable.next))
-        });
-        self.new.close_loop()
-    }
-
-    /// The variables' final values, if the loop is seen to end in a few turns whatever its inputs.
-    fn unroll(
-        &mut self,
-        owner: LoopId,
-        variables: &[super::Variable],
-        replace: Replace<'_, 'a>,
-    ) -> Option<Vec<Id>> {
-        // `values` run on as if the loop did, which keeps a counter constant. `results` stop with it.
-        let mut values: Vec<Id> = variables
-            .iter()
-            .map(|variable| self.get(variable.first))
-            .collect();
-        let (mut results, mut running) = (values.clone(), values[0]);
-        for _ in 0..MAX_UNROLLED_TURNS {
-            if self.new.graph.constant(running) == Some(0) {
-                return Some(results);
-            }
-            self.unrolling = self
-                .unrolling
-                .checked_sub(self.scopes[&Some(owner)].len())?;
-            values[0] = self.new.constant(1);
-            variables
-                .iter()
-                .zip(&values)
-                .for_each(|(variable, &value)| self.map[variable.node.index()] = value);
-            self.copy_scope(Some(owner), replace);
-            for ((variable, value), result) in variables.iter().zip(&mut values).zip(&mut results) {
-                *value = self.get(variable.next);
-                *result = self.new.select(running, *value, *result);
-            }
-            running = self.new.binary(Binary::And, running, values[0]);
+        for variable in scopes.variables(owner) {
+            (self.new).set_next(self.get(variable.node), self.get(variable.next));
         }
-        None
+        self.new.line = old[run].line;
+        let finished = self.new.close_loop(self.get(old[owner].again));
+        for &(result, value) in scopes.results(run) {
+            let new = self.new.after(finished, self.get(value));
+            self.set(result, new);
+        }
     }
 }

@@ -1,60 +1,61 @@
 //! The tables that generated code refers to. They are byte strings, which rustc reads far faster than
 //! lists of numbers.
 
+use super::code::Term;
 use crate::ir::{Offset, Range};
 use std::collections::HashMap;
 use std::sync::Arc;
 
-/// The distinct tables of one rule.
+/// The distinct tables of one rule, and its memos.
 #[derive(Clone, Default)]
 pub struct Data {
     numbers: HashMap<Arc<[u8]>, usize>,
     tables: Vec<Arc<[u8]>>,
+    /// An `rt::Recipe` for each memo.
+    pub recipes: Vec<String>,
 }
 
 impl Data {
-    /// The name of a `&[u8; N]` with these bytes.
-    pub fn bytes(&mut self, bytes: Vec<u8>) -> String {
-        let number = *self
-            .numbers
-            .entry(bytes.into())
-            .or_insert_with_key(|bytes| {
-                self.tables.push(bytes.clone());
-                self.tables.len() - 1
-            });
-        format!("T{number}")
+    /// A table with these bytes.
+    pub fn table(&mut self, bytes: Vec<u8>) -> Term {
+        Term::Table(
+            *self
+                .numbers
+                .entry(bytes.into())
+                .or_insert_with_key(|bytes| {
+                    self.tables.push(bytes.clone());
+                    self.tables.len() - 1
+                }),
+        )
     }
 
-    /// The name of a table with the lowest `width` bytes of each value.
-    pub fn values(&mut self, values: impl Iterator<Item = i64>, width: usize) -> String {
+    pub fn get(&self, number: usize) -> &[u8] {
+        &self.tables[number]
+    }
+
+    /// A table with the lowest `width` bytes of each value.
+    pub fn values(&mut self, values: impl Iterator<Item = i64>, width: usize) -> Term {
         let mut bytes = Vec::new();
         values.for_each(|value| bytes.extend_from_slice(&value.to_le_bytes()[..width]));
-        self.bytes(bytes)
+        self.table(bytes)
     }
 
-    /// The name of a table with the first `ndim` coordinates of each offset.
-    pub fn offsets(&mut self, offsets: &[Offset], ndim: usize) -> String {
-        self.bytes(
-            offsets
-                .iter()
-                .flat_map(|offset| &offset[..ndim])
-                .map(|&step| step as u8)
-                .collect(),
-        )
+    /// A table with the first `ndim` coordinates of each offset.
+    pub fn offsets(&mut self, offsets: &[Offset], ndim: usize) -> Term {
+        let steps = offsets.iter().flat_map(|offset| &offset[..ndim]);
+        self.table(steps.map(|&step| step as u8).collect())
     }
 
-    /// An expression for the entry of `values` at `index`, as an `i64`.
-    pub fn entry(&mut self, values: &[i64], index: &str) -> String {
+    /// A table of `values`, and a template that takes it and an index, and gives an `i64`.
+    pub fn entries(&mut self, values: &[i64]) -> (Term, &'static str) {
         let range = Range::of(values);
-        let width = if range.min < 0 {
-            8
-        } else {
-            (range.bits() as usize).div_ceil(8).next_power_of_two()
+        let (width, template) = match if range.min < 0 { 64 } else { range.bits() } {
+            ..=8 => (1, "rt::scalar::entry::<1>($, $)"),
+            9..=16 => (2, "rt::scalar::entry::<2>($, $)"),
+            17..=32 => (4, "rt::scalar::entry::<4>($, $)"),
+            _ => (8, "rt::scalar::entry::<8>($, $)"),
         };
-        format!(
-            "rt::scalar::entry::<{width}>({}, {index})",
-            self.values(values.iter().copied(), width)
-        )
+        (self.values(values.iter().copied(), width), template)
     }
 
     /// The items that define the tables.
@@ -77,13 +78,12 @@ fn bytes_literal(bytes: &[u8]) -> String {
     let mut literal = Vec::with_capacity(4 * bytes.len() + 3);
     literal.extend(b"b\"");
     for &byte in bytes {
-        let digits = b"0123456789abcdef";
-        literal.extend_from_slice(&[
-            b'\\',
-            b'x',
-            digits[usize::from(byte >> 4)],
-            digits[usize::from(byte & 15)],
-        ]);
+        let digit = |value: u8| b"0123456789abcdef"[usize::from(value)];
+        match byte {
+            0 => literal.extend_from_slice(b"\\0"),
+            b'#'..=b'[' | b']'..=b'~' => literal.push(byte),
+            _ => literal.extend_from_slice(&[b'\\', b'x', digit(byte >> 4), digit(byte & 15)]),
+        }
     }
     literal.push(b'"');
     String::from_utf8_lossy(&literal).into_owned()

@@ -1,8 +1,9 @@
 //! What the two SIMD kernels have in common: the walk, its tracks, its delay lines and its hoisted values.
 
-use super::hoist::Stage;
+use super::code::{Code, Term, Text};
+use super::hoist::{Stage, Variation};
 use super::schedule::Schedule;
-use super::{Data, Kernel, Scalar, locals};
+use super::{Data, Kernel, LISTED, scalar};
 use crate::automaton::Automaton;
 use crate::ir::{Draw, Id, Offset};
 use std::collections::BTreeMap;
@@ -23,6 +24,17 @@ const STRETCH: usize = 96;
 /// The most rows in a stretch when each has an entry in a table on the stack.
 pub const TABLED_ROWS: usize = 64;
 
+/// A listed kernel with more arms than this would still take rustc too long, and one with more slots too much
+/// of the stack.
+const MAX_ARMS: usize = 600;
+const MAX_SLOTS: usize = 2048;
+
+/// The sections of a row's code: for every row, those that only fill the delay lines included; for every row of
+/// the region; and after both.
+const LEAD: usize = 0;
+const ROW: usize = 1;
+const END: usize = 2;
+
 /// A vector that a kernel loads: the plane, and the offset. With planes its X counts vectors, not cells.
 pub type Read = (usize, Offset);
 
@@ -33,25 +45,21 @@ pub struct Frame<'a> {
     planes: Option<usize>,
     pub sweep: String,
     pub column: String,
-    /// For every row, those that only fill the delay lines included.
-    pub lead: String,
-    /// For every row of the region.
-    pub row: String,
-    /// After both.
-    pub row_end: String,
+    pub code: Code,
+    /// What comes before each of its first two sections.
+    preludes: [String; 2],
     pub column_end: String,
     /// The cycles that the frame itself adds to a row.
     pub cost: f64,
-    /// Whether [`Self::body`] is now `row`.
-    pub warm: bool,
     /// The most rows that a stretch can have.
     pub most_rows: usize,
     tracks: usize,
     /// The statements that take the tracks of `lead`, and those of `row`.
     track_lists: [String; 2],
-    /// How to load each stored vector, and the name of each line of blocks that is dealt.
-    loads: BTreeMap<Read, String>,
-    dealt: BTreeMap<Read, String>,
+    /// The track of each stored vector and its byte in a row of that, and each line of blocks that is dealt.
+    loads: BTreeMap<Read, (usize, i64)>,
+    dealt: BTreeMap<Offset, Term>,
+    has_blocks: bool,
     has_place: bool,
     has_draws: bool,
     rings: bool,
@@ -65,30 +73,30 @@ impl<'a> Frame<'a> {
             planes,
             sweep: String::new(),
             column: String::new(),
-            lead: String::new(),
-            row: String::new(),
-            row_end: String::new(),
+            code: Code::new(END + 1),
+            preludes: Default::default(),
             column_end: String::new(),
             cost: 0.0,
-            warm: false,
             most_rows: usize::MAX,
             tracks: 0,
             track_lists: Default::default(),
             loads: BTreeMap::new(),
             dealt: BTreeMap::new(),
+            has_blocks: false,
             has_place: false,
             has_draws: false,
             rings: vectors > REGISTERS,
         }
     }
 
-    /// Where the statements of a row go for now.
-    pub fn body(&mut self) -> &mut String {
-        if self.warm {
-            &mut self.row
-        } else {
-            &mut self.lead
-        }
+    /// Has further statements run only for the rows of the region.
+    pub fn end_warm_up(&mut self) {
+        self.code.section = ROW;
+    }
+
+    /// Where the statements go that must come first in a row, and are never listed.
+    pub fn prelude(&mut self) -> &mut String {
+        &mut self.preludes[self.code.section]
     }
 
     /// The column that a read is from, and its byte in the current row of that.
@@ -105,17 +113,24 @@ impl<'a> Frame<'a> {
         (offset, byte)
     }
 
-    /// The stored vectors that a read takes. For a cell of a block, they are those with its line of cells.
+    /// The stored vectors that a read takes. For a cell of a block, they are all those with its line of cells.
     fn stored(&self, (plane, [x, y, z, w, u, v]): Read) -> impl Iterator<Item = Read> + use<> {
-        let columns = match self.automaton.block {
-            true => 0..=1 + i8::from(self.planes.is_some()),
-            false => x..=x,
+        let (planes, columns) = match self.automaton.block {
+            true => (
+                0..self.planes.unwrap_or(1),
+                0..=1 + i8::from(self.planes.is_some()),
+            ),
+            false => (plane..plane + 1, x..=x),
         };
-        columns.map(move |x| (plane, [x, y, z, w, u, v]))
+        planes.flat_map(move |plane| columns.clone().map(move |x| (plane, [x, y, z, w, u, v])))
     }
 
     fn kind(&self) -> &'static str {
         if self.planes.is_some() { "Bits" } else { "L8" }
+    }
+
+    fn zero(&self) -> String {
+        format!("rt::{}::all(simd, 0)", self.kind())
     }
 
     /// Takes a track for each column that these are from, so that bounds are checked once for it. Tells
@@ -128,71 +143,94 @@ impl<'a> Frame<'a> {
             columns.entry(column).or_default().insert(byte, read);
         }
         for (&[beside, y, z, w, u, v], reads) in &columns {
-            let (number, in_region, kind) = (self.tracks, self.warm, self.kind());
+            let (number, in_region) = (self.tracks, self.code.section == ROW);
             let [first, last] =
                 [reads.keys().min(), reads.keys().max()].map(|byte| *byte.unwrap_or(&0));
             let extra = last - first;
             self.tracks += 1;
             line!(
                 self.sweep,
-                "let o{number} = walk.offset([{first}, {y}, {z}, {w}, {u}, {v}]);"
+                "let o{number} = strides.offset([{first}, {y}, {z}, {w}, {u}, {v}]);"
             );
             line!(
                 self.track_lists[usize::from(in_region)],
                 "let t{number} = walk.track({beside}, o{number}, {extra}, {in_region});"
             );
             line!(
-                self.body(),
+                self.prelude(),
                 "let s{number} = walk.span(t{number}, {extra});"
             );
-            let arguments = |(byte, &read)| {
-                (
-                    read,
-                    format!("rt::{kind}::load(simd, s{number}, {})", byte - first),
-                )
-            };
-            self.loads.extend(reads.iter().map(arguments));
+            (self.loads).extend(
+                reads
+                    .iter()
+                    .map(|(byte, &read)| (read, (number, byte - first))),
+            );
         }
         columns.len()
     }
 
-    /// An expression for a read that is prepared.
-    pub fn load(&mut self, read: Read) -> String {
+    /// A read that is prepared.
+    pub fn load(&mut self, read: Read) -> Term {
+        let ((plane, mut line), zero, kind) = (read, self.zero(), self.kind());
         if !self.automaton.block {
-            return self.loads[&read].clone();
-        }
-        let (mut line, kind) = (read, self.kind());
-        let side = std::mem::take(&mut line.1[0]);
-        if !self.dealt.contains_key(&line) {
-            let name = format!("b{}", self.dealt.len());
-            let loads: Vec<_> = self.stored(read).map(|read| &*self.loads[&read]).collect();
-            line!(
-                self.row,
-                "let {name} = rt::{kind}::deal(&walk, [{}]);",
-                loads.join(", ")
+            let (track, byte) = self.loads[&read];
+            return self.code.bind(
+                zero,
+                format!("rt::{kind}::load(simd, s{track}, $ as usize)"),
+                &[Term::number(byte)],
             );
-            self.dealt.insert(line, name);
-            self.cost += 3.0;
         }
-        format!("{}[{side}]", self.dealt[&line])
+        let side = std::mem::take(&mut line[0]);
+        if !self.dealt.contains_key(&line) {
+            self.need_blocks();
+            let columns = self
+                .stored(read)
+                .filter(|read| read.0 == 0)
+                .map(|read| self.loads[&read]);
+            let columns =
+                Vec::from_iter(columns.map(|(track, byte)| format!("&s{track}[{byte}..]")));
+            let planes = self.planes.unwrap_or(1);
+            let count = self
+                .planes
+                .map_or(String::new(), |planes| format!("::<{planes}>"));
+            let call = format!(
+                "rt::{kind}::deal{count}(simd, blocks.is_odd(), [{}])",
+                columns.join(", ")
+            );
+            self.dealt.insert(
+                line,
+                self.code
+                    .bind(format!("[[{zero}; 2]; {planes}]"), call, &[]),
+            );
+            self.cost += 3.0 * planes as f64;
+        }
+        self.code
+            .bind(zero, format!("$[{plane}][{side}]"), &[self.dealt[&line]])
+    }
+
+    fn need_blocks(&mut self) {
+        if !std::mem::replace(&mut self.has_blocks, true) {
+            line!(self.prelude(), "let blocks = walk.blocks();");
+        }
     }
 
     /// Writes the next generation: a `Bits` for each plane of each output, or an `L8` for each output.
-    pub fn store(&mut self, values: &[String]) {
+    pub fn store(&mut self, values: &[Term]) {
         let (planes, kind) = (self.planes.unwrap_or(1), self.kind());
         if self.automaton.block {
-            for (pair, values) in values.chunks(2 * planes).enumerate() {
+            for (pair, values) in (0..).zip(values.chunks(2 * planes)) {
+                self.need_blocks();
                 let (left, right) = values.split_at(planes);
-                let sides = left.iter().zip(right).enumerate();
-                let collect = |(plane, (left, right))| {
-                    format!("rt::{kind}::collect(&walk, spot, target, {plane}, [{left}, {right}]);")
-                };
-                let stores: String = sides.map(collect).collect();
-                line!(
-                    self.row,
-                    "if let Some(spot) = walk.spot({}) {{ {stores} }}",
-                    2 * pair
+                let sides = left
+                    .iter()
+                    .zip(right)
+                    .flat_map(|(&left, &right)| [left, right]);
+                let pairs = vec!["[$, $]"; planes].join(", ");
+                let call = format!(
+                    "rt::{kind}::collect(simd, &[{pairs}], blocks.spot($ as usize), target)"
                 );
+                self.code
+                    .effect(call, &Vec::from_iter(sides.chain([Term::number(2 * pair)])));
                 self.cost += 4.0 * planes as f64;
             }
         } else if !values.is_empty() {
@@ -200,8 +238,9 @@ impl<'a> Frame<'a> {
                 self.track_lists[1],
                 "let out = walk.target(target, {planes});"
             );
-            for (plane, value) in values.iter().enumerate() {
-                line!(self.row, "{value}.store(&walk, out, {plane});");
+            for (plane, &value) in values.iter().enumerate() {
+                self.code
+                    .effect(format!("$.store(&walk, out, {plane})"), &[value]);
             }
         }
     }
@@ -211,55 +250,77 @@ impl<'a> Frame<'a> {
     }
 
     /// Declares a delay line called `name`, and has it take in `value` after each row.
-    pub fn delay(&mut self, name: &str, depth: usize, zeroed: bool, zero: &str, value: &str) {
+    pub fn delay(&mut self, name: &str, depth: usize, zeroed: bool, zero: &str, value: Term) {
+        let section = std::mem::replace(&mut self.code.section, END);
         if self.is_ring(depth) {
             let len = depth.next_power_of_two();
-            line!(
-                if zeroed {
-                    &mut self.column
-                } else {
-                    &mut self.sweep
-                },
-                "let mut {name} = [{zero}; {len}];"
-            );
-            line!(self.row_end, "{name}[walk.slot(0, {len})] = {value};");
+            let start = if zeroed {
+                &mut self.column
+            } else {
+                &mut self.sweep
+            };
+            line!(start, "let mut {name} = [{zero}; {len}];");
+            self.code
+                .effect(format!("{name}[walk.slot(0, {len})] = $"), &[value]);
             self.cost += 2.0;
-            return;
-        }
-        for back in (1..=depth).rev() {
-            line!(self.column, "let mut {name}_{back} = {zero};");
-            line!(
-                self.row_end,
-                "{name}_{back} = {};",
-                if back == 1 {
-                    value.into()
-                } else {
-                    format!("{name}_{}", back - 1)
+        } else {
+            for back in (1..=depth).rev() {
+                line!(self.column, "let mut {name}_{back} = {zero};");
+                match back {
+                    1 => self.code.effect(format!("{name}_1 = $"), &[value]),
+                    _ => self
+                        .code
+                        .effect(format!("{name}_{back} = {name}_{}", back - 1), &[]),
                 }
-            );
+            }
         }
+        self.code.section = section;
     }
 
     /// What that line took in `back` rows ago.
-    pub fn delayed(&mut self, name: &str, depth: usize, back: usize) -> String {
+    pub fn delayed(&mut self, name: &str, depth: usize, back: usize, zero: &'static str) -> Term {
         if !self.is_ring(depth) {
-            return format!("{name}_{back}");
+            return self.code.bind(zero, format!("{name}_{back}"), &[]);
         }
         self.cost += 0.5;
-        format!("{name}[walk.slot({back}, {})]", depth.next_power_of_two())
+        let template = format!(
+            "{name}[walk.slot($ as usize, {})]",
+            depth.next_power_of_two()
+        );
+        self.code.bind(zero, template, &[Term::number(back as i64)])
     }
 
-    /// Makes `draws` those of the current row.
-    pub fn need_draws(&mut self, kind: &str) {
+    /// A template that makes a draw for the cells that are `wanted`, and its operands.
+    pub fn draw(
+        &mut self,
+        draw: Draw,
+        number: u32,
+        round: Term,
+        wanted: Term,
+    ) -> (String, Vec<Term>) {
+        let (kind, halves) = (
+            if self.planes.is_some() {
+                "BitDraws"
+            } else {
+                "LaneDraws"
+            },
+            self.halves(),
+        );
         if !std::mem::replace(&mut self.has_draws, true) {
-            let halves = self.halves();
             line!(
                 self.column,
                 "let draws = rt::{kind}::<S, {halves}>::new(&walk);"
             );
-            line!(self.row, "let draws = draws.at_row(&walk);");
+            line!(self.prelude(), "let draws = draws.at_row(&walk);");
             self.cost += 6.0 * f64::from(halves);
         }
+        let (method, terms) = scalar::draw_call(draw, number, round);
+        // As a function of its own, each draw is simplified for its constants before it joins the rest.
+        let call = format!(
+            "simd.vectorize(#[inline(always)] || draws.{method}({}, $))",
+            scalar::DRAW_OPERANDS
+        );
+        (call, [&terms[..], &[wanted]].concat())
     }
 
     /// How many times a vector makes each draw.
@@ -276,13 +337,15 @@ impl<'a> Frame<'a> {
         stage: Stage,
         data: &mut Data,
     ) -> (String, &mut String) {
-        let mut scalar = Scalar::new(&schedule.graph, &[id], &[], data);
-        let expression = format!(
-            "{{ let (cells, arguments): (&[u8], &[i64]) = (&[], &[]); {}{} }}",
-            scalar.statements(),
-            scalar.value(id)
-        );
-        let place = match stage {
+        (
+            scalar::expression(&schedule.graph, id, data),
+            self.place(stage),
+        )
+    }
+
+    /// Where the statements of a stage go. They may name `place`.
+    pub fn place(&mut self, stage: Stage) -> &mut String {
+        match stage {
             Stage::Uniform => &mut self.sweep,
             Stage::Column { .. } => {
                 self.fix_x();
@@ -294,12 +357,11 @@ impl<'a> Frame<'a> {
             }
             _ => {
                 if !std::mem::replace(&mut self.has_place, true) {
-                    line!(self.row, "let place = &walk.row_place(place);");
+                    line!(self.preludes[ROW], "let place = &walk.row_place(place);");
                 }
-                &mut self.row
+                &mut self.preludes[ROW]
             }
-        };
-        (expression, place)
+        }
     }
 
     /// Notes that a column relies on staying at one X. The rows of a line do not, so each is a stretch.
@@ -309,18 +371,78 @@ impl<'a> Frame<'a> {
         }
     }
 
-    /// Has the kernel report a failure where the `Bits` or `Mask` called `failed` is set for a real cell.
-    pub fn check(&mut self, kind: &str, failed: &str) {
+    /// Has the kernel report a failure where the `Bits` or `Mask` called `failed` is set for a real cell: at the
+    /// end of the column, or if rows may take long, `at_once`.
+    pub fn check(&mut self, kind: &str, failed: Term, at_once: bool) {
+        if at_once {
+            return self
+                .code
+                .effect("if $.any_real(&walk) { return true; }", &[failed]);
+        }
         line!(self.column, "let mut failed = rt::{kind}::all(simd, 0);");
-        line!(self.row, "failed = failed.or({failed});");
+        self.code.effect("failed = failed.or($)", &[failed]);
         line!(
             self.column_end,
             "if failed.any_real(&walk) {{ return true; }}"
         );
     }
 
-    /// The kernel, given its cycles for a row and for starting a column.
-    pub fn finish(self, schedule: &Schedule, cost: f64, start_cost: f64) -> Kernel {
+    /// Statements that name the schedule's memos, which join the rule's.
+    fn memos(schedule: &Schedule, data: &mut Data) -> String {
+        let first = data.recipes.len();
+        for memo in &schedule.memos {
+            let (range, entry) = (
+                memo.range,
+                scalar::expression(&memo.graph, memo.entry, data),
+            );
+            data.recipes.push(format!(
+                "rt::Recipe {{ len: {}, width: {}, signed: {}, axis: {:?}, timed: {}, entry: |arguments, place| {entry} }}",
+                memo.len,
+                range.bits().div_ceil(8).max(1),
+                range.min < 0,
+                memo.variation.axes().next(),
+                Variation::TIME.is_within(memo.variation),
+            ));
+        }
+        let (mut text, mut names) = (String::new(), String::new());
+        for number in 0..schedule.memos.len() {
+            line!(
+                text,
+                "const R{number}: &rt::Recipe = &MEMOS[{}];",
+                first + number
+            );
+            line!(names, "m{number},");
+        }
+        if !names.is_empty() {
+            line!(text, "let (sweep, [{names}]) = sweep.take_memos({first});");
+        }
+        text
+    }
+
+    /// The kernel, given its cycles for a row and for starting a column; unless it is to be `listed`, and is too
+    /// long even so.
+    pub fn finish(
+        self,
+        schedule: &Schedule,
+        [mut cost, start_cost]: [f64; 2],
+        listed: bool,
+        data: &mut Data,
+    ) -> Option<Kernel> {
+        let Text {
+            declarations,
+            sections,
+            ..
+        } = match listed {
+            true => {
+                let listed = self.code.listed(&[], data);
+                cost += LISTED * self.code.len() as f64;
+                (listed.arms <= MAX_ARMS && listed.slots <= MAX_SLOTS).then_some(listed.text)?
+            }
+            false => self
+                .code
+                .spelled(&[], "simd.vectorize(#[inline(always)] || $)"),
+        };
+        let memos = Self::memos(schedule, data);
         let Automaton { ndim, block, .. } = *self.automaton;
         // The stored vectors from row to row of a column.
         let pitch = self.planes.map(|planes| planes << u32::from(block));
@@ -334,17 +456,16 @@ impl<'a> Frame<'a> {
         let Self {
             sweep,
             column,
-            lead,
-            row,
-            row_end,
+            preludes: [lead, row],
             column_end,
             track_lists: [lead_tracks, row_tracks],
             planes,
             ..
         } = self;
-        let flatten = |code: String| locals::flatten(code.lines().map(String::from).collect());
-        let (lead, row, warm_up) = (flatten(lead), flatten(row), schedule.warm_up);
-        let is_short = |code: &str| code.lines().count() <= SHORT;
+        let (lead, row, row_end) = (lead + &sections[LEAD], row + &sections[ROW], &sections[END]);
+        let (warm_up, is_short) = (schedule.warm_up, |code: &str| {
+            !listed && code.lines().count() <= SHORT
+        });
         let mut body = format!("{lead}{{ {row} }}{row_end}");
         // With two rows to a turn, short delay lines need no moves between registers.
         if is_short(&body) {
@@ -373,10 +494,11 @@ impl<'a> Frame<'a> {
                 #[inline(always)]
                 fn sweep<S: rt::Isa>(simd: S, sweep: rt::Sweep<'_>) -> bool {{
                     let course = rt::Course {{ ndim: {ndim}, block: {block}, pitch: {pitch:?}, stretch: {stretch} }};
-                    let (mut walk, target) = rt::Walk::new(simd, sweep, course);
+                    {memos}let (mut walk, target) = rt::Walk::new(simd, sweep, course);
+                    let strides = walk.strides();
                     {place}{sweep}
                     while walk.next_column() {{
-                        {column}
+                        {column}{declarations}
                         {rows}
                         {column_end}
                     }}
@@ -389,14 +511,17 @@ impl<'a> Frame<'a> {
             } else {
                 ""
             },
-            dispatch = if schedule.outputs.is_empty() { "baseline" } else { "dispatch" },
+            dispatch = if schedule.outputs.is_empty() && !listed { "baseline" } else { "dispatch" },
         );
-        Kernel {
+        Some(Kernel {
             code,
             planes,
             cost,
             start_cost,
-        }
+            advice: listed.then(|| {
+                super::advice::too_long(&schedule.graph, &schedule.graph.live(&schedule.roots()))
+            }),
+        })
     }
 }
 

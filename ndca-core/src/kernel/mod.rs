@@ -9,22 +9,24 @@ macro_rules! line {
     }};
 }
 
+mod advice;
+mod code;
 mod data;
 mod frame;
 mod hoist;
 mod lanes;
-mod listing;
-mod locals;
+mod needs;
 mod planes;
-mod scalar;
+pub mod scalar;
 mod schedule;
 mod simplify;
+mod tables;
 
 pub use data::Data;
-pub use scalar::{Scalar, reads};
 
 use crate::automaton::Automaton;
-use crate::ir::{Function, Offset, Op};
+use crate::ir::{Function, Graph, Id, Offset};
+use advice::Advice;
 
 /// The kinds of kernel.
 #[derive(Clone, Copy, PartialEq)]
@@ -55,6 +57,8 @@ pub struct Kernel {
     /// Roughly the cycles for a vector of 64 bytes, and for starting a column of them.
     pub cost: f64,
     pub start_cost: f64,
+    /// What makes it slow, if anything does.
+    advice: Option<Advice>,
 }
 
 /// Why a kernel does not take a rule.
@@ -62,17 +66,28 @@ pub type Declined = String;
 
 /// About how many rows share the cost of starting a column.
 const ROWS: f64 = 200.0;
+/// About how many turns a loop takes, and the cycles that a statement takes more for being listed.
+const TURNS: f64 = 12.0;
+const LISTED: f64 = 4.0;
+/// A kernel that takes fewer cycles than this for 512 cells needs no advice.
+const QUICK: f64 = 600.0;
+
+/// About how often a node is evaluated for each cell.
+fn repeats(graph: &Graph, id: Id) -> f64 {
+    let around = std::iter::successors(graph[id].scope, |&owner| graph[owner].parent);
+    TURNS.powi(around.count() as i32)
+}
 
 impl Kernel {
     /// Roughly the cycles for 512 cells, with their share of the copying.
-    fn estimate(&self) -> f64 {
+    pub fn estimate(&self) -> f64 {
         let cost = self.cost + self.start_cost / ROWS;
         match self.planes {
             // A gate takes more without ternary logic, and more still once a circuit outgrows the registers.
             Some(planes) => {
                 cost * (1.3 + (self.cost / 200.0).min(1.0)) + 18.0 * (planes - 1) as f64 + 4.0
             }
-            None => 8.0 * (cost + 3.0),
+            None => 8.0 * (cost + 6.5),
         }
     }
 }
@@ -84,13 +99,9 @@ pub fn build(
     (function, name, reads): (&Function, &str, &[Offset]),
     data: &Data,
 ) -> Result<(Kernel, Data), Declined> {
-    let (graph, mut data) = (&function.graph, data.clone());
-    let live = graph.live(&[&function.outputs[..], &[function.failed]].concat());
+    let mut data = data.clone();
     let kernel = match kind {
         Kind::Scalar => Ok(scalar::kernel(function, name, reads.len())),
-        _ if live.iter().any(|&id| matches!(graph[id].op, Op::Loop(_))) => Err(
-            "a `while` loop has too many possible inputs to tabulate, and no small bound".into(),
-        ),
         Kind::Planes => planes::kernel(automaton, function, &mut data),
         Kind::Lanes => lanes::kernel(automaton, function, &mut data),
     };
@@ -135,7 +146,7 @@ pub fn choose(
     let shown = |(place, (_, candidate)): &(usize, (String, &(Kind, _)))| {
         *place == 0 || candidate.0 != Kind::Scalar
     };
-    let explanation: Vec<_> = verdicts
+    let mut explanation: Vec<_> = verdicts
         .zip(&candidates)
         .enumerate()
         .filter(shown)
@@ -144,5 +155,9 @@ pub fn choose(
     let (kind, best) = candidates.swap_remove(0);
     let (kernel, used) = best.expect("the scalar kernel takes every rule");
     *data = used;
+    let advice = kernel
+        .advice
+        .filter(|_| kernel.estimate() > QUICK && forced.is_none());
+    explanation.extend(advice.map(|advice| advice.text(&automaton.file_names)));
     (kind, kernel, explanation.join("; "))
 }

@@ -1,13 +1,22 @@
 //! The scalar back end: any graph as Rust on `i64`s, for one cell or one call.
 
-use super::{Data, Kernel, listing, locals};
-use crate::ir::{Binary, Draw, Function, Graph, Id, Input, LoopId, Offset, Op, Stencil, Variable};
+use super::code::{Code, Template, Term, Text};
+use super::{Data, Kernel};
+use crate::ir::{Binary, Draw, Function, Graph, Id, Input, LoopId, Offset, Op, Scopes, Stencil};
 use std::collections::{BTreeMap, BTreeSet};
 
-/// A function with more operands than this in all would take rustc too long.
-const MAX_OPERANDS: usize = 8000;
+/// A function with more statements than this would take rustc too long.
+const MAX_STATEMENTS: usize = 3000;
 /// A larger stencil is a loop over a table.
 const MAX_SPELLED_OUT: usize = 64;
+/// A choice among more items than this is made in stages.
+const ITEMS: usize = 8;
+
+/// The template for the operands that [`draw_call`] gives.
+pub const DRAW_OPERANDS: &str = "$ as u32, $, $ as u64";
+
+/// A value of every variable's type.
+pub const INTEGER: &str = "0_i64";
 
 /// The offsets that a function reads, and some `more`, in flat order.
 pub fn reads(function: &Function, more: &[Offset]) -> Vec<Offset> {
@@ -24,362 +33,339 @@ pub fn reads(function: &Function, more: &[Offset]) -> Vec<Offset> {
     offsets
 }
 
-/// The kernel that calls a function of this `name`, which [`Scalar::function`] wrote for `reads`.
+/// Roughly the cycles that scalar code takes for a node.
+pub fn cycles(graph: &Graph, id: Id) -> f64 {
+    let each = match &graph[id].op {
+        Op::Const(_) => 0.0,
+        Op::Stencil(stencil) => stencil.cells.len() as f64 / 2.0,
+        Op::Sum(_, terms) => terms.len() as f64 / 2.0,
+        Op::Draw(..) | Op::Recall(..) => 15.0,
+        Op::Binary(Binary::Div | Binary::Rem | Binary::Mod, _, b)
+            if graph.constant(*b).is_some() =>
+        {
+            3.0
+        }
+        Op::Binary(Binary::Div | Binary::Rem | Binary::Mod | Binary::Pow, ..) => 12.0,
+        _ => 0.5,
+    };
+    each * super::repeats(graph, id)
+}
+
+/// The kernel that calls a function of this `name`, which [`function`] wrote for `reads`.
 pub fn kernel(cell: &Function, name: &str, reads: usize) -> Kernel {
-    let graph = &cell.graph;
-    let cost = |id: Id| match &graph[id].op {
-        Op::Stencil(stencil) => stencil.cells.len(),
-        Op::Sum(_, terms) => terms.len(),
-        Op::Draw(..) => 30,
-        Op::Binary(Binary::Div | Binary::Rem | Binary::Mod | Binary::Pow, ..) => 10,
-        _ => 1,
-    };
-    let cycles = 4
-        + reads
-        + graph
-            .live(&cell.roots())
-            .into_iter()
-            .map(cost)
-            .sum::<usize>()
-            / 2;
-    let outputs = cell.outputs.len();
-    let code = format!(
-        "pub(super) fn sweep(sweep: rt::Sweep<'_>) -> bool {{ rt::scalar::sweep::<{reads}, {outputs}>(sweep, {name}) }}"
-    );
-    Kernel {
-        code,
-        planes: None,
-        cost: 64.0 * cycles as f64 / outputs.max(1) as f64,
-        start_cost: 0.0,
-    }
-}
-
-/// Writes statements that may name `cells`, `arguments` and `place`.
-pub struct Scalar<'a> {
-    pub(super) graph: &'a Graph,
-    pub(super) data: &'a mut Data,
-    /// Where each offset is in `cells`.
-    pub(super) indices: BTreeMap<Offset, usize>,
-    /// The nodes to compute, outside loops and in each loop.
-    pub(super) scopes: BTreeMap<Option<LoopId>, Vec<Id>>,
-    roots: Vec<Id>,
-}
-
-impl<'a> Scalar<'a> {
-    /// A writer for what `roots` need, where `cells` has the states at `reads`.
-    pub fn new(graph: &'a Graph, roots: &[Id], reads: &[Offset], data: &'a mut Data) -> Self {
-        let mut live = graph.live(roots);
-        live.retain(|&id| !matches!(graph[id].op, Op::Const(_) | Op::Input(_)));
-        let mut scopes: BTreeMap<_, Vec<Id>> = BTreeMap::new();
-        live.iter()
-            .for_each(|&id| scopes.entry(graph[id].scope).or_default().push(id));
-        let roots = roots
-            .iter()
-            .copied()
-            .collect::<BTreeSet<_>>()
-            .into_iter()
-            .collect();
-        Self {
-            graph,
-            data,
-            indices: reads.iter().copied().zip(0..).collect(),
-            scopes,
-            roots,
-        }
-    }
-
-    /// A function from the states at `reads` to those of its outputs.
-    pub fn function(
-        name: &str,
-        function: &'a Function,
-        reads: &[Offset],
-        data: &'a mut Data,
-    ) -> String {
-        let body = Self::body(function, reads, data, |state| format!("{state} as u8"));
-        format!(
-            "#[inline]
-            fn {name}(cells: &[u8], place: &rt::Place<'_>) -> Result<[u8; {}], usize> {{
-                let (cells, arguments): (&[u8], &[i64]) = (&cells[..{}], &[]);
-                {body}
-            }}",
-            function.outputs.len(),
-            reads.len()
-        )
-    }
-
-    /// The body of a function that gives `Err(site)`, or `Ok` of the outputs, each as `result` spells it.
-    pub fn body(
-        function: &'a Function,
-        reads: &[Offset],
-        data: &'a mut Data,
-        result: impl Fn(&str) -> String,
-    ) -> String {
-        let mut scalar = Self::new(&function.graph, &function.roots(), reads, data);
-        let mut body = scalar.statements();
-        if function.graph.constant(function.failed) != Some(0) {
-            line!(
-                body,
-                "if {} != 0 {{ return Err({} as usize); }}",
-                scalar.value(function.failed),
-                scalar.value(function.site)
-            );
-        }
-        let outputs: Vec<_> = function
-            .outputs
-            .iter()
-            .map(|&id| result(&scalar.value(id)))
-            .collect();
-        body + &format!("Ok([{}])", outputs.join(", "))
-    }
-
-    /// The statements after which each root has its [`value`](Self::value).
-    pub fn statements(&mut self) -> String {
-        // A choice among cells is a table, whatever their number.
-        let size = |&id: &Id| match &self.graph[id].op {
-            Op::Pick(_, items)
-                if items
-                    .iter()
-                    .all(|&item| matches!(self.graph[item].op, Op::Input(Input::Cell(_)))) =>
-            {
-                4
-            }
-            Op::Stencil(stencil) => 2 * stencil.cells.len().min(MAX_SPELLED_OUT),
-            _ => self.graph.operands(id).len(),
-        };
-        if self.scopes.values().flatten().map(size).sum::<usize>() <= MAX_OPERANDS {
-            return self.scope(None);
-        }
-        listing::statements(self, &self.roots.clone())
-    }
-
-    /// An expression that needs no brackets.
-    pub fn value(&self, id: Id) -> String {
-        match self.graph[id].op {
-            Op::Const(value) => literal(value),
-            Op::Input(Input::Cell(offset)) => {
-                format!("i64::from(cells[{}])", self.indices[&offset])
-            }
-            Op::Input(Input::Argument(index)) => format!("arguments[{index}]"),
-            Op::Input(Input::Position(axis)) => format!("place.position({axis})"),
-            Op::Input(Input::Generation) => "place.generation()".into(),
-            Op::Input(Input::Param(index)) => format!("place.param({index})"),
-            _ => format!("v{}", id.0),
-        }
-    }
-
-    fn scope(&mut self, scope: Option<LoopId>) -> String {
-        let statements = self
-            .scopes
-            .get(&scope)
-            .cloned()
-            .unwrap_or_default()
-            .into_iter()
-            .filter_map(|id| match self.graph[id].op {
-                Op::Variable(..) => None,
-                Op::Loop(owner) => Some(self.repeat(owner)),
-                _ => Some(format!("let {} = {};", self.value(id), self.expression(id))),
-            });
-        locals::flatten(statements.collect())
-    }
-
-    /// The variables of a loop that are needed.
-    pub(super) fn variables(&self, owner: LoopId) -> Vec<Variable> {
-        let mut variables = self.graph[owner].variables.clone();
-        variables.retain(|variable| {
-            self.scopes[&Some(owner)]
-                .binary_search(&variable.node)
-                .is_ok()
-        });
-        variables
-    }
-
-    fn repeat(&mut self, owner: LoopId) -> String {
-        let (variables, mut text) = (self.variables(owner), String::new());
-        for variable in &variables {
-            line!(
-                text,
-                "let mut {} = {};",
-                self.value(variable.node),
-                self.value(variable.first)
-            );
-        }
-        let body = self.scope(Some(owner));
-        let names: Vec<_> = variables
-            .iter()
-            .map(|variable| self.value(variable.node))
-            .collect();
-        let next: Vec<_> = variables
-            .iter()
-            .map(|variable| self.value(variable.next))
-            .collect();
-        line!(
-            text,
-            "while {} != 0 {{\n{body}[{}] = [{}];\n}}",
-            names[0],
-            names.join(", "),
-            next.join(", ")
-        );
-        text
-    }
-
-    fn expression(&mut self, id: Id) -> String {
-        let graph = self.graph;
-        match &graph[id].op {
-            Op::Binary(op, a, b) => binary(*op, &self.value(*a), &self.value(*b)),
-            Op::Select(condition, yes, no) => {
-                format!(
-                    "if {} != 0 {{ {} }} else {{ {} }}",
-                    self.value(*condition),
-                    self.value(*yes),
-                    self.value(*no)
-                )
-            }
-            Op::Sum(constant, terms) => sum(
-                *constant,
-                terms
-                    .iter()
-                    .map(|&(term, weight)| (self.value(term), weight))
-                    .collect(),
-            ),
-            Op::Stencil(stencil) => self.stencil(stencil),
-            Op::Table(table, index) => self.data.entry(table, &self.value(*index)),
-            Op::Pick(index, items) => {
-                let place = |&item: &Id| match graph[item].op {
-                    Op::Input(Input::Cell(offset)) => Some(self.indices[&offset] as i64),
-                    _ => None,
-                };
-                match items.iter().map(place).collect::<Option<Vec<_>>>() {
-                    Some(places) => format!(
-                        "i64::from(cells[{} as usize])",
-                        self.data.entry(&places, &self.value(*index))
-                    ),
-                    None => {
-                        let items: Vec<_> = items.iter().map(|&item| self.value(item)).collect();
-                        format!("[{}][{} as usize]", items.join(", "), self.value(*index))
-                    }
-                }
-            }
-            Op::Draw(draw, number, round) => {
-                format!("place.{}", draw_call(*draw, number, self.value(*round), ""))
-            }
-            Op::After(run, index) => self.value(graph.variable_of(*run, *index).node),
-            Op::Const(_) | Op::Input(_) | Op::Variable(..) | Op::Loop(_) => self.value(id),
-        }
-    }
-
-    pub(super) fn stencil(&mut self, Stencil { term, cells }: &Stencil) -> String {
-        let plain = term.iter().zip(0..).all(|(&value, state)| value == state);
-        let entry = if plain {
-            "STATE".into()
-        } else {
-            self.data.entry(term, "STATE")
-        };
-        if cells.len() <= MAX_SPELLED_OUT {
-            let state = |offset| format!("i64::from(cells[{}])", self.indices[offset]);
-            return sum(
-                0,
-                cells
-                    .iter()
-                    .map(|(offset, weight)| (entry.replace("STATE", &state(offset)), *weight))
-                    .collect(),
-            );
-        }
-        let indices = self
-            .data
-            .values(cells.iter().map(|cell| self.indices[&cell.0] as i64), 4);
-        let weight = match cells.iter().all(|cell| cell.1 == cells[0].1) {
-            true => format!("|_| {}", literal(cells[0].1)),
-            false => format!(
-                "|at| {}",
-                self.data
-                    .entry(&cells.iter().map(|cell| cell.1).collect::<Vec<_>>(), "at")
-            ),
-        };
-        format!(
-            "rt::scalar::weigh(cells, {indices}, {weight}, |state| {})",
-            entry.replace("STATE", "state")
-        )
-    }
-}
-
-pub fn literal(value: i64) -> String {
-    if value < 0 {
-        format!("({value}_i64)")
+    let (graph, outputs) = (&cell.graph, cell.outputs.len());
+    let live = graph.live(&cell.roots());
+    let listed = if live.len() > MAX_STATEMENTS {
+        super::LISTED
     } else {
-        format!("{value}_i64")
-    }
-}
-
-/// The method call that makes a draw, which starts in the same way in every kernel.
-pub fn draw_call(
-    draw: Draw,
-    number: impl std::fmt::Display,
-    round: impl std::fmt::Display,
-    more: &str,
-) -> String {
-    match draw {
-        Draw::Chance(a, b) => format!(
-            "chance({number}, {round}, {}{more})",
-            ((a as u128) << 64) / b as u128
-        ),
-        Draw::Below(count) => format!(
-            "below::<{}>({number}, {round}, {count}{more})",
-            (count - 1).ilog2() + 1
-        ),
-    }
-}
-
-/// A balanced sum, since rustc recurses into nested expressions.
-fn sum(constant: i64, terms: Vec<(String, i64)>) -> String {
-    let weighted = |(term, weight): (String, i64)| {
-        if weight == 1 {
-            term
-        } else {
-            binary(Binary::Mul, &term, &literal(weight))
-        }
+        0.0
     };
-    let mut parts: Vec<String> = terms
-        .into_iter()
-        .map(weighted)
-        .chain((constant != 0).then(|| literal(constant)))
-        .collect();
-    while parts.len() > 1 {
-        parts = parts
-            .chunks(2)
-            .map(|pair| {
-                pair.get(1).map_or(pair[0].clone(), |second| {
-                    binary(Binary::Add, &pair[0], second)
-                })
-            })
-            .collect();
+    let cycles = (4 + reads) as f64
+        + live
+            .iter()
+            .map(|&id| cycles(graph, id) + listed)
+            .sum::<f64>();
+    Kernel {
+        code: format!(
+            "pub(super) fn sweep(sweep: rt::Sweep<'_>) -> bool {{ rt::scalar::sweep::<{reads}, {outputs}>(sweep, {name}) }}"
+        ),
+        planes: None,
+        cost: 64.0 * cycles / outputs.max(1) as f64,
+        start_cost: 0.0,
+        advice: Some(super::advice::too_long(graph, &live)),
     }
-    parts.pop().unwrap_or_else(|| literal(0))
 }
 
-pub fn binary(op: Binary, a: &str, b: &str) -> String {
-    match op {
-        Binary::Add => format!("i64::wrapping_add({a}, {b})"),
-        Binary::Sub => format!("i64::wrapping_sub({a}, {b})"),
-        Binary::Mul => format!("i64::wrapping_mul({a}, {b})"),
-        Binary::Div => format!("rt::scalar::div({a}, {b})"),
-        Binary::Rem => format!("rt::scalar::rem({a}, {b})"),
-        Binary::Mod => format!("rt::scalar::modulo({a}, {b})"),
-        Binary::Pow => format!("rt::scalar::pow({a}, {b}).unwrap_or(0)"),
-        Binary::Shl => format!("i64::wrapping_shl({a}, {b} as u32)"),
-        Binary::Shr => format!("i64::wrapping_shr({a}, {b} as u32)"),
-        Binary::Ushr => format!("u64::wrapping_shr({a} as u64, {b} as u32) as i64"),
-        Binary::And => format!("{a} & {b}"),
-        Binary::Or => format!("{a} | {b}"),
-        Binary::Xor => format!("{a} ^ {b}"),
-        Binary::Min => format!("i64::min({a}, {b})"),
-        Binary::Max => format!("i64::max({a}, {b})"),
-        Binary::Eq => format!("i64::from({a} == {b})"),
-        Binary::Lt => format!("i64::from({a} < {b})"),
-        Binary::AddOverflows => format!("i64::from(i64::overflowing_add({a}, {b}).1)"),
-        Binary::SubOverflows => format!("i64::from(i64::overflowing_sub({a}, {b}).1)"),
-        Binary::MulOverflows => format!("i64::from(i64::overflowing_mul({a}, {b}).1)"),
-        Binary::PowOverflows => {
-            format!("i64::from({b} >= 0 && rt::scalar::pow({a}, {b}).is_none())")
+/// A function from the states at `reads` to those of its outputs.
+pub fn function(name: &str, function: &Function, reads: &[Offset], data: &mut Data) -> String {
+    let body = body(function, reads, data, " as u8");
+    format!(
+        "fn {name}(cells: &[u8], place: &rt::Place<'_>) -> Result<[u8; {}], usize> {{
+            let cells = &cells[..{}];
+            {body}
+        }}",
+        function.outputs.len(),
+        reads.len()
+    )
+}
+
+/// The body of a function that gives `Err(site)`, or `Ok` of the outputs, each with a `cast`. It may name
+/// `cells`, which has the states at `reads`, and `arguments` and `place`.
+pub fn body(function: &Function, reads: &[Offset], data: &mut Data, cast: &str) -> String {
+    let (mut body, mut results) = statements(&function.graph, &function.roots(), reads, data);
+    let failure = results.split_off(function.outputs.len());
+    if function.graph.constant(function.failed) != Some(0) {
+        line!(
+            body,
+            "if {} != 0 {{ return Err({} as usize); }}",
+            failure[0],
+            failure[1]
+        );
+    }
+    body + &format!(
+        "Ok([{}])",
+        Vec::from_iter(results.into_iter().map(|result| result + cast)).join(", ")
+    )
+}
+
+/// An expression for a node that depends on no cell.
+pub fn expression(graph: &Graph, id: Id, data: &mut Data) -> String {
+    let (statements, results) = statements(graph, &[id], &[], data);
+    format!("{{ {statements}{} }}", results[0])
+}
+
+/// Statements, and the expression that each of `roots` has after them.
+fn statements(
+    graph: &Graph,
+    roots: &[Id],
+    reads: &[Offset],
+    data: &mut Data,
+) -> (String, Vec<String>) {
+    let scopes = Scopes::new(graph, &graph.live(roots));
+    let mut scalar = Scalar {
+        graph,
+        scopes: &scopes,
+        code: Code::new(1),
+        data,
+        indices: reads.iter().copied().zip(0..).collect(),
+        terms: vec![Term::number(0); graph.nodes.len()],
+    };
+    scalar.scope(None);
+    let results = Vec::from_iter(roots.iter().map(|root| scalar.terms[root.index()]));
+    let Text {
+        declarations,
+        sections,
+        results,
+    } = match scalar.code.len() <= MAX_STATEMENTS {
+        true => scalar.code.spelled(&results, "$"),
+        false => scalar.code.listed(&results, scalar.data).text,
+    };
+    (declarations + &sections[0], results)
+}
+
+struct Scalar<'a> {
+    graph: &'a Graph,
+    scopes: &'a Scopes,
+    code: Code,
+    data: &'a mut Data,
+    /// Where each offset is in `cells`.
+    indices: BTreeMap<Offset, i64>,
+    terms: Vec<Term>,
+}
+
+impl Scalar<'_> {
+    fn scope(&mut self, scope: Option<LoopId>) {
+        let graph = self.graph;
+        for &id in self.scopes.body(scope) {
+            let numbered = |template, number: usize| Term::Constant(template, number as i64);
+            self.terms[id.index()] = match &graph[id].op {
+                Op::Const(value) => Term::number(*value),
+                Op::Input(Input::Cell(offset)) => self.cell(offset),
+                Op::Input(Input::Argument(index)) => numbered("arguments[$ as usize]", *index),
+                Op::Input(Input::Position(axis)) => numbered("place.position($ as usize)", *axis),
+                Op::Input(Input::Param(index)) => numbered("place.param($ as usize)", *index),
+                Op::Input(_) => self.code.bind(INTEGER, "place.generation()", &[]),
+                Op::Stencil(stencil) => self.stencil(stencil),
+                // A choice among cells is a table, whatever their number.
+                Op::Pick(index, items) if self.places(items).is_some() => {
+                    let (table, entry) = self.data.entries(&self.places(items).unwrap_or_default());
+                    let place = self
+                        .code
+                        .bind(INTEGER, entry, &[table, self.terms[index.index()]]);
+                    self.code
+                        .bind(INTEGER, "i64::from(cells[$ as usize])", &[place])
+                }
+                Op::Loop(owner) => {
+                    self.repeat(id, *owner);
+                    continue;
+                }
+                Op::After(..) => continue,
+                op => {
+                    let operands =
+                        Vec::from_iter(graph.operands(id).iter().map(|id| self.terms[id.index()]));
+                    operation(&mut self.code, self.data, op, &operands)
+                }
+            };
         }
+    }
+
+    fn cell(&self, offset: &Offset) -> Term {
+        Term::Constant("i64::from(cells[$ as usize])", self.indices[offset])
+    }
+
+    /// Where each node is in `cells`, if all are cells.
+    fn places(&self, items: &[Id]) -> Option<Vec<i64>> {
+        let place = |&item: &Id| match self.graph[item].op {
+            Op::Input(Input::Cell(offset)) => Some(self.indices[&offset]),
+            _ => None,
+        };
+        items.iter().map(place).collect()
+    }
+
+    fn repeat(&mut self, run: Id, owner: LoopId) {
+        let (graph, scopes) = (self.graph, self.scopes);
+        for variable in scopes.variables(owner) {
+            self.terms[variable.node.index()] = self
+                .code
+                .mutable(INTEGER, self.terms[variable.first.index()]);
+        }
+        for &(result, _) in scopes.results(run) {
+            self.terms[result.index()] = self
+                .code
+                .mutable(INTEGER, Term::number(graph[result].range.min));
+        }
+        let running = self
+            .code
+            .mutable(INTEGER, self.terms[graph[owner].enter.index()]);
+        self.code.begin_loop("$ != 0", running);
+        self.scope(Some(owner));
+        let term = |id: Id| self.terms[id.index()];
+        for &(result, value) in scopes.results(run) {
+            self.code.assign(term(result), "$", &[term(value)]);
+        }
+        self.code.assign(running, "$", &[term(graph[owner].again)]);
+        // All next values are taken before any variable changes, since one may be another's.
+        let next =
+            |variable: &crate::ir::Variable| self.code.bind(INTEGER, "$", &[term(variable.next)]);
+        let nexts = Vec::from_iter(scopes.variables(owner).iter().map(next));
+        for (variable, next) in scopes.variables(owner).iter().zip(nexts) {
+            self.code.assign(term(variable.node), "$", &[next]);
+        }
+        self.code.end_loop();
+    }
+
+    fn stencil(&mut self, Stencil { fold, term, cells }: &Stencil) -> Term {
+        let is_plain = term.iter().zip(0..).all(|(&value, state)| value == state);
+        let (table, entry) = self.data.entries(term);
+        if cells.len() > MAX_SPELLED_OUT {
+            let places = self
+                .data
+                .values(cells.iter().map(|cell| self.indices[&cell.0]), 4);
+            let (weights, weight) = self
+                .data
+                .entries(&Vec::from_iter(cells.iter().map(|cell| cell.1)));
+            let template = format!(
+                "rt::scalar::fold(cells, $, $, |at, state| i64::wrapping_mul({}, {}), |a, b| {})",
+                weight.replace("$)", "at)"),
+                entry.replace("$)", "state)"),
+                binary(*fold).replacen('$', "a", 1).replace('$', "b"),
+            );
+            return self.code.bind(
+                INTEGER,
+                template,
+                &[places, Term::number(cells.len() as i64), weights, table],
+            );
+        }
+        let term = |(offset, weight): &(Offset, i64)| match (self.cell(offset), is_plain) {
+            (cell, true) => (cell, *weight),
+            (cell, false) => (self.code.bind(INTEGER, entry, &[table, cell]), *weight),
+        };
+        let terms = Vec::from_iter(cells.iter().map(term));
+        self::fold(&mut self.code, *fold, terms)
+    }
+}
+
+/// Writes an operation, given its operands.
+pub fn operation(code: &mut Code, data: &mut Data, op: &Op, operands: &[Term]) -> Term {
+    let (template, terms): (Template, _) = match op {
+        Op::Binary(op, ..) => return code.bind(INTEGER, binary(*op), operands),
+        Op::Select(..) => return code.bind(INTEGER, "if $ != 0 { $ } else { $ }", operands),
+        Op::Sum(constant, terms) => {
+            let terms = operands
+                .iter()
+                .copied()
+                .zip(terms.iter().map(|term| term.1));
+            let constant = (*constant != 0).then_some((Term::number(*constant), 1));
+            return fold(code, Binary::Add, terms.chain(constant).collect());
+        }
+        Op::Table(table, _) => {
+            let (table, entry) = data.entries(table);
+            (entry.into(), vec![table, operands[0]])
+        }
+        Op::Pick(..) => return pick(code, operands[0], &operands[1..]),
+        Op::Recall(number, _) => (
+            format!("m{number}.entry(R{number}, place, $)").into(),
+            operands.to_vec(),
+        ),
+        Op::Draw(draw, number, _) => {
+            let (method, terms) = draw_call(*draw, *number, operands[0]);
+            (
+                format!("place.{method}({DRAW_OPERANDS})").into(),
+                terms.to_vec(),
+            )
+        }
+        _ => unreachable!("inputs and loops are written elsewhere"),
+    };
+    code.bind(INTEGER, template, &terms)
+}
+
+/// Folds weighted terms, of which there is at least one.
+fn fold(code: &mut Code, op: Binary, terms: Vec<(Term, i64)>) -> Term {
+    let mut all = None;
+    for (mut term, weight) in terms {
+        if weight != 1 {
+            term = code.bind(INTEGER, binary(Binary::Mul), &[term, Term::number(weight)]);
+        }
+        all = Some(all.map_or(term, |all| code.bind(INTEGER, binary(op), &[all, term])));
+    }
+    all.unwrap_or(Term::number(0))
+}
+
+fn pick(code: &mut Code, index: Term, items: &[Term]) -> Term {
+    let mut chosen = Vec::new();
+    for items in items.chunks(ITEMS) {
+        let template = format!("[{}][$ as usize % {ITEMS}]", ["$"; ITEMS].join(", "));
+        let padded = items.iter().copied().cycle().take(ITEMS);
+        chosen.push(code.bind(INTEGER, template, &Vec::from_iter(padded.chain([index]))));
+    }
+    match chosen[..] {
+        [only] => only,
+        _ => {
+            let index = code.bind(
+                INTEGER,
+                binary(Binary::Shr),
+                &[index, Term::number(ITEMS.ilog2().into())],
+            );
+            pick(code, index, &chosen)
+        }
+    }
+}
+
+/// The method that makes a draw, and its first operands, which are the same in every kernel.
+pub fn draw_call(draw: Draw, number: u32, round: Term) -> (String, [Term; 3]) {
+    let (method, limit) = match draw {
+        Draw::Chance(a, b) => ("chance".into(), (((a as u128) << 64) / b as u128) as i64),
+        Draw::Below(count) => (format!("below::<{}>", (count - 1).ilog2() + 1), count),
+    };
+    (
+        method,
+        [Term::number(number.into()), round, Term::number(limit)],
+    )
+}
+
+/// A template for an operation.
+pub fn binary(op: Binary) -> &'static str {
+    match op {
+        Binary::Add => "i64::wrapping_add($, $)",
+        Binary::Sub => "i64::wrapping_sub($, $)",
+        Binary::Mul => "i64::wrapping_mul($, $)",
+        Binary::Div => "rt::scalar::div($, $)",
+        Binary::Rem => "rt::scalar::rem($, $)",
+        Binary::Mod => "rt::scalar::modulo($, $)",
+        Binary::Pow => "rt::scalar::pow($, $).unwrap_or(0)",
+        Binary::Shl => "i64::wrapping_shl($, $ as u32)",
+        Binary::Shr => "i64::wrapping_shr($, $ as u32)",
+        Binary::Ushr => "u64::wrapping_shr($ as u64, $ as u32) as i64",
+        Binary::And => "$ & $",
+        Binary::Or => "$ | $",
+        Binary::Xor => "$ ^ $",
+        Binary::Min => "i64::min($, $)",
+        Binary::Max => "i64::max($, $)",
+        Binary::Eq => "i64::from($ == $)",
+        Binary::Lt => "i64::from($ < $)",
+        Binary::AddOverflows => "i64::from(i64::overflowing_add($, $).1)",
+        Binary::SubOverflows => "i64::from(i64::overflowing_sub($, $).1)",
+        Binary::MulOverflows => "i64::from(i64::overflowing_mul($, $).1)",
+        Binary::PowOverflows => "i64::from(rt::scalar::pow($, i64::max($, 0)).is_none())",
     }
 }

@@ -2,12 +2,14 @@
 //!
 //! A kernel walks along the last axis. A stencil is cut into its slices across that axis; a slice that
 //! recurs is summed once, at the leading row, and waits in a *delay line* for the rows that need it
-//! later. A run of equal slices becomes a running sum.
+//! later. A run of equal slices becomes a running sum, or for an extreme, one over a run that doubles.
 
+use super::tables::Memo;
 use crate::automaton::Automaton;
-use crate::ir::{Builder, Function, Graph, Id, Input, Offset, Op, Range, Rewrite, Stencil};
+use crate::ir::{Binary, Builder, Function, Graph, Id, Input, Offset, Op, Range, Rewrite, Stencil};
 use crate::optimise::common_factor;
 use std::collections::{BTreeMap, BTreeSet};
+use std::rc::Rc;
 use std::sync::Arc;
 
 /// Fewer equal slices than this are cheaper to add up than to keep as a running sum.
@@ -37,6 +39,8 @@ pub struct Schedule {
     pub axis: usize,
     /// For some draws, the condition outside which they have no effect.
     pub needs: BTreeMap<Id, Id>,
+    /// What `Op::Recall` looks up.
+    pub memos: Vec<Rc<Memo>>,
 }
 
 /// The cells of a stencil at one step along the walk, with weights that have no common divisor.
@@ -45,10 +49,7 @@ type Slice = Vec<(Offset, i64)>;
 impl Schedule {
     /// Expands each stencil of `cell`, except those that are to be `kept`.
     pub fn new(automaton: &Automaton, cell: &Function, kept: impl Fn(&Stencil) -> bool) -> Self {
-        let (roots, axis) = (
-            [&cell.outputs[..], &[cell.failed]].concat(),
-            automaton.ndim.max(2) - 1,
-        );
+        let (roots, axis) = (cell.results(), automaton.ndim.max(2) - 1);
         let stencil = |id: Id| match &cell.graph[id].op {
             Op::Stencil(stencil) => Some(&**stencil),
             _ => None,
@@ -105,6 +106,7 @@ impl Schedule {
             outputs: cell.outputs.iter().map(|&id| rewrite.get(id)).collect(),
             failed: rewrite.get(cell.failed),
             needs: BTreeMap::new(),
+            memos: Vec::new(),
             graph: rewrite.new.graph,
             lines,
             warm_up,
@@ -128,6 +130,11 @@ impl Schedule {
             .collect()
     }
 
+    /// Whether a node is best not taken into a table with what uses it.
+    pub fn is_kept(&self, id: Id) -> bool {
+        self.totals.contains(&id) || self.lines.iter().any(|line| line.node == id)
+    }
+
     /// The same schedule, with replacements.
     pub fn rewrite<'a>(
         &'a self,
@@ -141,6 +148,7 @@ impl Schedule {
         Self {
             outputs: self.outputs.iter().map(|&id| rewrite.get(id)).collect(),
             needs: BTreeMap::new(),
+            memos: self.memos.clone(),
             failed: rewrite.get(self.failed),
             lines: self
                 .lines
@@ -165,21 +173,25 @@ struct Sharing {
     /// Whether rows have no cells in common, as rows of blocks do not.
     apart: bool,
     lines: Vec<Line>,
-    /// Each slice that is summed there, with its term.
-    slices: Vec<(Arc<[i64]>, Slice, Id)>,
+    /// Each slice that is folded there, with its fold and term.
+    slices: Vec<((Binary, Arc<[i64]>), Slice, Id)>,
     warm_up: usize,
     totals: BTreeSet<Id>,
 }
 
 impl Sharing {
-    fn expand(&mut self, builder: &mut Builder, Stencil { term, cells }: &Stencil) -> Id {
+    fn expand(&mut self, builder: &mut Builder, Stencil { fold, term, cells }: &Stencil) -> Id {
         let mut rows: BTreeMap<i8, Slice> = BTreeMap::new();
         for &(mut offset, weight) in cells {
             rows.entry(std::mem::take(&mut offset[self.axis]))
                 .or_default()
                 .push((offset, weight));
         }
-        let borrowed = borrow_centre(&mut rows);
+        let borrowed = if *fold == Binary::Add {
+            borrow_centre(&mut rows)
+        } else {
+            0
+        };
         let mut uses: BTreeMap<(usize, Slice), Vec<(i8, i64)>> = BTreeMap::new();
         for (row, mut slice) in rows {
             let factor = common_factor(slice.iter().map(|cell| cell.1)).unwrap_or(1);
@@ -203,12 +215,17 @@ impl Sharing {
                 }
                 continue;
             }
-            let sum = self.slice(builder, term, slice);
+            let sum = self.slice(builder, (*fold, term.clone()), slice);
             self.warm_up = self.warm_up.max(self.lead.abs_diff(rows[0].0).into());
             for run in runs {
                 match (run, builder.range(sum).min) {
-                    ([.., (last, factor)], 0) if run.len() >= SHORTEST_RUN => {
-                        let running = self.running(builder, sum, run.len());
+                    ([.., (last, factor)], least)
+                        if run.len() >= SHORTEST_RUN && (least == 0 || *fold != Binary::Add) =>
+                    {
+                        let running = match fold {
+                            Binary::Add => self.running(builder, sum, run.len()),
+                            _ => self.doubling(builder, *fold, sum, run.len()),
+                        };
                         terms.push((
                             self.past(builder, running, self.lead.abs_diff(*last).into()),
                             *factor,
@@ -223,7 +240,7 @@ impl Sharing {
                 }
             }
         }
-        let total = grouped_sum(builder, &terms);
+        let total = fold_terms(builder, *fold, &terms);
         self.totals.insert(total);
         let centre = self.read(builder, term, Offset::default(), 0);
         builder.sum(0, &[(total, 1), (centre, borrowed.wrapping_neg())])
@@ -236,22 +253,22 @@ impl Sharing {
     }
 
     /// The sum of a slice at the leading row. It builds on the largest part of it that is summed already.
-    fn slice(&mut self, builder: &mut Builder, term: &Arc<[i64]>, slice: Slice) -> Id {
+    fn slice(&mut self, builder: &mut Builder, kind: (Binary, Arc<[i64]>), slice: Slice) -> Id {
         let is_part = |part: &Slice| part.iter().all(|cell| slice.binary_search(cell).is_ok());
         let parts = self
             .slices
             .iter()
-            .filter(|known| known.0 == *term && is_part(&known.1));
+            .filter(|known| known.0 == kind && is_part(&known.1));
         let part = parts.max_by_key(|known| known.1.len());
         let mut terms: Vec<_> = part.iter().map(|part| (part.2, 1)).collect();
         for &(offset, weight) in slice
             .iter()
             .filter(|cell| part.is_none_or(|part| part.1.binary_search(cell).is_err()))
         {
-            terms.push((self.read(builder, term, offset, self.lead), weight));
+            terms.push((self.read(builder, &kind.1, offset, self.lead), weight));
         }
-        let sum = grouped_sum(builder, &terms);
-        self.slices.push((term.clone(), slice, sum));
+        let sum = fold_terms(builder, kind.0, &terms);
+        self.slices.push((kind, slice, sum));
         sum
     }
 
@@ -294,6 +311,17 @@ impl Sharing {
         self.totals.insert(sum);
         sum
     }
+
+    /// The least or the greatest of the last `len` values of `node`.
+    fn doubling(&mut self, builder: &mut Builder, fold: Binary, mut node: Id, len: usize) -> Id {
+        let mut covered = 1;
+        while covered < len {
+            let back = covered.min(len - covered);
+            let earlier = self.past(builder, node, back);
+            (node, covered) = (builder.binary(fold, node, earlier), covered + back);
+        }
+        node
+    }
 }
 
 /// Gives a stencil the centre that it lacks, if that makes the middle slice equal to another. Tells
@@ -312,8 +340,11 @@ fn borrow_centre(rows: &mut BTreeMap<i8, Slice>) -> i64 {
     weight
 }
 
-/// A sum in which terms of equal weight are added before they are multiplied.
-pub fn grouped_sum(builder: &mut Builder, terms: &[(Id, i64)]) -> Id {
+/// The fold of some terms. In a sum, those of equal weight are added before they are multiplied.
+fn fold_terms(builder: &mut Builder, fold: Binary, terms: &[(Id, i64)]) -> Id {
+    if fold != Binary::Add {
+        return (terms[1..].iter()).fold(terms[0].0, |all, term| builder.binary(fold, all, term.0));
+    }
     let mut groups: BTreeMap<i64, Vec<(Id, i64)>> = BTreeMap::new();
     terms
         .iter()

@@ -6,6 +6,8 @@ use crate::ir::{Binary, Builder, Id, Op, Range, Rewrite};
 
 /// A value with more bits than this is wide.
 const WIDE: u32 = 10;
+/// The bits in each digit of a dividend that is too wide to divide in vectors.
+const DIGIT: u32 = 22;
 
 pub fn simplify(schedule: &Schedule) -> Schedule {
     let stages = Stages::new(schedule);
@@ -20,6 +22,37 @@ pub fn simplify(schedule: &Schedule) -> Schedule {
             rewrite.old.constant(right).filter(|&divisor| divisor > 0),
         );
         match (op, divisor) {
+            // A remainder is zero whatever the dividend's sign.
+            (Binary::Eq, _) if rewrite.old.constant(right) == Some(0) => {
+                let Op::Binary(Binary::Rem, dividend, divisor) = rewrite.old[left].op else {
+                    return None;
+                };
+                let divisor = rewrite
+                    .old
+                    .constant(divisor)
+                    .filter(|&divisor| divisor > 0)?;
+                let rest = remainder(rewrite, &stages, dividend, divisor)?;
+                Some(rewrite.new.binary(Binary::Eq, rest, b))
+            }
+            // Odds that are worked out in wide numbers need no more bits than the draw has.
+            (Binary::Lt, None) if matches!(rewrite.old[left].op, Op::Draw(..)) => {
+                let outcomes = Range::new(0, rewrite.old[left].range.max + 1);
+                (rewrite.new.range(b).bits() > outcomes.bits() + 4).then_some(())?;
+                let odds = rewrite.new.clamp(b, outcomes);
+                Some(rewrite.new.binary(op, a, odds))
+            }
+            (Binary::MulOverflows | Binary::PowOverflows, _) => {
+                let constant = rewrite.old.constant(right)?;
+                let [min, max] =
+                    [i64::MIN, i64::MAX].map(|end| furthest(end, |a| op.apply(a, constant) == 0));
+                let inside = rewrite.new.member(a, &[Range::new(min, max)]);
+                Some(rewrite.new.not(inside))
+            }
+            (Binary::Pow, Some(exponent)) => Some(power(&mut rewrite.new, a, exponent)),
+            (Binary::Shl | Binary::Shr | Binary::Ushr, None) => {
+                let distance = rewrite.new.binary_with(Binary::And, b, 63);
+                Some(rewrite.new.binary(op, a, distance))
+            }
             (Binary::AddOverflows | Binary::SubOverflows, _) => Some(overflows(
                 &mut rewrite.new,
                 op == Binary::AddOverflows,
@@ -29,13 +62,9 @@ pub fn simplify(schedule: &Schedule) -> Schedule {
             (Binary::And, Some(mask)) if mask & mask.wrapping_add(1) == 0 => {
                 reduced(rewrite, &stages, left, mask.checked_add(1)?)
             }
-            (Binary::Mod, Some(divisor)) => Some(
-                reduced(rewrite, &stages, left, divisor)
-                    .or_else(|| modulo(&mut rewrite.new, a, divisor))?,
-            ),
+            (Binary::Mod, Some(divisor)) => remainder(rewrite, &stages, left, divisor),
             (Binary::Rem, Some(divisor)) => {
-                let rest = reduced(rewrite, &stages, left, divisor)
-                    .or_else(|| modulo(&mut rewrite.new, a, divisor))?;
+                let rest = remainder(rewrite, &stages, left, divisor)?;
                 let builder = &mut rewrite.new;
                 let (negative, inexact) =
                     (builder.binary_with(Binary::Lt, a, 0), builder.truth(rest));
@@ -58,6 +87,39 @@ pub fn simplify(schedule: &Schedule) -> Schedule {
     })
 }
 
+/// The value nearest to `end` that `fits`, as all do from there to zero.
+fn furthest(end: i64, fits: impl Fn(i64) -> bool) -> i64 {
+    let (mut good, mut bad) = (0, i128::from(end) + i128::from(end.signum()));
+    while (bad - good).abs() > 1 {
+        let middle = (good + bad) / 2;
+        *(if fits(middle as i64) {
+            &mut good
+        } else {
+            &mut bad
+        }) = middle;
+    }
+    good as i64
+}
+
+/// A positive power, by squaring. Where it overflows the rule fails, or has no use for it.
+fn power(builder: &mut Builder, base: Id, exponent: i64) -> Id {
+    if exponent == 1 {
+        return base;
+    }
+    let root = power(builder, base, exponent / 2);
+    let square = builder.binary(Binary::Mul, root, root);
+    match exponent % 2 {
+        0 => square,
+        _ => builder.binary(Binary::Mul, square, base),
+    }
+}
+
+/// The old node `dividend` modulo `divisor`.
+fn remainder(rewrite: &mut Rewrite<'_>, stages: &Stages, dividend: Id, divisor: i64) -> Option<Id> {
+    let new = rewrite.get(dividend);
+    reduced(rewrite, stages, dividend, divisor).or_else(|| modulo(&mut rewrite.new, new, divisor))
+}
+
 /// Whether a sum or a difference overflows, from the signs of its operands and of its wrapped result.
 fn overflows(builder: &mut Builder, add: bool, a: Id, b: Id) -> Id {
     let result = builder.binary(if add { Binary::Add } else { Binary::Sub }, a, b);
@@ -70,7 +132,23 @@ fn overflows(builder: &mut Builder, add: bool, a: Id, b: Id) -> Id {
 }
 
 /// `mod(a, divisor)`, on a dividend that is first raised above zero.
-fn modulo(builder: &mut Builder, a: Id, divisor: i64) -> Option<Id> {
+fn modulo(builder: &mut Builder, mut a: Id, divisor: i64) -> Option<Id> {
+    if builder.range(a).bits() > 2 * DIGIT && divisor < 1 << DIGIT && divisor.count_ones() > 1 {
+        // Each of three long digits leaves the same remainder as a far smaller number does.
+        let digits = [0, DIGIT, 2 * DIGIT].map(|place| {
+            let rest = builder.binary_with(Binary::Shr, a, place.into());
+            let mask = if place < 2 * DIGIT {
+                (1 << DIGIT) - 1
+            } else {
+                -1
+            };
+            (
+                builder.binary_with(Binary::And, rest, mask),
+                (1 << place) % divisor,
+            )
+        });
+        a = builder.sum(0, &digits);
+    }
     let Range { min, max } = builder.range(a);
     let lift = (divisor - 1).checked_sub(min.min(0))? / divisor * divisor;
     max.checked_add(lift)?;

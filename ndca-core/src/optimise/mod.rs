@@ -1,41 +1,78 @@
 //! General passes over the IR, which come before any kernel is chosen.
 
+mod cases;
+mod choices;
+mod loops;
 mod restless;
 mod stencils;
 mod tabulate;
+#[cfg(test)]
+mod tests;
 mod tighten;
 
 pub use restless::{Cells, restless};
 pub use stencils::common_factor;
-pub use tabulate::{Cuts, Tabulator, lookup};
+pub use tabulate::{Cuts, Tabulator, index, lookup, narrows};
 
-use crate::ir::{Function, Id, Input, Op, Rewrite};
+use crate::ir::{Binary, Function, Id, Input, Op, Rewrite};
+use std::borrow::Cow;
 
-/// The most nodes that are copied to unroll the loops of one function.
-const UNROLLING: usize = 20_000;
+/// A function with more nodes than this gets only the passes that it cannot do without.
+const LONG: usize = 100_000;
 
 /// The same function, with its sums found, short loops gone, and checks that cannot fail removed.
 pub fn optimise(function: &Function, states: usize) -> Function {
-    let unrolled;
-    let mut function = function;
-    if !function.graph.loops.is_empty() {
-        let mut rewrite = Rewrite::new(&function.graph, &function.roots());
-        rewrite.unrolling = UNROLLING;
-        unrolled = rewrite.run(&mut |_, _| None).finish(function);
-        function = &unrolled;
+    let has_loops = |function: &Function| !function.graph.loops.is_empty();
+    let is_short = |function: &Function| function.graph.nodes.len() <= LONG;
+    let mut function = Cow::Borrowed(function);
+    let mut apply = |applies: &dyn Fn(&Function) -> bool, pass: &dyn Fn(&Function) -> Function| {
+        if applies(&function) {
+            function = Cow::Owned(pass(&function));
+        }
+    };
+    apply(&has_loops, &loops::unroll);
+    apply(&is_short, &choices::simplify);
+    apply(&|_| true, &|function| stencils::find(function, states));
+    apply(&has_loops, &loops::tabulate);
+    apply(&has_loops, &loops::bound);
+    apply(&is_short, &tighten::tighten);
+    let function = function.into_owned();
+    match is_short(&function) {
+        true => cases::merge(function, states),
+        false => function,
     }
-    tighten::tighten(&stencils::find(function, states))
+}
+
+/// What the function does where no coordinate is negative, if that spares a quotient or a remainder its sign.
+pub fn from_origin(function: &Function) -> Option<Function> {
+    let signed = |function: &Function| {
+        let graph = &function.graph;
+        let is_signed = |&id: &Id| matches!(graph[id].op, Op::Binary(Binary::Div | Binary::Rem, a, _) if graph[a].range.min < 0);
+        graph
+            .live(&function.results())
+            .into_iter()
+            .filter(is_signed)
+            .count()
+    };
+    let before = Some(signed(function)).filter(|&count| count > 0)?;
+    let clamped = Rewrite::function(function, &mut |rewrite, id| {
+        matches!(rewrite.old[id].op, Op::Input(Input::Position(_))).then_some(())?;
+        let position = rewrite.copy(id);
+        Some(rewrite.new.binary_with(Binary::Max, position, 0))
+    });
+    (signed(&clamped) < before).then_some(clamped)
 }
 
 /// What the function does among dead cells, if that depends on nothing but its parameters.
 pub fn uniform_void(function: &Function) -> Option<Function> {
-    let void = Rewrite::function(function, &mut |rewrite, id| {
-        matches!(
-            rewrite.old[id].op,
-            Op::Input(Input::Cell(_)) | Op::Stencil(_)
-        )
-        .then(|| rewrite.new.constant(0))
+    let mut void = Rewrite::function(function, &mut |rewrite, id| match &rewrite.old[id].op {
+        Op::Input(Input::Cell(_)) => Some(rewrite.new.constant(0)),
+        Op::Stencil(stencil) => Some(rewrite.new.constant(stencil.term[0])),
+        _ => None,
     });
+    if !void.graph.loops.is_empty() {
+        void = loops::tabulate(&loops::evaluate(&void));
+    }
     let mut void = tighten::tighten(&void);
     void.site = void.failed;
     let is_uniform = |id: Id| match void.graph[id].op {

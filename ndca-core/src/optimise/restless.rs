@@ -57,6 +57,7 @@ fn stirring(builder: Builder, void: &Function, cells: Cells<'_>) -> (Builder, Id
         (0..cells.states).map(|state| i64::from(state > 0)),
     );
     let stencil = Stencil {
+        fold: Binary::Add,
         term: live.collect(),
         cells: cells.reads.iter().map(|&offset| (offset, 1)).collect(),
     };
@@ -69,10 +70,7 @@ fn stirring(builder: Builder, void: &Function, cells: Cells<'_>) -> (Builder, Id
 
 /// Whether the function is not sure to keep its cells, unless it is too long or has a loop that is unsure.
 fn doubt(function: &Function, cells: Cells<'_>) -> Option<(Builder, Id)> {
-    let (graph, roots) = (
-        &function.graph,
-        [&function.outputs[..], &[function.failed]].concat(),
-    );
+    let (graph, roots) = (&function.graph, function.results());
     let is_unknown = |id: Id| matches!(graph[id].op, Op::Draw(..) | Op::Input(Input::Generation));
     let live = graph.live(&roots);
     let results = live

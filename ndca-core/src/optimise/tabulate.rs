@@ -1,6 +1,7 @@
 //! Evaluates a node at build time for all values of a few nodes that it depends on.
 
-use crate::ir::{Builder, Graph, Id, Interpreter, Op};
+use crate::ir::{Graph, Id, Interpreter, Op, Rewrite};
+use std::collections::BTreeMap;
 
 /// For each node, a *cut*: other nodes, with few values between them, that decide its value.
 pub struct Cuts {
@@ -8,6 +9,9 @@ pub struct Cuts {
     /// Whether the node is a root, or has a user whose cut does not lie behind it.
     exposed: Vec<bool>,
 }
+
+/// The most values of a node that [`narrows`].
+const NARROW: u64 = 64;
 
 /// No cut has more leaves than this, whatever their ranges.
 const MAX_LEAVES: usize = 16;
@@ -41,7 +45,7 @@ impl Cuts {
             operands.retain(|&operand| graph.constant(operand).is_none());
             let opaque = graph[id].scope.is_some()
                 || operands.is_empty()
-                || matches!(graph[id].op, Op::Draw(..))
+                || matches!(graph[id].op, Op::Draw(..) | Op::Recall(..))
                 || barrier(id);
             let mut parts: Vec<Vec<Id>> = operands
                 .iter()
@@ -84,6 +88,15 @@ impl Cuts {
     }
 }
 
+/// Whether a node has few values, and is a function of one that has more. The deepest cut goes behind such a node
+/// while there is room, and then has no room for more; so cuts that stop at them are worth a try too.
+pub fn narrows(graph: &Graph, id: Id) -> bool {
+    let mut operands = graph.operands(id);
+    operands.retain(|&id| graph.constant(id).is_none());
+    let values = graph[id].range.count();
+    values <= NARROW && matches!(operands[..], [only] if graph[only].range.count() > values)
+}
+
 /// The nodes outside a loop that one of its results needs.
 fn loop_inputs(graph: &Graph, result: Id, run: Id) -> Vec<Id> {
     let outside = |id: Id| graph[id].scope.is_none() && id != result && id != run;
@@ -101,8 +114,11 @@ pub struct Tabulator<'a> {
     fuel: u64,
 }
 
-/// The evaluations of a node that one pass may make.
-const FUEL: u64 = 4_000_000;
+/// The evaluations of a node that one pass may make, and as how many of them it counts to find a node and to
+/// store a row.
+const FUEL: u64 = 12_000_000;
+const FINDING: u64 = 100;
+const ROW: u64 = 16;
 
 impl<'a> Tabulator<'a> {
     pub fn new(graph: &'a Graph) -> Self {
@@ -122,7 +138,7 @@ impl<'a> Tabulator<'a> {
         self.fuel.checked_sub(1)?;
         let mut cone = self.graph.cone(roots, |id| leaves.contains(&id));
         cone.retain(|id| !leaves.contains(id));
-        self.fuel = self.fuel.saturating_sub(20 * cone.len() as u64);
+        self.fuel = self.fuel.saturating_sub(FINDING * cone.len() as u64);
         Some(cone)
     }
 
@@ -147,66 +163,104 @@ impl<'a> Tabulator<'a> {
     /// The same for several nodes at once.
     pub fn tables(&mut self, roots: &[Id], leaves: &[Id]) -> Option<Vec<Vec<Option<i64>>>> {
         let (graph, cone) = (self.graph, self.cone(roots, leaves)?);
-        let count: u64 = leaves
-            .iter()
-            .map(|&leaf| graph[leaf].range.count())
-            .product();
+        (!cone.iter().any(|&id| matches!(graph[id].op, Op::Draw(..)))).then_some(())?;
+        let ranges = Vec::from_iter(leaves.iter().map(|&leaf| graph[leaf].range));
+        let (levels, mut count, mut work) = (levels(graph, &cone, leaves), 1, 0);
+        let mut starts = vec![0; levels.len()];
+        self.interpreter.clear();
+        for (level, nodes) in levels.iter().enumerate().rev() {
+            count *= ranges.get(level).map_or(1, |range| range.count());
+            work += count * nodes.len() as u64;
+            starts[level] = self.interpreter.add(nodes);
+        }
         // No one table may use up all that is left.
         let allowed = self.fuel / 4 * 3;
-        if count * cone.len() as u64 > allowed
-            || cone.iter().any(|&id| matches!(graph[id].op, Op::Draw(..)))
-        {
-            return None;
-        }
+        (work <= allowed).then_some(())?;
         // Only these can have a range that is narrower than their operands allow.
-        let checked: Vec<Id> = cone
-            .iter()
-            .copied()
-            .filter(|&at| {
-                roots.contains(&at)
-                    || graph[at].scope.is_none() && matches!(graph[at].op, Op::Sum(..))
-            })
-            .collect();
-        self.interpreter.load(&cone);
+        let is_sum =
+            |id: &&Id| graph[**id].scope.is_none() && matches!(graph[**id].op, Op::Sum(..));
+        let checked = Vec::from_iter(
+            cone.iter()
+                .filter(is_sum)
+                .chain(roots)
+                .map(|&id| (id.index(), graph[id].range)),
+        );
         self.interpreter.fuel = allowed;
-        let mut tables = vec![Vec::new(); roots.len()];
-        let done = (0..count).try_for_each(|mut index| {
-            for leaf in leaves {
-                let range = graph[*leaf].range;
-                self.interpreter.values[leaf.index()] = range.min + (index % range.count()) as i64;
-                index /= range.count();
-            }
-            self.interpreter.run()?;
-            let values = &self.interpreter.values;
+        for (leaf, range) in leaves.iter().zip(&ranges) {
+            self.interpreter.values[leaf.index()] = range.min;
+        }
+        let (mut tables, mut start) = (vec![Vec::new(); roots.len()], 0);
+        while self.interpreter.run_from(start).is_some() {
+            let values = &mut self.interpreter.values[..];
             let possible = checked
                 .iter()
-                .all(|&at| graph[at].range.contains(values[at.index()]));
-            tables
-                .iter_mut()
-                .zip(roots)
-                .for_each(|(table, root)| table.push(possible.then(|| values[root.index()])));
-            Some(())
-        });
-        self.fuel -= allowed - self.interpreter.fuel;
-        done.filter(|()| tables[0].iter().any(Option::is_some))
-            .map(|()| tables)
+                .all(|&(at, range)| range.contains(values[at]));
+            for (table, root) in tables.iter_mut().zip(roots) {
+                table.push(possible.then_some(values[root.index()]));
+            }
+            let mut level = 0;
+            while level < leaves.len() && values[leaves[level].index()] == ranges[level].max {
+                values[leaves[level].index()] = ranges[level].min;
+                level += 1;
+            }
+            // Loops may take far more than was reckoned.
+            let due = allowed / 16 + 2 * allowed / count * tables[0].len() as u64;
+            let Some(leaf) = leaves
+                .get(level)
+                .filter(|_| allowed - self.interpreter.fuel <= due)
+            else {
+                break;
+            };
+            values[leaf.index()] += 1;
+            start = starts[level];
+        }
+        let bookkeeping = tables[0].len() as u64 * (ROW + 4 * checked.len() as u64);
+        self.fuel = (self.fuel - (allowed - self.interpreter.fuel)).saturating_sub(bookkeeping);
+        let is_whole = tables[0].len() as u64 == count && tables[0].iter().any(Option::is_some);
+        is_whole.then_some(tables)
     }
 }
 
-/// A look-up of `values`, as a [`Tabulator`] gives them, by the `leaves` of the graph that `builder`
-/// makes. Each comes with the range that it had when it was tabulated.
-pub fn lookup(builder: &mut Builder, leaves: &[(Id, crate::ir::Range)], values: &[i64]) -> Id {
-    if let [(leaf, range)] = *leaves
-        && range == builder.range(leaf)
-    {
-        return builder.function_of(leaf, values);
+/// The nodes of a cone by the first leaf that they depend on, and last those that depend on none. Each need
+/// only be evaluated again when that leaf or a later one changes.
+fn levels(graph: &Graph, cone: &[Id], leaves: &[Id]) -> Vec<Vec<Id>> {
+    let mut levels = vec![Vec::new(); leaves.len() + 1];
+    if cone.iter().any(|&id| matches!(graph[id].op, Op::Loop(_))) {
+        levels[0] = cone.to_vec();
+        return levels;
     }
+    let mut known = BTreeMap::from_iter(leaves.iter().copied().zip(0..));
+    for &id in cone {
+        let level = graph
+            .operands(id)
+            .iter()
+            .map(|operand| known[operand])
+            .min();
+        known.insert(id, level.unwrap_or(leaves.len()));
+        levels[known[&id]].push(id);
+    }
+    levels
+}
+
+/// The place of some old `leaves` among the values that a [`Tabulator`] gives for them.
+pub fn index(rewrite: &mut Rewrite<'_>, leaves: &[Id]) -> Id {
     let (mut constant, mut stride, mut terms) = (0_i64, 1, Vec::new());
-    for &(leaf, range) in leaves {
-        terms.push((leaf, stride));
+    for &leaf in leaves {
+        let range = rewrite.old[leaf].range;
+        terms.push((rewrite.get(leaf), stride));
         constant = constant.wrapping_sub(range.min.wrapping_mul(stride));
         stride *= range.count() as i64;
     }
-    let index = builder.sum(constant, &terms);
-    builder.table(values, index)
+    rewrite.new.sum(constant, &terms)
+}
+
+/// A look-up of those `values`.
+pub fn lookup(rewrite: &mut Rewrite<'_>, leaves: &[Id], values: &[i64]) -> Id {
+    if let [leaf] = *leaves
+        && rewrite.old[leaf].range == rewrite.new.range(rewrite.get(leaf))
+    {
+        return rewrite.new.function_of(rewrite.get(leaf), values);
+    }
+    let index = index(rewrite, leaves);
+    rewrite.new.table(values, index)
 }

@@ -3,7 +3,8 @@
 //! Rust cuts text differently: `1.` is one token, `**` is two, and a doc comment is an attribute.
 //! So each token, or run of punctuation, goes back to text and through NDCA's own lexer.
 
-use super::lex::{Lexeme, Lexer};
+use super::ast::Operator;
+use super::lex::{Lexeme, Lexer, MEANINGLESS};
 use super::source::{File, Kind, Place, Sources, Span, Token, too_deep, too_long};
 use crate::diagnostic::Diagnostic;
 use crate::limits;
@@ -63,6 +64,9 @@ impl Reader {
             let mut used = doc.unwrap_or(1);
             match tree {
                 _ if doc.is_some() => {}
+                TokenTree::Group(group) if self.is_pasted_place(group, &rest[1..]) => {
+                    self.stream(group.stream(), depth + 1)?
+                }
                 TokenTree::Group(group) => self.group(group, depth)?,
                 TokenTree::Punct(_) => used = self.punctuation(rest),
                 _ => self.lex(&tree.to_string(), tree.span()),
@@ -76,6 +80,31 @@ impl Reader {
             rest = &rest[used..];
         }
         Ok(())
+    }
+
+    /// Whether a group is `(v.x)` or the like before an assignment's operator, and no call. That is how
+    /// rust-analyzer pastes a `$place:expr`.
+    fn is_pasted_place(&self, group: &proc_macro2::Group, after: &[TokenTree]) -> bool {
+        let mut operator = String::new();
+        for tree in after.iter().take(4) {
+            let TokenTree::Punct(punct) = tree else { break };
+            operator.push(punct.as_char());
+        }
+        let assigns = matches!(Lexer::new(&operator).next(), Some((Lexeme::Mark(mark), _))
+            if mark == "=" || mark.strip_suffix('=').and_then(Operator::parse).is_some());
+        let is_part = |(at, tree): (usize, TokenTree)| match tree {
+            TokenTree::Ident(_) => true,
+            TokenTree::Punct(punct) => at > 0 && punct.as_char() == '.',
+            TokenTree::Group(index) => at > 0 && index.delimiter() == Delimiter::Bracket,
+            TokenTree::Literal(_) => false,
+        };
+        let is_call = |before: &proc_macro2::Span| {
+            before.start() != before.end() && before.end() == group.span_open().start()
+        };
+        group.delimiter() == Delimiter::Parenthesis
+            && assigns
+            && group.stream().into_iter().enumerate().all(is_part)
+            && !self.spans.last().is_some_and(is_call)
     }
 
     fn group(&mut self, group: &proc_macro2::Group, depth: usize) -> Result<(), Diagnostic> {
@@ -123,7 +152,7 @@ impl Reader {
         for (lexeme, bytes) in Lexer::new(&text) {
             let lexeme = if text[bytes.start..].starts_with('\'') {
                 let help = "inside `ndca!`, strings take double quotes";
-                Lexeme::Bad("unexpected `'`".into(), Some(help))
+                Lexeme::Bad(format!("`'` {MEANINGLESS}"), Some(help))
             } else {
                 lexeme
             };

@@ -18,6 +18,9 @@ const MARKS: [&str; 53] = [
     ">", ".", ":", "!", "?",
 ];
 
+/// How the message for a stray character ends.
+pub const MEANINGLESS: &str = "has no meaning in NDCA";
+
 pub enum Lexeme<'a> {
     Name(&'a str),
     /// A name after `r#`, which is never a keyword.
@@ -116,8 +119,15 @@ impl<'a> Lexer<'a> {
         Some(match first {
             '"' | '\'' => self.string(first),
             _ => Lexeme::Bad(
-                format!("`{}` has no meaning in NDCA", first.escape_debug()),
-                matches!(first, '“' | '”' | '‘' | '’').then_some("strings take straight quotes"),
+                format!(
+                    "{} {MEANINGLESS}",
+                    match first {
+                        '`' => "a backtick".to_owned(),
+                        _ => format!("`{}`", first.escape_debug()),
+                    }
+                ),
+                matches!(first, '“' | '”' | '‘' | '’' | '`')
+                    .then_some("strings take straight quotes"),
             ),
         })
     }

@@ -2,6 +2,7 @@
 
 use super::lex::{KEYWORDS, Lexeme};
 use crate::diagnostic::{Diagnostic, brief};
+use crate::ir::Line;
 use crate::limits;
 use std::collections::HashMap;
 use std::path::PathBuf;
@@ -140,6 +141,26 @@ impl Sources {
         }
     }
 
+    /// Whether the code at `span` has this operator.
+    pub fn has_mark(&self, span: Span, mark: &str) -> bool {
+        (self.tokens[span.first as usize..=span.last as usize].iter())
+            .any(|token| token.word == mark)
+    }
+
+    /// The line on which `span` starts.
+    pub fn line(&self, span: Span) -> Line {
+        let Place { file, line, .. } = self.place(span.first);
+        Line {
+            file: file as u32,
+            number: line,
+        }
+    }
+
+    /// The name of each file that a [`Line`] may be in.
+    pub fn file_names(&self) -> Vec<String> {
+        self.files.iter().map(|file| file.name.clone()).collect()
+    }
+
     pub fn included_text(&self, file: usize) -> Option<&str> {
         self.files[file].included.as_ref().map(|file| &*file.0)
     }
@@ -175,6 +196,12 @@ impl Sources {
             Lexeme::Mark(mark) => (Kind::Mark, mark),
             Lexeme::Bad(message, help) => {
                 let span = self.push_end(place);
+                // A mark from another language is one mistake, however often it comes.
+                if message.ends_with(super::lex::MEANINGLESS)
+                    && errors.iter().any(|error| error.message == message)
+                {
+                    return;
+                }
                 return errors.push(Diagnostic::new(span, message).maybe_help(help));
             }
         };

@@ -81,6 +81,8 @@ pub enum CellSet {
     Tagged(Int),
     /// The states declared with a value of the tag that has this index.
     Valued(usize, Int),
+    /// The states from the first to the second, which is no lower.
+    Between(Int, Int),
     /// For each state, whether it is a member.
     Each(Vec<Int>),
     Combined(SetOperator, Rc<CellSet>, Rc<CellSet>),
@@ -97,6 +99,10 @@ impl CellSet {
             | Self::Tagged(Int::Varying(_, why))
             | Self::Valued(_, Int::Varying(_, why))
             | Self::Choice(Int::Varying(_, why), ..) => Err(*why),
+            Self::Between(Int::Known(low), Int::Known(high)) => Ok((*low..=*high).collect()),
+            Self::Between(Int::Varying(_, why), _) | Self::Between(_, Int::Varying(_, why)) => {
+                Err(*why)
+            }
             Self::Each(members) => match first_why(members) {
                 Some(why) => Err(why),
                 None => Ok((0..)
@@ -122,19 +128,12 @@ impl CellSet {
         }
     }
 
-    /// Adds the integers that the set depends on.
-    pub fn inputs(&self, found: &mut Vec<Int>) {
-        match self {
-            Self::Known(_) => {}
-            Self::One(int) | Self::Tagged(int) | Self::Valued(_, int) | Self::Choice(int, ..) => {
-                found.push(*int);
-            }
-            Self::Each(members) => found.extend(members),
-            Self::Combined(..) => {}
-        }
+    /// Visits the formula and each of its parts.
+    pub fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Self)) {
+        visit(self);
         if let Self::Combined(_, a, b) | Self::Choice(_, a, b) = self {
-            a.inputs(found);
-            b.inputs(found);
+            a.walk(visit);
+            b.walk(visit);
         }
     }
 }

@@ -183,9 +183,10 @@ impl Value {
         }
     }
 
-    /// Whether the two are copies of one large value, which is quick to tell.
+    /// Whether the two are copies of one value, which is quick to tell.
     pub fn shares(&self, other: &Self) -> bool {
         match (self, other) {
+            (Self::Tag(a), Self::Tag(b)) => a == b,
             (Self::Vector(a), Self::Vector(b)) => Rc::ptr_eq(a, b),
             (Self::Array(a), Self::Array(b)) => Rc::ptr_eq(a, b),
             (Self::IntegerSet(a), Self::IntegerSet(b)) => Rc::ptr_eq(a, b),

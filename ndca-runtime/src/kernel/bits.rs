@@ -8,12 +8,28 @@ use crate::storage::VECTOR;
 use crate::world::wrap;
 use fearless_simd::prelude::*;
 
+/// Each truth table as an exclusive or of products of its inputs: all ones for each product that it has.
+static TERMS: [[u64; 8]; 256] = {
+    let (mut terms, mut at) = ([[0; 8]; 256], 0);
+    while at < 8 * 256 {
+        let mut table = at / 8;
+        table ^= (table & 0x55) << 1;
+        table ^= (table & 0x33) << 2;
+        table ^= (table & 0x0F) << 4;
+        terms[at / 8][at % 8] = ((table >> (at % 8) & 1) as u64).wrapping_neg();
+        at += 1;
+    }
+    terms
+};
+
 /// One bit of each cell in a vector.
 #[derive(Clone, Copy)]
 pub struct Bits<S: Isa>(pub(super) S::u64s);
 
 impl<S: Isa> Bits<S> {
-    inlined! {
+    operations! {
+        on simd;
+
         /// The lowest bit of `value`, for every cell.
         pub fn all(simd: S, value: i64) -> Self {
             Self(S::u64s::splat(simd, (value as u64 & 1).wrapping_neg()))
@@ -23,16 +39,25 @@ impl<S: Isa> Bits<S> {
         pub fn load(simd: S, span: &[u8], skip: usize) -> Self {
             Self(S::u8s::from_slice(simd, &span[skip..][..S::BYTES]).bitcast())
         }
+    }
+
+    operations! {
+        on inputs[0].0.token();
+
+        /// The function with a truth table that is not constant. The first input is its index's lowest bit.
+        pub fn gate(inputs: [Self; 3], table: u8) -> Self {
+            let ([Self(a), Self(b), Self(c)], terms) = (inputs, &TERMS[usize::from(table)]);
+            let without = a & terms[1] ^ terms[0] ^ b & (a & terms[3] ^ terms[2]);
+            Self(without ^ c & (a & terms[5] ^ terms[4] ^ b & (a & terms[7] ^ terms[6])))
+        }
+    }
+
+    operations! {
+        on self.0.token();
 
         /// The cells `DISTANCE` further along X, 1 to 63, given the vector in the next column.
         pub fn along<const DISTANCE: u32>(self, next: Self) -> Self {
-            self.whole(#[inline(always)] move || Self(self.0 >> DISTANCE | next.0 << (64 - DISTANCE)))
-        }
-
-        /// Does a few operations as one function with the vector's instruction set. The compiler then
-        /// simplifies them once, and not at each of a thousand uses.
-        pub fn whole(self, operations: impl FnOnce() -> Self) -> Self {
-            self.0.token().vectorize(operations)
+            Self(self.0 >> DISTANCE | next.0 << (64 - DISTANCE))
         }
 
         /// Both.
@@ -43,6 +68,18 @@ impl<S: Isa> Bits<S> {
         pub fn xor(self, other: Self) -> Self { Self(self.0 ^ other.0) }
         /// The opposite.
         pub fn flip(self) -> Self { Self(!self.0) }
+
+        /// One bit of each word, for all of its cells.
+        fn spread(self, bit: u32) -> Self {
+            Self(((self.0 << (63 - bit)).bitcast::<S::i64s>() >> 63).bitcast())
+        }
+    }
+
+    inlined! {
+        /// Does a few operations as one function with the vector's instruction set.
+        pub fn whole(self, operations: impl FnOnce() -> Self) -> Self {
+            self.0.token().vectorize(operations)
+        }
 
         /// The function with this truth table, in which `self` is the index's highest bit.
         pub fn ternary<const TABLE: i32>(self, b: Self, c: Self) -> Self {
@@ -60,7 +97,7 @@ impl<S: Isa> Bits<S> {
         }
 
         /// The lowest `N` bits of a value that is the same all down the column.
-        pub fn of_column<const N: usize>(walk: &Walk<'_, S>, along_x: bool, value: impl Fn(&Place<'_>) -> i64) -> [Self; N] {
+        pub fn of_column<const N: usize>(walk: &Walk<'_, S>, along_x: bool, value: impl FnMut(&Place<'_>) -> i64) -> [Self; N] {
             let lanes = walk.part / 8..(walk.part + S::BYTES) / 8;
             let words = column_words::<N>(walk.frame, walk.vector(), lanes, along_x, value);
             let mut bits = [Self::all(walk.simd, 0); N];
@@ -83,7 +120,7 @@ fn column_words<const N: usize>(
     vector: Point,
     lanes: core::ops::Range<usize>,
     along_x: bool,
-    value: impl Fn(&Place<'_>) -> i64,
+    mut value: impl FnMut(&Place<'_>) -> i64,
 ) -> [[u64; VECTOR]; N] {
     let (mut words, mut before) = ([[0; VECTOR]; N], None);
     let (cells, spread) = if along_x { (64, 1) } else { (1, u64::MAX) };
@@ -116,7 +153,7 @@ impl<const N: usize> Rows<N> {
 
     inlined! {
         /// Works the values out anew at the first column of a stretch.
-        pub fn update<'a, S: Isa>(&mut self, walk: &Walk<'a, S>, place: &Place<'a>, value: impl Fn(&Place<'_>) -> i64) {
+        pub fn update<'a, S: Isa>(&mut self, walk: &Walk<'a, S>, place: &Place<'a>, mut value: impl FnMut(&Place<'_>) -> i64) {
             if walk.is_leading() {
                 let (axis, mut place) = (walk.axis(), *place);
                 let (lap, origins) = (walk.frame.world.lap(axis), walk.frame.origins.map(|origin| origin[axis]));
@@ -132,8 +169,7 @@ impl<const N: usize> Rows<N> {
 
         /// One bit of the current row's.
         pub fn bit<S: Isa>(&self, walk: &Walk<'_, S>, bit: u32) -> Bits<S> {
-            let values = Bits::from_words(walk.simd, &self.0[walk.row as usize][walk.part / 8..]);
-            Bits(((values.0 << (63 - bit)).bitcast::<S::i64s>() >> 63).bitcast())
+            Bits::load(walk.simd, bytemuck::bytes_of(&self.0[walk.row as usize]), walk.part).spread(bit)
         }
     }
 }

@@ -66,30 +66,60 @@ fn by_blocks(kernel: Sweeper, sweep: Sweep<'_>) -> bool {
 /// Where one line of cells along X goes, for the current row of blocks.
 #[derive(Clone, Copy)]
 pub struct Spot {
-    /// The byte of the first of the two stored vectors, the bytes on to the next along X, and its X
-    /// counted from the start of the box.
+    /// The byte of the first of the two stored vectors, and the bytes on to the next along X.
     at: usize,
     aside: usize,
+    /// Its X, counted from the start of the box, and the vectors that the box has along X.
     x: i64,
+    columns: i64,
+    /// As [`Cut::lead`] along X, and the byte of the stored vectors at which this part of them starts.
+    lead: i64,
+    part: usize,
+}
+
+/// Where the current row of blocks goes.
+pub struct Blocks {
+    /// The spot of its first line, and the bytes on to the next line along each axis.
+    first: Spot,
+    strides: [usize; AXES],
+    /// The axes, a bit for each, on which its first lines are outside the box, and those on which its second are.
+    outside: [usize; 2],
 }
 
 impl<S: Isa> Walk<'_, S> {
     inlined! {
-        /// The spot for the line with the block's cell of this number, unless that is outside the box.
-        pub fn spot(&self, member: usize) -> Option<Spot> {
-            let (frame, mut vector) = (self.frame, self.vector());
+        /// The current row of blocks.
+        pub fn blocks(&self) -> Blocks {
+            let (Frame { cut, target, .. }, mut vector) = (self.frame, self.vector());
             vector[self.axis()] += self.row as i64;
-            let mut at = self.written();
-            for axis in 1..=self.axis() {
-                frame.cut.holds(&vector, member, axis).then_some(())?;
-                at = at.wrapping_add((member >> axis & 1) * 4 * frame.target.strides[axis]);
+            let (mut strides, mut outside) = ([0; AXES], [0; 2]);
+            for (axis, stride) in (1..=self.axis()).zip(&mut strides[1..]) {
+                *stride = 4 * target.strides[axis];
+                outside[0] |= usize::from(!cut.holds(&vector, 0, axis)) << axis;
+                outside[1] |= usize::from(!cut.holds(&vector, !0, axis)) << axis;
             }
-            Some(Spot { at, aside: 4 * frame.target.strides[0], x: 2 * vector[0] - frame.cut.lead[0] })
+            let (aside, x) = (4 * target.strides[0], 2 * vector[0] - cut.lead[0]);
+            let first = Spot { at: self.written(), aside, x, columns: cut.size[0], lead: cut.lead[0], part: self.part };
+            Blocks { first, strides, outside }
         }
+    }
+}
 
-        fn is_odd(&self) -> bool {
-            self.frame.cut.lead[0] == 1
-        }
+impl Blocks {
+    /// Whether the corners are at odd places along X.
+    #[inline]
+    pub fn is_odd(&self) -> bool {
+        self.first.lead == 1
+    }
+
+    /// The spot for the line with the block's cell of this number, unless that is outside the box.
+    #[inline]
+    pub fn spot(&self, member: usize) -> Option<Spot> {
+        let at = (1..AXES).fold(self.first.at, |at, axis| {
+            at.wrapping_add((member >> axis & 1) * self.strides[axis])
+        });
+        (!member & self.outside[0] | member & self.outside[1] == 0)
+            .then_some(Spot { at, ..self.first })
     }
 }
 
@@ -102,58 +132,75 @@ inlined! {
 }
 
 impl<S: Isa> Bits<S> {
-    inlined! {
-        /// The left and the right cells of the blocks, from three stored vectors that are side by side.
-        pub fn deal(walk: &Walk<'_, S>, [a, b, c]: [Self; 3]) -> [Self; 2] {
-            let (a, b) = if walk.is_odd() { (a.along::<1>(b), b.along::<1>(c)) } else { (a, b) };
-            let [left, right] = trade::<S>(a.0, b.0, 1);
-            [Self(left), Self(right)]
+    operations! {
+        on simd;
+
+        /// The left and the right cells of the blocks in each plane, from three columns that are side by side.
+        pub fn deal<const PLANES: usize>(simd: S, is_odd: bool, columns: [&[u8]; 3]) -> [[Self; 2]; PLANES] {
+            let mut sides = [[Self::all(simd, 0); 2]; PLANES];
+            for (plane, sides) in sides.iter_mut().enumerate() {
+                let (a, b, c) = (Self::load(simd, columns[0], 64 * plane), Self::load(simd, columns[1], 64 * plane), Self::load(simd, columns[2], 64 * plane));
+                let (a, b) = if is_odd { (a.along::<1>(b), b.along::<1>(c)) } else { (a, b) };
+                let [left, right] = trade::<S>(a.0, b.0, 1);
+                *sides = [Self(left), Self(right)];
+            }
+            sides
         }
 
-        /// The reverse, for one plane. With odd corners the pair spills a cell into a third vector, which the
-        /// next pair completes.
-        pub fn collect(walk: &Walk<'_, S>, spot: Spot, target: &mut [u8], plane: usize, [left, right]: [Self; 2]) {
-            let ([mut a, mut b], columns) = (trade::<S>(left.0, right.0, 1), walk.frame.cut.size[0]);
-            let second = spot.at.wrapping_add(spot.aside + 64 * plane);
-            if walk.is_odd() {
-                if spot.x + 2 < columns {
-                    (b >> 63).bitcast::<S::u8s>().store_slice(&mut target[second + spot.aside..][..S::BYTES]);
+        /// The reverse. With odd corners the pair spills a cell into a third vector, which the next pair completes.
+        pub fn collect<const PLANES: usize>(simd: S, sides: &[[Self; 2]; PLANES], spot: Option<Spot>, target: &mut [u8]) {
+            let Some(spot) = spot else { return };
+            for (plane, [left, right]) in sides.iter().enumerate() {
+                let [mut a, mut b] = trade::<S>(left.0, right.0, 1);
+                let second = spot.at.wrapping_add(spot.aside + 64 * plane);
+                if spot.lead == 1 {
+                    if spot.x + 2 < spot.columns {
+                        (b >> 63).bitcast::<S::u8s>().store_slice(&mut target[second + spot.aside..][..S::BYTES]);
+                    }
+                    (a, b) = (a << 1, b << 1 | a >> 63);
                 }
-                (a, b) = (a << 1, b << 1 | a >> 63);
-            }
-            if spot.x >= 0 {
-                let first = &mut target[second - spot.aside..][..S::BYTES];
-                if walk.is_odd() {
-                    a |= Self::load(walk.simd, first, 0).0 & 1;
+                if spot.x >= 0 {
+                    let first = &mut target[second - spot.aside..][..S::BYTES];
+                    if spot.lead == 1 {
+                        a |= Self::load(simd, first, 0).0 & 1;
+                    }
+                    a.bitcast::<S::u8s>().store_slice(first);
                 }
-                a.bitcast::<S::u8s>().store_slice(first);
-            }
-            if spot.x + 1 < columns {
-                b.bitcast::<S::u8s>().store_slice(&mut target[second..][..S::BYTES]);
+                if spot.x + 1 < spot.columns {
+                    b.bitcast::<S::u8s>().store_slice(&mut target[second..][..S::BYTES]);
+                }
             }
         }
     }
 }
 
 impl<S: Isa> L8<S> {
-    inlined! {
+    operations! {
+        on simd;
+
         /// The left and the right cells of the blocks, from two vectors that start at corners.
-        pub fn deal(_: &Walk<'_, S>, [a, b]: [Self; 2]) -> [Self; 2] {
-            let [left, right] = trade::<S>(a.0[0].bitcast(), b.0[0].bitcast(), 8);
-            [Self([left.bitcast()]), Self([right.bitcast()])]
+        pub fn deal(simd: S, _: bool, columns: [&[u8]; 2]) -> [[Self; 2]; 1] {
+            [Self::trade([Self::load(simd, columns[0], 0), Self::load(simd, columns[1], 0)])]
         }
 
         /// The reverse.
-        pub fn collect(walk: &Walk<'_, S>, spot: Spot, target: &mut [u8], _: usize, sides: [Self; 2]) {
-            let (cut, [a, b]) = (walk.frame.cut, Self::deal(walk, sides));
-            let first = 64 * spot.x + cut.lead[0] + walk.part as i64;
+        pub fn collect(simd: S, sides: &[[Self; 2]; 1], spot: Option<Spot>, target: &mut [u8]) {
+            let (Some(spot), [a, b]) = (spot, Self::trade(sides[0])) else { return };
+            let first = 64 * spot.x + spot.lead + spot.part as i64;
             for (vector, skip) in [(a, 0), (b, 64)] {
-                let (at, x) = (spot.at.wrapping_add(skip + cut.lead[0] as usize), first + skip as i64);
-                match x >= 0 && x + S::BYTES as i64 <= 64 * cut.size[0] {
+                let (at, x) = (spot.at.wrapping_add(skip + spot.lead as usize), first + skip as i64);
+                match x >= 0 && x + S::BYTES as i64 <= 64 * spot.columns {
                     true => vector.0[0].store_slice(&mut target[at..][..S::BYTES]),
-                    false => store_part(&vector.cells()[..S::BYTES], target, at, -x..64 * cut.size[0] - x),
+                    false => store_part(&vector.cells()[..S::BYTES], target, at, -x..64 * spot.columns - x),
                 }
             }
+        }
+    }
+
+    inlined! {
+        fn trade([a, b]: [Self; 2]) -> [Self; 2] {
+            let [left, right] = trade::<S>(a.0[0].bitcast(), b.0[0].bitcast(), 8);
+            [Self([left.bitcast()]), Self([right.bitcast()])]
         }
     }
 }

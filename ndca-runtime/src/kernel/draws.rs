@@ -5,12 +5,11 @@
 
 use super::random::{AXIS_KEYS, Stream, Word, mix, time};
 use super::sweep::EVEN;
-use super::{Bits, Frame, Isa, Mask, Walk};
+use super::{Bits, Frame, Isa, L8, Mask, Walk};
 use crate::region::Point;
 use crate::storage::VECTOR;
 use crate::world::wrap;
 use core::ops::Range;
-use fearless_simd::prelude::*;
 
 /// The groups of 64 cells under a vector, in `HALVES` sets: two for blocks, and otherwise one.
 #[derive(Clone, Copy)]
@@ -150,26 +149,32 @@ impl<S: Isa, const HALVES: usize> LaneDraws<S, HALVES> {
             Self { groups: self.groups.at_row(walk), ..self }
         }
 
-        /// As [`Place::chance`](super::Place::chance).
-        pub fn chance(&self, draw: u32, round: i64, threshold: u64) -> Mask<S> {
-            self.mask(self.groups.chance(draw, round, threshold, self.cells()))
+        /// As [`Place::chance`](super::Place::chance), for the cells that are `wanted`.
+        pub fn chance(&self, draw: u32, round: i64, threshold: u64, wanted: Mask<S>) -> Mask<S> {
+            self.mask(self.groups.chance(draw, round, threshold, wanted.word() << self.skip))
         }
 
-        /// As [`Place::below`](super::Place::below), lowest bit first.
-        pub fn below<const BITS: usize>(&self, draw: u32, round: i64, count: u64) -> [Mask<S>; BITS] {
-            let mut masks = [self.mask(0); BITS];
-            for (mask, word) in masks.iter_mut().zip(self.groups.below::<BITS>(draw, round, count, self.cells())) {
-                *mask = self.mask(word);
+        /// As [`Place::below`](super::Place::below), for the cells that are `wanted`: a word for each bit, lowest first.
+        pub fn below<const BITS: usize>(&self, draw: u32, round: i64, count: u64, wanted: Mask<S>) -> [u64; BITS] {
+            self.groups.below(draw, round, count, wanted.word() << self.skip)
+        }
+    }
+
+    operations! {
+        on self.simd;
+
+        /// The cells whose bit is set in such a word.
+        pub fn mask(self, word: u64) -> Mask<S> {
+            Mask::from_word(self.simd, word >> self.skip)
+        }
+
+        /// The byte that has its bits in the first eight of such words.
+        pub fn byte(self, words: &[u64]) -> L8<S> {
+            let mut byte = L8::all(self.simd, 0);
+            for (bit, &word) in words.iter().take(8).enumerate() {
+                byte = byte.or(L8::all(self.simd, 1 << bit)).when(self.mask(word), byte);
             }
-            masks
-        }
-
-        fn cells(&self) -> u64 {
-            u64::MAX >> (64 - S::BYTES) << self.skip
-        }
-
-        fn mask(&self, word: u64) -> Mask<S> {
-            Mask(S::mask8s::from_bitmask(self.simd, word >> self.skip))
+            byte
         }
     }
 }

@@ -86,6 +86,7 @@ impl<K: Kernel> Task for Run<'_, '_, K> {
             simd,
             Sweep {
                 target: self.0.target,
+                memos: self.0.memos,
                 ..*self.0
             },
         )
@@ -141,13 +142,13 @@ mod x86 {
             ) {
                 (Some(simd), ..) => run(simd, task),
                 (_, Some(simd), _) => run(simd, task),
-                (.., Some(simd)) => run(simd, task),
+                (.., Some(simd)) => run_apart(simd, task),
                 _ => unreachable!("the target has SSE2"),
             }
         }
 
         pub(super) fn run_on_any(self, task: impl Task) -> bool {
-            run(self.level.as_sse2().expect("the target has SSE2"), task)
+            run_apart(self.level.as_sse2().expect("the target has SSE2"), task)
         }
     }
 
@@ -156,6 +157,12 @@ mod x86 {
             #[inline(always)]
             || task.run(simd),
         )
+    }
+
+    /// Any caller has SSE2, so each would take in the whole task and optimise it again.
+    #[inline(never)]
+    fn run_apart(simd: Sse2, task: impl Task) -> bool {
+        task.run(simd)
     }
 
     impl Isa for Sse2 {

@@ -12,9 +12,18 @@ use fearless_simd::prelude::*;
 pub struct Mask<S: Isa>(pub(super) S::mask8s);
 
 impl<S: Isa> Mask<S> {
-    inlined! {
+    operations! {
+        on simd;
+
         /// Whether `value` is not zero, for every cell.
         pub fn all(simd: S, value: i64) -> Self { Self(S::mask8s::splat(simd, value != 0)) }
+        /// Whether its bit is set, for each cell.
+        pub(super) fn from_word(simd: S, word: u64) -> Self { Self(S::mask8s::from_bitmask(simd, word)) }
+    }
+
+    operations! {
+        on self.0.token();
+
         /// Both.
         pub fn and(self, other: Self) -> Self { Self(self.0 & other.0) }
         /// Either.
@@ -23,16 +32,32 @@ impl<S: Isa> Mask<S> {
         pub fn xor(self, other: Self) -> Self { Self(self.0 ^ other.0) }
         /// The opposite.
         pub fn flip(self) -> Self { Self(!self.0) }
+        /// Itself where `mask` holds, and `other` elsewhere.
+        pub fn when(self, mask: Self, other: Self) -> Self { Self(self.0 & mask.0 | other.0 & !mask.0) }
+        /// Whether it holds for any cell.
+        pub fn any(self) -> bool { self.0.any_true() }
+        /// The reverse of `from_word`.
+        pub(super) fn word(self) -> u64 { self.0.to_bitmask() }
+    }
+
+    inlined! {
+        /// The cells of the column whose results matter.
+        pub fn real(walk: &Walk<'_, S>) -> Self {
+            match walk.frame.checked {
+                true => Self::from_word(walk.simd, walk.frame.real_cells(&walk.vector(), 0) >> walk.part),
+                false => Self::all(walk.simd, 1),
+            }
+        }
 
         /// Whether it holds for any real cell of the column.
         pub fn any_real(self, walk: &Walk<'_, S>) -> bool {
-            walk.any_real(self.0.to_vector().bitcast::<S::u64s>().as_slice())
+            self.any() && walk.any_real(self.0.to_vector().bitcast::<S::u64s>().as_slice())
         }
 
         fn from_8([a]: [S::mask8s; 1]) -> Self { Self(a) }
         fn from_16([a, b]: [S::mask16s; 2]) -> Self { Self(a.narrow(b)) }
         fn from_32([a, b, c, d]: [S::mask32s; 4]) -> Self { Self::from_16([a.narrow(b), c.narrow(d)]) }
-        fn from_64([a, b, c, d, e, f, g, h]: [S::mask64s; 8]) -> Self {
+        pub(super) fn from_64([a, b, c, d, e, f, g, h]: [S::mask64s; 8]) -> Self {
             Self::from_32([a.narrow(b), c.narrow(d), e.narrow(f), g.narrow(h)])
         }
 
@@ -76,9 +101,21 @@ macro_rules! lanes {
         pub struct $name<S: Isa>(pub(super) [S::$vector; $parts]);
 
         impl<S: Isa> $name<S> {
-            inlined! {
+            operations! {
+                on simd;
+
                 /// `value`, for every cell.
                 pub fn all(simd: S, value: i64) -> Self { Self([S::$vector::splat(simd, value as $element); $parts]) }
+
+                /// The reverse of `cells`.
+                pub fn from_cells(simd: S, cells: &[$element; 64]) -> Self {
+                    Self([$(S::$vector::from_slice(simd, &cells[$i * S::BYTES / $parts..][..S::BYTES / $parts])),+])
+                }
+            }
+
+            operations! {
+                on self.simd();
+
                 /// The sum.
                 pub fn plus(self, other: Self) -> Self { Self([$(self.0[$i] + other.0[$i]),+]) }
                 /// The difference.
@@ -130,14 +167,11 @@ macro_rules! lanes {
                     $(self.0[$i].store_slice(&mut cells[$i * S::BYTES / $parts..][..S::BYTES / $parts]);)+
                     cells
                 }
+            }
 
-                /// The reverse of `cells`.
-                pub fn from_cells(simd: S, cells: &[$element; 64]) -> Self {
-                    Self([$(S::$vector::from_slice(simd, &cells[$i * S::BYTES / $parts..][..S::BYTES / $parts])),+])
-                }
-
+            inlined! {
                 /// A value that is the same all down the column.
-                pub fn of_column(walk: &Walk<'_, S>, value: impl Fn(&Place<'_>) -> i64) -> Self {
+                pub fn of_column(walk: &Walk<'_, S>, mut value: impl FnMut(&Place<'_>) -> i64) -> Self {
                     let mut cells = [0; 64];
                     let (first, part) = (walk.frame.first(&walk.vector(), 0), walk.part);
                     each_place(walk.frame, &first, part..part + S::BYTES, |cell, place| cells[cell - part] = value(place) as $element);
@@ -151,7 +185,10 @@ macro_rules! lanes {
                     Self::from_cells(simd, &cells)
                 }
 
-                fn signed(self, part: usize) -> S::$signed { self.0[part].bitcast() }
+                /// Its instruction set.
+                pub fn simd(self) -> S { self.0[0].token() }
+
+                pub(super) fn signed(self, part: usize) -> S::$signed { self.0[part].bitcast() }
             }
         }
     };
@@ -166,7 +203,15 @@ lanes!(L64, u64, u64s, i64s, from_64, to_64, 8: 0 1 2 3 4 5 6 7);
 macro_rules! widths {
     ($narrow:ident, $wide:ident: $($i:literal $low:ident $high:ident)+) => {
         impl<S: Isa> $narrow<S> {
-            inlined! {
+            operations! {
+                on self.simd();
+
+                /// Twice as wide, with `high` as the upper half.
+                pub fn below(self, high: Self) -> $wide<S> {
+                    $(let ($low, $high) = self.0[$i].interleave(high.0[$i]);)+
+                    $wide([$($low.bitcast(), $high.bitcast()),+])
+                }
+
                 /// Twice as wide.
                 pub fn widen(self) -> $wide<S> {
                     $(let ($low, $high) = self.0[$i].widen();)+
@@ -182,7 +227,9 @@ macro_rules! widths {
         }
 
         impl<S: Isa> $wide<S> {
-            inlined! {
+            operations! {
+                on self.simd();
+
                 /// The lower half of the bits.
                 pub fn narrow(self) -> $narrow<S> {
                     let [$($low, $high),+] = self.0;
@@ -198,12 +245,16 @@ widths!(L16, L32: 0 a b 1 c d);
 widths!(L32, L64: 0 a b 1 c d 2 e f 3 g h);
 
 impl<S: Isa> L8<S> {
-    inlined! {
+    operations! {
+        on simd;
+
         /// The vector that starts `skip` bytes into `span`.
         pub fn load(simd: S, span: &[u8], skip: usize) -> Self {
             Self([S::u8s::from_slice(simd, &span[skip..][..S::BYTES])])
         }
+    }
 
+    inlined! {
         /// Writes the row's vector of this number.
         pub fn store(self, walk: &Walk<'_, S>, track: &mut [u8], number: usize) {
             walk.store(track, number, self.0[0]);
@@ -217,34 +268,6 @@ impl<S: Isa> L8<S> {
             for (part, bytes) in [low.0, low.1, high.0, high.1].into_iter().zip(bytes.chunks_exact_mut(S::BYTES)) {
                 part.bitcast::<S::u8s>().store_slice(bytes);
             }
-        }
-    }
-}
-
-impl<S: Isa> L32<S> {
-    inlined! {
-        /// The quotient, rounded toward zero. Both have signs and are below 2^22 in size, so that
-        /// single precision is exact, and no divisor is zero.
-        pub fn over(self, divisor: Self) -> Self {
-            let mut quotient = self;
-            for part in 0..4 {
-                let (a, b): (S::f32s, S::f32s) = (self.signed(part).to_float(), divisor.signed(part).to_float());
-                quotient.0[part] = (a / b).to_int::<S::i32s>().bitcast();
-            }
-            quotient
-        }
-    }
-}
-
-impl<S: Isa> L64<S> {
-    inlined! {
-        /// An operation for which there is no vector instruction, one cell at a time.
-        pub fn zip(self, other: Self, op: impl Fn(i64, i64) -> i64) -> Self {
-            let (mut cells, other) = (self.cells(), other.cells());
-            for (a, &b) in cells.iter_mut().zip(&other[..S::BYTES]) {
-                *a = op(*a as i64, b as i64) as u64;
-            }
-            Self::from_cells(self.0[0].token(), &cells)
         }
     }
 }

@@ -10,24 +10,49 @@ macro_rules! inlined {
     )*};
 }
 
+/// Marks operations on vectors, given where their token is. Each becomes a function with the vector's
+/// instruction set, which the compiler simplifies once, and not at each of a thousand uses.
+macro_rules! operations {
+    (on $simd:expr; $(
+        $(#[$doc:meta])* $visibility:vis fn $name:ident $(<$(const $constant:ident: $kind:ty),+>)?
+        ($($parameters:tt)*) $(-> $result:ty)? $body:block
+    )*) => {$(
+        $(#[$doc])*
+        #[inline]
+        $visibility fn $name $(<$(const $constant: $kind),+>)? ($($parameters)*) $(-> $result)? {
+            #[cfg(debug_assertions)]
+            { let _ = $simd; $body }
+            #[cfg(not(debug_assertions))]
+            $simd.vectorize(#[inline(always)] move || $body)
+        }
+    )*};
+}
+
 mod bits;
 pub(crate) mod blocks;
 mod draws;
 mod isa;
 mod lanes;
+mod listing;
 mod lookup;
+mod memo;
 mod place;
 pub(crate) mod random;
 pub mod scalar;
 mod sliding;
 mod sweep;
 mod walk;
+mod wide;
 
 pub use bits::{Bits, Rows};
+pub use blocks::Spot;
 pub use draws::{BitDraws, LaneDraws};
 pub(crate) use isa::Task;
 pub use isa::{InstructionSet, Isa, Kernel, baseline, dispatch};
 pub use lanes::{L8, L16, L32, L64, Mask};
+pub use listing::Listing;
+pub(crate) use memo::Memos;
+pub use memo::{Memo, Recipe};
 pub use place::Place;
 pub use sliding::{Edge, slide};
 pub use sweep::Sweep;

@@ -64,18 +64,17 @@ pub fn entry<const N: usize>(table: &[u8], index: i64) -> i64 {
     i64::from_le_bytes(bytes)
 }
 
-/// The sum of `weight(i) * term(cells[index(i)])`, where `indices` has four bytes for each term.
+/// The fold of `term(i, cells[place(i)])` over `len` terms, where `places` has four bytes for each.
 #[inline]
-pub fn weigh(
+pub fn fold(
     cells: &[u8],
-    indices: &[u8],
-    weight: impl Fn(i64) -> i64,
-    term: impl Fn(i64) -> i64,
+    places: &[u8],
+    len: i64,
+    term: impl Fn(i64, i64) -> i64,
+    op: impl Fn(i64, i64) -> i64,
 ) -> i64 {
-    (0..indices.len() as i64 / 4).fold(0, |sum, at| {
-        let state = cells[entry::<4>(indices, at) as usize];
-        sum.wrapping_add(weight(at).wrapping_mul(term(state.into())))
-    })
+    let terms = (0..len).map(|at| term(at, cells[entry::<4>(places, at) as usize].into()));
+    terms.reduce(op).unwrap_or(0)
 }
 
 /// `a / b`, wrapping; 0 for a zero divisor.
@@ -105,43 +104,5 @@ pub fn pow(a: i64, b: i64) -> Option<i64> {
         _ => (-1..=1)
             .contains(&a)
             .then(|| if b % 2 == 0 { a * a } else { a }),
-    }
-}
-
-/// Works through a function that is too large to compile, and gives the values in the slots `results`.
-///
-/// An instruction is four little-endian numbers of 32 bits: an operation, the slot that it sets, and two
-/// operands. `apply` does each operation past the first five, on the values in two slots.
-pub fn work_through<const SLOTS: usize, const N: usize>(
-    code: &[u8],
-    entries: &[u8],
-    cells: &[u8],
-    arguments: &[i64],
-    results: [usize; N],
-    apply: impl Fn(usize, i64, i64) -> i64,
-) -> [i64; N] {
-    let (code, mut next) = (code.as_chunks::<16>().0, 0);
-    let mut run = |slots: &mut [i64]| {
-        while let Some(instruction) = code.get(next) {
-            let [operation, to, a, b] =
-                core::array::from_fn(|at| entry::<4>(instruction, at as i64) as usize);
-            next += 1;
-            match operation {
-                0 => slots[to] = entry::<8>(entries, slots[a] + b as i64),
-                1 => slots[to] = cells[b].into(),
-                2 => slots[to] = arguments[b],
-                3 => slots[to] = slots[if slots[a] != 0 { b } else { to }],
-                4 if slots[a] == 0 => next = next.wrapping_add_signed(b as i32 as isize),
-                4 => {}
-                _ => slots[to] = apply(operation, slots[a], slots[b]),
-            }
-        }
-        results.map(|slot| slots[slot])
-    };
-    // More slots than this might not fit a thread's stack.
-    if const { SLOTS <= 1 << 15 } {
-        run(&mut [0; SLOTS])
-    } else {
-        run(&mut alloc::vec![0; SLOTS])
     }
 }

@@ -1,6 +1,6 @@
 //! What a kernel is asked to do: one generation of a box of vectors.
 
-use super::Place;
+use super::{Memo, Place};
 use crate::region::{AXES, Point, Region};
 use crate::storage::{Lattice, Packing, VECTOR, unit};
 use crate::world::World;
@@ -14,6 +14,15 @@ pub struct Sweep<'a> {
     pub(crate) source: &'a [u64],
     pub(crate) target: &'a mut [u64],
     pub(crate) frame: &'a Frame<'a>,
+    pub(crate) memos: &'a mut [Memo],
+}
+
+impl Sweep<'_> {
+    /// Whether the space has edges, and so no cell before the origin.
+    #[inline]
+    pub fn is_bounded(&self) -> bool {
+        self.frame.world.edges.is_some()
+    }
 }
 
 /// What the words of a [`Sweep`] stand for.

@@ -3,7 +3,7 @@
 //! An instruction set with narrower vectors takes each column in several parts.
 
 use super::{Frame, Isa, Place, Sweep};
-use crate::region::Point;
+use crate::region::{AXES, Point};
 use crate::storage::{Lattice, is_zero};
 use crate::world::wrap;
 use fearless_simd::prelude::*;
@@ -46,6 +46,22 @@ pub struct Walk<'a, S> {
     warming: bool,
     pub(super) reading: Cursor,
     writing: Cursor,
+}
+
+/// The bytes from a vector to its first cell that is read, and for each step along each axis.
+pub struct Strides {
+    first: usize,
+    along: [usize; AXES],
+}
+
+impl Strides {
+    /// The bytes from a vector to the one at `offset`, whose X is in bytes.
+    #[inline]
+    pub fn offset(&self, offset: Point) -> usize {
+        (0..AXES).fold(self.first, |bytes, axis| {
+            bytes.wrapping_add((offset[axis] as usize).wrapping_mul(self.along[axis]))
+        })
+    }
 }
 
 /// A walk's place in one buffer, in bytes.
@@ -109,18 +125,18 @@ impl<'a, S: Isa> Walk<'a, S> {
             self.course.ndim - 1
         }
 
-        /// The bytes from a vector to the one at `offset`, whose X is in bytes.
-        pub fn offset(&self, offset: Point) -> usize {
-            let (mut bytes, block) = (offset[0] as usize, self.course.block);
+        /// How far apart the vectors are that it reads.
+        pub fn strides(&self) -> Strides {
+            let (mut strides, block) = (Strides { first: 0, along: [1, 0, 0, 0, 0, 0] }, self.course.block);
             // Blocks of bytes are loaded from their corners.
             if block && self.course.pitch.is_none() {
-                bytes += self.frame.cut.lead[0] as usize;
+                strides.first = self.frame.cut.lead[0] as usize;
             }
-            for (axis, &steps) in (1..self.course.ndim).zip(&offset[1..]) {
+            for (axis, along) in (1..self.course.ndim).zip(&mut strides.along[1..]) {
                 let stride = if axis == self.axis() { self.reading.stride } else { 8 * self.frame.source.strides[axis] };
-                bytes = bytes.wrapping_add((steps as usize).wrapping_mul(stride >> u32::from(block)));
+                *along = stride >> u32::from(block);
             }
-            bytes
+            strides
         }
 
         /// Moves to the next column of this stretch or to the first of the next, unless all are done.
@@ -214,7 +230,7 @@ impl<'a, S: Isa> Walk<'a, S> {
 
         /// How many columns further along X those cells are.
         fn columns(&self, beside: i64) -> i64 {
-            let (x, Frame { ring, cut, .. }) = (self.vector()[0], self.frame);
+            let (x, Frame { ring, cut, .. }) = (if self.axis() == 0 { self.top } else { self.x }, self.frame);
             if self.course.block {
                 // What lies further on than the box's blocks is not needed, and may not be there.
                 let spill = i64::from(self.course.pitch.is_some()) * cut.lead[0];

@@ -41,8 +41,8 @@ impl Task for Paint<'_> {
     fn run<S: Isa>(mut self, simd: S) -> bool {
         // Narrow vectors take a shuffle for every 16 states, which soon costs more than plain loads.
         let done = match self.palette.colors.len() {
-            ..=16 if S::SHUFFLES => self.shuffle::<S, 16>(simd),
-            _ if S::BYTES == 64 => self.shuffle::<S, 256>(simd),
+            ..=16 if S::SHUFFLES => self.shuffle::<S, 16, 1>(simd),
+            _ if S::BYTES == 64 => self.shuffle::<S, 256, 16>(simd),
             _ => 0,
         };
         for (pixel, &state) in self.pixels[done..].iter_mut().zip(&self.states[done..]) {
@@ -55,7 +55,7 @@ impl Task for Paint<'_> {
 impl Paint<'_> {
     /// Paints as many whole vectors as there are, and gives the number of pixels in them.
     #[inline(always)]
-    fn shuffle<S: Isa, const N: usize>(&mut self, simd: S) -> usize {
+    fn shuffle<S: Isa, const N: usize, const BLOCKS: usize>(&mut self, simd: S) -> usize {
         let [r, g, b, a] = self
             .palette
             .channels
@@ -68,10 +68,10 @@ impl Paint<'_> {
         {
             let states = L8::load(simd, states, 0);
             let channels = [
-                states.look_up(r, N),
-                states.look_up(g, N),
-                states.look_up(b, N),
-                states.look_up(a, N),
+                states.look_up::<N, BLOCKS>(r),
+                states.look_up::<N, BLOCKS>(g),
+                states.look_up::<N, BLOCKS>(b),
+                states.look_up::<N, BLOCKS>(a),
             ];
             L8::store_interleaved(channels, pixels.as_flattened_mut());
         }

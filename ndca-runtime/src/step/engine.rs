@@ -81,7 +81,7 @@ impl Engine {
             activity.forget();
         }
         Ok(Self {
-            workers: vec![Worker::new(both)?],
+            workers: vec![Worker::new(world.program, both)?],
             other: words.partner()?,
             now: Cells {
                 layout: scheme.shape.layout,
@@ -208,7 +208,7 @@ impl Engine {
         }
         while self.workers.len() < threads {
             let both = [&self.scheme, self.spare.as_ref().unwrap_or(&self.scheme)];
-            self.workers.push(Worker::new(both)?);
+            self.workers.push(Worker::new(self.world.program, both)?);
         }
         self.threads = threads;
         // From inside the pool, each pass starts without waking the caller's thread.

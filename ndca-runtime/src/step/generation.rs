@@ -5,7 +5,7 @@
 
 use super::scheme::Scheme;
 use super::window::{Source, Window};
-use crate::kernel::{Cut, Frame, Sweep, Sweeper, blocks};
+use crate::kernel::{Cut, Frame, Memos, Sweep, Sweeper, blocks};
 use crate::region::{AXES, Region};
 use crate::storage::{Lattice, VECTOR, unit};
 use crate::world::World;
@@ -68,7 +68,7 @@ impl<'a> Generation<'a> {
             return self.step_in_window(vectors, target, window);
         }
         let source = (self.source.words, self.source.lattice, shape.ring);
-        if self.sweep(&plain, source, target) {
+        if self.sweep(&plain, source, target, &mut window.memos) {
             return true;
         }
         let mut rest = *vectors;
@@ -116,9 +116,14 @@ impl<'a> Generation<'a> {
         target: &mut Target<'_>,
         window: &mut Window,
     ) -> bool {
-        let (words, recipe) =
+        let (words, recipe, memos) =
             window.gather(self.world.isa, &self.scheme.shape, self.source, number);
-        self.sweep(vectors, (words, &recipe.lattice, recipe.ring), target)
+        self.sweep(
+            vectors,
+            (words, &recipe.lattice, recipe.ring),
+            target,
+            memos,
+        )
     }
 
     #[inline(always)]
@@ -127,6 +132,7 @@ impl<'a> Generation<'a> {
         vectors: &Region,
         (source, lattice, ring): (&[u64], &Lattice, i64),
         target: &mut Target<'_>,
+        memos: &mut Memos,
     ) -> bool {
         let mut origins = None;
         if self.world.program.is_located() {
@@ -154,6 +160,7 @@ impl<'a> Generation<'a> {
             source,
             target: target.words,
             frame,
+            memos: memos.with(&self.world.params),
         };
         blocks::run(self.kernel, sweep)
     }

@@ -4,7 +4,8 @@ use super::gather::Gather;
 use super::ghosts::{Move, Outline};
 use super::scheme::Scheme;
 use super::shape::Shape;
-use crate::kernel::InstructionSet;
+use crate::kernel::{InstructionSet, Memos};
+use crate::program::Program;
 use crate::region::Region;
 use crate::storage::{Lattice, Layout, NoRoom, Packing, Words};
 use alloc::{vec, vec::Vec};
@@ -34,10 +35,11 @@ pub struct Recipe {
     pub ring: i64,
 }
 
-/// A box of vectors with all that they read.
+/// A box of vectors with all that they read, and the tables that the kernel keeps.
 #[derive(Clone)]
 pub struct Window {
     words: Words,
+    pub memos: Memos,
     /// Both are used from the front, and never grow.
     moves: Vec<Move>,
     recipes: [Option<Recipe>; RECIPES],
@@ -45,8 +47,11 @@ pub struct Window {
 
 impl Window {
     /// A window of `len` words.
-    pub fn new(len: usize) -> Result<Self, NoRoom> {
+    pub fn new(program: &'static Program, len: usize) -> Result<Self, NoRoom> {
+        let mut memos = Memos::default();
+        memos.prepare(program)?;
         Ok(Self {
+            memos,
             words: Words::new(len)?,
             moves: vec![Move::default(); MOVES],
             recipes: [const { None }; RECIPES],
@@ -130,7 +135,7 @@ impl Window {
         shape: &Shape,
         source: Source<'_>,
         number: usize,
-    ) -> (&[u64], &Recipe) {
+    ) -> (&[u64], &Recipe, &mut Memos) {
         let recipe = self.recipes[number]
             .as_ref()
             .expect("a recipe of that number");
@@ -142,7 +147,7 @@ impl Window {
             window: &mut self.words,
             moves: &self.moves[recipe.moves.clone()],
         });
-        (&self.words, recipe)
+        (&self.words, recipe, &mut self.memos)
     }
 }
 

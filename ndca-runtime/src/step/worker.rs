@@ -6,6 +6,7 @@ use super::scheme::Scheme;
 use super::survey::Survey;
 use super::tileset::TileSet;
 use super::window::Window;
+use crate::program::Program;
 use crate::region::{AXES, Region};
 use crate::storage::{Lattice, Layout, NoRoom, Words};
 
@@ -22,7 +23,7 @@ pub struct Worker {
 
 impl Worker {
     /// A worker for either scheme.
-    pub fn new(schemes: [&Scheme; 2]) -> Result<Self, NoRoom> {
+    pub fn new(program: &'static Program, schemes: [&Scheme; 2]) -> Result<Self, NoRoom> {
         let words = |Scheme {
                          plan,
                          shape,
@@ -38,7 +39,7 @@ impl Worker {
         };
         let [a, b] = schemes.map(words);
         Ok(Self {
-            window: Window::new(a[0].max(b[0]))?,
+            window: Window::new(program, a[0].max(b[0]))?,
             found: Findings::new(schemes)?,
             left: TileSet::new(schemes)?,
             saved: Words::new(a[1].max(b[1]))?,

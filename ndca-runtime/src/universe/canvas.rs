@@ -5,7 +5,7 @@
 
 use super::outcome::{Outcome, Survey};
 use super::tiles::Tiles;
-use crate::kernel::{Cut, Frame, Sweep, Sweeper, blocks};
+use crate::kernel::{Cut, Frame, Memos, Sweep, Sweeper, blocks};
 use crate::program::Program;
 use crate::region::{AXES, Point, Region};
 use crate::storage::{Fold, Lattice, Layout, NoRoom, VECTOR, Words, unit};
@@ -31,6 +31,7 @@ pub struct Course<'a> {
 #[derive(Clone, Default)]
 pub struct Canvas {
     words: Words,
+    memos: Memos,
     lattice: Lattice,
     origins: [Point; VECTOR],
     /// The words in each buffer, and where the newest generation and the one before it start.
@@ -69,6 +70,7 @@ impl Canvas {
             Lattice::of(program.packing, program.ndim, &all.grow(&margin, 1));
         let second = self.len.min(usize::MAX / 4).next_multiple_of(2 * GAP) + GAP;
         self.words.grow((2 * second).saturating_add(self.len))?;
+        self.memos.prepare(program)?;
         self.starts = [0; 2];
         self.words[..self.len].fill(0);
         for (lane, region) in boxes.iter().enumerate() {
@@ -110,6 +112,7 @@ impl Canvas {
                 source,
                 target,
                 frame,
+                memos: self.memos.with(&world.params),
             };
             if blocks::run(course.kernel, sweep) {
                 return Ok(true);

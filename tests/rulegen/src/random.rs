@@ -15,6 +15,8 @@ struct Writer {
     /// Whether the rule may use its position, and time and chance.
     placed: bool,
     timed: bool,
+    /// Whether its states are a product of the tags `#a` and `#b`, perhaps after some others.
+    tagged: bool,
     variables: usize,
 }
 
@@ -22,11 +24,29 @@ struct Writer {
 pub fn rule(seed: u64) -> String {
     let mut rng = Rng::with_seed(seed);
     let ndim = [2, 2, 3, 2, 1, 2, 2, 4, 2, 3, 1, 2, 6][seed as usize % 13];
-    let states = [2, 3, 2, 4, 5, 2, 8, 14, 37, 256, 1][if rng.u8(..40) == 0 {
+    let mut states = [2, 3, 2, 4, 5, 2, 8, 14, 37, 256, 1][if rng.u8(..40) == 0 {
         10
     } else {
         rng.usize(..10)
     }];
+    let (tagged, mut declared) = (seed % 4 == 1, states.to_string());
+    if tagged {
+        let (a, b, plain) = (rng.i64(1..12), rng.i64(1..7), rng.usize(..3));
+        let values = [
+            format!("-1..{}", b - 2),
+            format!(
+                "{{{}}}",
+                Vec::from_iter((0..b).map(|at| (at * at - 1).to_string())).join(", ")
+            ),
+        ];
+        let before = ["", "_ + ", "#a:(0) + #b:(5) + "][plain];
+        declared = format!(
+            "{before}#a:(0..{}) * #b:({})",
+            a - 1,
+            values[rng.usize(..2)]
+        );
+        states = plain as i64 + a * b;
+    }
     let (placed, timed) = (rng.u8(..4) == 0, rng.u8(..3) == 0);
     let mut writer = Writer {
         rng,
@@ -38,6 +58,7 @@ pub fn rule(seed: u64) -> String {
         boxed: true,
         placed,
         timed,
+        tagged,
         variables: 0,
     };
     let shape = writer.shape(seed % 7 == 3 && ndim <= 3);
@@ -70,7 +91,7 @@ pub fn rule(seed: u64) -> String {
         format!("#(mod({}{all}, STATECOUNT))", writer.integer(1))
     };
     format!(
-        "@ndim {ndim} @states {states} {shape} @param knob = 1 in -3..9 @transition {{ {body}become {next} }}"
+        "@ndim {ndim} @states {declared} {shape} @param knob = 1 in -3..9 @param gain = 700 in 1..100000 @transition {{ {body}become {next} }}"
     )
 }
 
@@ -172,7 +193,8 @@ impl Writer {
         match self.rng.u8(..14) {
             0 => format!("({})", self.constant()),
             1 if self.variables > 0 => format!("v{}", self.rng.usize(..self.variables)),
-            2 => "knob".into(),
+            2 => self.pick(&["knob", "knob", "gain"]).into(),
+            12 if self.tagged => format!("{}[{}]", self.cell(), self.pick(&["#a", "#b"])),
             3 | 4 if self.placed => format!("pos[{}]", self.rng.usize(..self.ndim)),
             5 if self.timed => "(generation % 5)".into(),
             6 if self.timed => format!(
@@ -267,9 +289,132 @@ impl Writer {
         }
     }
 
+    /// A state made from tags, where there is one.
+    fn product(&mut self, name: &str) -> String {
+        let [a, b] = ["#a", "#b"].map(|tag| match self.rng.u8(..3) {
+            0 => format!("{tag}:({})", self.integer(1)),
+            _ => format!(
+                "{tag}:({}[{tag}] + {})",
+                self.cell(),
+                self.pick(&["0", "0", "1", "knob"])
+            ),
+        });
+        let set = match self.rng.u8(..4) {
+            0 => format!("{a} & {b} | {}", self.cell()),
+            1 => format!("({a} - {b}) & ({})", self.set()),
+            _ => format!("{a} & {b}"),
+        };
+        match self.rng.u8(..8) {
+            0 => format!("{name} = ({set}).first.id "),
+            _ => format!("{name} = -1 if ({set}).len > 0 {{ {name} = ({set}).first.id }} "),
+        }
+    }
+
+    /// A `while` loop that always ends, although its ranges may not show that.
+    fn repetition(&mut self, name: &str) -> String {
+        let (a, b, cell, condition) =
+            (self.integer(1), self.leaf(), self.cell(), self.condition(0));
+        let step = if self.timed {
+            self.pick(&["random(3)", "chance(2, 3)"])
+        } else {
+            "1"
+        };
+        let body = match self.rng.u8(..7) {
+            0 => format!(
+                "a = mod({a}, 5000) b = mod({b}, 700) while b {{ t = a % b a = b b = t }} {name} = a"
+            ),
+            1 => format!(
+                "n = abs({a}) while n {{ {name} += n % 10 n /= 10 if n == 7 and {condition} {{ break }} }}"
+            ),
+            2 => format!(
+                "n = mod({a}, 9000) {name} = n while {name} * {name} > n {{ {name} = ({name} + n / {name}) / 2 }}"
+            ),
+            3 => format!(
+                "i = mod({a}, 4) while i > 0 {{ j = mod({b} + i, 3) while j > 0 {{ j -= {step} {name} += i + {cell}.id }} i -= 1 }}"
+            ),
+            4 => format!(
+                "i = 0 while i < 400 {{ i += 1 if mod({a} + i, 7) == 0 {{ continue }} {name} += {b} * {step} if mod({name} + i, 5) == 1 {{ break }} }}"
+            ),
+            5 => format!(
+                "if {condition} {{ n = {} while n > 1 {{ n = n * 2 / 3 {name} += 1 }} {name} *= {cell}.id }}",
+                self.pick(&["1000", "gain"])
+            ),
+            _ => format!(
+                "n = mod({a}, 30) while TRUE {{ if n == 29 and {condition} {{ remain }} if n < 3 {{ break }} n -= 2 {name} ^= n }}"
+            ),
+        };
+        format!("{name} = 0 {body} ")
+    }
+
+    /// Costly work on a few small values and on what is the same for many cells.
+    fn table(&mut self, name: &str) -> String {
+        let mut shared = vec!["gain", "(gain + knob)"];
+        shared.extend(
+            ["(mod(pos[NDIM - 1], 500) + gain)", "(abs(pos.x) + 1)"]
+                .iter()
+                .filter(|_| self.placed),
+        );
+        shared.extend(["(generation % 1000 + 1)"].iter().filter(|_| self.timed));
+        let (shared, set, cell) = (self.pick(&shared), self.set(), self.cell());
+        let small = match self.rng.bool() && self.small {
+            true => format!("{}.count({set})", self.array),
+            false => format!("({cell}.id - ({} is {set}))", self.cell()),
+        };
+        let divisor = self.pick(&["abs(x) + 1", "abs(x) + 1", "abs(x) + 1", "x - 3"]);
+        format!(
+            "x = {small} {name} = (x * 1000003 + 17) * 4099 / ({shared} + 4) % 70001 - {shared} * 9 / ({divisor}) "
+        )
+    }
+
+    /// An extreme, a search, a histogram or a sum with shared weights, over the whole array.
+    fn gathering(&mut self, name: &str) -> String {
+        let (array, set) = (self.array, self.set());
+        match self.rng.u8(..6) {
+            0 => format!(
+                "{name} = 300 for c in {array} {{ if c is {set} and c.id < {name} {{ {name} = c.id }} }} "
+            ),
+            1 => {
+                format!("{name} = 0 for c in {array} {{ {name} = max({name}, c.id * 5 % 7 - 2) }} ")
+            }
+            2 => format!("{name} = 2 for c in {array} {{ if c is {set} {{ {name} = 9 }} }} "),
+            3 => format!(
+                "h = vec3(0) for c in {array} {{ h[c.id % 3] += 1 }} {name} = h.x * 3 + h.max "
+            ),
+            4 => format!(
+                "s = CellSet.empty for c in {array} {{ if c is {set} {{ s |= c }} }} {name} = s.len "
+            ),
+            _ => format!(
+                "{name} = 0 for p, c in {array} {{ if c is {set} {{ {name} += knob + p.x }} else {{ {name} -= gain * c.id }} }} "
+            ),
+        }
+    }
+
+    /// Many arms of a few forms.
+    fn long_match(&mut self, name: &str) -> String {
+        let (subject, other, array) = (self.integer(0), self.leaf(), self.array);
+        let arm = |case: i64| match (self.rng.u8(..8), self.rng.i64(-9..40)) {
+            (0, value) => format!("case {case} {{ {name} = {value} }} "),
+            (1 | 2, value) if self.small => format!(
+                "case {case} {{ {name} += {array}.count({}) * {value} }} ",
+                self.set()
+            ),
+            (_, value) => format!(
+                "case {case} {{ if x is {}..{value} {{ {name} = x * {value} + {case} }} }} ",
+                case % 5
+            ),
+        };
+        let arms: String = (0..30).map(arm).collect();
+        format!("{name} = 1 x = {other} match mod({subject}, 33) {{ {arms}}} ")
+    }
+
     fn statement(&mut self) -> String {
         let (name, array) = (format!("v{}", self.variables), self.array);
-        let statement = match self.rng.u8(..10) {
+        let statement = match self.rng.u8(..20) {
+            10 | 11 if self.tagged => self.product(&name),
+            12..=14 => self.repetition(&name),
+            15 | 16 => self.table(&name),
+            17 if self.small => self.gathering(&name),
+            18 => self.long_match(&name),
             0 | 1 if self.small => {
                 let weight = self.pick(&["1", "p.x", "p.sum", "3 - abs(p.x)", "(p * p).sum + 100"]);
                 format!(

@@ -41,10 +41,23 @@ impl Drop for Folder {
 }
 
 #[test]
+fn a_mark_from_another_language_is_one_error() {
+    let error = Folder::new("backtick").error("```\n@name `Life`\n```");
+    assert!(error.starts_with("a backtick has no meaning"), "{error}");
+}
+
+#[test]
 fn included_source_means_the_same_as_inline_source() {
     let folder = Folder::new("same");
     let summary = |outcome: Result<Automaton, Vec<String>>| match outcome {
-        Ok(automaton) => Ok(format!("{:?}", automaton.transition.graph)),
+        Ok(automaton) => Ok(Vec::from_iter(
+            automaton
+                .transition
+                .graph
+                .nodes
+                .into_iter()
+                .map(|node| (node.op, node.range)),
+        )),
         Err(errors) => Err(errors[0].lines().next().unwrap().to_owned()),
     };
     for (verdict, source) in programs(CORNERS) {

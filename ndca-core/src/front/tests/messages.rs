@@ -53,6 +53,55 @@ fn independent_errors_come_together() {
 }
 
 #[test]
+fn help_fits_the_mistake() {
+    let func = "@states _ + #a + #b @func f(c) { if c is #a { return FIRST } if c { return #a } return #b }";
+    let returning = |first: &str, using: &str| {
+        format!(
+            "{} @transition {{ n = {using} }}",
+            func.replace("FIRST", first)
+        )
+    };
+    let cases = [
+        ("@init { s = moore() + [1, 0] }", "`set | {x}`"),
+        ("@init { s = moore() - [1, 0] }", "`set - {x}`"),
+        ("@init { s = 0..3 + 1 }", "`0..(n + 1)`"),
+        (
+            "@states #t:(0..3) @transition { become #t:(4) }",
+            "value of `#t`",
+        ),
+        (&returning("c", "f(this).id"), "`-> Cell`"),
+        (&returning("c", "f(this) == this"), "`-> Cell`"),
+        (&returning("#b", "f(this).id"), "`-> Cell`"),
+        (&returning("#a | c", "f(this).id"), "`.first`"),
+        ("@transition { if f(x) = 3 { } }", "write `==`"),
+    ];
+    for (source, help) in cases {
+        reports(source, &[help]);
+    }
+}
+
+#[test]
+fn a_step_error_names_the_tags_that_no_state_has() {
+    let cause = |set: &str| {
+        let source = format!(
+            "@states #a:(0..1) * #b:(0..1) + #a:(2) * #b:(2) @transition {{ z = this.id become {set} }}"
+        );
+        super::step(&build(&source).unwrap()).unwrap_err()
+    };
+    assert!(cause("#a:(z + 3)").ends_with("that value of `#a`"));
+    assert!(cause("#a:(z) & #b:(z - 1)").ends_with("that value of `#b`"));
+    assert!(cause("#a:(z) & #b:(7)").ends_with("that value of `#b`"));
+    assert!(cause("#a:(z) & #b:(2 - z)").ends_with("those values of `#a` and `#b`"));
+}
+
+/// rust-analyzer pastes a `$place:expr` in parentheses.
+#[test]
+fn a_place_may_be_in_parentheses() {
+    let source = "@init { v = [0, 1] m = 5 n = m (v.x) = 3 (v[1]) += n } @name str(v)";
+    assert_eq!(build(source).unwrap().metadata.name.unwrap(), "[3, 6]");
+}
+
+#[test]
 fn an_error_causes_no_others() {
     let sources = [
         "@transition { x = bad y = x + 1 if y { z = 1 } become #(z) }",

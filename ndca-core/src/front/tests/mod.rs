@@ -8,9 +8,10 @@ mod generator;
 mod limits;
 mod messages;
 mod mutation;
+mod sets;
 
 use crate::automaton::Automaton;
-use crate::ir::{Function, Input, Interpreter, Op};
+use crate::ir::{Binary, Function, Graph, Id, Input, LoopId, Op, Scopes};
 use crate::syntax::Inline;
 use proc_macro2::Span;
 use std::path::Path;
@@ -45,23 +46,107 @@ pub fn build(source: &str) -> Result<Automaton, Vec<String>> {
 
 /// A function's outputs for the given inputs, or the cause of its failure. Every draw gives 0.
 pub fn run(function: &Function, input: impl Fn(Input) -> i64) -> Result<Vec<i64>, String> {
-    let (graph, live) = (&function.graph, function.graph.live(&function.roots()));
-    let mut interpreter = Interpreter::new(graph, &live, u64::MAX);
-    for &id in &live {
-        if let Op::Input(which) = graph[id].op {
-            interpreter.values[id.index()] = input(which);
+    run_with_draws(function, &input, &|_, _, _| 0)
+}
+
+/// The same, where a draw is given by its number, its round and its greatest value.
+pub fn run_with_draws(
+    function: &Function,
+    input: &dyn Fn(Input) -> i64,
+    draw: &dyn Fn(u32, i64, i64) -> i64,
+) -> Result<Vec<i64>, String> {
+    let graph = &function.graph;
+    let scopes = &Scopes::new(graph, &graph.live(&function.roots()));
+    let mut values = vec![0; graph.nodes.len()];
+    Model {
+        graph,
+        scopes,
+        input,
+        draw,
+    }
+    .scope(None, &mut values);
+    if values[function.failed.index()] == 1 {
+        return Err(function.sites[values[function.site.index()] as usize]
+            .cause
+            .clone());
+    }
+    Ok(function
+        .outputs
+        .iter()
+        .map(|id| values[id.index()])
+        .collect())
+}
+
+/// The plainest way to evaluate a graph. Kernels trust the ranges, so it checks each.
+struct Model<'a> {
+    graph: &'a Graph,
+    scopes: &'a Scopes,
+    input: &'a dyn Fn(Input) -> i64,
+    draw: &'a dyn Fn(u32, i64, i64) -> i64,
+}
+
+impl Model<'_> {
+    fn scope(&self, scope: Option<LoopId>, values: &mut [i64]) {
+        for &id in self.scopes.body(scope) {
+            let (node, value) = (&self.graph[id], |id: &Id| values[id.index()]);
+            let result = match &node.op {
+                Op::Const(constant) => *constant,
+                Op::Input(input) => (self.input)(*input),
+                Op::Draw(_, number, round) => (self.draw)(*number, value(round), node.range.max),
+                Op::Binary(op, a, b) => op.apply(value(a), value(b)),
+                Op::Select(condition, yes, no) => {
+                    value(if value(condition) == 1 { yes } else { no })
+                }
+                Op::Sum(constant, terms) => (terms.iter())
+                    .fold(*constant, |sum, (term, weight)| {
+                        sum.wrapping_add(value(term).wrapping_mul(*weight))
+                    }),
+                Op::Stencil(stencil) => (stencil.cells.iter())
+                    .map(|&(offset, weight)| {
+                        Binary::Mul.apply(
+                            stencil.term[(self.input)(Input::Cell(offset)) as usize],
+                            weight,
+                        )
+                    })
+                    .reduce(|a, b| stencil.fold.apply(a, b))
+                    .unwrap(),
+                Op::Table(table, index) => table[value(index) as usize],
+                Op::Pick(index, items) => value(&items[value(index) as usize]),
+                Op::Loop(owner) => {
+                    self.repeat(id, *owner, values);
+                    continue;
+                }
+                _ => value(&id),
+            };
+            assert!(node.range.contains(result), "{result} from {node:?}");
+            values[id.index()] = result;
         }
     }
-    interpreter.run().expect("the fuel lasts");
-    let value = |id: &crate::ir::Id| interpreter.values[id.index()];
-    // Kernels trust the ranges. Nodes of a loop that never ran have no value.
-    for id in live.iter().filter(|&&id| graph[id].scope.is_none()) {
-        assert!(graph[*id].range.contains(value(id)), "{:?}", graph[*id]);
+
+    fn repeat(&self, run: Id, owner: LoopId, values: &mut [i64]) {
+        let (variables, results) = (self.scopes.variables(owner), self.scopes.results(run));
+        // Any value will do where the loop is not entered, so this takes another than the kernels do.
+        results
+            .iter()
+            .for_each(|&(result, _)| values[result.index()] = self.graph[result].range.max);
+        let mut next = Vec::from_iter(variables.iter().map(|it| values[it.first.index()]));
+        let mut running = self.graph[owner].enter;
+        while values[running.index()] == 1 {
+            for (variable, &value) in variables.iter().zip(&next) {
+                assert!(
+                    self.graph[variable.node].range.contains(value),
+                    "{value} in {variable:?}"
+                );
+                values[variable.node.index()] = value;
+            }
+            self.scope(Some(owner), values);
+            results
+                .iter()
+                .for_each(|&(result, value)| values[result.index()] = values[value.index()]);
+            next = variables.iter().map(|it| values[it.next.index()]).collect();
+            running = self.graph[owner].again;
+        }
     }
-    if value(&function.failed) == 1 {
-        return Err(function.sites[value(&function.site) as usize].cause.clone());
-    }
-    Ok(function.outputs.iter().map(value).collect())
 }
 
 /// One step on a grid of zeros, with each parameter at its default.

@@ -1,127 +1,95 @@
 //! Each operation of the IR in lanes.
 
-use super::prepare::{SHUFFLED, lookup_cost};
+use super::prices::ONE_BY_ONE;
 use super::width::Width;
 use super::write::{Form, Writer};
 use crate::ir::{Binary, Id, Op, Range};
-use crate::kernel::scalar::{self, literal};
+use crate::kernel::code::Term;
+use crate::kernel::scalar;
 
 /// Below this size, a quotient in single precision is exact.
 const EXACT_IN_FLOATS: u64 = 1 << 22;
 
 /// A part of a sum.
 struct Partial {
-    name: String,
+    term: Term,
     width: Width,
     range: Range,
 }
 
 impl Writer<'_> {
-    pub fn operation(&mut self, id: Id) -> (Form, String) {
-        let graph = self.graph;
-        let (range, width) = (graph[id].range, Width::of(graph[id].range));
+    pub fn operation(&mut self, id: Id) -> (Form, Term) {
+        let (graph, width) = (self.graph, self.widths[id.index()]);
         match &graph[id].op {
-            Op::Binary(op, a, b) => self.binary(*op, *a, *b, range),
-            Op::Select(condition, yes, no)
-                if range.is_bool() && self.form(*yes).and(self.form(*no)).is_none() =>
-            {
-                let (condition, yes, no) = (self.mask(*condition), self.mask(*yes), self.mask(*no));
-                (
-                    None,
-                    self.bind(
-                        format!("{condition}.and({yes}).or({no}.and({condition}.flip()))"),
-                        3,
-                    ),
-                )
-            }
+            Op::Binary(op, a, b) => self.binary(id, *op, *a, *b),
             Op::Select(condition, yes, no) => {
-                let (condition, yes, no) = (
-                    self.mask(*condition),
-                    self.lanes(*yes, width),
-                    self.lanes(*no, width),
+                let form = if self.are_masks([*yes, *no]) {
+                    Form::Mask
+                } else {
+                    width.into()
+                };
+                let (mask, yes, no) = (
+                    self.get(*condition, Form::Mask),
+                    self.get(*yes, form),
+                    self.get(*no, form),
                 );
-                (
-                    Some(width),
-                    self.bind(format!("{yes}.when({condition}, {no})"), 2 * width.0 - 1),
-                )
+                (form, self.choose(form, mask, yes, no))
             }
-            Op::Sum(constant, terms) => (Some(width), self.sum(*constant, terms, width)),
-            Op::Table(table, index)
-                if table.len() as u64 <= SHUFFLED && Width::of(Range::of(table)).0 <= 2 =>
-            {
-                let index = self.lanes(*index, Width::BYTE);
-                self.look_up(table, &index)
-            }
-            Op::Table(table, index) => {
-                let (index, width) = (
-                    self.lanes(*index, Width::of(graph[*index].range)),
-                    Width::of(Range::of(table)),
-                );
-                let name = self.data.values(table.iter().copied(), width.0);
-                self.frame.cost += lookup_cost(u64::MAX, range);
-                (
-                    Some(width),
-                    self.bind(
-                        format!("{width}::gather(simd, {name}, {index}.cells())"),
-                        20,
-                    ),
-                )
-            }
-            Op::Pick(index, items) => {
-                let index_width = Width::of(graph[*index].range);
-                let index = self.lanes(*index, index_width);
-                let mut items: Vec<String> =
-                    items.iter().map(|&item| self.lanes(item, width)).collect();
-                for bit in 0..(items.len() - 1).ilog2() + 1 {
-                    let bit = index_width.all(&literal(1 << bit));
-                    let set = self.bind(format!("{index}.and({bit}).equals({bit})"), index_width.0);
-                    items = items
-                        .chunks(2)
-                        .map(|pair| {
-                            self.bind(
-                                format!("{}.when({set}, {})", pair[pair.len() - 1], pair[0]),
-                                width.0,
-                            )
-                        })
-                        .collect();
-                }
-                (Some(width), items.swap_remove(0))
-            }
-            _ => unreachable!("inputs are written elsewhere, and loops are declined"),
+            Op::Sum(constant, terms) => (width.into(), self.sum(*constant, terms, width)),
+            Op::Table(table, index) => self.table(id, table, *index),
+            Op::Recall(number, index) => self.recall(id, *number, *index),
+            Op::Pick(index, items) => (width.into(), self.pick(*index, items, width)),
+            _ => unreachable!("inputs and loops are written elsewhere"),
         }
     }
 
-    fn binary(&mut self, op: Binary, a: Id, b: Id, range: Range) -> (Form, String) {
+    /// Whether both are truth values, and either is a mask already.
+    fn are_masks(&mut self, [a, b]: [Id; 2]) -> bool {
+        self.graph[a].range.union(self.graph[b].range).is_bool()
+            && [self.form(a), self.form(b)].contains(&Form::Mask)
+    }
+
+    fn pick(&mut self, index: Id, items: &[Id], width: Width) -> Term {
+        let index_width = Width::of(self.graph[index].range);
+        let index = self.get(index, index_width);
+        let mut items = Vec::from_iter(items.iter().map(|&item| self.get(item, width)));
+        for bit in 0..(items.len() - 1).ilog2() + 1 {
+            let bit = index_width.all(1 << bit);
+            let set = self.bind(
+                Form::Mask,
+                "$.and($).equals($)",
+                &[index, bit, bit],
+                index_width.0,
+            );
+            let halve = |pair: &[Term]| match *pair {
+                [no, yes] if no != yes => {
+                    self.bind(width, "$.when($, $)", &[yes, set, no], width.0)
+                }
+                _ => pair[0],
+            };
+            items = items.chunks(2).map(halve).collect();
+        }
+        items[0]
+    }
+
+    fn binary(&mut self, id: Id, op: Binary, a: Id, b: Id) -> (Form, Term) {
         let (left, right, constant) = (
             self.graph[a].range,
             self.graph[b].range,
             self.graph.constant(b),
         );
-        let (width, both) = (Width::of(range), left.union(right));
+        let (width, both) = (self.widths[id.index()], left.union(right));
         let signed = |range: Range| if range.min < 0 { "_signed" } else { "" };
-        let distance = right.within(Range::new(0, 63));
-        // The width of the operands, the method, and whether the result is a mask.
-        let (inner, method, is_mask) = match (op, constant) {
-            (Binary::And | Binary::Or | Binary::Xor, _)
-                if both.is_bool() && self.form(a).and(self.form(b)).is_none() =>
-            {
-                let (a, b) = (self.mask(a), self.mask(b));
-                let method = if op == Binary::And {
-                    "and"
-                } else if op == Binary::Or {
-                    "or"
-                } else {
-                    "xor"
-                };
-                return (None, self.bind(format!("{a}.{method}({b})"), 1));
-            }
-            (Binary::Add, _) => return (Some(width), self.sum(0, &[(a, 1), (b, 1)], width)),
-            (Binary::Sub, _) => return (Some(width), self.sum(0, &[(a, 1), (b, -1)], width)),
+        let lanes = |width: Width| [Form::Lanes(width); 2];
+        // The forms of the operands and of the result, and the method.
+        let ([inner, form], method) = match (op, constant) {
+            (Binary::Add, _) => return (width.into(), self.sum(0, &[(a, 1), (b, 1)], width)),
+            (Binary::Sub, _) => return (width.into(), self.sum(0, &[(a, 1), (b, -1)], width)),
             (Binary::Mul, Some(factor)) => {
-                return (Some(width), self.sum(0, &[(a, factor)], width));
+                return (width.into(), self.sum(0, &[(a, factor)], width));
             }
             (Binary::Shl, Some(shift)) => {
-                return (Some(width), self.sum(0, &[(a, 1 << (shift & 63))], width));
+                return (width.into(), self.sum(0, &[(a, 1 << (shift & 63))], width));
             }
             (Binary::Shr | Binary::Ushr, Some(shift)) => {
                 let (inner, sign) = if op == Binary::Shr {
@@ -129,89 +97,123 @@ impl Writer<'_> {
                 } else {
                     (Width::FULL, "")
                 };
-                let a = self.lanes(a, inner);
+                let terms = [
+                    self.get(a, inner),
+                    Term::number((shift & 63).min(inner.bits() - 1)),
+                ];
                 return (
-                    Some(inner),
+                    inner.into(),
                     self.bind(
-                        format!("{a}.down{sign}({})", (shift & 63).min(inner.bits() - 1)),
+                        inner,
+                        format!("$.down{sign}($ as u32)"),
+                        &terms,
                         2 * inner.0,
                     ),
                 );
             }
-            (Binary::Mul, _) => (width, "times".into(), false),
-            (Binary::And, _) => (width, "and".into(), false),
-            (Binary::Or, _) => (width, "or".into(), false),
-            (Binary::Xor, _) => (width, "xor".into(), false),
-            (Binary::Min, _) => (Width::of(both), format!("least{}", signed(both)), false),
-            (Binary::Max, _) => (Width::of(both), format!("most{}", signed(both)), false),
-            (Binary::Eq, _) => (Width::of(both), "equals".into(), true),
-            (Binary::Lt, _) => (Width::of(both), format!("under{}", signed(both)), true),
+            // A product with a truth value is a choice.
+            (Binary::Mul, _) if left.is_bool() || right.is_bool() => {
+                let (truth, other) = if left.is_bool() { (a, b) } else { (b, a) };
+                let (mask, value) = (self.get(truth, Form::Mask), self.get(other, width));
+                return (
+                    width.into(),
+                    self.choose(width.into(), mask, value, width.all(0)),
+                );
+            }
+            (Binary::Mul, _) => (lanes(width), "times".into()),
+            (Binary::And | Binary::Or | Binary::Xor, _) => (
+                if self.are_masks([a, b]) {
+                    [Form::Mask; 2]
+                } else {
+                    lanes(width)
+                },
+                format!("{op:?}").to_lowercase(),
+            ),
+            (Binary::Min, _) => (lanes(Width::of(both)), format!("least{}", signed(both))),
+            (Binary::Max, _) => (lanes(Width::of(both)), format!("most{}", signed(both))),
+            (Binary::Eq, _) => ([Width::of(both).into(), Form::Mask], "equals".into()),
+            (Binary::Lt, _) => (
+                [Width::of(both).into(), Form::Mask],
+                format!("under{}", signed(both)),
+            ),
             // Narrower lanes have no shift by varying distances before AVX-512.
-            (Binary::Shl | Binary::Shr, _) if distance => {
-                let inner =
-                    Width::of(left.union(range)).max(Width(if right.max < 32 { 4 } else { 8 }));
+            (Binary::Shl | Binary::Shr, _) => {
+                let inner = Width::of(left.union(self.graph[id].range))
+                    .max(Width(if right.max < 32 { 4 } else { 8 }));
                 (
-                    inner,
+                    lanes(inner),
                     if op == Binary::Shl {
                         "up_by".into()
                     } else {
                         format!("down_by{}", signed(left))
                     },
-                    false,
                 )
             }
-            (Binary::Div, _) if both.magnitude() < EXACT_IN_FLOATS => {
-                let (inner, zero) = (Width(4), Width(4).all("0"));
-                let (a, b) = (self.lanes(a, inner), self.lanes(b, inner));
-                self.frame.cost += 20.0;
-                if !right.contains(0) {
-                    return (Some(inner), self.bind(format!("{a}.over({b})"), 16));
-                }
-                let none = self.bind(format!("{b}.equals({zero})"), 4);
-                return (
-                    Some(inner),
-                    self.bind(
-                        format!(
-                            "{zero}.when({none}, {a}.over({}.when({none}, {b})))",
-                            inner.all("1")
-                        ),
-                        28,
-                    ),
-                );
+            (Binary::Ushr, _) => (lanes(Width::FULL), "down_by".into()),
+            (Binary::Div, _) => return self.quotient(a, b),
+            (Binary::MulOverflows, _) => {
+                self.frame.cost += 40.0;
+                ([Width::FULL.into(), Form::Mask], "overflows".into())
             }
             _ => {
-                let (a, b) = (self.lanes(a, Width::FULL), self.lanes(b, Width::FULL));
-                self.frame.cost += 250.0;
+                let terms = [a, b].map(|id| self.get(id, Width::FULL));
+                let template = format!(
+                    "$.zip($, |a, b| {})",
+                    scalar::binary(op).replacen('$', "a", 1).replace('$', "b")
+                );
+                self.frame.cost += ONE_BY_ONE;
                 return (
-                    Some(Width::FULL),
-                    self.bind(
-                        format!("{a}.zip({b}, |a, b| {})", scalar::binary(op, "a", "b")),
-                        40,
-                    ),
+                    Width::FULL.into(),
+                    self.bind(Width::FULL, template, &terms, 40),
                 );
             }
         };
-        let (a, b) = (self.lanes(a, inner), self.lanes(b, inner));
-        let operations = if op == Binary::Mul && inner == Width::BYTE {
-            5
-        } else {
-            inner.0
+        let operations = match inner {
+            Form::Lanes(Width::BYTE) if op == Binary::Mul => 5,
+            Form::Lanes(width) => width.0,
+            _ => 1,
         };
+        let terms = [a, b].map(|id| self.get(id, inner));
         (
-            Some(inner).filter(|_| !is_mask),
-            self.bind(format!("{a}.{method}({b})"), operations),
+            form,
+            self.bind(form, format!("$.{method}($)"), &terms, operations),
+        )
+    }
+
+    /// A division, in single precision where that is exact, and else in double.
+    fn quotient(&mut self, a: Id, b: Id) -> (Form, Term) {
+        let (left, right) = (self.graph[a].range, self.graph[b].range);
+        let width = if left.union(right).magnitude() < EXACT_IN_FLOATS {
+            Width(4)
+        } else {
+            Width::FULL
+        };
+        let ([a, mut b], form) = ([a, b].map(|id| self.get(id, width)), Form::Lanes(width));
+        let none = right
+            .contains(0)
+            .then(|| self.bind(Form::Mask, "$.equals($)", &[b, width.all(0)], width.0));
+        if let Some(none) = none {
+            b = self.choose(form, none, width.all(1), b);
+        }
+        self.frame.cost += (width.0 * width.0) as f64 + 4.0;
+        let quotient = self.bind(width, "$.over($)", &[a, b], 4 * width.0);
+        (
+            form,
+            none.map_or(quotient, |none| {
+                self.choose(form, none, width.all(0), quotient)
+            }),
         )
     }
 
     /// A sum, modulo the width. Terms are added up in narrower lanes for as long as they fit those.
-    fn sum(&mut self, mut constant: i64, terms: &[(Id, i64)], width: Width) -> String {
+    fn sum(&mut self, mut constant: i64, terms: &[(Id, i64)], width: Width) -> Term {
         let mut partials: Vec<Partial> = Vec::new();
-        for &(term, weight) in terms {
-            if let Some(value) = self.graph.constant(term) {
+        for &(id, weight) in terms {
+            if let Some(value) = self.graph.constant(id) {
                 constant = constant.wrapping_add(value.wrapping_mul(weight));
                 continue;
             }
-            let range = Range::sum(0, [(self.graph[term].range, weight)]).unwrap_or(Range::FULL);
+            let range = Range::sum(0, [(self.graph[id].range, weight)]).unwrap_or(Range::FULL);
             let inner = Width::of(range).min(width);
             let joined = |partial: &Partial| Range::binary(Binary::Add, partial.range, range);
             let fits = |partial: &&mut Partial| {
@@ -219,8 +221,8 @@ impl Writer<'_> {
             };
             let partial = partials.iter_mut().rfind(fits);
             let subtract = partial.is_some() && weight < 0;
-            let value = self.scaled(
-                term,
+            let term = self.scaled(
+                id,
                 if subtract {
                     weight.wrapping_neg()
                 } else {
@@ -230,111 +232,50 @@ impl Writer<'_> {
             );
             match partial {
                 Some(partial) => {
-                    let name = self.bind(
-                        format!(
-                            "{}.{}({value})",
-                            partial.name,
-                            if subtract { "minus" } else { "plus" }
-                        ),
-                        inner.0,
+                    let template = if subtract { "$.minus($)" } else { "$.plus($)" };
+                    (partial.term, partial.range) = (
+                        self.bind(inner, template, &[partial.term, term], inner.0),
+                        joined(partial),
                     );
-                    (partial.name, partial.range) = (name, joined(partial));
                 }
                 None => partials.push(Partial {
-                    name: value,
+                    term,
                     width: inner,
                     range,
                 }),
             }
         }
-        let mut total = (constant != 0).then(|| width.all(&literal(constant)));
+        let mut total = (constant != 0).then(|| width.all(constant));
         for partial in partials {
-            let value = self.resize(partial.name, partial.width, width, partial.range);
-            total = Some(total.map_or(value.clone(), |total| {
-                self.bind(format!("{total}.plus({value})"), width.0)
+            let term = self.resize(partial.term, partial.width, width, partial.range);
+            total = Some(total.map_or(term, |total| {
+                self.bind(width, "$.plus($)", &[total, term], width.0)
             }));
         }
-        total.unwrap_or_else(|| width.all("0"))
+        total.unwrap_or(width.all(0))
     }
 
     /// A node times a constant, modulo the width.
-    fn scaled(&mut self, id: Id, factor: i64, width: Width) -> String {
-        if self.form(id).is_none() {
-            let mask = self.mask(id);
-            return self.lanes_of_mask(&mask, width, factor);
+    fn scaled(&mut self, id: Id, factor: i64, width: Width) -> Term {
+        if self.form(id) == Form::Mask {
+            let mask = self.get(id, Form::Mask);
+            return self.lanes_of_mask(mask, width, factor);
         }
-        let value = self.lanes(id, width);
-        let (expression, operations) = match factor {
+        let (value, shift) = (self.get(id, width), i64::from(factor.trailing_zeros()));
+        let (template, terms, operations) = match factor {
             1 => return value,
-            -1 => (format!("{}.minus({value})", width.all("0")), 1),
-            2 => (format!("{value}.plus({value})"), 1),
-            3 => (format!("{value}.plus({value}).plus({value})"), 2),
-            _ if factor.count_ones() == 1 && i64::from(factor.trailing_zeros()) < width.bits() => {
-                (format!("{value}.up({})", factor.trailing_zeros()), 2)
+            -1 => ("$.minus($)", vec![width.all(0), value], 1),
+            2 => ("$.plus($)", vec![value; 2], 1),
+            3 => ("$.plus($).plus($)", vec![value; 3], 2),
+            _ if factor.count_ones() == 1 && shift < width.bits() => {
+                ("$.up($ as u32)", vec![value, Term::number(shift)], 2)
             }
             _ => (
-                format!("{value}.times({})", width.all(&literal(factor))),
+                "$.times($)",
+                vec![value, width.all(factor)],
                 if width == Width::BYTE { 5 } else { 2 },
             ),
         };
-        self.bind(expression, operations * width.0)
-    }
-
-    /// The entry of a small table at the bytes called `index`.
-    pub fn look_up(&mut self, table: &[i64], index: &str) -> (Form, String) {
-        let range = Range::of(table);
-        if table.iter().zip(0..).all(|(&value, at)| value == at) {
-            return (Some(Width::BYTE), index.into());
-        }
-        // A set that is one run of values, or all but one run, takes a comparison.
-        let changes: Vec<usize> = (1..table.len())
-            .filter(|&at| table[at] != table[at - 1])
-            .collect();
-        if let (true, [start, end @ ..]) = (range.is_bool() && changes.len() <= 2, &changes[..]) {
-            let (first, len) = (
-                Width::BYTE.all(&start.to_string()),
-                end.first().unwrap_or(&table.len()) - start,
-            );
-            let inside = match len {
-                1 => format!("{index}.equals({first})"),
-                _ => format!(
-                    "{index}.minus({first}).under({})",
-                    Width::BYTE.all(&len.to_string())
-                ),
-            };
-            return (
-                None,
-                self.bind(
-                    if table[0] == 1 {
-                        inside + ".flip()"
-                    } else {
-                        inside
-                    },
-                    2,
-                ),
-            );
-        }
-        let padded = [16, 64, 128, 256]
-            .into_iter()
-            .find(|&len| len >= table.len())
-            .unwrap_or(256);
-        let mut byte = |shift: u32| {
-            let name = self.data.values(
-                (0..padded).map(|at| table.get(at).map_or(0, |entry| entry >> shift)),
-                1,
-            );
-            self.frame.cost += lookup_cost(table.len() as u64, Range::BOOL) - 3.0;
-            self.bind(format!("{index}.look_up({name}, {})", table.len()), 6)
-        };
-        match Width::of(range) {
-            Width::BYTE => (Some(Width::BYTE), byte(0)),
-            _ => {
-                let (low, high) = (byte(0), byte(8));
-                (
-                    Some(Width(2)),
-                    self.bind(format!("{low}.widen().or({high}.widen().up(8))"), 12),
-                )
-            }
-        }
+        self.bind(width, template, &terms, operations * width.0)
     }
 }

@@ -1,6 +1,6 @@
 //! Stencils that are too large to spell out. The runtime slides them along by their edges.
 
-use crate::ir::{Offset, Range, Stencil};
+use crate::ir::{Binary, Offset, Range, Stencil};
 use std::collections::BTreeMap;
 
 /// A stencil with no more cells than this is always spelled out.
@@ -24,10 +24,11 @@ pub fn edges(stencil: &Stencil, axis: usize) -> BTreeMap<i64, Vec<Offset>> {
     edges
 }
 
-/// Whether a stencil is large, has terms that are bytes, and a sum that fits 32 bits.
+/// Whether a stencil is a large sum, has terms that are bytes, and fits 32 bits.
 pub fn suits(stencil: &Stencil) -> bool {
     let term = Range::of(&stencil.term);
-    stencil.cells.len() > SMALL
+    stencil.fold == Binary::Add
+        && stencil.cells.len() > SMALL
         && term.within(Range::new(0, 255))
         && Range::sum(0, stencil.cells.iter().map(|cell| (term, cell.1)))
             .is_some_and(|range| range.bits() <= 32)

@@ -1,218 +1,265 @@
 //! Writes the lane kernel as Rust: its inputs, and each value in whichever form its users want.
 
 use super::sliding;
-use super::width::Width;
+use super::width::{Width, widths};
 use crate::automaton::Automaton;
-use crate::ir::{Draw, Graph, Id, Input, Op, Range, Stencil};
-use crate::kernel::frame::{Frame, words_drawn};
+use crate::ir::{Graph, Id, Input, Op, Range, Scopes, Stencil};
+use crate::kernel::advice::{Blame, Cause};
+use crate::kernel::code::{Code, Template, Term};
+use crate::kernel::frame::Frame;
 use crate::kernel::hoist::{Stage, Stages};
-use crate::kernel::scalar::{draw_call, literal};
 use crate::kernel::schedule::Schedule;
-use crate::kernel::{Data, Kernel};
+use crate::kernel::{Data, Kernel, scalar};
 use std::collections::BTreeMap;
 
-/// How a value is held: in lanes of some width, or with `None` as a mask.
-pub type Form = Option<Width>;
+/// A kernel with more vector operations than this would take rustc too long, and so is listed: as a rule's
+/// kernel, and as its probe.
+const MAX_SPELLED: [usize; 2] = [4000, 600];
 
-pub struct Written {
-    pub kernel: Kernel,
-    /// The vector operations in the code.
-    pub operations: usize,
+/// How a value is held.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Form {
+    Lanes(Width),
+    Mask,
+    /// As one integer for all cells.
+    Scalar,
+}
+
+impl Form {
+    pub fn zero(self) -> &'static str {
+        match self {
+            Self::Lanes(width) => width.zero(),
+            Self::Mask => "rt::Mask::all(simd, 0)",
+            Self::Scalar => scalar::INTEGER,
+        }
+    }
+
+    /// A template that gives its operand this form.
+    fn splat(self) -> &'static str {
+        match self {
+            Self::Lanes(width) => width.splat(),
+            Self::Mask => "rt::Mask::all(simd, $)",
+            Self::Scalar => "$",
+        }
+    }
+
+    pub fn all(self, value: i64) -> Term {
+        Term::Constant(self.splat(), value)
+    }
+}
+
+impl From<Width> for Form {
+    fn from(width: Width) -> Self {
+        Self::Lanes(width)
+    }
 }
 
 pub struct Writer<'a> {
-    schedule: &'a Schedule,
+    pub schedule: &'a Schedule,
     pub graph: &'a Graph,
-    stages: Stages,
+    pub scopes: &'a Scopes,
+    pub stages: Stages,
+    pub widths: Vec<Width>,
     pub data: &'a mut Data,
     pub frame: Frame<'a>,
     /// The variables that hold each node, the one that it was computed in first.
-    values: BTreeMap<Id, Vec<(Form, String)>>,
-    variables: usize,
+    pub values: BTreeMap<Id, Vec<(Form, Term)>>,
+    /// Within a loop, the cells that take this turn.
+    pub running: Option<Term>,
+    pub has_loops: bool,
+    pub blame: Blame,
+    /// The vector operations in the code.
     operations: usize,
     start_cost: f64,
 }
 
-pub fn kernel(automaton: &Automaton, schedule: &Schedule, data: &mut Data) -> Written {
-    let graph = &schedule.graph;
-    let width = |id: Id| Width::of(graph[id].range);
+/// The kernel, unless it is too long.
+pub fn kernel(automaton: &Automaton, schedule: &Schedule, data: &mut Data) -> Option<Kernel> {
+    let (graph, roots) = (&schedule.graph, schedule.roots());
+    let (live, width) = (graph.live(&roots), |id: Id| Width::of(graph[id].range));
+    let vectors = schedule
+        .lines
+        .iter()
+        .map(|line| line.depth * width(line.node).0);
     let mut writer = Writer {
         schedule,
         graph,
+        scopes: &Scopes::new(graph, &live),
         stages: Stages::new(schedule),
+        widths: widths(graph, &roots),
         data,
-        frame: Frame::new(
-            automaton,
-            None,
-            schedule
-                .lines
-                .iter()
-                .map(|line| line.depth * width(line.node).0)
-                .sum(),
-        ),
+        frame: Frame::new(automaton, None, vectors.sum()),
         values: BTreeMap::new(),
-        variables: 0,
+        running: None,
+        has_loops: false,
+        blame: Blame::default(),
         operations: 0,
         start_cost: 0.0,
     };
-    let slides = graph
-        .live(&schedule.roots())
-        .into_iter()
-        .filter(|&id| matches!(graph[id].op, Op::Stencil(_)));
-    writer.nodes(
-        &schedule
-            .lines
-            .iter()
-            .map(|line| line.node)
-            .collect::<Vec<_>>(),
-    );
+    writer.nodes(&Vec::from_iter(schedule.lines.iter().map(|line| line.node)));
     for (number, line) in schedule.lines.iter().enumerate() {
-        let value = writer.lanes(line.node, width(line.node));
-        writer.frame.delay(
-            &format!("d{number}"),
-            line.depth,
-            line.zeroed,
-            &width(line.node).all("0"),
-            &value,
-        );
+        let (name, width) = (format!("d{number}"), width(line.node));
+        let value = writer.get(line.node, width);
+        writer
+            .frame
+            .delay(&name, line.depth, line.zeroed, width.zero(), value);
     }
-    writer.nodes(&slides.collect::<Vec<_>>());
+    writer.nodes(&Vec::from_iter(
+        live.iter()
+            .copied()
+            .filter(|&id| matches!(graph[id].op, Op::Stencil(_))),
+    ));
     writer.start_cost += writer.frame.cost * schedule.warm_up as f64;
-    writer.frame.warm = true;
-    writer.nodes(&schedule.roots());
-    let outputs: Vec<_> = schedule
-        .outputs
-        .iter()
-        .map(|&output| writer.lanes(output, Width::BYTE))
-        .collect();
+    writer.frame.end_warm_up();
+    writer.prepare(&roots);
+    writer.nodes(&[&schedule.outputs[..], &[schedule.failed]].concat());
+    let outputs = Vec::from_iter(
+        schedule
+            .outputs
+            .iter()
+            .map(|&output| writer.get(output, Width::BYTE)),
+    );
     writer.frame.store(&outputs);
     if graph.constant(schedule.failed) != Some(0) {
-        let failed = writer.mask(schedule.failed);
-        writer.frame.check("Mask", &failed);
+        let failed = writer.get(schedule.failed, Form::Mask);
+        writer.frame.check("Mask", failed, writer.has_loops);
     }
-    let Writer {
-        frame,
-        operations,
-        start_cost,
-        ..
-    } = writer;
-    let cost = frame.cost + 2.0 * outputs.len() as f64;
-    Written {
-        kernel: frame.finish(schedule, cost, start_cost),
-        operations,
-    }
+    let cost = writer.frame.cost + 2.0 * outputs.len() as f64;
+    let listed = writer.operations > MAX_SPELLED[usize::from(outputs.is_empty())];
+    let mut kernel =
+        writer
+            .frame
+            .finish(schedule, [cost, writer.start_cost], listed, writer.data)?;
+    kernel.advice = kernel.advice.or(writer.blame.advice(cost));
+    Some(kernel)
 }
 
 impl Writer<'_> {
-    /// Writes what `roots` need.
-    fn nodes(&mut self, roots: &[Id]) {
+    /// The nodes outside loops that `roots` need and that are not yet written, with the tracks that they read.
+    fn prepare(&mut self, roots: &[Id]) -> Vec<Id> {
         let graph = self.graph;
         let mut nodes = graph.cone(roots, |id| {
             self.stages.is_hoisted(id) || self.values.contains_key(&id)
         });
-        nodes.retain(|&id| !self.values.contains_key(&id) && graph.constant(id).is_none());
+        nodes.retain(|&id| !self.values.contains_key(&id) && graph[id].scope.is_none());
         let reads = nodes.iter().filter_map(|&id| match graph[id].op {
             Op::Input(Input::Cell(offset)) => Some((0, offset)),
             _ => None,
         });
         self.operations += 8 * self.frame.prepare(reads);
-        for id in nodes {
+        nodes
+    }
+
+    /// Writes what `roots` need.
+    pub fn nodes(&mut self, roots: &[Id]) {
+        for id in self.prepare(roots) {
             // Inputs wait for their first use, which keeps fewer of them in registers.
-            if !matches!(graph[id].op, Op::Input(Input::Cell(_) | Input::Past(..))) {
+            if !self.stages.is_hoisted(id) && !matches!(self.graph[id].op, Op::Input(_)) {
                 self.node(id);
             }
         }
     }
 
     /// Gives a name to an expression of some vector `operations`.
-    pub fn bind(&mut self, expression: String, operations: usize) -> String {
-        self.variables += 1;
+    pub fn bind(
+        &mut self,
+        form: impl Into<Form>,
+        template: impl Into<Template>,
+        terms: &[Term],
+        operations: usize,
+    ) -> Term {
         self.operations += operations;
         self.frame.cost += 0.5 * operations as f64;
-        let name = format!("x{}", self.variables);
-        line!(self.frame.body(), "let {name} = {expression};");
-        name
+        self.frame.code.bind(form.into().zero(), template, terms)
     }
 
-    fn node(&mut self, id: Id) {
-        let range = self.graph[id].range;
-        let width = Width::of(range);
-        let value = match self.graph[id].op {
+    /// Writes a node, unless that is done.
+    pub fn node(&mut self, id: Id) {
+        if self.values.contains_key(&id) {
+            return;
+        }
+        let (graph, width, before) = (self.graph, self.widths[id.index()], self.frame.cost);
+        let value = match graph[id].op {
             _ if self.stages.is_hoisted(id) => self.hoisted(id),
+            Op::Loop(owner) => return self.repeat(id, owner),
             Op::Input(Input::Cell(offset)) => {
-                let load = self.frame.load((0, offset));
-                (Some(width), self.bind(load, 2))
+                (self.operations, self.frame.cost) = (self.operations + 2, before + 1.0);
+                (width.into(), self.frame.load((0, offset)))
             }
             Op::Input(Input::Past(line, back)) => {
                 let line_of = &self.schedule.lines[line];
-                let delayed = self.frame.delayed(&format!("d{line}"), line_of.depth, back);
-                let (delayed, held) = (self.bind(delayed, 0), self.graph[line_of.node].range);
+                let (name, held) = (format!("d{line}"), graph[line_of.node].range);
+                let delayed =
+                    self.frame
+                        .delayed(&name, line_of.depth, back, Width::of(held).zero());
                 (
-                    Some(width),
+                    width.into(),
                     self.resize(delayed, Width::of(held), width, held),
                 )
             }
-            Op::Stencil(ref stencil) => (Some(Width(4)), self.slide(id, stencil)),
-            Op::Draw(draw, number, round) => {
-                self.frame.need_draws("LaneDraws");
-                self.frame.cost +=
-                    4.0 * f64::from(self.frame.halves()) * words_drawn(draw, 64.0) + 10.0;
-                let drawn = self.bind(
-                    format!(
-                        "draws.{}",
-                        draw_call(draw, number, self.graph[round].range.min, "")
-                    ),
-                    10,
+            Op::Stencil(ref stencil) => (Width(4).into(), self.slide(id, stencil)),
+            Op::Draw(draw, number, round) => self.draw(id, draw, number, round),
+            ref op if self.stages.of(id) == Stage::Turn => {
+                let operands = Vec::from_iter(
+                    graph
+                        .operands(id)
+                        .into_iter()
+                        .map(|id| self.get(id, Form::Scalar)),
                 );
-                match draw {
-                    Draw::Chance(..) => (None, drawn),
-                    Draw::Below(_) => {
-                        let bit = |sum: String, bit: u32| {
-                            self.bind(
-                                format!(
-                                    "{sum}.or({}).when({drawn}[{bit}], {sum})",
-                                    width.all(&literal(1_i64 << bit))
-                                ),
-                                width.0,
-                            )
-                        };
-                        (Some(width), (0..range.bits()).fold(width.all("0"), bit))
-                    }
-                }
+                (
+                    Form::Scalar,
+                    scalar::operation(&mut self.frame.code, self.data, op, &operands),
+                )
             }
             _ => self.operation(id),
         };
+        let is_wide =
+            |&id: &Id| self.widths[id.index()] == Width::FULL && graph.constant(id).is_none();
+        if self.running.is_none() && (is_wide(&id) || graph.operands(id).iter().any(is_wide)) {
+            self.blame
+                .add(graph[id].line, Cause::Wide, self.frame.cost - before);
+        }
         self.values.insert(id, vec![value]);
     }
 
-    fn hoisted(&mut self, id: Id) -> (Form, String) {
+    /// A hoisted node, as an integer if it is the same for a whole row.
+    fn hoisted(&mut self, id: Id) -> (Form, Term) {
         let (name, stage, width) = (
             format!("n{}", id.0),
             self.stages.of(id),
-            Width::of(self.graph[id].range),
+            self.widths[id.index()],
         );
         let (value, code) = self.frame.hoisted(self.schedule, id, stage, self.data);
-        if let Stage::Column { .. } = stage {
-            line!(
-                code,
-                "let {name} = {width}::of_column(&walk, |place| {value});"
-            );
-            self.start_cost += 400.0;
-        } else {
-            line!(code, "let {name} = {};", width.all(&value));
-        }
-        (Some(width), name)
+        let form = match stage {
+            Stage::Column { .. } => {
+                line!(
+                    code,
+                    "let {name} = {width}::of_column(&walk, |place| {value});"
+                );
+                let cycles = self
+                    .graph
+                    .live(&[id])
+                    .into_iter()
+                    .map(|id| scalar::cycles(self.graph, id));
+                self.start_cost += 64.0 * (5.0 + cycles.sum::<f64>());
+                width.into()
+            }
+            _ => {
+                line!(code, "let {name} = {value};");
+                Form::Scalar
+            }
+        };
+        (form, self.frame.code.bind(form.zero(), name, &[]))
     }
 
-    fn slide(&mut self, id: Id, stencil: &Stencil) -> String {
+    fn slide(&mut self, id: Id, stencil: &Stencil) -> Term {
         let (axis, name) = (self.schedule.axis, format!("n{}", id.0));
-        let rows = Range::of(
-            &stencil
-                .cells
-                .iter()
-                .map(|cell| cell.0[axis].into())
-                .collect::<Vec<_>>(),
-        );
+        let top = stencil
+            .cells
+            .iter()
+            .map(|cell| cell.0[axis])
+            .min()
+            .unwrap_or(0);
         self.frame.fix_x();
         let mut edges = Vec::new();
         for (weight, offsets) in sliding::edges(stencil, axis) {
@@ -222,98 +269,83 @@ impl Writer<'_> {
             ));
             self.frame.cost += 4.0 * offsets.len() as f64 + 40.0;
         }
-        let outer = std::mem::take(self.frame.body());
-        let term = match self.look_up(&stencil.term, "state") {
-            (None, mask) => self.lanes_of_mask(&mask, Width::BYTE, 1),
+        let outer = std::mem::replace(&mut self.frame.code, Code::new(1));
+        let state = self.frame.code.bind(Width::BYTE.zero(), "state", &[]);
+        let term = match self.look_up(&stencil.term, (Width::BYTE, state)) {
+            (Form::Mask, mask) => self.lanes_of_mask(mask, Width::BYTE, 1),
             (_, term) => term,
         };
-        let statements = std::mem::replace(self.frame.body(), outer);
+        let term = std::mem::replace(&mut self.frame.code, outer).spelled(&[term], "$");
         line!(self.frame.column, "let mut {name} = rt::L32::all(simd, 0);");
         line!(
-            self.frame.lead,
-            "{name} = rt::slide::<S, {}>(&walk, {name}, &[{}], {}, {}, #[inline(always)] |state| {{ {statements}{term} }});",
+            self.frame.prelude(),
+            "{name} = rt::slide::<S, {}>(&walk, {name}, &[{}], {top}, {}, #[inline(always)] |state| {{ {}{} }});",
             axis + 1,
             edges.join(", "),
-            rows.min,
-            Range::of(&stencil.term).max
+            Range::of(&stencil.term).max,
+            term.sections[0],
+            term.results[0]
         );
-        name
+        self.frame.code.bind(Width(4).zero(), name, &[])
     }
 
-    /// The form in which a node was computed.
+    /// The form in which a node is computed.
     pub fn form(&mut self, id: Id) -> Form {
         if self.graph.constant(id).is_some() {
-            return Some(Width::of(self.graph[id].range));
+            return Form::Scalar;
         }
-        if !self.values.contains_key(&id) {
-            self.node(id);
-        }
+        self.node(id);
         self.values[&id][0].0
     }
 
-    /// A node's value, modulo the width.
-    pub fn lanes(&mut self, id: Id, width: Width) -> String {
-        match self.graph.constant(id) {
-            Some(value) => width.all(&literal(value)),
-            None => self.in_form(id, Some(width)),
+    /// A node's value in some form. In lanes it is modulo the width, and for a mask it is 0 or 1.
+    pub fn get(&mut self, id: Id, form: impl Into<Form>) -> Term {
+        let (form, range) = (form.into(), self.graph[id].range);
+        if let Some(value) = self.graph.constant(id) {
+            return form.all(value);
         }
-    }
-
-    /// A node that is 0 or 1.
-    pub fn mask(&mut self, id: Id) -> String {
-        match self.graph.constant(id) {
-            Some(value) => format!("rt::Mask::all(simd, {value})"),
-            None => self.in_form(id, None),
-        }
-    }
-
-    fn in_form(&mut self, id: Id, form: Form) -> String {
         let from = self.form(id);
-        if let Some((_, name)) = self.values[&id].iter().find(|value| value.0 == form) {
-            return name.clone();
+        if let Some(&(_, term)) = self.values[&id].iter().find(|value| value.0 == form) {
+            return term;
         }
-        let name = self.values[&id][0].1.clone();
-        let name = match (from, form) {
-            (Some(from), Some(to)) => self.resize(name, from, to, self.graph[id].range),
-            (Some(from), None) => self.bind(format!("{name}.equals({})", from.all("1")), from.0),
-            (_, to) => self.lanes_of_mask(&name, to.unwrap_or(Width::BYTE), 1),
+        let term = match (self.values[&id][0].1, from, form) {
+            (term, Form::Scalar, _) => self.bind(form, form.splat(), &[term], 0),
+            (term, Form::Lanes(from), Form::Lanes(to)) => self.resize(term, from, to, range),
+            (term, Form::Lanes(from), _) => {
+                self.bind(form, "$.equals($)", &[term, from.all(1)], from.0)
+            }
+            (term, Form::Mask, Form::Lanes(to)) => self.lanes_of_mask(term, to, 1),
+            _ => unreachable!("only what is the same for all cells is wanted as an integer"),
         };
-        self.values
-            .entry(id)
-            .or_default()
-            .push((form, name.clone()));
-        name
+        self.values.entry(id).or_default().push((form, term));
+        term
     }
 
     /// `value` where a mask holds, and zero elsewhere.
-    pub fn lanes_of_mask(&mut self, mask: &str, width: Width, value: i64) -> String {
-        self.bind(
-            format!(
-                "{}.when({mask}, {})",
-                width.all(&literal(value)),
-                width.all("0")
-            ),
-            2 * width.0 - 1,
-        )
+    pub fn lanes_of_mask(&mut self, mask: Term, width: Width, value: i64) -> Term {
+        self.choose(width.into(), mask, width.all(value), width.all(0))
+    }
+
+    /// `yes` where a mask holds, and `no` elsewhere.
+    pub fn choose(&mut self, form: Form, mask: Term, yes: Term, no: Term) -> Term {
+        let operations = if let Form::Lanes(width) = form {
+            2 * width.0 - 1
+        } else {
+            3
+        };
+        self.bind(form, "$.when($, $)", &[yes, mask, no], operations)
     }
 
     /// Lanes of another width. A value that gets wider lies in `range`.
-    pub fn resize(&mut self, mut name: String, mut from: Width, to: Width, range: Range) -> String {
+    pub fn resize(&mut self, mut term: Term, mut from: Width, to: Width, range: Range) -> Term {
         while from != to {
-            let (method, next) = match from < to {
-                true => (
-                    if range.min < 0 {
-                        "widen_signed"
-                    } else {
-                        "widen"
-                    },
-                    Width(2 * from.0),
-                ),
-                false => ("narrow", Width(from.0 / 2)),
+            let (template, next) = match (from < to, range.min < 0) {
+                (true, true) => ("$.widen_signed()", Width(2 * from.0)),
+                (true, false) => ("$.widen()", Width(2 * from.0)),
+                (false, _) => ("$.narrow()", Width(from.0 / 2)),
             };
-            name = self.bind(format!("{name}.{method}()"), 2 * next.0);
-            from = next;
+            (term, from) = (self.bind(next, template, &[term], 2 * next.0), next);
         }
-        name
+        term
     }
 }

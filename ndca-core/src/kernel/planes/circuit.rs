@@ -171,22 +171,10 @@ impl Circuit {
         seen.into_iter().collect()
     }
 
-    /// All the gates that these need, in order.
-    pub fn needed(&self, gates: &[usize]) -> Vec<usize> {
-        self.cone(
-            &Vec::from_iter(gates.iter().map(|&gate| Signal::of(gate))),
-            &[],
-            2,
-        )
-    }
-
-    /// Those of them that an instruction set with ternary logic needs.
-    pub fn needed_with_ternary(&self, gates: &[usize]) -> Vec<usize> {
-        self.cone(
-            &Vec::from_iter(gates.iter().map(|&gate| Signal::of(gate))),
-            &[],
-            1,
-        )
+    /// The gates that these need, in order: on any instruction set, or only on one with `ternary` logic.
+    pub fn needed(&self, gates: &[usize], ternary: bool) -> Vec<usize> {
+        let roots = Vec::from_iter(gates.iter().map(|&gate| Signal::of(gate)));
+        self.cone(&roots, &[], if ternary { 1 } else { 2 })
     }
 
     /// How many gates there would be from `leaves` to `root` once they are merged.
@@ -207,7 +195,7 @@ impl Circuit {
             numbers.insert(gate, part.gates.len() - 1);
         }
         let roots = part.merge(&[Signal::of(numbers[&root.gate()])]);
-        (part.needed(&roots).into_iter())
+        (part.needed(&roots, false).into_iter())
             .filter(|&gate| !part.inputs(gate).is_empty())
             .count()
     }
@@ -237,7 +225,7 @@ impl Circuit {
             });
             uses[outputs[outputs.len() - 1]] += 2;
         }
-        let live = self.needed(&outputs);
+        let live = self.needed(&outputs, false);
         for &gate in &live {
             self.inputs(gate).iter().for_each(|&input| uses[input] += 1);
         }

@@ -31,6 +31,7 @@ pub struct Lowering<'a> {
 }
 
 pub const TOO_LARGE: &str = "its circuit would be too large";
+const LOOP: &str = "it has a `while` loop";
 
 impl<'a> Lowering<'a> {
     pub fn new(schedule: &'a Schedule, stages: &Stages) -> Result<Self, Declined> {
@@ -45,9 +46,7 @@ impl<'a> Lowering<'a> {
             minimiser: Minimiser::new(),
             functions: HashMap::new(),
         };
-        let is_line = |id: Id| schedule.lines.iter().any(|line| line.node == id);
-        let barrier =
-            |id: Id| stages.is_hoisted(id) || schedule.totals.contains(&id) || is_line(id);
+        let barrier = |id: Id| stages.is_hoisted(id) || schedule.is_kept(id);
         let cuts = Cuts::new(
             graph,
             &roots,
@@ -87,6 +86,9 @@ impl<'a> Lowering<'a> {
                 })
                 .within(range)
             }
+            _ if !hoisted && self.graph[id].scope.is_some() => return Err(LOOP),
+            Op::Loop(_) | Op::After(..) if !hoisted => return Err(LOOP),
+            Op::Draw(_, _, round) if self.graph.constant(*round).is_none() => return Err(LOOP),
             op if hoisted || matches!(op, Op::Input(_) | Op::Draw(..)) => {
                 Number::new(range, |bit| self.circuit.add(Gate::Bit(id, bit)))
             }

@@ -5,22 +5,24 @@ mod circuit;
 mod formula;
 mod lower;
 mod minimise;
-mod needs;
+mod prices;
 mod search;
 mod write;
 
 use super::hoist::Stages;
 use super::schedule::Schedule;
 use super::simplify::simplify;
-use super::{Data, Declined, Kernel};
+use super::{Data, Declined, Kernel, needs, tables};
 use crate::automaton::Automaton;
 use crate::ir::{Function, Op, Range};
 use circuit::Gate;
 use lower::Lowering;
 use std::collections::BTreeSet;
 
-/// A larger circuit would take rustc too long.
-const MAX_GATES: usize = 1800;
+/// A larger circuit would take rustc too long, and so is listed: as a rule's kernel, and as its probe.
+const MAX_SPELLED: [usize; 2] = [1800, 400];
+/// A schedule with more nodes than this is not worth trying.
+const MAX_NODES: usize = 7200;
 
 pub fn kernel(automaton: &Automaton, cell: &Function, data: &mut Data) -> Result<Kernel, Declined> {
     let too_large = || Err(lower::TOO_LARGE.into());
@@ -32,10 +34,13 @@ pub fn kernel(automaton: &Automaton, cell: &Function, data: &mut Data) -> Result
         return too_large();
     }
     let schedule = Schedule::new(automaton, cell, |_| false);
-    if schedule.graph.live(&schedule.roots()).len() > 4 * MAX_GATES {
+    if schedule.graph.live(&schedule.roots()).len() > MAX_NODES {
         return too_large();
     }
-    let schedule = needs::find(&simplify(&schedule));
+    let schedule = needs::find(
+        &tables::tabulate(&simplify(&schedule), &prices::Gates),
+        512.0,
+    );
     let stages = Stages::new(&schedule);
     let mut lowering = Lowering::new(&schedule, &stages)?;
     // The bits of each root, as many as its place calls for.
@@ -57,7 +62,7 @@ pub fn kernel(automaton: &Automaton, cell: &Function, data: &mut Data) -> Result
     let mut circuit = lowering.circuit;
     let roots = circuit.merge(&roots);
     // Each column that is read takes its own pointer and bounds, which cost rustc far more than a gate.
-    let needed = circuit.needed(&roots);
+    let needed = circuit.needed(&roots, false);
     let columns: BTreeSet<_> = needed
         .iter()
         .filter_map(|&gate| match circuit.gates[gate] {
@@ -72,8 +77,12 @@ pub fn kernel(automaton: &Automaton, cell: &Function, data: &mut Data) -> Result
             _ => None,
         })
         .collect();
-    if needed.len() + 32 * columns.len() + 4 * rows.len() > MAX_GATES {
+    let size = needed.len() + 32 * columns.len() + 4 * rows.len();
+    let listed = size > MAX_SPELLED[usize::from(schedule.outputs.is_empty())];
+    // Listing spares rustc the gates, but not the columns.
+    if size - needed.len() > MAX_SPELLED[0] {
         return too_large();
     }
-    Ok(write::Writer::new(automaton, &schedule, &stages, &circuit, planes, data).kernel(&roots))
+    let writer = write::Writer::new(automaton, &schedule, &stages, &circuit, planes, data);
+    writer.kernel(&roots, listed).map_or_else(too_large, Ok)
 }

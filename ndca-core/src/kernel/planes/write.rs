@@ -4,9 +4,10 @@ use super::circuit::{Circuit, Gate, truth_table};
 use super::formula::Formulas;
 use crate::automaton::Automaton;
 use crate::ir::{Draw, Id, Input, Offset, Op};
+use crate::kernel::code::{Template, Term};
 use crate::kernel::frame::{Frame, Read, TABLED_ROWS, words_drawn};
 use crate::kernel::hoist::{Stage, Stages};
-use crate::kernel::scalar::draw_call;
+use crate::kernel::scalar::cycles;
 use crate::kernel::schedule::Schedule;
 use crate::kernel::{Data, Kernel};
 use std::collections::{BTreeMap, BTreeSet};
@@ -20,11 +21,15 @@ pub struct Writer<'a> {
     data: &'a mut Data,
     planes: usize,
     frame: Frame<'a>,
-    written: Vec<bool>,
+    /// The gates that are written.
+    terms: Vec<Option<Term>>,
     /// The vectors that are loaded.
-    loaded: BTreeMap<Read, String>,
+    loaded: BTreeMap<Read, Term>,
     is_block: bool,
+    is_listed: bool,
+    /// The nodes whose bits are at hand, and what holds those of a draw.
     nodes: BTreeSet<Id>,
+    draws: BTreeMap<Id, Term>,
     /// The gate that tells where a draw is needed.
     needs: BTreeMap<Id, usize>,
     /// The gates that count toward the cost.
@@ -50,15 +55,17 @@ impl<'a> Writer<'a> {
             .map(|line| line.depth * schedule.graph[line.node].range.bits() as usize);
         Self {
             is_block: automaton.block,
+            is_listed: false,
             planes,
             schedule,
             stages,
             circuit,
             data,
             frame: Frame::new(automaton, Some(planes), vectors.sum()),
-            written: vec![false; circuit.gates.len()],
+            terms: vec![None; circuit.gates.len()],
             loaded: BTreeMap::new(),
             nodes: BTreeSet::new(),
+            draws: BTreeMap::new(),
             needs: BTreeMap::new(),
             counted: BTreeSet::new(),
             tables: BTreeSet::new(),
@@ -70,8 +77,9 @@ impl<'a> Writer<'a> {
 
     /// `roots` are the planes of the outputs, the failure, the bits of each delay line, and where draws
     /// are needed.
-    pub fn kernel(mut self, roots: &[usize]) -> Kernel {
+    pub fn kernel(mut self, roots: &[usize], listed: bool) -> Option<Kernel> {
         let schedule = self.schedule;
+        self.is_listed = listed;
         let (outputs, rest) = roots.split_at(self.planes * schedule.outputs.len());
         let (lines, needs) = rest[1..].split_at(rest.len() - 1 - schedule.needs.len());
         self.needs = schedule
@@ -80,47 +88,50 @@ impl<'a> Writer<'a> {
             .copied()
             .zip(needs.iter().copied())
             .collect();
-        self.counted.extend(self.circuit.needed_with_ternary(roots));
+        self.counted.extend(self.circuit.needed(roots, true));
         self.prepare(lines);
         self.gates(lines);
         let mut lines = lines.iter();
         for (number, line) in schedule.lines.iter().enumerate() {
-            for (bit, gate) in (0..schedule.graph[line.node].range.bits()).zip(&mut lines) {
+            for (bit, &gate) in (0..schedule.graph[line.node].range.bits()).zip(&mut lines) {
+                let value = self.gate(gate);
                 self.frame.delay(
                     &format!("d{number}_{bit}"),
                     line.depth,
                     line.zeroed,
                     ZERO,
-                    &format!("g{gate}"),
+                    value,
                 );
             }
         }
         self.start_cost += self.cycles() * schedule.warm_up as f64;
-        self.frame.warm = true;
+        self.frame.end_warm_up();
         let failed = Some(rest[0]).filter(|&gate| gate != 0);
         self.prepare(roots);
         self.gates(&[outputs, failed.as_slice()].concat());
-        let results: Vec<_> = outputs.iter().map(|gate| format!("g{gate}")).collect();
+        let results: Vec<_> = outputs.iter().map(|&gate| self.gate(gate)).collect();
         self.frame.store(&results);
         if let Some(gate) = failed {
-            self.frame.check("Bits", &format!("g{gate}"));
+            let failed = self.gate(gate);
+            self.frame.check("Bits", failed, false);
         }
         let cost = self.cycles() + outputs.len() as f64;
         let (mut kernel, formulas) = (
-            self.frame.finish(schedule, cost, self.start_cost),
+            self.frame
+                .finish(schedule, [cost, self.start_cost], listed, self.data)?,
             Formulas::new(),
         );
         for table in self.tables {
             line!(
                 kernel.code,
-                "#[inline(always)]
+                "#[inline]
                 fn gate_{table:02x}<S: rt::Isa>(a: rt::Bits<S>, b: rt::Bits<S>, c: rt::Bits<S>) -> rt::Bits<S> {{
-                    if S::TERNARY {{ c.ternary::<{table}>(b, a) }} else {{ a.whole(#[inline(always)] move || {}) }}
+                    a.whole(#[inline(always)] move || if S::TERNARY {{ c.ternary::<{table}>(b, a) }} else {{ {} }})
                 }}",
                 formulas.get(table)
             );
         }
-        kernel
+        Some(kernel)
     }
 
     fn cycles(&self) -> f64 {
@@ -130,19 +141,14 @@ impl<'a> Writer<'a> {
     /// Writes what `roots` need, with each input just before its first use.
     fn gates(&mut self, roots: &[usize]) {
         let circuit = self.circuit;
-        let mut needed = circuit.needed(roots);
-        needed.retain(|&gate| !self.written[gate]);
+        let mut needed = circuit.needed(roots, false);
+        needed.retain(|&gate| self.terms[gate].is_none());
         for gate in needed
             .into_iter()
             .filter(|&gate| !circuit.inputs(gate).is_empty())
         {
-            circuit
-                .inputs(gate)
-                .iter()
-                .chain([&gate])
-                .for_each(|&gate| self.gate(gate));
+            self.gate(gate);
         }
-        roots.iter().for_each(|&gate| self.gate(gate));
     }
 
     /// The one or two vectors that have a neighbour's plane, and how far into the first it starts.
@@ -160,108 +166,128 @@ impl<'a> Writer<'a> {
 
     /// Takes the tracks that `roots` need.
     fn prepare(&mut self, roots: &[usize]) {
-        let reads = self.circuit.needed(roots).into_iter().flat_map(|gate| {
-            match self.circuit.gates[gate] {
+        let reads = self
+            .circuit
+            .needed(roots, false)
+            .into_iter()
+            .flat_map(|gate| match self.circuit.gates[gate] {
                 Gate::Cell(offset, plane) => Some(self.reads(offset, plane).0),
                 _ => None,
-            }
-        });
+            });
         let reads: Vec<Read> = reads.flatten().collect();
         self.start_cost += 2.0 * self.frame.prepare(reads) as f64;
     }
 
-    /// The name of a vector, which is loaded if it is not yet.
-    fn load(&mut self, read: Read) -> String {
-        let name = format!("w{}", self.loaded.len());
-        let load = || {
-            let load = self.frame.load(read);
-            line!(self.frame.body(), "let {name} = {load};");
+    /// A vector, which is loaded if it is not yet.
+    fn load(&mut self, read: Read) -> Term {
+        *self.loaded.entry(read).or_insert_with(|| {
             self.loads += 1.0;
-            name
-        };
-        self.loaded.entry(read).or_insert_with(load).clone()
+            self.frame.load(read)
+        })
     }
 
-    fn gate(&mut self, gate: usize) {
-        if std::mem::replace(&mut self.written[gate], true) {
-            return;
+    fn bind(&mut self, template: impl Into<Template>, terms: &[Term]) -> Term {
+        self.frame.code.bind(ZERO, template, terms)
+    }
+
+    /// A gate, which is written if it is not yet.
+    fn gate(&mut self, gate: usize) -> Term {
+        if let Some(term) = self.terms[gate] {
+            return term;
         }
-        let expression = match self.circuit.gates[gate] {
-            Gate::False => ZERO.into(),
+        let inputs = Vec::from_iter(
+            self.circuit
+                .inputs(gate)
+                .iter()
+                .map(|&input| self.gate(input)),
+        );
+        let term = match self.circuit.gates[gate] {
+            Gate::False => self.bind(ZERO, &[]),
             Gate::Cell(offset, plane) => match self.reads(offset, plane) {
                 ([only, _], 0) => self.load(only),
-                ([first, next], skip) => {
+                (reads, skip) => {
                     self.operations += 1.0;
-                    format!("{}.along::<{skip}>({})", self.load(first), self.load(next))
+                    let loads = reads.map(|read| self.load(read));
+                    self.bind(format!("$.along::<{skip}>($)"), &loads)
                 }
             },
             Gate::Bit(id, bit) => self.bit(id, bit),
-            Gate::Either([ternary, plain]) => {
-                format!("if S::TERNARY {{ g{ternary} }} else {{ g{plain} }}")
-            }
-            Gate::Logic(ref inputs, table) => {
+            Gate::Either(_) => self.bind("if S::TERNARY { $ } else { $ }", &inputs),
+            Gate::Logic(_, table) => {
                 self.operations += f64::from(self.counted.contains(&gate));
-                match (&inputs[..], table) {
-                    ([a, b], 0b1000) => format!("g{a}.and(g{b})"),
-                    ([a, b], 0b1110) => format!("g{a}.or(g{b})"),
-                    ([a, b], 0b0110) => format!("g{a}.xor(g{b})"),
-                    _ => {
-                        let table =
-                            truth_table(3, |index| table >> (index % (1 << inputs.len())) & 1 == 1);
+                match (inputs.len(), table) {
+                    // One arm for every gate takes rustc no time, and leaves no branch to mispredict.
+                    (len, _) if self.is_listed => {
+                        let table = Term::number(widened(len, table).into());
+                        self.bind(
+                            "rt::Bits::gate([$, $, $], $ as u8)",
+                            &[inputs[0], inputs[1.min(len - 1)], inputs[len - 1], table],
+                        )
+                    }
+                    (2, 0b1000) => self.bind("$.and($)", &inputs),
+                    (2, 0b1110) => self.bind("$.or($)", &inputs),
+                    (2, 0b0110) => self.bind("$.xor($)", &inputs),
+                    (len, _) => {
+                        let table = widened(len, table);
                         self.tables.insert(table);
-                        let [a, b, c] = [0, 1, 2].map(|at| inputs[at.min(inputs.len() - 1)]);
-                        format!("gate_{table:02x}(g{a}, g{b}, g{c})")
+                        self.bind(
+                            format!("gate_{table:02x}($, $, $)"),
+                            &[0, 1, 2].map(|at| inputs[at.min(len - 1)]),
+                        )
                     }
                 }
             }
         };
-        line!(self.frame.body(), "let g{gate} = {expression};");
+        *self.terms[gate].insert(term)
     }
 
     /// One bit of a delay line, a draw or a hoisted value.
-    fn bit(&mut self, id: Id, bit: usize) -> String {
+    fn bit(&mut self, id: Id, bit: usize) -> Term {
         let (schedule, name, stage) = (self.schedule, format!("n{}", id.0), self.stages.of(id));
-        let (node, first) = (&schedule.graph[id], self.nodes.insert(id));
+        let (node, first, place) = (
+            &schedule.graph[id],
+            self.nodes.insert(id),
+            Term::number(bit as i64),
+        );
+        let scalar = || {
+            schedule
+                .graph
+                .live(&[id])
+                .into_iter()
+                .map(|id| cycles(&schedule.graph, id))
+                .sum::<f64>()
+        };
         match (&node.op, stage) {
-            (&Op::Input(Input::Past(line, back)), _) => {
-                self.frame
-                    .delayed(&format!("d{line}_{bit}"), schedule.lines[line].depth, back)
-            }
+            (&Op::Input(Input::Past(line, back)), _) => self.frame.delayed(
+                &format!("d{line}_{bit}"),
+                schedule.lines[line].depth,
+                back,
+                ZERO,
+            ),
             (&Op::Draw(draw, number, round), _) => {
                 if first {
-                    self.frame.need_draws("BitDraws");
-                    let need = self.needs.get(&id).copied();
-                    self.gates(need.as_slice());
-                    let wanted = need.map_or(", rt::Bits::all(simd, 1)".into(), |need| {
-                        format!(", g{need}")
-                    });
-                    let call = draw_call(draw, number, schedule.graph[round].range.min, &wanted);
-                    line!(self.frame.row, "let {name} = draws.{call};");
-                    self.operations +=
-                        11.0 * f64::from(self.frame.halves()) * words_drawn(draw, 512.0);
-                    self.start_cost += 150.0;
+                    self.draw(id, draw, number, schedule.graph[round].range.min);
                 }
-                if matches!(draw, Draw::Below(_)) {
-                    format!("{name}[{bit}]")
-                } else {
-                    name
+                match draw {
+                    Draw::Below(_) => self.bind("$[$ as usize]", &[self.draws[&id], place]),
+                    Draw::Chance(..) => self.draws[&id],
                 }
             }
             (_, Stage::Column { along_x }) => {
                 if first {
                     let (value, code) = self.frame.hoisted(schedule, id, stage, self.data);
+                    let bits = node.range.bits();
                     line!(
                         code,
-                        "let {name} = rt::Bits::of_column::<{}>(&walk, {along_x}, |place| {value});",
-                        node.range.bits()
+                        "let {name} = rt::Bits::of_column::<{bits}>(&walk, {along_x}, |place| {value});"
                     );
                     self.start_cost += if along_x {
-                        64.0 * (3.0 + f64::from(node.range.bits()))
+                        64.0 * (2.0 + scalar() + f64::from(bits))
                     } else {
                         200.0
                     };
                 }
-                format!("{name}[{bit}]")
+                self.bind(format!("{name}[$ as usize]"), &[place])
             }
             (_, Stage::Row) => {
                 if first {
@@ -273,7 +299,7 @@ impl<'a> Writer<'a> {
                     );
                 }
                 self.operations += 2.0;
-                format!("{name}.bit(&walk, {bit})")
+                self.bind(format!("{name}.bit(&walk, $ as u32)"), &[place])
             }
             _ => {
                 if first {
@@ -281,8 +307,30 @@ impl<'a> Writer<'a> {
                     line!(code, "let {name} = {value};");
                 }
                 self.operations += 1.0;
-                format!("rt::Bits::all(simd, {name} >> {bit})")
+                self.bind(format!("rt::Bits::all(simd, {name} >> $)"), &[place])
             }
         }
     }
+
+    fn draw(&mut self, id: Id, draw: Draw, number: u32, round: i64) {
+        let need = self.needs.get(&id).copied();
+        self.gates(need.as_slice());
+        let wanted = need.map_or(Term::Constant("rt::Bits::all(simd, $)", 1), |need| {
+            self.gate(need)
+        });
+        let (call, terms) = self.frame.draw(draw, number, Term::number(round), wanted);
+        let sample = match draw {
+            Draw::Below(_) => format!("[{ZERO}; {}]", self.schedule.graph[id].range.bits()),
+            Draw::Chance(..) => ZERO.into(),
+        };
+        let drawn = self.frame.code.bind(sample, call, &terms);
+        self.draws.insert(id, drawn);
+        self.operations += 11.0 * f64::from(self.frame.halves()) * words_drawn(draw, 512.0);
+        self.start_cost += 150.0;
+    }
+}
+
+/// The truth table of a gate with `len` inputs, as one with three.
+fn widened(len: usize, table: u8) -> u8 {
+    truth_table(3, |index| table >> (index % (1 << len)) & 1 == 1)
 }

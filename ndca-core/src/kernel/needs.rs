@@ -1,8 +1,8 @@
 //! Finds where each draw can make a difference, so that a vector with no such cell can skip it.
 
-use crate::ir::{Binary, Id, Op, Rewrite};
-use crate::kernel::frame::words_drawn;
-use crate::kernel::schedule::Schedule;
+use super::frame::words_drawn;
+use super::schedule::Schedule;
+use crate::ir::{Binary, Id, Op, Range, Rewrite};
 
 /// A shorter draw costs no more than asking whether it is needed.
 const SHORTEST: f64 = 2.5;
@@ -22,8 +22,8 @@ struct Needs<'a> {
 }
 
 /// The schedule, with a condition for each draw outside which its value has no effect. A condition
-/// depends only on earlier draws, so it is right whatever later ones give.
-pub fn find(schedule: &Schedule) -> Schedule {
+/// depends only on earlier draws, so it is right whatever later ones give. A vector has this many `cells`.
+pub fn find(schedule: &Schedule, cells: f64) -> Schedule {
     let (graph, roots) = (&schedule.graph, schedule.roots());
     let (mut users, mut latest, mut draws) = (
         vec![Vec::new(); graph.nodes.len()],
@@ -35,9 +35,17 @@ pub fn find(schedule: &Schedule) -> Schedule {
             users[operand.index()].push(id);
             latest[id.index()] = latest[id.index()].max(latest[operand.index()]);
         }
-        if let Op::Draw(draw, ..) = graph[id].op {
-            latest[id.index()] = Some(id);
-            draws.extend((words_drawn(draw, 512.0) > SHORTEST).then_some(id));
+        match graph[id].op {
+            Op::Draw(draw, ..) => {
+                latest[id.index()] = Some(id);
+                draws.extend(
+                    (graph[id].scope.is_none() && words_drawn(draw, cells) > SHORTEST)
+                        .then_some(id),
+                );
+            }
+            // Its variables may carry any draw before it.
+            Op::Loop(_) => latest[id.index()] = Some(id),
+            _ => {}
         }
     }
     let mut needs = Needs {
@@ -71,6 +79,7 @@ impl Needs<'_> {
     fn of(&mut self, id: Id, draw: Id, guarded: bool) -> Id {
         let graph = self.rewrite.old;
         if self.roots.contains(&id)
+            || graph[id].scope.is_some()
             || guarded && !graph[id].range.is_bool()
             || self.users[id.index()].len() > self.budget
         {
@@ -89,7 +98,25 @@ impl Needs<'_> {
                 Op::Select(condition, yes, _) => Some((condition, yes == id)),
                 _ => None,
             };
-            let open = self.may_be(guard.unwrap_or((draw, true)), draw, DEPTH);
+            let open = match (guard, &graph[user].op) {
+                _ if graph[user].scope.is_some() => self.rewrite.new.constant(1),
+                // No draw is below the least that it can be.
+                (_, &Op::Binary(Binary::Lt, a, limit))
+                    if a == id && self.latest[limit.index()] < Some(draw) =>
+                {
+                    let (least, limit) = (
+                        self.rewrite.new.constant(graph[id].range.min),
+                        self.rewrite.get(limit),
+                    );
+                    self.rewrite.new.binary(Binary::Lt, least, limit)
+                }
+                (_, Op::Pick(index, items)) if self.latest[index.index()] < Some(draw) => {
+                    let places = (0..).zip(items.iter()).filter(|it| *it.1 == id);
+                    let places = Vec::from_iter(places.map(|it| Range::point(it.0)));
+                    self.rewrite.new.member(self.rewrite.get(*index), &places)
+                }
+                _ => self.may_be(guard.unwrap_or((draw, true)), draw, DEPTH),
+            };
             let matters = self.of(
                 user,
                 draw,

@@ -1,0 +1,320 @@
+//! Replaces work that depends on few values with a look-up, where a kernel finds that cheaper.
+//!
+//! If the work depends on nothing else, its table is made now. If it also depends on parameters, on the
+//! generation or on one coordinate, its table is a *memo*: the runtime makes it when those change, and keeps it.
+
+use super::hoist::{Stage, Stages, Variation};
+use super::scalar;
+use super::schedule::Schedule;
+use crate::ir::{Binary, Graph, Id, Input, Op, Range, Rewrite};
+use crate::optimise::{Cuts, Tabulator, index, lookup, narrows};
+use std::collections::{BTreeMap, BTreeSet};
+
+/// A hoisted value with no more values than this is part of a memo's index, which spares making it anew.
+const FEW: u64 = 4;
+/// A hoisted value that takes more cycles than this gets a memo of its own.
+const COSTLY: f64 = 60.0;
+/// How much of a node is spared if others use it too. They may get tables as well.
+const SHARED: f64 = 0.4;
+/// The evaluations of a node that tables may take.
+const FUEL: u64 = 140_000_000;
+/// About how many runs of 64 cells share a generation, and a row.
+const SHARING: [f64; 2] = [256.0, 16.0];
+
+/// What a kernel pays for 64 cells, in cycles.
+pub trait Prices {
+    /// The sizes of table that are worth trying, smallest first: those made now, and memos of this stage.
+    fn limits(&self, memo: Option<Stage>) -> &'static [u64];
+    /// Whether it looks up a memo of this stage. If not, it chooses among the entries, which are hoisted.
+    fn looks_up(&self, stage: Stage) -> bool;
+    fn node(&self, graph: &Graph, id: Id) -> f64;
+    fn lookup(&self, len: u64, range: Range, memo: Option<Stage>) -> f64;
+}
+
+/// A table that the runtime makes.
+pub struct Memo {
+    /// The entry, with its index as the first argument.
+    pub graph: Graph,
+    pub entry: Id,
+    pub range: Range,
+    pub len: u64,
+    pub variation: Variation,
+}
+
+/// A table in place of a node.
+struct Choice {
+    /// What makes its index, and the hoisted values that it depends on besides.
+    leaves: Vec<Id>,
+    hoisted: Vec<Id>,
+    price: f64,
+    values: Vec<i64>,
+}
+
+struct Chooser<'a> {
+    schedule: &'a Schedule,
+    stages: Stages,
+    prices: &'a dyn Prices,
+    chosen: BTreeMap<Id, Choice>,
+}
+
+pub fn tabulate(schedule: &Schedule, prices: &dyn Prices) -> Schedule {
+    let mut chooser = Chooser {
+        schedule,
+        stages: Stages::new(schedule),
+        prices,
+        chosen: BTreeMap::new(),
+    };
+    chooser.choose();
+    let (graph, stages) = (&schedule.graph, &chooser.stages);
+    let needed = chooser.needed(&schedule.roots(), &|id| stages.is_hoisted(id));
+    let mut memos = schedule.memos.clone();
+    let mut tabulated = schedule.rewrite(&mut |rewrite, id| {
+        needed.contains(&id).then_some(())?;
+        let (leaves, variation) = match chooser.chosen.get(&id) {
+            Some(choice) if choice.hoisted.is_empty() => {
+                return Some(lookup(rewrite, &choice.leaves, &choice.values));
+            }
+            Some(choice) => (&choice.leaves[..], chooser.variation(&choice.hoisted)),
+            None if stages.is_hoisted(id)
+                && stages.variation(id).axes().count() <= 1
+                && chooser.cycles(id, &[]) > COSTLY =>
+            {
+                (&[][..], stages.variation(id))
+            }
+            None => return None,
+        };
+        let (memo, at) = (
+            Memo::new(graph, id, leaves, variation),
+            index(rewrite, leaves),
+        );
+        let (number, builder) = (memos.len(), &mut rewrite.new);
+        let at = builder.clamp(at, Range::new(0, memo.len as i64 - 1));
+        let recalled = match prices.looks_up(variation.stage(schedule.axis)) {
+            true => builder.node(Op::Recall(number, at), memo.range),
+            false => {
+                let entry = |(at, range): (i64, Range)| {
+                    let at = builder.constant(at);
+                    builder.node(Op::Recall(number, at), range)
+                };
+                let entries = Vec::from_iter(memo.entries().into_iter().map(entry));
+                builder.pick(at, &entries)
+            }
+        };
+        memos.push(memo.into());
+        Some(recalled)
+    });
+    tabulated.memos = memos;
+    tabulated
+}
+
+impl Chooser<'_> {
+    /// Goes through the nodes in order, so that each table must beat the best that can be done below it.
+    fn choose(&mut self) {
+        let (schedule, graph) = (self.schedule, &self.schedule.graph);
+        let (roots, stages) = (schedule.roots(), &self.stages);
+        let nodes = graph.cone(&roots, |id| stages.is_hoisted(id));
+        let is_wide = |id: Id| stages.is_hoisted(id) && graph[id].range.count() > FEW;
+        // What the memos that are tried may change with.
+        let mut kinds = vec![None];
+        for variation in nodes
+            .iter()
+            .filter(|&&id| is_wide(id))
+            .map(|&id| stages.variation(id))
+        {
+            let kind = Some(variation.with(Variation::TIME));
+            kinds.extend((variation.axes().count() <= 1 && !kinds.contains(&kind)).then_some(kind));
+        }
+        let mut candidates = BTreeSet::new();
+        for kind in kinds {
+            let is_free = |id: Id| {
+                is_wide(id) && kind.is_some_and(|kind| stages.variation(id).is_within(kind))
+            };
+            let size = |id: Id| {
+                if is_free(id) {
+                    1
+                } else {
+                    graph[id].range.count()
+                }
+            };
+            let limits = self
+                .prices
+                .limits(kind.map(|kind| kind.stage(schedule.axis)));
+            let tries = limits
+                .iter()
+                .map(|&limit| (limit, false))
+                .chain(limits.last().map(|&limit| (limit, true)));
+            for (limit, is_shallow) in tries {
+                // The sum of a stencil may have more values than its cells have between them.
+                let is_total = |id: Id| schedule.is_kept(id) && graph[id].range.count() <= limit;
+                let is_barrier = |id: Id| {
+                    stages.is_hoisted(id) || is_total(id) || is_shallow && narrows(graph, id)
+                };
+                let cuts = Cuts::new(graph, &roots, limit, size, is_barrier);
+                for (&id, leaves) in nodes
+                    .iter()
+                    .filter_map(|id| Some((id, cuts.outermost(*id)?)))
+                {
+                    let (hoisted, leaves): (Vec<Id>, Vec<Id>) =
+                        leaves.iter().partition(|&&id| is_free(id));
+                    candidates.extend(
+                        (hoisted.is_empty() == kind.is_none()).then_some((id, hoisted, leaves)),
+                    );
+                }
+            }
+        }
+        let (mut tabulator, mut users) = (
+            Tabulator::with_fuel(graph, FUEL),
+            vec![Vec::new(); graph.nodes.len()],
+        );
+        for &id in &nodes {
+            graph
+                .operands(id)
+                .iter()
+                .for_each(|operand| users[operand.index()].push(id));
+        }
+        for (id, hoisted, leaves) in candidates {
+            let (len, variation) = (
+                leaves
+                    .iter()
+                    .map(|&leaf| graph[leaf].range.count())
+                    .product(),
+                self.variation(&hoisted),
+            );
+            let stage = (!hoisted.is_empty()).then(|| variation.stage(schedule.axis));
+            let mut price =
+                self.prices.lookup(len, graph[id].range, stage) + 1.5 * leaves.len() as f64 - 1.0;
+            if Variation::TIME.is_within(variation) {
+                price += len as f64 * self.cycles(id, &leaves) / SHARING[variation.axes().count()];
+            }
+            let is_leaf = |id: Id| leaves.contains(&id) || self.stages.is_hoisted(id);
+            let price_of = |&id: &Id| match self.chosen.get(&id) {
+                _ if self.stages.is_hoisted(id) => 0.0,
+                Some(choice) => choice.price,
+                None => self.prices.node(graph, id) * super::repeats(graph, id),
+            };
+            let before = self.needed(&[id], &is_leaf);
+            // An earlier table may have done without some of the leaves, which this one would bring back.
+            let revived =
+                Vec::from_iter(leaves.iter().copied().filter(|leaf| !before.contains(leaf)));
+            let revived = self.needed(&revived, &|id| {
+                before.contains(&id) || self.stages.is_hoisted(id)
+            });
+            let is_shared = |&inner: &Id| {
+                inner != id
+                    && users[inner.index()]
+                        .iter()
+                        .any(|user| !before.contains(user))
+            };
+            let shared = self.needed(
+                &Vec::from_iter(before.iter().copied().filter(is_shared)),
+                &is_leaf,
+            );
+            let share = |id: &Id| if shared.contains(id) { SHARED } else { 1.0 };
+            let spared: f64 = before
+                .iter()
+                .filter(|&&id| !is_leaf(id))
+                .map(|id| price_of(id) * share(id))
+                .sum();
+            if price + revived.difference(&before).map(price_of).sum::<f64>() >= spared {
+                continue;
+            }
+            let values = if hoisted.is_empty() {
+                tabulator.values(id, &leaves)
+            } else {
+                Some(Vec::new())
+            };
+            if let Some(values) = values {
+                self.chosen.insert(
+                    id,
+                    Choice {
+                        leaves,
+                        hoisted,
+                        price,
+                        values,
+                    },
+                );
+            }
+        }
+    }
+
+    /// The nodes that `roots` need, given the tables so far.
+    fn needed(&self, roots: &[Id], is_leaf: &dyn Fn(Id) -> bool) -> BTreeSet<Id> {
+        let (mut seen, mut pending) = (BTreeSet::new(), roots.to_vec());
+        while let Some(id) = pending.pop() {
+            if seen.insert(id) && !is_leaf(id) {
+                match self.chosen.get(&id) {
+                    Some(choice) => pending.extend(&choice.leaves),
+                    None => pending.extend(self.schedule.graph.operands(id)),
+                }
+            }
+        }
+        seen
+    }
+
+    fn variation(&self, hoisted: &[Id]) -> Variation {
+        (hoisted.iter()).fold(Variation::default(), |all, &id| {
+            all.with(self.stages.variation(id))
+        })
+    }
+
+    /// What scalar code takes for a node, given these leaves.
+    fn cycles(&self, id: Id, leaves: &[Id]) -> f64 {
+        let graph = &self.schedule.graph;
+        let cone = graph.cone(&[id], |id| leaves.contains(&id)).into_iter();
+        cone.filter(|id| !leaves.contains(id))
+            .map(|id| scalar::cycles(graph, id))
+            .sum()
+    }
+}
+
+impl Memo {
+    fn new(graph: &Graph, id: Id, leaves: &[Id], variation: Variation) -> Self {
+        let mut nodes = graph.cone(&[id], |id| leaves.contains(&id));
+        nodes.retain(|id| !leaves.contains(id));
+        let len: u64 = leaves
+            .iter()
+            .map(|&leaf| graph[leaf].range.count())
+            .product();
+        let mut rewrite = Rewrite::of(graph, &nodes);
+        let mut index = rewrite
+            .new
+            .input(Input::Argument(0), Range::new(0, len as i64 - 1));
+        for &leaf in leaves {
+            let (builder, range) = (&mut rewrite.new, graph[leaf].range);
+            let steps = builder.binary_with(Binary::Mod, index, range.count() as i64);
+            index = builder.binary_with(Binary::Div, index, range.count() as i64);
+            let value = builder.binary_with(Binary::Add, steps, range.min);
+            rewrite.set(leaf, value);
+        }
+        // Some of the leaves' values may not occur together, and yet every node must keep to its range.
+        let rewrite = rewrite.run(&mut |rewrite, id| {
+            (graph[id].scope.is_none() && !matches!(graph[id].op, Op::Loop(_) | Op::After(..)))
+                .then_some(())?;
+            let copy = rewrite.copy(id);
+            Some(rewrite.new.clamp(copy, graph[id].range))
+        });
+        Self {
+            entry: rewrite.get(id),
+            graph: rewrite.new.graph,
+            range: graph[id].range,
+            len,
+            variation,
+        }
+    }
+
+    /// For each entry, the first that is always equal to it, and its own range. Many turn out constant.
+    fn entries(&self) -> Vec<(i64, Range)> {
+        let (mut rewrite, mut entries) = (Rewrite::new(&self.graph, &[self.entry]), Vec::new());
+        for at in 0..self.len as i64 {
+            rewrite = rewrite.run(&mut |rewrite, id| {
+                matches!(self.graph[id].op, Op::Input(Input::Argument(_)))
+                    .then(|| rewrite.new.constant(at))
+            });
+            entries.push(rewrite.get(self.entry));
+        }
+        let first = |entry: &Id| entries.iter().take_while(|&other| other != entry).count() as i64;
+        (entries.iter())
+            .map(|entry| (first(entry), rewrite.new.range(*entry)))
+            .collect()
+    }
+}

@@ -1,0 +1,177 @@
+//! Does away with loops where that pays, and narrows the ranges in those that stay.
+//!
+//! | A loop | Becomes |
+//! |---|---|
+//! | on constants | its results |
+//! | with a bound on its turns, that is short or that indexes by its counter | a copy of each turn |
+//! | on inputs with few values | a table |
+
+mod trace;
+
+use super::{Cuts, Tabulator, lookup};
+use crate::ir::{Function, Id, Interpreter, LoopId, Op, Rewrite, Scopes};
+use std::collections::BTreeMap;
+use trace::Trace;
+
+/// The steps that loops on constants may take in all, and those that are tabulated.
+const FUEL: u64 = 60_000_000;
+/// The most nodes that are copied to unroll the loops of one function.
+const COPIES: usize = 200_000;
+/// So many operations are no worse spelled out than in a loop.
+const SHORT: usize = 600;
+/// The most combinations of inputs that a loop is run for.
+const COMBINATIONS: u64 = 4096;
+
+/// The same function, without loops on constants, and with those unrolled that gain by it.
+pub fn unroll(function: &Function) -> Function {
+    resolve(function, COPIES)
+}
+
+/// The same function, without loops on constants. Unlike unrolling, this may follow [`bound`]: a turn that is
+/// copied is evaluated even where the loop would have ended, and so may leave the ranges found there.
+pub fn evaluate(function: &Function) -> Function {
+    resolve(function, 0)
+}
+
+fn resolve(function: &Function, copies: usize) -> Function {
+    let rewrite = Rewrite::new(&function.graph, &function.roots());
+    let scopes = rewrite.scopes.clone();
+    let mut resolver = Resolver {
+        scopes: &scopes,
+        interpreter: Interpreter::new(&function.graph, &[], FUEL),
+        trace: Trace::new(&function.graph, &scopes),
+        copies,
+    };
+    (rewrite.run(&mut |rewrite, id| resolver.replace(rewrite, id))).finish(function)
+}
+
+struct Resolver<'a> {
+    scopes: &'a Scopes,
+    interpreter: Interpreter<'a>,
+    trace: Trace<'a>,
+    copies: usize,
+}
+
+impl Resolver<'_> {
+    fn replace(&mut self, rewrite: &mut Rewrite<'_>, run: Id) -> Option<Id> {
+        let Op::Loop(owner) = rewrite.old[run].op else {
+            return None;
+        };
+        let inputs = self.scopes.inputs(rewrite.old, run, false);
+        let results = (self.run_on_constants(rewrite, run, &inputs))
+            .or_else(|| self.copy_turns(rewrite, (run, owner), &inputs))?;
+        for (&(result, _), new) in self.scopes.results(run).iter().zip(results) {
+            rewrite.set(result, new);
+        }
+        Some(Id(0))
+    }
+
+    fn run_on_constants(
+        &mut self,
+        rewrite: &mut Rewrite<'_>,
+        run: Id,
+        inputs: &[Id],
+    ) -> Option<Vec<Id>> {
+        for &input in inputs {
+            self.interpreter.values[input.index()] =
+                rewrite.new.graph.constant(rewrite.get(input))?;
+        }
+        let is_draw = |id: Id| matches!(rewrite.old[id].op, Op::Draw(..));
+        (!self
+            .scopes
+            .within(rewrite.old, run)
+            .into_iter()
+            .any(is_draw))
+        .then_some(())?;
+        self.interpreter.clear();
+        self.interpreter.add_turns(self.scopes, run);
+        self.interpreter.run()?;
+        let value = |&(result, _): &(Id, Id)| {
+            rewrite
+                .new
+                .constant(self.interpreter.values[result.index()])
+        };
+        Some(self.scopes.results(run).iter().map(value).collect())
+    }
+
+    /// Each turn goes on from the one before as if the loop did, which keeps a counter constant.
+    fn copy_turns(
+        &mut self,
+        rewrite: &mut Rewrite<'_>,
+        (run, owner): (Id, LoopId),
+        inputs: &[Id],
+    ) -> Option<Vec<Id>> {
+        (self.copies > 0).then_some(())?;
+        for &input in inputs {
+            self.trace.now[input.index()] = rewrite.new.range(rewrite.get(input));
+        }
+        (self.trace.work, self.trace.indexed) = (0, 0);
+        let turns = self.trace.follow(run)?;
+        (self.trace.work <= SHORT + 4 * self.trace.indexed).then_some(())?;
+        self.copies = self
+            .copies
+            .checked_sub(turns * self.scopes.body(Some(owner)).len())?;
+        let (variables, results) = (self.scopes.variables(owner), self.scopes.results(run));
+        let mut values: Vec<Id> = variables.iter().map(|it| rewrite.get(it.first)).collect();
+        let mut ends: Vec<(Id, Vec<Id>)> = Vec::new();
+        while ends.len() < turns && ends.last().is_none_or(|end| end.0 != Id(0)) {
+            for (variable, &value) in variables.iter().zip(&values) {
+                rewrite.set(variable.node, value);
+            }
+            rewrite.copy_scope(Some(owner), &mut |rewrite, id| self.replace(rewrite, id));
+            values = variables.iter().map(|it| rewrite.get(it.next)).collect();
+            let lasts = results.iter().map(|&(_, value)| rewrite.get(value));
+            ends.push((rewrite.get(rewrite.old[owner].again), lasts.collect()));
+        }
+        let mut results = ends.pop()?.1;
+        for (again, lasts) in ends.into_iter().rev() {
+            for (result, last) in results.iter_mut().zip(lasts) {
+                *result = rewrite.new.select(again, *result, last);
+            }
+        }
+        Some(results)
+    }
+}
+
+/// The same function, with a table for each result of a loop whose inputs have few values.
+pub fn tabulate(function: &Function) -> Function {
+    let (graph, roots) = (&function.graph, function.roots());
+    let cuts = Cuts::new(
+        graph,
+        &roots,
+        COMBINATIONS,
+        |id| graph[id].range.count(),
+        |_| false,
+    );
+    let (mut results, mut tables) = (BTreeMap::<_, Vec<Id>>::new(), BTreeMap::new());
+    for id in graph.live(&roots) {
+        if let (&Op::After(run, _), Some(leaves)) = (&graph[id].op, cuts.get(id)) {
+            results.entry((run, leaves)).or_default().push(id);
+        }
+    }
+    let mut tabulator = Tabulator::with_fuel(graph, FUEL);
+    for ((_, leaves), results) in results {
+        let found = tabulator.tables(&results, leaves).into_iter().flatten();
+        tables.extend(results.into_iter().zip(found));
+    }
+    let tabulated = Rewrite::function(function, &mut |rewrite, id| {
+        let (values, leaves) = (tables.get(&id)?, cuts.get(id)?);
+        let any = values.iter().find_map(|&value| value)?;
+        let values = Vec::from_iter(values.iter().map(|value| value.unwrap_or(any)));
+        Some(lookup(rewrite, leaves, &values))
+    });
+    // The loops that were copied beside their tables are now dead.
+    Rewrite::function(&tabulated, &mut |_, _| None)
+}
+
+/// The same function, with the ranges that its loops keep to.
+pub fn bound(function: &Function) -> Function {
+    let graph = &function.graph;
+    let scopes = Scopes::new(graph, &graph.live(&function.roots()));
+    let (mut trace, mut narrowed) = (Trace::new(graph, &scopes), function.clone());
+    scopes.body(None).iter().for_each(|&id| trace.visit(id));
+    for (node, seen) in narrowed.graph.nodes.iter_mut().zip(trace.seen) {
+        node.range = seen.unwrap_or(node.range);
+    }
+    Rewrite::function(&narrowed, &mut |_, _| None)
+}

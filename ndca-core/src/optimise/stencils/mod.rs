@@ -1,0 +1,278 @@
+//! Finds sums and extremes over shapes, however they were written.
+//!
+//! A tree of additions and constant multiples is flattened. Its terms that each depend on one cell are
+//! tabulated, and those with the same table, up to a factor, become one stencil. A factor that is the same
+//! for the whole neighbourhood, such as a parameter, is taken out first. A tree of minima or of maxima, which
+//! for truth values is one of `and` or of `or`, is treated alike.
+
+mod terms;
+
+pub use terms::common_factor;
+
+use crate::ir::{Binary, Builder, Function, Graph, Id, Input, Offset, Op, Range, Rewrite, Stencil};
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
+use terms::{Part, Source, Terms, linear};
+
+/// Fewer cells than these are not worth a stencil: in a sum, in an extreme, and in an `and` or `or`.
+const FEWEST: [usize; 3] = [3, 8, 12];
+/// Whether any of more cells than this holds is best found from their count, which can slide.
+const MOST_ANY: usize = 1024;
+
+/// The function, with a stencil for each fold over a shape.
+pub fn find(function: &Function, states: usize) -> Function {
+    let (graph, roots) = (&function.graph, function.roots());
+    let live = graph.live(&roots);
+    let mut finder = Finder {
+        graph,
+        terms: Terms::new(graph, &live, states),
+        uses: vec![0; graph.nodes.len()],
+        folded: vec![None; graph.nodes.len()],
+        states,
+    };
+    roots.iter().for_each(|root| finder.uses[root.index()] = 2);
+    for id in live {
+        let fold = finder.fold(id);
+        for operand in graph.operands(id) {
+            finder.uses[operand.index()] += 1;
+            finder.folded[operand.index()] = fold;
+        }
+    }
+    Rewrite::function(function, &mut |rewrite, id| match finder.fold(id) {
+        _ if finder.is_inner(id) => None,
+        Some(Binary::Add) => finder.sum(rewrite, id),
+        Some(fold) => finder.extreme(rewrite, fold, graph.operands(id)),
+        None => finder.none_holds(rewrite, id),
+    })
+}
+
+struct Finder<'a> {
+    graph: &'a Graph,
+    terms: Terms<'a>,
+    uses: Vec<u32>,
+    /// The fold that each node's last user is.
+    folded: Vec<Option<Binary>>,
+    states: usize,
+}
+
+impl Finder<'_> {
+    /// `Add`, `Min` or `Max`, if the node is such a fold, and no mere function of one cell.
+    fn fold(&self, id: Id) -> Option<Binary> {
+        let are_truths = |a: Id, b: Id| self.graph[a].range.union(self.graph[b].range).is_bool();
+        match self.graph[id].op {
+            _ if self.terms.source(id).is_plain() => None,
+            Op::Binary(op @ (Binary::Min | Binary::Max), ..) => Some(op),
+            Op::Binary(Binary::And, a, b) if are_truths(a, b) => Some(Binary::Min),
+            Op::Binary(Binary::Or, a, b) if are_truths(a, b) => Some(Binary::Max),
+            _ => linear(self.graph, id).map(|_| Binary::Add),
+        }
+    }
+
+    /// Whether the node is only a part of its user's tree.
+    fn is_inner(&self, id: Id) -> bool {
+        self.uses[id.index()] == 1
+            && self.folded[id.index()].is_some_and(|fold| self.fold(id) == Some(fold))
+    }
+
+    fn sum(&mut self, rewrite: &mut Rewrite<'_>, id: Id) -> Option<Id> {
+        let (mut constant, mut pending) = linear(self.graph, id)?;
+        let (mut rest, mut plain, mut mixed) = (Vec::new(), Vec::new(), Vec::new());
+        while let Some((term, weight)) = pending.pop() {
+            if let Some((inner, parts)) = self
+                .is_inner(term)
+                .then(|| linear(self.graph, term))
+                .flatten()
+            {
+                constant = constant.wrapping_add(inner.wrapping_mul(weight));
+                pending.extend(
+                    parts
+                        .into_iter()
+                        .map(|(part, factor)| (part, factor.wrapping_mul(weight))),
+                );
+                continue;
+            }
+            match (self.terms.source(term), self.terms.parts(term)) {
+                (Source::Cell(offset), Some(parts)) => plain.push((term, weight, offset, parts)),
+                (Source::Mixed(offset), Some(parts)) => mixed.push((term, weight, offset, parts)),
+                _ => rest.push((rewrite.get(term), weight)),
+            }
+        }
+        // Each factor costs a multiplication, and each table a look-up that a term alone may not need.
+        let factors = BTreeSet::from_iter(
+            mixed
+                .iter()
+                .flat_map(|it| it.3.iter().map(|part| part.factor)),
+        );
+        let mut sharing = BTreeMap::<_, BTreeSet<Offset>>::new();
+        for (_, _, offset, parts) in &plain {
+            sharing.entry(parts[0].table).or_default().insert(*offset);
+        }
+        let (mut terms, mut alone): (Vec<_>, Vec<_>) = plain
+            .into_iter()
+            .partition(|it| sharing[&it.3[0].table].len() >= FEWEST[0]);
+        if mixed.len() >= FEWEST[0] * factors.len() {
+            &mut terms
+        } else {
+            &mut alone
+        }
+        .extend(mixed);
+        rest.extend(
+            alone
+                .iter()
+                .map(|&(term, weight, ..)| (rewrite.get(term), weight)),
+        );
+
+        let mut sums = BTreeMap::<Option<Id>, (i64, BTreeMap<usize, BTreeMap<Offset, i64>>)>::new();
+        for (_, weight, offset, parts) in terms {
+            for &Part {
+                factor,
+                base,
+                scale,
+                table,
+            } in parts.iter()
+            {
+                let (constant, tables) = sums.entry(factor).or_default();
+                let total = tables.entry(table).or_default().entry(offset).or_default();
+                *constant = constant.wrapping_add(base.wrapping_mul(weight));
+                *total = total.wrapping_add(scale.wrapping_mul(weight));
+            }
+        }
+        for (factor, (base, tables)) in sums {
+            let mut terms = Vec::new();
+            for (table, weights) in tables {
+                let cells = Vec::from_iter(weights.into_iter().filter(|cell| cell.1 != 0));
+                self.add_cells(&mut rewrite.new, self.terms.table(table), cells, &mut terms);
+            }
+            match factor {
+                None => {
+                    constant = constant.wrapping_add(base);
+                    rest.extend(terms);
+                }
+                Some(factor) => {
+                    let (sum, factor) = (rewrite.new.sum(base, &terms), rewrite.get(factor));
+                    rest.push((rewrite.new.binary(Binary::Mul, sum, factor), 1));
+                }
+            }
+        }
+        Some(rewrite.new.sum(constant, &rest))
+    }
+
+    /// Adds the weighted terms of some cells to a sum, as a stencil if they make one.
+    fn add_cells(
+        &self,
+        builder: &mut Builder,
+        term: Arc<[i64]>,
+        cells: Vec<(Offset, i64)>,
+        sum: &mut Vec<(Id, i64)>,
+    ) {
+        let (each, factor) = (
+            Range::of(&term),
+            common_factor(cells.iter().map(|cell| cell.1)).unwrap_or(1),
+        );
+        let reduced = |cell: &(Offset, i64)| (cell.0, cell.1.wrapping_div(factor));
+        match Range::sum(0, cells.iter().map(|cell| (each, reduced(cell).1))) {
+            Some(range) if cells.len() >= FEWEST[0] => {
+                let (fold, cells) = (Binary::Add, cells.iter().map(reduced).collect());
+                sum.push((
+                    builder.node(Op::Stencil(Stencil { fold, term, cells }.into()), range),
+                    factor,
+                ));
+            }
+            _ => sum.extend(cells.into_iter().map(|(offset, weight)| {
+                let cell =
+                    builder.input(Input::Cell(offset), Range::new(0, self.states as i64 - 1));
+                (builder.table(&term, cell), weight)
+            })),
+        }
+    }
+
+    /// The least or the greatest of some nodes, if a stencil is among them.
+    fn extreme(
+        &mut self,
+        rewrite: &mut Rewrite<'_>,
+        fold: Binary,
+        mut pending: Vec<Id>,
+    ) -> Option<Id> {
+        let mut leaves = Vec::new();
+        while let Some(id) = pending.pop() {
+            match self.is_inner(id) && self.fold(id) == Some(fold) {
+                true => pending.extend(self.graph.operands(id)),
+                false => leaves.push(id),
+            }
+        }
+        (leaves.len() >= FEWEST[1]).then_some(())?;
+        let (mut rest, mut groups) = (Vec::new(), BTreeMap::<_, BTreeMap<Offset, Vec<Id>>>::new());
+        for id in leaves {
+            match (self.terms.source(id), self.terms.parts(id).as_deref()) {
+                (
+                    Source::Cell(offset),
+                    Some(
+                        &[
+                            Part {
+                                base, scale, table, ..
+                            },
+                        ],
+                    ),
+                ) => {
+                    groups
+                        .entry((table, base, scale))
+                        .or_default()
+                        .entry(offset)
+                        .or_default()
+                        .push(id);
+                }
+                _ => rest.push(rewrite.get(id)),
+            }
+        }
+        let mut found = None;
+        for ((table, base, scale), members) in groups {
+            let term: Arc<[i64]> = self
+                .terms
+                .table(table)
+                .iter()
+                .map(|step| base + scale * step)
+                .collect();
+            let range = Range::of(&term);
+            if members.len() < FEWEST[1 + usize::from(range.is_bool())] {
+                rest.extend(members.values().flatten().map(|&id| rewrite.get(id)));
+                continue;
+            }
+            let cells = members.into_keys().map(|offset| (offset, 1)).collect();
+            rest.extend(
+                found.replace(
+                    rewrite
+                        .new
+                        .node(Op::Stencil(Stencil { fold, term, cells }.into()), range),
+                ),
+            );
+        }
+        Some(
+            rest.into_iter()
+                .fold(found?, |all, id| rewrite.new.binary(fold, all, id)),
+        )
+    }
+
+    /// Whether a count is zero, where it has no other use.
+    fn none_holds(&mut self, rewrite: &mut Rewrite<'_>, id: Id) -> Option<Id> {
+        let graph = self.graph;
+        let count = match graph[id].op {
+            Op::Binary(Binary::Eq, count, zero) | Op::Binary(Binary::Lt, zero, count) => {
+                (graph.constant(zero) == Some(0) && self.uses[count.index()] == 1)
+                    .then_some(count)?
+            }
+            _ => return None,
+        };
+        let Op::Sum(0, terms) = &graph[count].op else {
+            return None;
+        };
+        let is_count = terms
+            .iter()
+            .all(|&(term, weight)| weight == 1 && graph[term].range.is_bool());
+        (is_count && terms.len() <= MOST_ANY).then_some(())?;
+        let any = self.extreme(rewrite, Binary::Max, graph.operands(count))?;
+        Some(match graph[id].op {
+            Op::Binary(Binary::Eq, ..) => rewrite.new.not(any),
+            _ => any,
+        })
+    }
+}

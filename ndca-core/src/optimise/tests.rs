@@ -1,0 +1,191 @@
+//! Checks that the passes keep the meaning of random rules, and that spellings of one rule cost alike.
+
+#[path = "../../../tests/rulegen/src/random.rs"]
+mod random;
+
+use super::optimise;
+use crate::automaton::Automaton;
+use crate::front::tests::{build, build_in, run_with_draws};
+use crate::ir::{Function, Input};
+use fastrand::Rng;
+use std::path::{Path, PathBuf};
+
+/// `NDCA_RULES=first..last` tries other rules.
+#[test]
+fn optimising_changes_no_result() {
+    let seeds = std::env::var("NDCA_RULES").unwrap_or("1000..1060".into());
+    let (first, last) = seeds.split_once("..").unwrap();
+    for seed in first.parse().unwrap()..=last.parse().unwrap() {
+        let source = random::rule(seed);
+        let automaton = build(&source).unwrap_or_else(|errors| panic!("{errors:?} in {source}"));
+        let optimised = optimise(&automaton.transition, automaton.states);
+        for trial in 0..24 {
+            let [before, after] = [&automaton.transition, &optimised]
+                .map(|function| outcome(&automaton, function, trial));
+            assert_eq!(before, after, "seed {seed}, trial {trial}: {source}");
+        }
+    }
+}
+
+/// What a function of a rule gives on seeded inputs.
+fn outcome(automaton: &Automaton, function: &Function, trial: u64) -> Result<Vec<i64>, String> {
+    // Most cells are alike in some trials, so that searches fail and counts reach their ends.
+    let value = |key: u64, min: i64, max: i64| {
+        let key = if trial.is_multiple_of(3) && Rng::with_seed(key ^ trial).u8(..8) > 0 {
+            0
+        } else {
+            key
+        };
+        Rng::with_seed(key.wrapping_mul(1_000_003).wrapping_add(trial)).i64(min..=max)
+    };
+    let input = |input: Input| match input {
+        Input::Cell(offset) => value(
+            offset
+                .iter()
+                .fold(0, |key, &at| key << 8 | u64::from(at as u8)),
+            0,
+            automaton.states as i64 - 1,
+        ),
+        Input::Param(at) => value(
+            77 + at as u64,
+            automaton.params[at].min,
+            automaton.params[at].max,
+        ),
+        Input::Position(axis) => value(99 + axis as u64, if trial < 12 { 0 } else { -600 }, 600),
+        _ => value(55, 0, 2000),
+    };
+    let draw = |number: u32, round: i64, max: i64| {
+        Rng::with_seed(trial << 50 | u64::from(number) << 25 | round as u64).i64(0..=max)
+    };
+    run_with_draws(function, &input, &draw)
+}
+
+/// The folder of the benchmark's pairs, and of the file that they include.
+fn pairs() -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("../benches/pairs")
+}
+
+fn explanation(automaton: &Automaton) -> String {
+    crate::emit::module(automaton, "Rule", None, true).explanation
+}
+
+/// Checks that spellings agree, and that the estimate for each on a grid is within half as much again of the least.
+fn check_spellings(sources: &[String]) {
+    let rules =
+        Vec::from_iter(sources.iter().map(|source| {
+            build_in(&pairs(), source).unwrap_or_else(|errors| panic!("{errors:?}"))
+        }));
+    let estimates = Vec::from_iter(rules.iter().map(|rule| {
+        let text = explanation(rule);
+        let number = text
+            .split("`Grid`")
+            .last()
+            .unwrap()
+            .split("about ")
+            .nth(1)
+            .unwrap();
+        number
+            .split([' ', ';'])
+            .next()
+            .unwrap()
+            .parse::<u32>()
+            .unwrap()
+    }));
+    for (rule, source) in rules.iter().zip(sources) {
+        let optimised = optimise(&rule.transition, rule.states);
+        for trial in 0..12 {
+            assert_eq!(
+                outcome(rule, &optimised, trial),
+                outcome(&rules[0], &rules[0].transition, trial),
+                "{source}"
+            );
+        }
+    }
+    let (least, most) = (
+        estimates.iter().min().unwrap(),
+        estimates.iter().max().unwrap(),
+    );
+    assert!(2 * most <= 3 * least, "{estimates:?} for {sources:#?}");
+}
+
+#[test]
+fn the_obvious_rule_costs_what_its_twin_does() {
+    for name in [
+        "tags",
+        "block_tags",
+        "materials",
+        "constant_loop",
+        "varying_loop",
+        "ising",
+    ] {
+        check_spellings(&["", "_by_hand"].map(|twin| format!("@include \"{name}{twin}.ndca\"")));
+    }
+}
+
+#[test]
+fn spellings_of_a_model_cost_alike() {
+    for model in include_str!("../../tests/data/spellings.txt")
+        .split("\n=== ")
+        .skip(1)
+    {
+        let mut parts = model.split_once('\n').unwrap().1.split("---\n");
+        let shared = parts.next().unwrap();
+        check_spellings(&Vec::from_iter(
+            parts.map(|spelling| format!("{shared}{spelling}")),
+        ));
+    }
+}
+
+#[test]
+fn the_arms_of_a_long_match_are_merged() {
+    let next = |state: usize| state * 37 % 60;
+    let arm = |state| {
+        format!(
+            "case #{state} {{ if nbhd.count(#{}..#59) > {} {{ become #{0} }} }} ",
+            next(state),
+            state % 5
+        )
+    };
+    let table = Vec::from_iter((0..60).map(next));
+    check_spellings(&[
+        format!(
+            "@states 60 @transition {{ match this {{ {} }} }}",
+            String::from_iter((0..60).map(arm))
+        ),
+        format!(
+            "@states 60 @transition {{ next = #({table:?}[this.id]) if nbhd.count(next..#59) > this.id % 5 {{ become next }} }}"
+        ),
+    ]);
+}
+
+#[test]
+fn a_slow_rule_is_told_its_line_and_what_to_try() {
+    let cases = [
+        (
+            "while n > 1 { n = n * nbhd[1, 1].id % 1000 / 2 }",
+            "`while` loop",
+        ),
+        (
+            "n = (n * 98765432101 + nbhd[1, 1].id) * 4321 / (n + 7)",
+            "64 bits",
+        ),
+        (
+            "for i in 1..900 { n = (n * 3 + i ^ nbhd[1, 1].id) % 1009 }",
+            "too long",
+        ),
+    ];
+    for (slow, cause) in cases {
+        let source = format!(
+            "@states 256 @transition {{\n n = nbhd.sum * this.id\n {slow}\n become #(n & 255) }}"
+        );
+        let text = explanation(&build(&source).unwrap());
+        assert!(
+            text.contains(":3 is slow") && text.contains(cause) && text.contains("; try "),
+            "{text}"
+        );
+    }
+    assert!(
+        !explanation(&build("@transition { become #(nbhd.count() == 3) }").unwrap())
+            .contains("slow")
+    );
+}

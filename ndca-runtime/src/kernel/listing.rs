@@ -1,0 +1,45 @@
+//! Reads the table that stands for code too long to compile.
+
+use alloc::{vec, vec::Vec};
+
+/// Little-endian words of 32 bits: the number of an arm of a `match`, the words that it takes, and so on.
+pub struct Listing<'a> {
+    all: &'a [[u8; 4]],
+    rest: &'a [[u8; 4]],
+}
+
+impl<'a> Listing<'a> {
+    inlined! {
+        /// A listing at its start.
+        pub fn new(bytes: &'a [u8]) -> Self {
+            let all = bytes.as_chunks().0;
+            Self { all, rest: all }
+        }
+
+        /// The next arm, unless all are done.
+        pub fn next_arm(&mut self) -> Option<u32> {
+            self.rest.split_off_first().map(|word| u32::from_le_bytes(*word))
+        }
+
+        /// Goes on from the word of this number.
+        pub fn jump(&mut self, to: u32) {
+            self.rest = &self.all[to as usize..];
+        }
+    }
+
+    /// An arm's words.
+    #[inline]
+    pub fn take<const N: usize>(&mut self) -> [u32; N] {
+        let words;
+        (words, self.rest) = self
+            .rest
+            .split_first_chunk::<N>()
+            .expect("the arm has its words");
+        words.map(u32::from_le_bytes)
+    }
+
+    /// More variables than would fit the stack.
+    pub fn slots<T: Clone>(value: T, len: usize) -> Vec<T> {
+        vec![value; len]
+    }
+}
