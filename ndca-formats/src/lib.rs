@@ -36,6 +36,9 @@ mod write;
 pub use builder::Builder;
 pub use cells::Run;
 pub use error::{Error, ErrorKind};
+#[cfg(feature = "std")]
+#[doc(hidden)]
+pub use file::follow_links;
 pub use pattern::Pattern;
 pub use read::decode;
 pub use topology::Topology;
