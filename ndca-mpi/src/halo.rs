@@ -68,7 +68,7 @@ impl Halos {
         mpi::request::scope(|scope| {
             let mut requests = Vec::new();
             for face in faces.iter_mut().filter(|face| face.is_open(engine.world())) {
-                let neighbour = team.communicator.process_at_rank(face.neighbour);
+                let neighbour = team.communicator().process_at_rank(face.neighbour);
                 let (outward, inward) = (i32::from(face.upward), i32::from(!face.upward));
                 for part in face.halo.words_mut().chunks_mut(words) {
                     requests.push(neighbour.immediate_receive_into_with_tag(scope, part, inward));

@@ -29,10 +29,13 @@
 //!
 //! `docs/mpi.md`, in the package `ndca`, has the launch commands, the form of checkpoints and the costs.
 
+mod abort;
 mod checkpoint;
 mod fingerprint;
 mod grid;
 mod halo;
+mod register;
+mod roll;
 mod slab;
 mod split;
 mod team;

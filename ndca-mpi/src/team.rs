@@ -4,60 +4,62 @@
 //! opens with [`Team::begin`], after which a check of its arguments has one outcome everywhere, and
 //! whatever can fail on one rank alone goes through [`Team::agree`].
 
-use crate::wire;
+use crate::roll::Roll;
+use crate::{register, wire};
 use mpi::collective::SystemOperation;
-use mpi::environment::is_finalized;
-use mpi::topology::SimpleCommunicator;
+use mpi::environment::{is_finalized, is_initialized};
+use mpi::topology::{CommunicatorRelation, SimpleCommunicator};
 use mpi::traits::{Communicator, CommunicatorCollectives, Equivalence, Root};
 use ndca::__private::{Program, internal::error};
 use ndca::{Error, ErrorKind};
-use std::{cell::Cell, fmt, mem};
+use std::{fmt, sync::Arc};
 
 /// MPI counts in 32 bits, so longer data goes in messages of this many bytes.
 const MESSAGE_BYTES: usize = 1 << 30;
 
-/// The exit status of a Rust program that panics.
-const PANICKED: i32 = 101;
-
 pub struct Team {
-    /// A duplicate, so that no message meets one of the user's.
-    pub communicator: SimpleCommunicator,
+    roll: Arc<Roll>,
     pub rank: i32,
     pub size: i32,
     pub message_bytes: usize,
     program: &'static Program,
-    /// A rank that has dropped its grid. Nothing is sent once there is one.
-    leaver: Cell<Option<i64>>,
 }
 
 impl Team {
     pub fn new(communicator: &impl Communicator, program: &'static Program) -> Result<Self, Error> {
+        check_mpi()?;
         if communicator.test_inter() {
             let message = "a grid cannot span an intercommunicator: merge its groups first";
             return Err(error(ErrorKind::Unsupported, message));
         }
+        // Opening a roll waits for every rank, even one that has left the job.
+        if communicator.compare(&SimpleCommunicator::world()) == CommunicatorRelation::Identical
+            && let Err(rank) = register::job().call(0)
+        {
+            let message = format_args!("rank {rank} has left the job without making this grid");
+            return Err(error(ErrorKind::Io, message));
+        }
         Ok(Self {
-            communicator: communicator.duplicate(),
+            roll: register::open(communicator),
             rank: communicator.rank(),
             size: communicator.size(),
             message_bytes: MESSAGE_BYTES,
             program,
-            leaver: Cell::new(None),
         })
+    }
+
+    pub fn communicator(&self) -> &SimpleCommunicator {
+        &self.roll.communicator
     }
 
     /// Refuses to go on unless every rank has come to the same `deed`, such as "calls run(5)".
     pub fn begin(&self, deed: fmt::Arguments<'_>) -> Result<(), Error> {
-        if is_finalized() {
-            let message = "MPI has shut down: keep its `Universe` for as long as the grid is used";
-            return Err(error(ErrorKind::Io, message));
-        }
+        check_mpi()?;
         let deed = deed.to_string();
-        let same = self.roll_call(Some(crc32fast::hash(deed.as_bytes())));
-        if let Some(rank) = self.leaver.get() {
+        let same = (self.roll.call(crc32fast::hash(deed.as_bytes()))).map_err(|rank| {
             let message = format_args!("rank {rank} has dropped its part of the grid");
-            return Err(error(ErrorKind::Io, message));
-        }
+            error(ErrorKind::Io, message)
+        })?;
         if same {
             return Ok(());
         }
@@ -69,19 +71,6 @@ impl Team {
             let message = format!("the ranks disagree: rank 0 {first}, but rank {rank} {deed}");
             Err(error(ErrorKind::Value, message))
         })
-    }
-
-    /// Tells whether all ranks bring the same digest. One that brings none is leaving.
-    fn roll_call(&self, digest: Option<u32>) -> bool {
-        if self.leaver.get().is_some() {
-            return false;
-        }
-        let [most, least, leaver] = self.greatest(match digest.map(i64::from) {
-            Some(digest) => [digest, -digest, -1],
-            None => [0, 0, self.rank.into()],
-        });
-        self.leaver.set((leaver >= 0).then_some(leaver));
-        most == -least
     }
 
     /// Gives every rank the error of the lowest rank that has one.
@@ -109,7 +98,7 @@ impl Team {
     /// The greatest of each number over the ranks.
     pub fn greatest<const N: usize>(&self, numbers: [i64; N]) -> [i64; N] {
         let mut all = [0; N];
-        (self.communicator).all_reduce_into(&numbers[..], &mut all[..], SystemOperation::max());
+        (self.communicator()).all_reduce_into(&numbers[..], &mut all[..], SystemOperation::max());
         all
     }
 
@@ -120,27 +109,29 @@ impl Team {
 
     pub fn sum(&self, number: u64) -> u64 {
         let mut sum = 0;
-        (self.communicator).all_reduce_into(&number, &mut sum, SystemOperation::sum());
+        (self.communicator()).all_reduce_into(&number, &mut sum, SystemOperation::sum());
         sum
     }
 
     /// Sets each bit of a few words that is set on any rank.
     pub fn unite(&self, words: &mut [u64]) {
         let own = words.to_vec();
-        (self.communicator).all_reduce_into(&own[..], words, SystemOperation::bitwise_or());
+        (self.communicator()).all_reduce_into(&own[..], words, SystemOperation::bitwise_or());
     }
 
     /// The numbers of each rank, in order.
     pub fn gather<const N: usize>(&self, numbers: [u64; N]) -> Vec<[u64; N]> {
         let mut all = vec![[0; N]; self.size as usize];
-        (self.communicator).all_gather_into(&numbers[..], all.as_flattened_mut());
+        (self.communicator()).all_gather_into(&numbers[..], all.as_flattened_mut());
         all
     }
 
     /// Overwrites `items` with those of the rank `from`.
     pub fn broadcast<T: Equivalence>(&self, from: i32, items: &mut [T]) {
         for part in items.chunks_mut(self.message_bytes / size_of::<T>()) {
-            self.communicator.process_at_rank(from).broadcast_into(part);
+            self.communicator()
+                .process_at_rank(from)
+                .broadcast_into(part);
         }
     }
 
@@ -157,16 +148,18 @@ impl Team {
 /// A rank that leaves early, by `?` or a panic, must not leave the others waiting.
 impl Drop for Team {
     fn drop(&mut self) {
-        if is_finalized() {
-            // MPI has freed the duplicate, and forbids any further call.
-            mem::forget(mem::replace(
-                &mut self.communicator,
-                SimpleCommunicator::world(),
-            ));
-        } else if std::thread::panicking() && self.size > 1 {
-            self.communicator.abort(PANICKED);
-        } else {
-            self.roll_call(None);
-        }
+        self.roll.leave();
     }
+}
+
+/// MPI aborts the job at a call that comes before its start or after its end.
+fn check_mpi() -> Result<(), Error> {
+    let message = if !is_initialized() {
+        "MPI has not started: make the grid within `ndca_mpi::run`"
+    } else if is_finalized() {
+        "MPI has shut down: keep its `Universe` for as long as the grid is used"
+    } else {
+        return Ok(());
+    };
+    Err(error(ErrorKind::Io, message))
 }

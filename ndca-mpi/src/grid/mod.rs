@@ -24,8 +24,9 @@ use std::{fmt, marker::PhantomData};
 /// returns one if the ranks made different calls, or if one has dropped its grid. The other methods
 /// send no messages.
 ///
-/// Dropping the grid is collective too. If a rank panics while it holds a part of a grid, it aborts
-/// the job, since the others would wait for it for ever.
+/// Dropping the grid waits for no other rank, so ranks may drop their grids in any order. If a rank
+/// panics while it holds a part of a grid, it aborts the job, since the others might wait for it for
+/// ever.
 pub struct DistributedGrid<R> {
     slab: Slab,
     /// MPI ties a communicator to its thread, unless it was started otherwise.
@@ -68,7 +69,7 @@ impl<R: Rule> DistributedGrid<R> {
     ///
     /// As [`Grid::try_new`](ndca::Grid::try_new), where each rank allocates only its slab. Also if the
     /// ranks have different rules, or are too many: a slab must be at least one layer thick, and as
-    /// thick as the rule reaches along the last axis.
+    /// thick as the rule reaches along the last axis. Also if MPI has not started, or has shut down.
     pub fn try_new(communicator: &impl Communicator, size: R::Size) -> Result<Self, Error> {
         let team = Self::team(communicator)?;
         team.begin(format_args!("makes a grid of size {size:?}"))?;

@@ -1,11 +1,11 @@
 //! What goes wrong on one rank reaches them all, and none hangs.
 
-use crate::job::{Job, on_ranks};
+use crate::job::on_ranks;
 use crate::rules::{Blocks, FalseLife, Fuse, Life, Wide};
 use crate::twin::{Twin, assert_error, assert_same, both};
 use ndca::{Boundary, ErrorKind, PatternFile};
 use ndca_mpi::DistributedGrid;
-use ndca_mpi::mpi::{self, traits::Communicator};
+use ndca_mpi::mpi::traits::Communicator;
 
 #[test]
 fn a_step_error_is_that_of_one_process() {
@@ -111,39 +111,4 @@ fn ranks_that_disagree() {
         assert_same(&twin.split, &twin.whole);
         both!(twin.run(3)).unwrap();
     });
-}
-
-#[test]
-fn a_rank_that_leaves_early() {
-    on_ranks([3], |world| {
-        let mut grid = DistributedGrid::<Life>::new(world, [8, 9]);
-        if world.rank() != 1 {
-            assert_error(grid.step(), ErrorKind::Io, "rank 1 has dropped");
-            assert_error(grid.population(), ErrorKind::Io, "rank 1 has dropped");
-        }
-    });
-}
-
-#[test]
-fn a_panic_ends_the_job() {
-    let Some(job) = Job::new(|world, _| {
-        let _grid = DistributedGrid::<Life>::new(world, [8, 9]);
-        assert!(world.rank() != 1, "a mistake on one rank");
-        mpi::traits::CommunicatorCollectives::barrier(world);
-    }) else {
-        return;
-    };
-    let (passed, text) = job.launch(2, "panic", "");
-    assert!(!passed && text.contains("a mistake on one rank"), "{text}");
-}
-
-#[test]
-fn a_grid_that_outlives_mpi() {
-    let mut kept = None;
-    on_ranks([2], |world| {
-        kept = Some(DistributedGrid::<Life>::new(world, [8, 9]));
-    });
-    if let Some(mut grid) = kept {
-        assert_error(grid.step(), ErrorKind::Io, "MPI has shut down");
-    }
 }

@@ -4,7 +4,7 @@ use crate::mpirun::mpirun;
 use ndca_mpi::mpi::{self, topology::SimpleCommunicator};
 use rustix::process::{Resource, Rlimit, setrlimit};
 use std::path::PathBuf;
-use std::process::Stdio;
+use std::process::{self, ExitCode, Stdio};
 use std::{env, fs};
 use tempfile::TempDir;
 
@@ -17,10 +17,14 @@ const PASSED: &str = "<rank passed>";
 /// A job that takes longer has hung.
 const SECONDS: u32 = 180;
 
+/// The same for a whole program, which does next to no work.
+const PROGRAM_SECONDS: u32 = 40;
+
 pub type World = SimpleCommunicator;
 
 pub struct Job {
     test: String,
+    seconds: u32,
     scratch: TempDir,
 }
 
@@ -37,18 +41,32 @@ impl Job {
         Self::named(std::any::type_name_of_val(&body), body)
     }
 
-    /// The type of a closure has the path of the test that it is written in.
+    /// As [`new`](Self::new), for a `main` that starts MPI itself.
+    pub fn program(main: impl FnOnce(&str) -> ExitCode) -> Option<Self> {
+        Self::of(std::any::type_name_of_val(&main), PROGRAM_SECONDS, main)
+    }
+
     fn named(closure: &str, body: impl FnOnce(&World, &str)) -> Option<Self> {
-        if let Ok(stage) = env::var(STAGE) {
+        Self::of(closure, SECONDS, |stage| {
             let universe = mpi::initialize().unwrap();
-            body(&universe.world(), &stage);
-            drop(universe);
+            body(&universe.world(), stage);
+            ExitCode::SUCCESS
+        })
+    }
+
+    /// The type of a closure has the path of the test that it is written in.
+    fn of(closure: &str, seconds: u32, main: impl FnOnce(&str) -> ExitCode) -> Option<Self> {
+        if let Ok(stage) = env::var(STAGE) {
+            if main(&stage) != ExitCode::SUCCESS {
+                process::exit(1);
+            }
             println!("{PASSED}");
             return None;
         }
         let path = closure.split_once("::").unwrap().1;
         let job = Self {
             test: path.trim_end_matches("::{{closure}}").into(),
+            seconds,
             scratch: TempDir::new().unwrap(),
         };
         fs::create_dir(job.folder()).unwrap();
@@ -63,7 +81,7 @@ impl Job {
     /// Runs a stage, after the shell's `prelude`, and tells whether all ranks passed, and what was
     /// printed.
     pub fn launch(&self, ranks: i32, stage: &str, prelude: &str) -> (bool, String) {
-        let output = mpirun(ranks, SECONDS, self.scratch.path())
+        let output = mpirun(ranks, self.seconds, self.scratch.path())
             .args(["sh", "-c", &format!("{prelude}\nexec \"$@\""), "sh"])
             .arg(env::current_exe().unwrap())
             .args([&self.test, "--exact", "--nocapture"])
@@ -84,6 +102,13 @@ impl Job {
     pub fn pass(&self, ranks: i32, stage: &str) {
         let (passed, text) = self.launch(ranks, stage, "");
         assert!(passed, "{stage}, on {ranks} ranks:\n{text}");
+    }
+
+    /// Runs a stage that must fail and print `cause`, and gives all that was printed.
+    pub fn fail(&self, ranks: i32, stage: &str, cause: &str) -> String {
+        let (passed, text) = self.launch(ranks, stage, "");
+        assert!(!passed && text.contains(cause), "{stage}:\n{text}");
+        text
     }
 }
 

@@ -2,6 +2,7 @@
 
 mod checkpoints;
 mod editing;
+mod endings;
 mod failures;
 mod job;
 #[path = "../mpirun/mod.rs"]
