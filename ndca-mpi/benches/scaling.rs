@@ -96,15 +96,15 @@ fn main() -> ExitCode {
             .status();
         return u8::from(!status.expect("the benchmark needs `mpirun`").success()).into();
     }
-    let universe = ndca_mpi::mpi::initialize().unwrap();
-    let world = &universe.world();
-    if world.rank() == 0 {
-        println!("| Gcell/s | `Grid` | 1 rank | 2 ranks | 2 halves | 2 ranks ÷ 1 |");
-        println!("|---|---|---|---|---|---|");
-    }
-    row::<Life>(world, "life, 16384²", [16384; 2], 64, 64);
-    row::<Life>(world, "life, 16384², single steps", [16384; 2], 16, 1);
-    row::<Life3d>(world, "life3d, 512³", [512; 3], 16, 16);
-    row::<Bosco>(world, "bosco, 8192²", [8192; 2], 16, 16);
-    ExitCode::SUCCESS
+    ndca_mpi::run(|world| {
+        if world.rank() == 0 {
+            println!("| Gcell/s | `Grid` | 1 rank | 2 ranks | 2 halves | 2 ranks ÷ 1 |");
+            println!("|---|---|---|---|---|---|");
+        }
+        row::<Life>(world, "life, 16384²", [16384; 2], 64, 64);
+        row::<Life>(world, "life, 16384², single steps", [16384; 2], 16, 1);
+        row::<Life3d>(world, "life3d, 512³", [512; 3], 16, 16);
+        row::<Bosco>(world, "bosco, 8192²", [8192; 2], 16, 16);
+        Ok(())
+    })
 }

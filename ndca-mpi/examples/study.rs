@@ -8,7 +8,7 @@
 //! Stop it at any time. Started again, on any number of ranks, it goes on from the checkpoint.
 
 use ndca_mpi::DistributedGrid;
-use ndca_mpi::mpi::{self, traits::Communicator};
+use ndca_mpi::mpi::traits::Communicator;
 use std::{path::Path, process::ExitCode, time::Instant};
 
 ndca::ndca! {
@@ -54,15 +54,7 @@ fn study(world: &impl Communicator, checkpoint: &Path) -> Result<(), ndca::Error
 }
 
 fn main() -> ExitCode {
-    let universe = mpi::initialize().expect("MPI starts once");
-    let world = universe.world();
     let path = std::env::args_os().nth(1);
-    let Err(error) = study(&world, path.unwrap_or("soup.checkpoint".into()).as_ref()) else {
-        return ExitCode::SUCCESS;
-    };
-    // Every rank has this same error.
-    if world.rank() == 0 {
-        eprintln!("error: {error}");
-    }
-    ExitCode::FAILURE
+    let path = path.unwrap_or("soup.checkpoint".into());
+    ndca_mpi::run(|world| Ok(study(world, path.as_ref())?))
 }

@@ -1,29 +1,31 @@
 //! Grids of [`ndca`] that outgrow one machine, split among the ranks of an MPI job.
 //!
 //! A [`DistributedGrid`] has the methods of [`ndca::Grid`] that need no rank to hold the whole grid,
-//! and gives the same cells on any number of ranks. Start the program with `mpirun`.
+//! and gives the same cells on any number of ranks. [`run`] starts MPI, and ends the whole job if any
+//! rank fails. Start the program with `mpirun`.
 //!
 //! ```no_run
 //! use ndca_mpi::DistributedGrid;
-//! use ndca_mpi::mpi::{self, traits::Communicator};
+//! use ndca_mpi::mpi::traits::Communicator;
+//! use std::process::ExitCode;
 //!
 //! ndca::ndca! {
 //!     struct Life;
 //!     @rule "B3/S23"
 //! }
 //!
-//! fn main() -> Result<(), ndca::Error> {
-//!     let universe = mpi::initialize().expect("MPI starts once");
-//!     let world = universe.world();
-//!
-//!     let mut grid = DistributedGrid::<Life>::try_new(&world, [65_536, 65_536])?;
-//!     grid.randomize(1, 0.3)?;
-//!     grid.run(1000)?;
-//!     let population = grid.population()?;
-//!     if world.rank() == 0 {
-//!         println!("{population} alive");
-//!     }
-//!     grid.save_checkpoint("life.checkpoint")
+//! fn main() -> ExitCode {
+//!     ndca_mpi::run(|world| {
+//!         let mut grid = DistributedGrid::<Life>::try_new(world, [65_536, 65_536])?;
+//!         grid.randomize(1, 0.3)?;
+//!         grid.run(1000)?;
+//!         let population = grid.population()?;
+//!         if world.rank() == 0 {
+//!             println!("{population} alive");
+//!         }
+//!         grid.save_checkpoint("life.checkpoint")?;
+//!         Ok(())
+//!     })
 //! }
 //! ```
 //!
@@ -34,6 +36,7 @@ mod checkpoint;
 mod fingerprint;
 mod grid;
 mod halo;
+mod job;
 mod register;
 mod roll;
 mod slab;
@@ -42,6 +45,7 @@ mod team;
 mod wire;
 
 pub use grid::DistributedGrid;
+pub use job::run;
 pub use mpi;
 
 /// What the tests name. Any release may change it.

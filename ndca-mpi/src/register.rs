@@ -51,6 +51,11 @@ pub fn job() -> Arc<Roll> {
     })
 }
 
+/// Tells the other ranks, without waiting, that this one will do nothing more with them.
+pub fn leave_all() {
+    with(|register| register.leave());
+}
+
 impl Register {
     fn leave(&self) {
         self.rolls.iter().for_each(|roll| roll.leave());

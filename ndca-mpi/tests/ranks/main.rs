@@ -3,6 +3,7 @@
 mod checkpoints;
 mod editing;
 mod endings;
+mod entry;
 mod failures;
 mod job;
 #[path = "../mpirun/mod.rs"]
