@@ -1,11 +1,18 @@
 //! The file that a checkpoint is written to, beside the one that it replaces once it is whole.
 
 use super::header::is_checkpoint;
+use std::ffi::{OsStr, OsString};
 use std::fs::{self, File, Permissions};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 const SUFFIX: &str = ".draft";
+
+/// The bytes in the longest name that the common file systems take.
+const NAME_BYTES: usize = 255;
+
+/// How much of a name that is too long stays. A character takes at most four bytes.
+const KEPT_CHARS: usize = 50;
 
 pub struct Draft {
     pub path: PathBuf,
@@ -15,12 +22,8 @@ pub struct Draft {
 impl Draft {
     /// The draft for `target`. `nonce` sets it apart from that of any other save.
     pub fn new(target: &Path, nonce: u64) -> io::Result<Self> {
-        let target = match target.is_symlink() {
-            true => target.canonicalize()?,
-            false => std::path::absolute(target)?,
-        };
-        let mut name = target.file_name().ok_or_else(not_a_file)?.to_owned();
-        name.push(format!(".{nonce:016x}{SUFFIX}"));
+        let target = std::path::absolute(ndca_formats::follow_links(target)?)?;
+        let name = draft_name(target.file_name().ok_or_else(not_a_file)?, nonce);
         let path = target.with_file_name(name);
         Ok(Self { path, target })
     }
@@ -108,6 +111,17 @@ impl Draft {
     pub fn discard(&self) {
         let _ = fs::remove_file(&self.path);
     }
+}
+
+/// The target's name with an ending. If that is too long, the name's start and checksum stand for it.
+fn draft_name(target: &OsStr, nonce: u64) -> OsString {
+    let (mut name, ending) = (target.to_owned(), format!(".{nonce:016x}{SUFFIX}"));
+    if name.len() + ending.len() > NAME_BYTES {
+        let start: String = target.to_string_lossy().chars().take(KEPT_CHARS).collect();
+        name = format!("{start}.{:08x}", crc32fast::hash(target.as_encoded_bytes())).into();
+    }
+    name.push(ending);
+    name
 }
 
 pub fn not_a_file() -> io::Error {

@@ -57,8 +57,7 @@ fn a_rank_dies_in_mid_write() {
     }) else {
         return;
     };
-    let (passed, text) = job.launch(3, "die", "");
-    assert!(!passed && text.contains("signal"), "{text}");
+    job.fail(3, "die", "signal");
     let names = listing(job.folder());
     assert!(
         names.len() == 2 && names[1].ends_with(".draft"),
@@ -94,8 +93,7 @@ fn the_rank_that_publishes_is_killed() {
     }) else {
         return;
     };
-    let (passed, text) = job.launch(2, "die", "");
-    assert!(!passed && text.contains("signal"), "{text}");
+    job.fail(2, "die", "signal");
     job.pass(3, "recover");
 }
 
@@ -176,4 +174,64 @@ fn only_our_own_files_are_replaced() {
         assert_eq!(fs::read("run").unwrap(), fs::read("empty").unwrap());
         assert_eq!(mode("run"), 0o640);
     });
+}
+
+#[test]
+fn a_save_follows_links_to_a_file_that_is_not_there_yet() {
+    on_ranks([2], |world| {
+        if world.rank() == 0 {
+            fs::create_dir("store").unwrap();
+            symlink("store/next", "link").unwrap();
+            symlink("run", "store/next").unwrap();
+            symlink("absent/run", "astray").unwrap();
+            symlink("loop", "loop").unwrap();
+        }
+        let twin = Twin::<Life>::soup(world, [8, 8]);
+        let save = |path| twin.split.save_checkpoint(path);
+        assert_error(save("astray"), ErrorKind::Io, "No such file");
+        assert_error(save("loop"), ErrorKind::Io, "its links form a loop");
+        save("link").unwrap();
+        assert!(Path::new("link").is_symlink() && Path::new("store/next").is_symlink());
+        assert_eq!(listing("store"), ["next", "run"]);
+        let loaded = DistributedGrid::<Life>::from_checkpoint(world, "store/run");
+        assert_same(&loaded.unwrap(), &twin.whole);
+    });
+}
+
+#[test]
+fn a_save_takes_any_name_that_the_file_system_does() {
+    on_ranks([2], |world| {
+        let twin = Twin::<Life>::soup(world, [8, 8]);
+        let mut names = [232, 233, 240, 255].map(|len| "n".repeat(len)).to_vec();
+        names.push("🦠".repeat(63));
+        for name in &names {
+            twin.split.save_checkpoint(name).unwrap();
+            let loaded = DistributedGrid::<Life>::from_checkpoint(world, name);
+            assert_same(&loaded.unwrap(), &twin.whole);
+        }
+        let saved = twin.split.save_checkpoint("n".repeat(256));
+        assert_error(saved, ErrorKind::Io, "too long");
+        assert_eq!(listing("."), names);
+    });
+}
+
+#[test]
+fn a_long_name_has_drafts_of_its_own() {
+    let name = |last: &str| "n".repeat(239) + last;
+    let Some(job) = Job::new(move |world, stage| {
+        let grid = Twin::<Life>::soup(world, SIZE).split;
+        if stage == "die" && world.rank() == 1 {
+            limit(Resource::Core, 0);
+            limit(Resource::Fsize, MID_WRITE);
+        }
+        let last = if stage == "other" { "b" } else { "a" };
+        grid.save_checkpoint(name(last)).unwrap();
+    }) else {
+        return;
+    };
+    job.fail(2, "die", "signal");
+    job.pass(2, "other");
+    assert!(listing(job.folder())[0].ends_with(".draft"));
+    job.pass(2, "same");
+    assert_eq!(listing(job.folder()), [name("a"), name("b")]);
 }
