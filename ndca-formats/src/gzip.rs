@@ -13,6 +13,9 @@ use crate::{Error, limits};
 
 const MAGIC: &[u8] = b"\x1f\x8b";
 
+/// How a member starts: with that, and the number of the only method.
+const START: &[u8] = b"\x1f\x8b\x08";
+
 /// Any file may unpack to this many bytes.
 const ALLOWANCE: usize = 64 << 20;
 
@@ -55,8 +58,12 @@ fn inflate(mut packed: &[u8], out: &mut impl Write) -> Result<usize, Error> {
             )));
         }
     }
-    if packed.iter().any(|&b| b != 0 && !b.is_ascii_whitespace()) {
-        return Err(Error::syntax("other data follows the gzip data"));
+    // Stray bytes may follow, as long as no member is lost among them.
+    let agree = START.iter().zip(packed).filter(|(a, b)| a == b).count();
+    if agree >= 2 || packed == &START[..1] || packed.windows(3).any(|bytes| bytes == START) {
+        return Err(Error::syntax(
+            "the gzip data is damaged or cut short: what follows its last whole part is like another",
+        ));
     }
     Ok(len)
 }

@@ -1,7 +1,7 @@
 //! Pattern files for `ndca`, which offers them as `ndca::PatternFile`.
 //!
-//! A [`Pattern`] is read from RLE, plaintext, Life 1.05, Life 1.06 or macrocell, or made by a
-//! [`Builder`], and is written as RLE, plaintext or macrocell.
+//! A [`Pattern`] is read from RLE, plaintext, dblife, Life 1.05, Life 1.06, MCell or macrocell, or
+//! made by a [`Builder`], and is written as RLE, plaintext or macrocell.
 //!
 //! ```
 //! let glider = ndca_formats::Pattern::parse(b".O.\n..O\nOOO")?;
@@ -30,6 +30,7 @@ mod limits;
 mod metadata;
 mod pattern;
 mod read;
+mod rule;
 mod topology;
 mod write;
 

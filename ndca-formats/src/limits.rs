@@ -16,10 +16,8 @@ pub const MAX_LEVEL: u8 = 63;
 /// The distinct nodes of a quadtree, and the runs in one row of a pattern that becomes one.
 pub const MAX_NODES: usize = 1 << 22;
 
-/// The cells and the runs that a quadtree expands to. They are just enough for the largest pattern
-/// that comes with Golly, which has 128 million cells in 76 million runs.
-pub const MAX_TREE_POPULATION: u64 = 130_000_000;
-pub const MAX_TREE_RUNS: u64 = 80_000_000;
+/// The runs that a quadtree expands to. Writing RLE cannot fail, so that text must fit in memory.
+pub const MAX_TREE_RUNS: u64 = 1 << 29;
 
 /// The bytes of a rule, and of the text on a written line. Golly cuts a longer line and reads the
 /// rest as a new one: at 10,000 bytes in a macrocell file, and at 20,000 in the others.

@@ -3,12 +3,16 @@
 
 use alloc::string::String;
 
+use crate::rule;
+
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Metadata {
     rule: Option<String>,
     name: Option<String>,
     /// Each comment, followed by `\n`. One string keeps many short comments small.
     comments: String,
+    /// The lines of the rule file that comes with the pattern, in the same form.
+    embedded: String,
     pub generation: u64,
 }
 
@@ -23,6 +27,39 @@ impl Metadata {
 
     pub fn comments(&self) -> impl Iterator<Item = &str> {
         self.comments.split_terminator('\n')
+    }
+
+    pub fn embedded(&self) -> Option<&str> {
+        (!self.embedded.is_empty()).then_some(&self.embedded)
+    }
+
+    /// Adds a line to the rule file, unless there is none yet and it cannot start one. Tells which.
+    pub fn embed(&mut self, line: &str) -> bool {
+        let belongs = !self.embedded.is_empty() || rule::starts_file(line);
+        if belongs {
+            self.embedded.extend(printable(line).chain(['\n']));
+        }
+        belongs
+    }
+
+    /// Drops the blank lines that end the rule file.
+    pub fn trim_embedded(&mut self) {
+        let len = self.embedded.trim_end_matches('\n').len();
+        self.embedded.truncate(len + 1);
+    }
+
+    pub fn clear_embedded(&mut self) {
+        self.embedded.clear();
+    }
+
+    /// Takes the first word as the rule, as Golly does, and any others as a comment.
+    pub fn set_rule_from_words(&mut self, text: &str) {
+        let text = text.trim_matches(is_blank);
+        let (rule, rest) = text.split_once(is_blank).unwrap_or((text, ""));
+        self.set_rule(rule);
+        if !rest.is_empty() {
+            self.add_comment(rest.trim_start_matches(is_blank));
+        }
     }
 
     /// A blank rule is no rule. A final comma belongs to an RLE header, never to the rule.

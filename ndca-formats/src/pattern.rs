@@ -1,18 +1,19 @@
 //! A pattern in memory: its cells, its box, and what the file says about it.
 
 use alloc::format;
+use alloc::string::String;
 use core::fmt;
 
 use crate::cells::Cells;
 use crate::limits::MAX_TEXT_LINE;
 use crate::metadata::Metadata;
-use crate::{Error, Run, Topology, limits, topology};
+use crate::{Error, Run, Topology, limits, rule, topology};
 
 /// The content of a pattern file.
 ///
 /// Positions have six axes: X to the right, Y down, then Z, W, U and V. Two patterns are equal if
-/// they have the same cells at the same coordinates, and the same rule, name, comments and
-/// generation. Their formats and frames may differ.
+/// they have the same cells at the same coordinates, and the same rule, embedded rule, name,
+/// comments and generation. Their formats and frames may differ.
 #[derive(Clone)]
 pub struct Pattern {
     pub(crate) cells: Cells,
@@ -135,14 +136,15 @@ impl Pattern {
     /// The top left corner and the size of the pattern's box, which holds every live cell.
     ///
     /// For RLE these are `Pos=` or zero, and the header's size. For plaintext they are
-    /// `!Position:` or zero, and the picture's size. Otherwise the box is the
+    /// `!Position:` or zero, and the picture's size. For MCell the box runs from the start of the first
+    /// row to the last cells. Otherwise the box is the
     /// [`bounds`](Self::bounds), or 0 by 0 at the origin if there are none. An unused axis has size 1.
     pub fn frame(&self) -> ([i64; 6], [u64; 6]) {
         (self.frame.corner, self.frame.size)
     }
 
-    /// The position by which the pattern is pasted: the frame's corner for RLE and plaintext, and
-    /// the origin for the formats that have only coordinates.
+    /// The position by which the pattern is pasted: the frame's corner for RLE, MCell and
+    /// plaintext, and the origin for the formats that have only coordinates.
     pub fn anchor(&self) -> [i64; 6] {
         if self.framed {
             self.frame.corner
@@ -152,7 +154,7 @@ impl Pattern {
     }
 
     /// Whether the file fixes its own coordinates. Life 1.05, Life 1.06 and macrocell do, and so do
-    /// RLE with `Pos=` and plaintext with `!Position:`.
+    /// RLE with `Pos=`, MCell with `#BOARD` and plaintext with `!Position:`.
     pub fn is_placed(&self) -> bool {
         self.placed
     }
@@ -160,6 +162,11 @@ impl Pattern {
     /// The rule as the file gives it, with any suffix such as `:T30,20`.
     pub fn rule(&self) -> Option<&str> {
         self.metadata.rule()
+    }
+
+    /// The text of the rule file that comes with the pattern, from its `@RULE` line on.
+    pub fn embedded_rule(&self) -> Option<&str> {
+        self.metadata.embedded()
     }
 
     /// The pattern's name.
@@ -178,9 +185,13 @@ impl Pattern {
     }
 
     /// Sets the rule; an empty one removes it. Line ends and control characters become spaces,
-    /// and text past 9,000 bytes is dropped.
+    /// and text past 9,000 bytes is dropped. An embedded rule stays if only the suffix changes.
     pub fn set_rule(&mut self, rule: &str) {
+        let old = self.rule().map(|old| String::from(rule::unbounded(old)));
         self.metadata.set_rule(limits::first_line(rule));
+        if old.is_some_and(|old| Some(&*old) != self.rule().map(rule::unbounded)) {
+            self.metadata.clear_embedded();
+        }
     }
 
     /// Sets the name; an empty one removes it. Line ends and control characters become spaces.

@@ -50,7 +50,7 @@ fn a_huge_run_stays_one_run() {
     assert_eq!(pattern.population(), 1_000_000_000_000_000_000);
     assert_eq!(pattern.runs().count(), 2);
     assert_eq!(parse(&pattern.to_rle()), pattern);
-    check_limit(pattern.to_macrocell(), "130 million live cells");
+    assert_eq!(parse(&pattern.to_macrocell().unwrap()), pattern);
     check_limit(pattern.to_plaintext(), "19999");
 }
 
@@ -72,13 +72,13 @@ fn a_population_past_u64_is_refused() {
 #[test]
 fn a_tree_that_expands_past_a_limit_is_refused() {
     let full = "********$".repeat(8);
-    for (leaf, root) in [("*$", 63), ("*$", 35), ("*$", 17), (&full, 31), (&full, 14)] {
+    for (leaf, root) in [("*$", 63), ("*$", 35), ("*$", 18), (&full, 63), (&full, 30)] {
         let tree = tower(leaf, "n n n n", root);
-        check_limit(Pattern::parse(tree.as_bytes()), "130 million live cells");
+        check_limit(Pattern::parse(tree.as_bytes()), "2^29 runs");
     }
-    // A root of level 15 has 2^24 leaves.
-    let stripes = tower("*.*.*.*$*$", "n n n n", 15);
-    check_limit(Pattern::parse(stripes.as_bytes()), "80 million runs");
+    // A root of level 16 has 2^26 leaves.
+    let stripes = tower("*.*.*.*$*.*.*.*$*$", "n n n n", 16);
+    check_limit(Pattern::parse(stripes.as_bytes()), "2^29 runs");
 }
 
 #[test]
@@ -88,13 +88,15 @@ fn a_tree_within_the_limits_is_measured_and_scanned_without_expanding() {
     assert_eq!(dust.runs().nth(1000).unwrap().start[0], 8000 - (1 << 15));
     assert_eq!(parse(&dust.to_macrocell().unwrap()), dust);
     check_limit(dust.to_plaintext(), "19999");
-    // Five pieces in each leaf, of which two join across each seam.
-    let dashes = parse(&tower("*.*.*..*$*$", "n n n n", 15));
-    assert_eq!(dashes.population(), 5 << 24);
+    // Nine pieces in each leaf, of which two pairs join across each seam.
+    let dashes = parse(&tower("*.*.*..*$*.*.*..*$*$", "n n n n", 16));
+    assert_eq!(dashes.population(), 9 << 26);
 
-    let line = parse("130000000o!");
-    assert_eq!(parse(&parse(&line.to_macrocell().unwrap()).to_rle()), line);
-    check_limit(parse("130000001o!").to_macrocell(), "130 million");
+    let blocks = parse(&tower("**$**$", "n n n n", 16));
+    assert_eq!(blocks.population(), 268_435_456);
+    let full = parse(&tower(&"********$".repeat(8), "n n n n", 29));
+    assert_eq!(full.population(), 1 << 58);
+    assert_eq!(full.runs().nth(9).unwrap().len, 1 << 29);
 }
 
 #[test]

@@ -6,7 +6,7 @@ use alloc::vec::Vec;
 
 use super::{Id, Quadtree, Summary};
 use crate::Error;
-use crate::limits::{MAX_NODES, MAX_TREE_POPULATION, MAX_TREE_RUNS};
+use crate::limits::{MAX_NODES, MAX_TREE_RUNS};
 
 /// Computes a value for the root from a value for each state and a way to join four quarters.
 fn fold<T: Copy>(
@@ -62,18 +62,14 @@ pub fn summary(tree: &Quadtree) -> Summary {
     }
 }
 
-/// Refuses a tree that expands past a limit, so that going through any tree ends within seconds.
+/// Refuses a tree with too many runs to go through. The number of its cells costs nothing.
 pub fn check_expansion(tree: &Quadtree) -> Result<(), Error> {
-    let (limit, what) = match tree.summary().population {
-        population if population > MAX_TREE_POPULATION => (MAX_TREE_POPULATION, "live cells"),
-        population if population > MAX_TREE_RUNS && runs(tree) > MAX_TREE_RUNS => {
-            (MAX_TREE_RUNS, "runs of equal cells")
-        }
-        _ => return Ok(()),
-    };
+    if tree.summary().population <= MAX_TREE_RUNS || runs(tree) <= MAX_TREE_RUNS {
+        return Ok(());
+    }
     Err(Error::limit(format!(
-        "the pattern is past the limit of {} million {what} for a macrocell file",
-        limit / 1_000_000
+        "the pattern is past the limit of 2^{} runs of equal cells for a macrocell file",
+        MAX_TREE_RUNS.ilog2()
     )))
 }
 

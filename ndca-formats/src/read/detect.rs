@@ -3,15 +3,17 @@
 use alloc::format;
 
 use super::line::{after, filled_lines, tagged};
-use super::rle;
+use super::{mcell, plaintext, rle};
 use crate::Error;
 
 pub enum Format {
     Rle,
+    /// Plaintext or dblife.
     Plaintext,
     /// Life 1.05 or 1.06.
     Life,
     Macrocell,
+    MCell,
 }
 
 #[cfg(feature = "gzip")]
@@ -38,7 +40,6 @@ const BINARY: &[(&[u8], &str)] = &[
 
 /// The words that start other kinds of text.
 const TEXT: &[(&str, &str)] = &[
-    ("#MCell", "an MCell file; Golly can save it as RLE"),
     ("@RULE", "a Golly rule file, which holds no pattern"),
     ("3D ", "an RLE3 file from Golly's 3D.lua"),
     ("{\\rtf", "an RTF document; save it as plain text"),
@@ -74,6 +75,7 @@ pub fn format(text: &str) -> Result<Format, Error> {
         }
         match line.strip_prefix('#') {
             Some(note) if is_life_header(note) => return Ok(Format::Life),
+            Some(note) if mcell::is_header(note) => return Ok(Format::MCell),
             Some(note) => has_blocks |= tagged(note).0 == Some('P'),
             None => break line,
         }
@@ -90,7 +92,7 @@ pub fn format(text: &str) -> Result<Format, Error> {
         Format::Macrocell
     } else if rle::is_header(first_data) {
         Format::Rle
-    } else if first_data.starts_with('!') {
+    } else if first_data.starts_with('!') || plaintext::is_command(first_data) {
         Format::Plaintext
     } else if has_blocks && first_data.chars().all(|c| c == '.' || c == '*') {
         Format::Life

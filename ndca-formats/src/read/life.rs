@@ -49,7 +49,7 @@ impl Reader {
             ((Some('P'), ""), _) => {}
             ((Some('P'), corner), _) => self.cursor = position(corner, 2)?,
             ((Some('N'), ""), _) => self.metadata.set_rule("B3/S23"),
-            (_, Some(rule)) => self.metadata.set_rule(rule),
+            (_, Some(rule)) => self.metadata.set_rule_from_words(rule),
             _ => keep_note(&mut self.metadata, note),
         }
         Ok(())

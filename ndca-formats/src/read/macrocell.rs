@@ -11,21 +11,23 @@ use crate::metadata::Metadata;
 use crate::{Error, Pattern};
 
 pub fn read(text: &str) -> Result<Pattern, Error> {
+    let mut lines = filled_lines(text);
+    let notes = lines.clone().take_while(|(_, line)| line.starts_with('#'));
+    // The line after those notes is the one that starts with `[M2]`.
+    let header = lines.find(|(_, line)| !line.starts_with('#'));
+    let is_by = |program| header.is_some_and(|(_, line)| line.contains(program));
     let mut reader = Reader {
         metadata: Metadata::default(),
         forest: Forest::new(),
         squares: Vec::new(),
+        is_ours: is_by("(ndca"),
     };
-    let mut root_line = 0;
-    let mut lines = filled_lines(text);
-    let notes = lines.clone().take_while(|(_, line)| line.starts_with('#'));
-    // The line after those notes is the one that starts with `[M2]`.
-    lines.find(|(_, line)| !line.starts_with('#'));
+    let (mut root_line, mut root_is_leaf) = (0, false);
     for (number, line) in notes.chain(lines) {
         match line.strip_prefix('#') {
             Some(note) => reader.note(note),
             None => {
-                root_line = number;
+                (root_line, root_is_leaf) = (number, is_picture(line));
                 reader.square(line)
             }
         }
@@ -33,7 +35,10 @@ pub fn read(text: &str) -> Result<Pattern, Error> {
     }
 
     let (level, root) = reader.squares.pop().unwrap_or((1, 0));
-    if reader.squares.iter().any(|&(other, _)| other >= level) {
+    // A file that is cut short has nodes that nothing uses, and so may a whole one from a script. It is
+    // surely cut if its writer leaves no such nodes, or if it ends with a leaf or a smaller node.
+    let may_tie = !(reader.is_ours || is_by("(golly") || root_is_leaf || level == 1);
+    if (reader.squares.iter()).any(|&(other, _)| other > level || other == level && !may_tie) {
         let cause = "the last node is not the single largest, so the file is cut short or damaged";
         return Err(Error::syntax(cause).at(root_line));
     }
@@ -44,24 +49,33 @@ pub fn read(text: &str) -> Result<Pattern, Error> {
     Ok(pattern)
 }
 
+fn is_picture(line: &str) -> bool {
+    line.starts_with(['.', '*', '$'])
+}
+
 struct Reader {
     metadata: Metadata,
     forest: Forest,
     /// The level and id of each node of the file, whose numbers start at 1.
     squares: Vec<(u8, Id)>,
+    /// Whether ndca wrote the file, in which case its rule may be any text.
+    is_ours: bool,
 }
 
 impl Reader {
     fn note(&mut self, note: &str) -> Result<(), Error> {
         if let Some(rule) = rule_note(note) {
-            self.metadata.set_rule(rule);
+            match self.is_ours {
+                true => self.metadata.set_rule(rule),
+                false => self.metadata.set_rule_from_words(rule),
+            }
         } else if let (Some('G'), generation) = tagged(note) {
             self.metadata.generation = count(generation.trim(), "the generation")?;
         } else if note.starts_with("FRAME") {
             return Err(Error::unsupported(
                 "this is a Golly timeline, which holds many patterns; save one frame of it",
             ));
-        } else {
+        } else if !(note.strip_prefix('|')).is_some_and(|line| self.metadata.embed(line)) {
             keep_note(&mut self.metadata, note);
         }
         Ok(())
@@ -73,7 +87,7 @@ impl Reader {
                 "the file is past the limit of {MAX_NODES} macrocell nodes"
             )));
         }
-        let square = match line.starts_with(['.', '*', '$']) {
+        let square = match is_picture(line) {
             true => (3, self.leaf(line)?),
             false => self.node(line)?,
         };

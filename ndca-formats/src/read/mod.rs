@@ -5,16 +5,18 @@ mod detect;
 mod life;
 mod line;
 mod macrocell;
+mod mcell;
 mod plaintext;
 mod rle;
+mod runs;
 
 use crate::{Error, Pattern, limits};
 pub use decode::decode;
 use detect::Format;
 
 impl Pattern {
-    /// Reads RLE, plaintext, Life 1.05, Life 1.06 or macrocell, gzipped too with the feature
-    /// `gzip`. The content decides the format.
+    /// Reads RLE, plaintext, dblife, Life 1.05, Life 1.06, MCell or macrocell, gzipped too with
+    /// the feature `gzip`. The content decides the format.
     ///
     /// # Errors
     ///
@@ -25,12 +27,14 @@ impl Pattern {
         let bytes = &*crate::gzip::unpack(bytes)?;
         detect::refuse_known_binary(bytes)?;
         let text = decode(bytes)?;
-        let pattern = match detect::format(&text)? {
+        let mut pattern = match detect::format(&text)? {
             Format::Rle => rle::read(&text),
             Format::Plaintext => plaintext::read(&text),
             Format::Life => life::read(&text),
             Format::Macrocell => macrocell::read(&text),
+            Format::MCell => mcell::read(&text),
         }?;
+        pattern.metadata.trim_embedded();
         pattern.check()?;
         Ok(pattern)
     }

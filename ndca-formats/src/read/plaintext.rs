@@ -1,12 +1,23 @@
-//! Reads plaintext: a picture with a character for each cell, and `!` before comments.
+//! Reads plaintext: a picture with a character for each cell, and `!` before comments. David Bell's
+//! dblife is the same, with counts in its rows and commands to its editor.
 
 use alloc::format;
 
-use super::line::{after, first_char, keep_note, lines, position};
+use super::line::{after, count, first_char, keep_note, lines, position};
 use crate::cells::{Cells, Packer};
 use crate::metadata::{Metadata, is_blank};
 use crate::pattern::{Frame, InGolly};
 use crate::{Error, Pattern, Run, limits};
+
+/// Whether a line is like `1k1h@!`, which moves dblife's cursor.
+pub fn is_command(line: &str) -> bool {
+    let moves = line.strip_suffix('!').unwrap_or(line).strip_suffix('@');
+    moves.is_some_and(|moves| {
+        moves
+            .chars()
+            .all(|c| c.is_ascii_digit() || "hjklyubn ".contains(c))
+    })
+}
 
 pub fn read(text: &str) -> Result<Pattern, Error> {
     let lines = lines(text).skip_while(|(_, line)| line.is_empty());
@@ -30,6 +41,8 @@ pub fn read(text: &str) -> Result<Pattern, Error> {
         match Line::of(line) {
             Line::Comment(comment) => picture.comment(comment),
             Line::Note(note) => keep_note(&mut picture.metadata, note),
+            // Golly leaves an empty row here, which matters only if it parts two others.
+            Line::Command => picture.y += u64::from(picture.size[1] > 0),
             Line::Row => picture.row(line).map_err(|e| e.at(number))?,
         }
     }
@@ -51,6 +64,7 @@ enum Line<'a> {
     Comment(&'a str),
     /// What follows a `#`.
     Note(&'a str),
+    Command,
     Row,
 }
 
@@ -61,6 +75,7 @@ impl<'a> Line<'a> {
             (Some(comment), _) => Self::Comment(comment),
             // A picture drawn with `#` is an error, where skipping it would lose cells.
             (_, Some(note)) if note.contains(char::is_alphanumeric) => Self::Note(note),
+            _ if is_command(line) => Self::Command,
             _ => Self::Row,
         }
     }
@@ -81,6 +96,9 @@ impl Picture<'_> {
     /// A field whose value makes no sense is somebody's prose, and stays a comment.
     fn comment(&mut self, comment: &str) {
         let field = |key| after(key, comment).map(str::trim);
+        if (comment.strip_prefix('|')).is_some_and(|line| self.metadata.embed(line)) {
+            return;
+        }
         if let Some(name) = field("Name:") {
             self.metadata.add_name(name);
         } else if let Some(rule) = field("Rule:")
@@ -107,23 +125,39 @@ impl Picture<'_> {
         }
         let row = (line.strip_prefix(self.margin.unwrap_or_default()))
             .ok_or_else(|| Error::syntax("this row is indented less than the first"))?;
-        let mut width = 0;
-        for (at, c) in row.char_indices() {
-            match c {
-                '.' => {}
-                ' ' | '\u{a0}' if self.margin.is_none() => {}
-                'O' | 'o' | '*' | 'X' | 'x' => self.packer.push(Run::planar(left + width, y, 1, 1)),
-                _ => {
-                    return Err(Error::syntax(format!(
-                        "unexpected {} in a plaintext row, where `.` is a dead cell, `O` is a \
-                         live one and `!` starts a comment line",
-                        first_char(&row[at..])
-                    )));
-                }
+        let (mut rest, mut width) = (row, 0);
+        while !rest.is_empty() {
+            let item = rest.trim_start_matches(|c: char| c.is_ascii_digit());
+            let (digits, mut chars) = (&rest[..rest.len() - item.len()], item.chars());
+            let alive = match chars.next() {
+                // A zero is more likely meant as an `O` than as a count.
+                _ if digits.starts_with('0') => return Err(unexpected(rest)),
+                Some('.') => false,
+                Some(' ' | '\u{a0}') if self.margin.is_none() && digits.is_empty() => false,
+                Some('O' | 'o' | '*' | 'X' | 'x') => true,
+                Some(_) => return Err(unexpected(item)),
+                None => return Err(unexpected(rest)),
+            };
+            let len = match digits {
+                "" => 1,
+                _ => count(digits, "a count")?,
+            };
+            let x = left + width;
+            width = limits::coordinate(i128::from(x) + i128::from(len) - 1)? + 1 - left;
+            if alive {
+                self.packer.push(Run::planar(x, y, len, 1));
             }
-            width += 1;
+            rest = chars.as_str();
         }
         self.size = [self.size[0].max(width as u64), self.y];
-        limits::coordinate(y.max(left + width - 1).into()).map(drop)
+        limits::coordinate(y.into()).map(drop)
     }
+}
+
+fn unexpected(text: &str) -> Error {
+    Error::syntax(format!(
+        "unexpected {} in a plaintext row, where `.` is a dead cell, `O` is a live one, a count \
+         may come before either, and `!` starts a comment line",
+        first_char(text)
+    ))
 }

@@ -6,6 +6,7 @@ use alloc::{format, vec};
 
 use super::text::{Lines, Text};
 use crate::cells::{Cells, Id, Node, Quadtree};
+use crate::rule::runs_in_hashlife;
 use crate::{Error, Pattern};
 
 impl Pattern {
@@ -27,6 +28,7 @@ impl Pattern {
         }
         text.field("#N ", self.name())?;
         text.comments("#C ", self)?;
+        text.embedded_rule("#|", self)?;
 
         let tree = match &self.cells {
             Cells::Tree(tree) => tree,
@@ -41,30 +43,6 @@ impl Pattern {
         write_tree(&mut text, tree, two_states)?;
         Ok(text.finish())
     }
-}
-
-/// Whether Golly runs `rule` in HashLife, which reads only the two-state form. Its other algorithms
-/// read only the multi-state form, even for a rule with two states.
-fn runs_in_hashlife(rule: &str) -> bool {
-    let rule = rule.split(':').next().unwrap_or(rule).to_ascii_lowercase();
-    if let Some(table) = rule.strip_prefix("map") {
-        // The base-64 digits of a von Neumann, hexagonal or Moore table, with no count of states.
-        return matches!(table.trim_end_matches('=').len(), 6 | 22 | 86);
-    }
-    if let Some(number) = rule.strip_prefix('w') {
-        return number.parse::<u8>().is_ok();
-    }
-    let rule = rule.strip_suffix(['h', 'v']).unwrap_or(&rule);
-    let lists_counts = |part: &str| {
-        part.is_empty()
-            || part.starts_with(|c: char| c.is_ascii_digit())
-                && part.chars().all(|c| "012345678-cekainyqjrtwz".contains(c))
-    };
-    rule.contains(['b', 's', '/'])
-        && ['b', 's', '/']
-            .iter()
-            .all(|&c| rule.matches(c).count() <= 1)
-        && rule.split(['b', 's', '/', '_']).all(lists_counts)
 }
 
 /// Writes a line for each square from the leaves up. Lines are numbered from 1.

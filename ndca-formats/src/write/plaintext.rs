@@ -38,6 +38,7 @@ impl Pattern {
             text.line(&format!("!Position: {x},{y}"))?;
         }
         text.comments("! ", self)?;
+        text.embedded_rule("!|", self)?;
         if text.is_empty() {
             // A file with nothing in it is not a pattern.
             (width, height) = (width.max(1), height.max(1));

@@ -4,7 +4,7 @@ use alloc::format;
 use alloc::string::String;
 
 use super::text::Lines;
-use crate::{Pattern, topology};
+use crate::{Pattern, rule, topology};
 
 const LINE_WIDTH: usize = 70;
 
@@ -12,7 +12,7 @@ const LINE_WIDTH: usize = 70;
 const SEPARATORS: [&[u8]; 5] = [b"$", b"/", b"%W", b"%U", b"%V"];
 
 impl Pattern {
-    /// The pattern as RLE, with its frame, position, rule, name, comments and generation.
+    /// The pattern as RLE, with its frame, position, rule, name, comments, generation and embedded rule.
     pub fn to_rle(&self) -> String {
         let mut text = String::new();
         let Ok(()) = self.write_rle(&mut text);
@@ -49,7 +49,9 @@ impl Pattern {
             cursor[0] = run.end() as i64;
         }
         body.item(1, b"!")?;
-        body.text.line(&body.line)
+        body.text.line(&body.line)?;
+        let mut embedded = self.embedded_rule().unwrap_or_default().lines();
+        embedded.try_for_each(|line| text.line(line))
     }
 
     fn write_rle_head<L: Lines>(&self, text: &mut L) -> Result<(), L::Error> {
@@ -81,7 +83,7 @@ impl Pattern {
             header += &format!(", {name} = {len}");
         }
         if let Some(rule) = self.rule() {
-            header += &format!(", rule = {rule}");
+            header += &format!(", rule = {}", rule::for_header(rule));
         }
         text.line(&header)
     }

@@ -146,10 +146,18 @@ mod gzip {
     }
 
     #[test]
-    fn may_have_several_members_and_padding() {
+    fn may_have_several_members_and_stray_bytes_after_them() {
         let (head, tail) = GLIDER.as_bytes().split_at(45);
-        let file = [pack(head), pack(tail), vec![0; 9]].concat();
-        assert_eq!(Pattern::parse(&file).unwrap(), parse(GLIDER));
+        for stray in [
+            &[0; 9][..],
+            b"\r\n",
+            b"3o!",
+            b"\xff",
+            b"<!-- served in 0.2 seconds -->",
+        ] {
+            let file = [&pack(head), &pack(tail), stray].concat();
+            assert_eq!(Pattern::parse(&file).unwrap(), parse(GLIDER));
+        }
     }
 
     #[test]
@@ -159,7 +167,16 @@ mod gzip {
         for len in 2..file.len() {
             assert!(message(&file[..len]).contains("cut short"));
         }
-        assert!(message(&[&file[..], b"3o!"].concat()).contains("other data"));
+        // None of these may pass for stray bytes, which would lose the second member.
+        let damaged = [b"?", &file[1..]].concat();
+        for second in [
+            &file[..1],
+            &file[..9],
+            &damaged,
+            &[b"\n", &file[..]].concat(),
+        ] {
+            assert!(message(&[&file, second].concat()).contains("cut short"));
+        }
         assert!(message(&pack(&file)).contains("inside gzip"));
         crate::fuzz::fuzz([file]);
     }

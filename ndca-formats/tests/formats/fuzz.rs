@@ -30,7 +30,9 @@ fn mutate(rng: &mut Rng, bytes: &mut Vec<u8>) {
         4 => (start, NUMBERS[rng.usize(..NUMBERS.len())].into()),
         5 => (start, random_text(rng).into()),
         _ => {
-            let byte = rng.choice(b"0123456789bo.*$/%!#-, \nAOUWpy:TP").unwrap();
+            let byte = rng
+                .choice(b"0123456789bo.*$/%!#-, \nAOUWpy:TPLajk@=|")
+                .unwrap();
             (end.min(start + rng.usize(..2)), vec![*byte])
         }
     };
@@ -90,9 +92,12 @@ fn small_files_of_each_format() {
 
 #[test]
 fn each_encoding() {
-    fuzz(saved_forms(
-        "#C é\nx = 3, y = 3, rule = 23/3:T9\nbo$2bo$3o!",
-    ));
+    let files = [
+        "#C é\nx = 3, y = 3, rule = 23/3:T9\nbo$2bo$3o!\n@RULE é\n@TREE",
+        "#MCell 4.20\n#RULE /2/30\n#BOARD 9x9\n#D é\n#L .A$2aB",
+        "! é\n1k1h@!\n.O\n2.O\n3O",
+    ];
+    fuzz(files.into_iter().flat_map(saved_forms));
 }
 
 #[test]

@@ -1,6 +1,7 @@
 //! The readers, the writers and the builder, through the public interface.
 
 mod builder;
+mod embedded;
 #[cfg(feature = "std")]
 mod files;
 mod fuzz;

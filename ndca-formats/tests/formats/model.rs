@@ -95,7 +95,7 @@ pub fn random_text(rng: &mut Rng) -> String {
         "\n", "\r", "\r\n", "\0", "\u{1a}", "\u{85}", "\u{2028}", "\u{feff}", "\t", " ", ",", "=",
         "#", "!", "é", "3o$", "OO.", "x = 1, y = 1", "rule = ", "#CXRLE Pos=9,9", "XRLE Gen=4",
         "Name: n", "Rule: r", "Position: 4,4", "Generation: 2", "#Life 1.06", "R B3", "G 7",
-        "FRAMES", "4 0 0 0 0", "B3/S23", "<", "[M2]",
+        "FRAMES", "4 0 0 0 0", "B3/S23", "<", "[M2]", "\"", ", h = 0", "|", "@RULE r",
     ];
     (0..rng.usize(0..5))
         .map(|_| PIECES[rng.usize(..PIECES.len())])

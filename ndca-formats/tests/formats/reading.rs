@@ -29,6 +29,9 @@ pub const CASES: &[Case] = &[
     ("#P 5 5\nx = 1, y = 1\no!", &[(&[0], 1, 1)]),
     ("x = 0, y = 0\n!", &[]),
     ("x = 0, y = 0, rule = B3/S23", &[]),
+    ("x = 3, y = 3, rule = B3/S23:T10,10, h = 0, v = 7\nbo$2bo$3o!", GLIDER),
+    ("x = 3, y = 3, rule = Fall\nbo$2bo$3o!\nprose\n\n@RULE Fall\n\n@TREE\n  # 2o!\n1 0 0\n\n", GLIDER),
+    ("x = 3, y = 3, rule = Fall\nbo$2bo$3o\n@RULE Fall\n@TREE", GLIDER),
     // RLE with more axes
     ("x = 2, y = 2, z = 3\nbo$o2/o!", &[(&[1], 1, 1), (&[0, 1], 1, 1), (&[0, 0, 2], 1, 1)]),
     (
@@ -47,6 +50,23 @@ pub const CASES: &[Case] = &[
     (" o\n  o\nooo\n", GLIDER),
     ("!Position: -3,2\n.O\n", &[(&[-2, 2], 1, 1)]),
     ("!Position: the middle\n.O\n", &[(&[1], 1, 1)]),
+    // dblife
+    ("! a blinker\n1k1h@!\n3O", &[(&[0], 3, 1)]),
+    ("! \"glider\" (cells 5)\n1k1h@!\n.O\n2.O\n3O\n", GLIDER),
+    ("5k10h@\n.O\n2.O\nO2O", GLIDER),
+    ("!\n10.12O\n1j@!\nO", &[(&[10], 12, 1), (&[0, 2], 1, 1)]),
+    // MCell
+    ("#MCell 4.20\n#L .A$..A$3A", GLIDER),
+    ("#MCLife 1.20\n#RULE 23/3\n#CCOLORS 9\n#L .C$..H$\n#L ABA\n", GLIDER),
+    ("#MCell 4.20\n#GAME Generations\n#RULE /2/3\n#L ABC", &[(&[0], 1, 1), (&[1], 1, 2), (&[2], 1, 1)]),
+    ("#MCell 4.20\n#RULE R1,C3,M0,S2..3,B3..3,NM\n#L BC", &[(&[0], 1, 2), (&[1], 1, 1)]),
+    ("#MCell 4.20\n#RULE /2/256\n#L X2aA2$1\n#L 1jO", &[(&[0], 1, 24), (&[1], 2, 25), (&[0, 2], 11, 255)]),
+    ("#MCell 4.20\n#BOARD 10x7\n#WRAP 1\n#L 3A", &[(&[-1, 0], 3, 1)]),
+    (
+        "#MCell 4.20\n#RULE 1,0,1,0,0,0,1,0,0,0,0,0,0,2,2,1,1,2,2,2,2,2,0,2,2,2,1,2,2,2,2,2,\n#RULE 0,3\n#L BCEH",
+        &[(&[0], 1, 2), (&[1], 1, 5), (&[2], 1, 3), (&[3], 1, 4)],
+    ),
+    ("#MCell 4.20\n#BOARD 60x60\n", &[]),
     // Life 1.05 and 1.06
     ("#Life 1.06\n-1 0\n1 2", &[(&[-1, 0], 1, 1), (&[1, 2], 1, 1)]),
     ("#Life 1.06\n2 2\n1 0\n0\t2\n\n2 1\n1 2\n1 0\n", GLIDER),
@@ -62,6 +82,7 @@ pub const CASES: &[Case] = &[
     ("[M2]\n#R 23/3/256\n1 3 0 0 255", &[(&[-1, 0], 1, 3), (&[0, 1], 1, 255)]),
     ("#C first\n[M2]\n1 0 2 0 0\n1 2 0 0 0\n2 0 0 1 2", &[(&[-1, 1], 2, 2)]),
     ("[M2]\n$\n4 1 0 0 1", &[]),
+    ("[M2]\n**$**$\n4 1 0 0 0\n4 0 1 0 1\n", &[(&[0, -7], 2, 1), (&[0, -6], 2, 1), (&[0, 1], 2, 1), (&[0, 2], 2, 1)]),
     ("[M2] (golly 3.3)\n#R B3/S23\n", &[]),
 ];
 
@@ -113,7 +134,9 @@ fn the_way_a_file_is_saved_changes_nothing() {
 
 #[test]
 fn comments_may_be_latin_1() {
-    let files: [(&[u8], &[u8]); 4] = [
+    let files: [(&[u8], &[u8]); 6] = [
+        (b"#MCell 4.20\n#D ", b"\n#L A"),
+        (b"! ", b"\n1k@!\n1O"),
         (b"#C ", b"\nx = 1, y = 1\no!"),
         (b"!", b"\nO"),
         (b"#Life 1.06\n#D ", b"\n0 0"),
@@ -141,6 +164,23 @@ fn each_format_gives_its_metadata() {
         ("#Life 1.05\n#R 125/36\n*", "", "125/36", 0, ""),
         ("[M2]\n#R JvN29\n#G 174603710464\n#N Dot\n#Generated\n", "Dot", "JvN29", 174_603_710_464, "Generated"),
         ("[M2]\n*$\n4 0 0 0 1", "", "", 0, ""),
+        // Other keys may follow the rule, and other words.
+        ("x = 1, y = 1, rule = B3/S23:T10,10, h = 0, v = 0\no!", "", "B3/S23:T10,10", 0, ""),
+        ("x=1,y=1,rule=R2,C2,S5-8,B6-7,max_fps=9\no!", "", "R2,C2,S5-8,B6-7", 0, ""),
+        ("x = 1 y = 1 rule = MAPARYXfw== color = red\no!", "", "MAPARYXfw==", 0, ""),
+        ("#Life 1.05\n#R 23/36 HighLife\n*", "", "23/36", 0, "HighLife"),
+        ("#r 23/36\tHigh Life\no!", "", "23/36", 0, "High Life"),
+        ("[M2] (golly 2.0)\n#R B36/S23 HighLife", "", "B36/S23", 0, "HighLife"),
+        // ndca itself writes any text as a rule.
+        ("x = 1, y = 1, rule = Forest fire, p = 3\no!", "", "Forest fire, p = 3", 0, ""),
+        ("x = 1, y = 1, rule = Forest p=3\no!", "", "Forest p=3", 0, ""),
+        ("[M2] (ndca 0.1.0)\n#R Forest fire", "", "Forest fire", 0, ""),
+        ("#MCell 4.20\n#SPEED 5\n#D one\nfolded\n#D\n#d   art\n#L A", "", "B3/S23", 0, "one|folded||  art"),
+        ("#MCell 4.00\n#GAME Generations\n#RULE 345/2/4\n#BOARD 30x20\n#WRAP 1", "", "345/2/4:T30,20", 0, ""),
+        ("#MCell 4.00\n#GAME Rules table\n#GOLLY WireWorld\n#RULE 1,0\n#BOARD 9x8", "", "WireWorld:P9,8", 0, ""),
+        ("#MCell 4.00\n#GAME Rules table\n#RULE 1,0,0,0,0,0,1,0,0,0,0,0,0,0,0,1,1", "", "B3/S23", 0, ""),
+        ("#MCell 4.00\n#RULE 1,0,1,0,0,0,1,0,0,0,0,0,0,2,2,1,1,2,2,2,2,2,0,2,2,2,1,2,2,2,2,2", "", "LifeHistory", 0, ""),
+        ("#MCell 4.00\n#GAME Cyclic CA\n#RULE R1/T3/\n#RULE C3/NM", "", "R1/T3/C3/NM", 0, "Game: Cyclic CA"),
     ];
     for (text, name, rule, generation, comments) in cases {
         let pattern = parse(text);
@@ -165,6 +205,9 @@ fn each_format_gives_its_frame() {
         ("...\n.O.\n...\n\n", [0, 0, 0], [3, 3, 1], 2, false),
         ("!Position: 5,6\n...\n.O.\n...", [5, 6, 0], [3, 3, 1], 2, true),
         ("#Life 1.06\n-1 0\n1 2", [-1, 0, 0], [3, 3, 1], 2, true),
+        ("!\n1k1h@!\n2.O9.", [0, 0, 0], [12, 1, 1], 1, false),
+        ("#MCell 4.20\n#L $.A", [0, 0, 0], [2, 2, 1], 2, false),
+        ("#MCell 4.20\n#BOARD 10x10\n#L 3A$A", [-1, -1, 0], [3, 2, 1], 2, true),
         ("[M2]\n.**$\n4 0 0 0 1", [1, 1, 0], [2, 1, 1], 2, true),
     ];
     for (text, corner, [x, y, z], ndim, placed) in cases {

@@ -10,7 +10,7 @@ use crate::error::{Error, ErrorKind, error};
 use alloc::string::String;
 use ndca_formats::Pattern;
 
-/// The content of a pattern file: RLE, plaintext, Life 1.05, Life 1.06 or macrocell.
+/// The content of a pattern file: RLE, plaintext, dblife, Life 1.05, Life 1.06, MCell or macrocell.
 ///
 /// The content decides the format, never the name. A position has six coordinates, X to the right
 /// and Y downward first; those that the file does not use are zero.
@@ -114,9 +114,14 @@ impl PatternFile {
     }
 
     /// Sets the rule; an empty one removes it. Line ends become spaces, and text past 9,000 bytes is
-    /// dropped.
+    /// dropped. An [embedded rule](Self::embedded_rule) stays if only the suffix changes.
     pub fn set_rule(&mut self, rule: &str) {
         self.0.set_rule(rule);
+    }
+
+    /// The text of the Golly rule file that follows the cells, from its `@RULE` line on. Saving keeps it.
+    pub fn embedded_rule(&self) -> Option<&str> {
+        self.0.embedded_rule()
     }
 
     /// The pattern's name.
