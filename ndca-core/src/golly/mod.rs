@@ -29,7 +29,10 @@ pub struct Imported {
     pub shape: Vec<Offset>,
     /// It never fails, and the range of its one output lies in `0..states`.
     pub transition: Function,
-    /// RGBA by state. It is empty if the rule has no `@COLORS` section.
+    /// What Golly runs in its place, if empty space comes alive under it. Cells are stored inverted
+    /// for as long as that lasts, so empty space stays empty.
+    pub unbounded: Option<Function>,
+    /// RGBA by state. It is empty if the rule has no `@COLORS` section, and no suffix that has colours.
     pub colors: Vec<Option<[u8; 4]>>,
     /// What Golly calls the rule in the header of a pattern file.
     pub name: Option<String>,

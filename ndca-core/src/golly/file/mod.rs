@@ -43,6 +43,7 @@ pub fn from_file(text: &str) -> Result<Imported, Error> {
         states,
         shape: neighbourhood.shape(),
         transition,
+        unbounded: None,
         colors,
         name: name(&sections),
     })

@@ -1,42 +1,47 @@
-//! What all rule strings share: state 1 is alive, and a cell that dies ages through the rest.
+//! What most rule strings share: state 1 is alive, and a cell that dies ages through the rest.
 
-use crate::golly::{Imported, read_cells};
-use crate::ir::{Binary, Builder, Id, Offset};
+use crate::golly::read_cells;
+use crate::ir::{Binary, Builder, Function, Id, Offset};
 
 /// Up to this many states, the next age comes from one byte shuffle or a few gates.
 const MAX_TABULATED: usize = 16;
 
-/// A rule on `shape`, which is symmetric about the origin.
-///
-/// `lives` is given whether each cell of the shape is alive, and says whether the middle one is
+/// The cells of a shape.
+pub struct Cells {
+    pub states: Vec<Id>,
+    /// Whether each is in state 1.
+    pub alive: Vec<Id>,
+    /// Which of them is at the origin.
+    pub middle: usize,
+}
+
+/// The logic of a rule on `shape`, which holds the origin. `lives` says whether the middle cell is
 /// born or survives.
-pub fn rule(
-    name: String,
-    ndim: usize,
+pub fn transition(
     states: usize,
-    shape: Vec<Offset>,
-    lives: impl FnOnce(&mut Builder, &[Id]) -> Id,
-) -> Imported {
+    shape: &[Offset],
+    lives: impl FnOnce(&mut Builder, &Cells) -> Id,
+) -> Function {
     let mut builder = Builder::default();
-    let cells = read_cells(&mut builder, &shape, states);
+    let cells = read_cells(&mut builder, shape, states);
     let one = builder.constant(1);
     let is_alive = |&cell| builder.binary(Binary::Eq, cell, one);
-    let alive: Vec<Id> = cells.iter().map(is_alive).collect();
-    let lives = lives(&mut builder, &alive);
+    let cells = Cells {
+        alive: cells.iter().map(is_alive).collect(),
+        states: cells,
+        middle: shape
+            .iter()
+            .take_while(|&&at| at != Offset::default())
+            .count(),
+    };
+    let lives = lives(&mut builder, &cells);
 
-    let this = cells[cells.len() / 2];
+    let this = cells.states[cells.middle];
     let young = builder.binary_with(Binary::Lt, this, 2);
     let lives = builder.binary(Binary::And, lives, young);
     let older = older(&mut builder, this, states);
     let next = builder.select(lives, one, older);
-    Imported {
-        ndim,
-        states,
-        shape,
-        transition: builder.finish(vec![next]),
-        colors: Vec::new(),
-        name: Some(name),
-    }
+    builder.finish(vec![next])
 }
 
 /// The next state of a cell that is not born and does not survive.

@@ -1,9 +1,9 @@
 //! Reads Life-like and Generations rules: counts for birth and survival, with Hensel's letters.
 
 use super::hensel;
-use super::map::Map;
+use super::map::{Map, Named};
 use crate::golly::neighbourhood::Neighbourhood;
-use crate::golly::{Imported, quoted, state_count};
+use crate::golly::{quoted, state_count};
 use std::fmt;
 
 /// The neighbours with which a cell is born, or survives: for each count that is listed, its
@@ -17,8 +17,8 @@ pub fn resembles(rule: &str) -> bool {
         || after_mark.starts_with(|c: char| c.is_ascii_digit() || c == '/' || c == '_')
 }
 
-/// Imports a rule in lower case and without spaces.
-pub fn import(rule: &str) -> Result<Imported, String> {
+/// Reads a rule in lower case and without spaces.
+pub fn read(rule: &str) -> Result<Named, String> {
     let (rule, neighbourhood, suffix) = match (rule.strip_suffix('v'), rule.strip_suffix('h')) {
         (Some(rule), _) => (rule, Neighbourhood::VonNeumann, "V"),
         (_, Some(rule)) => (rule, Neighbourhood::Hexagonal, "H"),
@@ -49,7 +49,8 @@ pub fn import(rule: &str) -> Result<Imported, String> {
         Some(states) => format!("{survival}/{birth}/{states}{suffix}"),
         None => format!("B{birth}/S{survival}{suffix}"),
     };
-    Ok(tabulate(neighbourhood, [birth, survival]).import(states.unwrap_or(2), name))
+    let map = tabulate(neighbourhood, [birth, survival]);
+    Ok(Named { map, states, name })
 }
 
 /// The map of the conditions on a dead and on a live cell.
@@ -120,7 +121,13 @@ impl Condition {
 fn check_letters(count: usize, letters: &str, neighbourhood: Neighbourhood) -> Result<(), String> {
     let (valid, every) = (hensel::letters(count), hensel::letters(4));
     for letter in letters.chars() {
-        if !every.contains(letter) {
+        if neighbourhood == Neighbourhood::Hexagonal && "omp".contains(letter) {
+            return Err(
+                "this is an isotropic hexagonal rule, with `o`, `m` or `p` after a count, which \
+                 neither ndca nor Golly reads; give its `.rule` file to `@golly`"
+                    .into(),
+            );
+        } else if !every.contains(letter) {
             return Err(misplaced(letter));
         } else if neighbourhood != Neighbourhood::Moore {
             return Err(

@@ -1,6 +1,6 @@
 //! Rules given by their verdict on every arrangement of live cells, as a `MAP` string gives it.
 
-use super::ageing;
+use super::{ageing, by_generation};
 use crate::golly::neighbourhood::Neighbourhood;
 use crate::golly::{Imported, quoted, state_count};
 use crate::ir::{Builder, Id};
@@ -8,6 +8,7 @@ use crate::ir::{Builder, Id};
 const BASE64: &str = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
 
 /// Any rule of radius 1 that sees only which cells are alive.
+#[derive(Clone)]
 pub struct Map {
     pub neighbourhood: Neighbourhood,
     /// Whether the middle cell lives. The index has a bit for each cell of the shape, and the
@@ -15,8 +16,17 @@ pub struct Map {
     pub lives: Vec<bool>,
 }
 
-/// Imports what follows `MAP`.
-pub fn import(text: &str) -> Result<Imported, String> {
+/// A map as a rule string gives it.
+pub struct Named {
+    pub map: Map,
+    /// The number of states, if the string has that part.
+    pub states: Option<usize>,
+    /// The spelling that Golly writes.
+    pub name: String,
+}
+
+/// Reads what follows `MAP`, in a rule with or without a suffix such as `History`.
+pub fn read(text: &str, suffixed: bool) -> Result<Named, String> {
     // A slash is also a digit of base64, so only the length tells whether states follow.
     let (digits, states) = match text.rsplit_once('/') {
         Some((digits, states)) if unpadded(text).is_none() && unpadded(digits).is_some() => {
@@ -40,8 +50,8 @@ pub fn import(text: &str) -> Result<Imported, String> {
         lives.extend((0..6).rev().map(|bit| value >> bit & 1 == 1));
     }
     lives.truncate(2 << neighbourhood.neighbours());
-    // Without a number of states, Golly reads a hexagonal map mirrored: S, SE, W, C, E, NW, N.
-    if neighbourhood == Neighbourhood::Hexagonal && states.is_none() {
+    // Without states or a suffix, Golly reads a hexagonal map mirrored: S, SE, W, C, E, NW, N.
+    if neighbourhood == Neighbourhood::Hexagonal && states.is_none() && !suffixed {
         let mirrored = |cells: usize| (cells & 3) << 5 | cells & 0b001_1100 | cells >> 5;
         lives = (0..128).map(|cells| lives[mirrored(cells)]).collect();
     }
@@ -50,7 +60,8 @@ pub fn import(text: &str) -> Result<Imported, String> {
         neighbourhood,
         lives,
     };
-    Ok(map.import(states.unwrap_or(2), format!("MAP{digits}{suffix}")))
+    let name = format!("MAP{digits}{suffix}");
+    Ok(Named { map, states, name })
 }
 
 /// The digits without their padding, if they are as many as some neighbourhood needs.
@@ -64,14 +75,56 @@ fn unpadded(text: &str) -> Option<(&str, Neighbourhood)> {
     }
 }
 
+impl Named {
+    pub fn import(self) -> Imported {
+        let (ndim, shape) = (
+            self.map.neighbourhood.ndim(),
+            self.map.neighbourhood.shape(),
+        );
+        let states = self.states.unwrap_or(2);
+        let transition = |phases: &[Map]| {
+            ageing::transition(states, &shape, |builder, cells| {
+                by_generation(builder, phases, |builder, map| {
+                    map.verdict(builder, &cells.alive)
+                })
+            })
+        };
+        let inverted = self.map.inverted().filter(|_| states == 2 && ndim == 2);
+        Imported {
+            ndim,
+            states,
+            unbounded: inverted.as_deref().map(transition),
+            transition: transition(&[self.map]),
+            shape,
+            colors: Vec::new(),
+            name: Some(self.name),
+        }
+    }
+}
+
 impl Map {
-    pub fn import(&self, states: usize, name: String) -> Imported {
-        let (ndim, shape) = (self.neighbourhood.ndim(), self.neighbourhood.shape());
-        ageing::rule(name, ndim, states, shape, |builder, alive| {
-            match self.by_count() {
-                Some(verdicts) => count(builder, alive, &verdicts),
-                None => self.look_up(builder, alive),
+    /// Whether the middle cell lives, given whether each cell of the shape is alive.
+    pub fn verdict(&self, builder: &mut Builder, alive: &[Id]) -> Id {
+        match self.by_count() {
+            Some(verdicts) => count(builder, alive, &verdicts),
+            None => self.look_up(builder, alive),
+        }
+    }
+
+    /// If empty space comes alive, the rule on cells that are stored inverted while it is: one map if
+    /// it stays alive, and else one for even and one for odd generations.
+    pub fn inverted(&self) -> Option<Vec<Self>> {
+        let last = self.lives.len() - 1;
+        let map = |before: bool, after: bool| {
+            let lives = |cells| self.lives[if before { last - cells } else { cells }] != after;
+            Self {
+                neighbourhood: self.neighbourhood,
+                lives: (0..=last).map(lives).collect(),
             }
+        };
+        self.lives[0].then(|| match self.lives[last] {
+            true => vec![map(true, true)],
+            false => vec![map(false, true), map(true, false)],
         })
     }
 
