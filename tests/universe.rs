@@ -120,7 +120,7 @@ fn the_memory_limit_keeps_the_last_generation() {
 
 #[test]
 fn empty_space_must_stay_empty() {
-    ndca! { struct Flash; @rule "B0/S8" }
+    ndca! { struct Flash; @rule "8/0/3" }
     ndca! { struct Rain; @param wet = 0 in 0..1 @transition { if wet { become #1 } } }
     ndca! { struct Sparks; @transition { if chance(1, 1_000_000) { become #1 } } }
     assert!(

@@ -26,6 +26,7 @@ impl Header {
 }
 
 /// One checked cellular automaton.
+#[derive(Clone)]
 pub struct Automaton {
     pub ndim: usize,
     pub states: usize,
@@ -34,6 +35,8 @@ pub struct Automaton {
     pub block: bool,
     /// One output, or one for each position of the block. Each lies in `0..states`.
     pub transition: Function,
+    /// What a `Universe` runs instead, if that differs. It reads the same shape.
+    pub unbounded: Option<Function>,
     pub exports: Vec<Export>,
     pub withheld: Vec<Withheld>,
     /// The Rust name and the state of each tag that names exactly one.
@@ -47,7 +50,7 @@ pub struct Automaton {
 }
 
 /// The directives that describe a rule without changing what it does.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Metadata {
     pub name: Option<String>,
     pub author: Option<String>,
@@ -63,6 +66,7 @@ pub struct Metadata {
 }
 
 /// An `@param`.
+#[derive(Clone)]
 pub struct Param {
     pub name: String,
     /// The name of its Rust constant.
@@ -74,6 +78,7 @@ pub struct Param {
 
 /// A `@func` that Rust can call. Its parameters flatten, in order, into `Input::Argument`s, and
 /// its result into the outputs.
+#[derive(Clone)]
 pub struct Export {
     /// Valid as a Rust identifier, raw if need be, and distinct from the rule's other items.
     pub name: String,
@@ -83,6 +88,7 @@ pub struct Export {
 }
 
 /// A `@func` whose types Rust could use, but which only the rule can call.
+#[derive(Clone)]
 pub struct Withheld {
     /// As for an [`Export`].
     pub name: String,

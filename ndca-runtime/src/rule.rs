@@ -43,6 +43,9 @@ pub trait Rule: Sized + 'static {
 
     #[doc(hidden)]
     const __PROGRAM: &'static Program;
+    /// What a `Universe` runs.
+    #[doc(hidden)]
+    const __UNBOUNDED: &'static Program = Self::__PROGRAM;
 }
 
 /// An array with one `T` for each axis.

@@ -79,6 +79,7 @@ pub fn items(header: &Header, automaton: &Automaton, module: &Module) -> TokenSt
         .max()
         .unwrap_or(0);
     let (shapes, explanation) = (types.shape_impls(), &module.explanation);
+    let unbounded = super::unbounded::item(header, automaton);
     quote! {
         #[automatically_derived]
         impl #root::Rule for #name {
@@ -94,6 +95,7 @@ pub fn items(header: &Header, automaton: &Automaton, module: &Module) -> TokenSt
             const PARAMS: &'static [#root::Param<Self>] = &[#(#root::__private::param(#numbers)),*];
             const KERNEL: &'static ::core::primitive::str = #explanation;
             const __PROGRAM: &'static #root::__private::Program = &__ndca::PROGRAM;
+            #unbounded
         }
 
         impl #name {

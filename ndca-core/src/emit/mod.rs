@@ -3,6 +3,7 @@
 mod interface;
 mod palette;
 mod program;
+mod unbounded;
 
 pub use program::module;
 
@@ -34,7 +35,7 @@ pub fn rule(header: &Header, automaton: &Automaton) -> TokenStream {
         .into_iter()
         .find(|kind| asks(kind.name()))
         .or(asks("reference").then_some(Kind::Scalar));
-    let program = module(
+    let program = unbounded::module(
         automaton,
         &syn::ext::IdentExt::unraw(name).to_string(),
         forced,

@@ -69,6 +69,7 @@ struct Parts {
     shape: Option<(Rc<VectorSet>, Span)>,
     /// The neighbourhood and transition of a rule from Golly.
     imported: Option<(Vec<Offset>, Function)>,
+    unbounded: Option<Function>,
 }
 
 /// Whether a rule cannot have both directives.
@@ -138,6 +139,7 @@ impl<'a> Evaluator<'a> {
             shape,
             block: self.grid.block,
             transition: transition.ok_or(Stop::Reported)?,
+            unbounded: parts.unbounded,
             exports: typed.exports,
             withheld: typed.withheld,
             tags,
@@ -244,6 +246,7 @@ impl<'a> Evaluator<'a> {
         let metadata = &mut parts.description.metadata;
         (metadata.golly, metadata.colors) = (rule.name, rule.colors);
         parts.imported = Some((rule.shape, rule.transition));
+        parts.unbounded = rule.unbounded;
         self.set_states(&vec![Vec::new(); rule.states], span)
     }
 

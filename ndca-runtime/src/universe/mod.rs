@@ -17,6 +17,8 @@ use space::Space;
 ///
 /// Memory and time follow the part that is alive and changing. Coordinates may be negative, and stay
 /// under 2⁵⁶ in size, or under 2³⁰ if the rule reads `pos`. Empty space must stay empty under the rule.
+/// A `@rule` of two states with `B0` is the exception: as in Golly, its cells are inverted whenever empty
+/// space would be alive.
 ///
 /// Two universes are equal when their cells, generations, seeds and parameters are.
 pub struct Universe<R> {
@@ -28,7 +30,7 @@ impl<R: Rule> Universe<R> {
     /// An empty universe. If empty space does not stay empty under the rule, each step says so.
     pub fn new() -> Self {
         Self {
-            space: Space::new(R::__PROGRAM),
+            space: Space::new(R::__UNBOUNDED),
             rule: PhantomData,
         }
     }
