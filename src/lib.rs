@@ -44,8 +44,8 @@
 #[cfg(feature = "gif")]
 pub use ndca_runtime::Gif;
 pub use ndca_runtime::{
-    Array, Boundary, CellSet, Error, ErrorKind, Failure, Grid, Param, PatternFile, Rule, Tag,
-    Universe, Vector, View,
+    Algorithm, Array, Boundary, CellSet, Error, ErrorKind, Failure, Grid, Param, PatternFile, Rule,
+    Tag, Universe, Vector, View,
 };
 
 /// Declares a struct, and makes it the [`Rule`] that the NDCA directives after it describe.

@@ -45,7 +45,7 @@ impl Pattern {
             ));
         }
         let text = match unpacked.unwrap_or(&name).rsplit_once('.') {
-            Some((_, "rle")) => self.to_readable_rle(),
+            Some((_, "rle")) => self.try_to_rle(),
             Some((_, "cells")) => self.to_plaintext(),
             Some((_, "mc")) => self.to_macrocell(),
             _ => Err(Error::unsupported(

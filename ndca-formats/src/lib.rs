@@ -35,7 +35,7 @@ mod topology;
 mod write;
 
 pub use builder::Builder;
-pub use cells::Run;
+pub use cells::{Forest, Quadtree, Run};
 pub use error::{Error, ErrorKind};
 #[cfg(feature = "std")]
 #[doc(hidden)]

@@ -16,7 +16,7 @@ pub const MAX_LEVEL: u8 = 63;
 /// The distinct nodes of a quadtree, and the runs in one row of a pattern that becomes one.
 pub const MAX_NODES: usize = 1 << 22;
 
-/// The runs that a quadtree expands to. Writing RLE cannot fail, so that text must fit in memory.
+/// The runs that a quadtree may be expanded to. Their RLE must fit in memory.
 pub const MAX_TREE_RUNS: u64 = 1 << 29;
 
 /// The bytes of a rule, and of the text on a written line. Golly cuts a longer line and reads the

@@ -4,7 +4,7 @@ use alloc::format;
 use alloc::string::String;
 use core::fmt;
 
-use crate::cells::Cells;
+use crate::cells::{Cells, Quadtree, check_expansion};
 use crate::limits::MAX_TEXT_LINE;
 use crate::metadata::Metadata;
 use crate::{Error, Run, Topology, limits, rule, topology};
@@ -103,6 +103,31 @@ impl Pattern {
         }
     }
 
+    /// A pattern of these squares, placed, and pasted by the corner of its box as RLE is.
+    pub fn framed(squares: Quadtree) -> Self {
+        Self {
+            framed: true,
+            ..Self::new(Cells::Tree(squares), None)
+        }
+    }
+
+    /// The cells as squares, if they are kept so: those of a macrocell file are.
+    pub fn squares(&self) -> Option<&Quadtree> {
+        match &self.cells {
+            Cells::Tree(squares) => Some(squares),
+            Cells::Runs(_) => None,
+        }
+    }
+
+    /// Checks that it is worth going through all the [`runs`](Self::runs).
+    ///
+    /// # Errors
+    ///
+    /// The pattern is kept as squares, and they hold more than 2²⁹ runs.
+    pub fn check_expansion(&self) -> Result<(), Error> {
+        self.squares().map_or(Ok(()), check_expansion)
+    }
+
     /// The number of cells whose state is not 0.
     pub fn population(&self) -> u64 {
         self.cells.summary().population
@@ -128,7 +153,7 @@ impl Pattern {
     }
 
     /// The live cells in the file's own coordinates, in flat order (X fastest), each run as long
-    /// as it can be. Runs are made on demand: a small macrocell file may have millions.
+    /// as it can be. Runs are made on demand: a small macrocell file may have any number.
     pub fn runs(&self) -> impl Iterator<Item = Run> {
         self.cells.runs()
     }

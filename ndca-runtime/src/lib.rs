@@ -31,7 +31,7 @@ pub use pattern::PatternFile;
 pub use picture::Gif;
 pub use picture::View;
 pub use rule::{Param, Rule};
-pub use universe::Universe;
+pub use universe::{Algorithm, Universe};
 pub use value::{Array, CellSet, Tag, Vector};
 
 /// What generated code names. Any release may change it.
@@ -59,5 +59,6 @@ pub mod internal {
     pub use crate::rule::param_index;
     pub use crate::step::{Engine, Plan, Wave, driver};
     pub use crate::storage::{Cells, Fold, portable};
+    pub use crate::universe::{Kind, hold, holder};
     pub use crate::world::World;
 }

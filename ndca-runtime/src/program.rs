@@ -119,6 +119,17 @@ impl Program {
         self.is_chancy() || self.block
     }
 
+    /// Whether a universe may run it in the hashed tree, where equal cells must have equal futures.
+    pub(crate) fn takes_tree(&self) -> bool {
+        !self.is_placed() && !self.is_timed()
+    }
+
+    /// Whether a universe may run it in patches. They have the leaves of the tree, but cannot find a failing
+    /// cell, and with more dimensions would step far more halo than cells.
+    pub(crate) fn takes_patches(&self) -> bool {
+        self.takes_tree() && self.sites.is_empty() && self.ndim <= 3
+    }
+
     /// The offsets that `cell` is given.
     pub fn offsets(&self) -> impl Iterator<Item = Point> {
         self.reads.chunks(self.ndim).map(offset)

@@ -36,10 +36,10 @@ struct Assembler {
 
 impl Quadtree {
     /// The tree of `runs`, which are planar, in flat order and within the limit on coordinates.
-    pub fn from_runs(runs: impl Iterator<Item = Run>) -> Result<Self, Error> {
+    pub(crate) fn from_runs(runs: impl Iterator<Item = Run>) -> Result<Self, Error> {
         let [left, top] = Self::corner(ROOT_LEVEL);
         let mut assembler = Assembler {
-            forest: Forest::new(),
+            forest: Forest::default(),
             pairs: vec![Pair::default(); usize::from(ROOT_LEVEL) + 1],
         };
         for run in runs {

@@ -68,7 +68,7 @@ pub fn check_expansion(tree: &Quadtree) -> Result<(), Error> {
         return Ok(());
     }
     Err(Error::limit(format!(
-        "the pattern is past the limit of 2^{} runs of equal cells for a macrocell file",
+        "the pattern would expand past the limit of 2^{} runs of equal cells; keep it as macrocell",
         MAX_TREE_RUNS.ilog2()
     )))
 }

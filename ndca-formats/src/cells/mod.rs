@@ -8,6 +8,7 @@ mod scan;
 
 use core::cmp::Ordering;
 
+pub use census::check_expansion;
 pub use quadtree::{Forest, Id, Node, Quadtree};
 pub use run_list::{Packer, RunList};
 

@@ -40,26 +40,27 @@ pub struct Quadtree {
 }
 
 impl Quadtree {
-    pub fn summary(&self) -> &Summary {
+    pub(crate) fn summary(&self) -> &Summary {
         &self.summary
     }
 
-    pub fn nodes(&self) -> &[Node] {
+    pub(crate) fn nodes(&self) -> &[Node] {
         &self.nodes
     }
 
+    /// The quarters of a square: north-west, north-east, south-west and south-east.
     pub fn children(&self, level: u8, id: Id) -> [Id; 4] {
         children(&self.nodes, level, id)
     }
 
-    /// The root's level and id.
+    /// The root's level and id. Its south-east child starts at (0, 1).
     pub fn root(&self) -> (u8, Id) {
         let id = self.nodes.len() - 1;
         (self.nodes[id].level.max(MIN_ROOT_LEVEL), id as Id)
     }
 
     /// The top left cell of a root. Its south-east child starts at (0, 1).
-    pub fn corner(level: u8) -> [i64; 2] {
+    pub(crate) fn corner(level: u8) -> [i64; 2] {
         let half = 1 << (level - 1);
         [-half, 1 - half]
     }
@@ -71,15 +72,18 @@ pub struct Forest {
     ids: BTreeMap<Node, Id>,
 }
 
-impl Forest {
-    pub fn new() -> Self {
+impl Default for Forest {
+    fn default() -> Self {
         Self {
             nodes: vec![Node::default()],
             ids: BTreeMap::new(),
         }
     }
+}
 
-    /// The square of `level` with these quarters.
+impl Forest {
+    /// The square of `level` with these quarters, unless there are too many squares. Those of level 1 have
+    /// states for quarters, and at every level 0 is empty.
     pub fn join(&mut self, level: u8, children: [Id; 4]) -> Result<Id, Error> {
         if level == 1 || children == [0; 4] {
             return Ok(Id::from_le_bytes(children.map(|state| state as u8)));
@@ -135,7 +139,7 @@ impl Forest {
             summary: Summary::default(),
         };
         tree.summary = census::summary(&tree);
-        census::check_expansion(&tree).map(|()| tree)
+        Ok(tree)
     }
 }
 

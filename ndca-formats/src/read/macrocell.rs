@@ -18,7 +18,7 @@ pub fn read(text: &str) -> Result<Pattern, Error> {
     let is_by = |program| header.is_some_and(|(_, line)| line.contains(program));
     let mut reader = Reader {
         metadata: Metadata::default(),
-        forest: Forest::new(),
+        forest: Forest::default(),
         squares: Vec::new(),
         is_ours: is_by("(ndca"),
     };

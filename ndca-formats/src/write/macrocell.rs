@@ -20,16 +20,7 @@ impl Pattern {
         self.require_planar("macrocell")?;
         let corner = self.readable_frame()?.corner;
 
-        let mut text = Text::default();
-        text.line(concat!("[M2] (ndca ", env!("CARGO_PKG_VERSION"), ")"))?;
-        text.field("#R ", self.rule())?;
-        if self.generation() != 0 {
-            text.line(&format!("#G {}", self.generation()))?;
-        }
-        text.field("#N ", self.name())?;
-        text.comments("#C ", self)?;
-        text.embedded_rule("#|", self)?;
-
+        self.check_embedded_rule()?;
         let tree = match &self.cells {
             Cells::Tree(tree) => tree,
             Cells::Runs(list) => &Quadtree::from_runs(list.iter().map(|mut run| {
@@ -39,14 +30,32 @@ impl Pattern {
                 run
             }))?,
         };
+        let mut text = Text::default();
+        self.write_macrocell(&mut text, tree)
+            .map(|()| text.finish())
+    }
+
+    /// Writes the pattern, whose cells are those of `tree`.
+    pub(super) fn write_macrocell<L: Lines>(
+        &self,
+        text: &mut L,
+        tree: &Quadtree,
+    ) -> Result<(), L::Error> {
+        text.line(concat!("[M2] (ndca ", env!("CARGO_PKG_VERSION"), ")"))?;
+        text.field("#R ", self.rule())?;
+        if self.generation() != 0 {
+            text.line(&format!("#G {}", self.generation()))?;
+        }
+        text.field("#N ", self.name())?;
+        text.comments("#C ", self)?;
+        text.embedded_rule("#|", self)?;
         let two_states = self.max_state() <= 1 && self.rule().is_none_or(runs_in_hashlife);
-        write_tree(&mut text, tree, two_states)?;
-        Ok(text.finish())
+        write_tree(text, tree, two_states)
     }
 }
 
 /// Writes a line for each square from the leaves up. Lines are numbered from 1.
-fn write_tree(text: &mut Text, tree: &Quadtree, two_states: bool) -> Result<(), Error> {
+fn write_tree<L: Lines>(text: &mut L, tree: &Quadtree, two_states: bool) -> Result<(), L::Error> {
     let mut count = 0;
     let mut write = |line: &str| {
         count += 1;

@@ -7,6 +7,7 @@ mod text;
 
 use alloc::format;
 
+use crate::limits::MAX_TEXT_LINE;
 use crate::pattern::Frame;
 use crate::{Error, Pattern};
 
@@ -28,6 +29,17 @@ impl Pattern {
         self.check()?;
         let frame = self.placed_frame();
         frame.check().map(|()| frame)
+    }
+
+    /// Refuses an embedded rule with a line that is too long to be a comment.
+    fn check_embedded_rule(&self) -> Result<(), Error> {
+        let mut lines = self.embedded_rule().unwrap_or_default().lines();
+        match lines.any(|line| line.len() > MAX_TEXT_LINE) {
+            true => Err(Error::limit(format!(
+                "a line of the embedded rule is past the limit of {MAX_TEXT_LINE} bytes; use RLE"
+            ))),
+            false => Ok(()),
+        }
     }
 
     fn require_planar(&self, format: &str) -> Result<(), Error> {

@@ -24,6 +24,7 @@ impl Pattern {
                 self.max_state()
             )));
         }
+        self.check_embedded_rule()?;
         let [x, y, ..] = self.readable_frame()?.corner;
         let [left, top, ..] = self.frame.corner;
         let [mut width, mut height, ..] = self.frame.size;

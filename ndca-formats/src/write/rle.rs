@@ -13,15 +13,24 @@ const SEPARATORS: [&[u8]; 5] = [b"$", b"/", b"%W", b"%U", b"%V"];
 
 impl Pattern {
     /// The pattern as RLE, with its frame, position, rule, name, comments, generation and embedded rule.
+    ///
+    /// One that is past the [limit on expansion](Self::check_expansion) is given as macrocell instead.
     pub fn to_rle(&self) -> String {
         let mut text = String::new();
-        let Ok(()) = self.write_rle(&mut text);
+        let Ok(()) = match self.squares().filter(|_| self.check_expansion().is_err()) {
+            Some(squares) => self.write_macrocell(&mut text, squares),
+            None => self.write_rle(&mut text),
+        };
         text
     }
 
-    /// The same text, unless a reader would refuse it or there is no memory for it.
-    #[cfg(feature = "std")]
-    pub(crate) fn to_readable_rle(&self) -> Result<String, crate::Error> {
+    /// The pattern as RLE, and as nothing else.
+    ///
+    /// # Errors
+    ///
+    /// It is past the limit on expansion, a reader would refuse the text, or there is no memory for it.
+    pub fn try_to_rle(&self) -> Result<String, crate::Error> {
+        self.check_expansion()?;
         self.readable_frame()?;
         let mut text = super::text::Text::default();
         self.write_rle(&mut text).map(|()| text.finish())
@@ -50,8 +59,7 @@ impl Pattern {
         }
         body.item(1, b"!")?;
         body.text.line(&body.line)?;
-        let mut embedded = self.embedded_rule().unwrap_or_default().lines();
-        embedded.try_for_each(|line| text.line(line))
+        text.embedded_rule("", self)
     }
 
     fn write_rle_head<L: Lines>(&self, text: &mut L) -> Result<(), L::Error> {

@@ -30,6 +30,12 @@ pub trait Lines {
             _ => self.field(start, Some(comment)),
         })
     }
+
+    /// Writes each line of the pattern's rule file after `start`, which makes it a comment to Golly.
+    fn embedded_rule(&mut self, start: &str, pattern: &Pattern) -> Result<(), Self::Error> {
+        let mut lines = pattern.embedded_rule().unwrap_or_default().lines();
+        lines.try_for_each(|line| self.line(&format!("{start}{line}")))
+    }
 }
 
 impl Lines for String {
@@ -49,20 +55,6 @@ impl Text {
     pub fn reserve(&mut self, len: u64) -> Result<(), Error> {
         let total = limits::bytes(len.saturating_add(self.0.len() as u64))?;
         (self.0.try_reserve(total - self.0.len())).map_err(|_| limits::out_of_memory(total))
-    }
-
-    /// Writes each line of the pattern's rule file after `start`, which makes it a comment to Golly.
-    pub fn embedded_rule(&mut self, start: &str, pattern: &Pattern) -> Result<(), Error> {
-        for line in pattern.embedded_rule().unwrap_or_default().lines() {
-            if line.len() > limits::MAX_TEXT_LINE {
-                return Err(Error::limit(format!(
-                    "a line of the embedded rule is past the limit of {} bytes; use RLE",
-                    limits::MAX_TEXT_LINE
-                )));
-            }
-            self.line(&format!("{start}{line}"))?;
-        }
-        Ok(())
     }
 
     pub fn is_empty(&self) -> bool {

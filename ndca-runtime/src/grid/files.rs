@@ -55,6 +55,7 @@ impl<R: Rule> Grid<R> {
         world.start_at(file.generation())?;
         let paste = Paste::moved(file, corner.map(|at| -at));
         paste.check(&world)?;
+        paste.check_expansion()?;
         let mut grid = Self::of(world)?;
         grid.engine.paste(&paste)?;
         Ok(grid)

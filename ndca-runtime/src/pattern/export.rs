@@ -6,7 +6,7 @@ use crate::kernel::Place;
 use crate::region::Point;
 use crate::world::World;
 use alloc::{format, string::String, vec::Vec};
-use ndca_formats::{Builder, Run};
+use ndca_formats::{Builder, Pattern, Quadtree, Run};
 
 /// A file with these live cells. That of a grid is as large as the grid.
 pub fn export(world: &World, cells: impl Iterator<Item = (Point, u8)>) -> PatternFile {
@@ -18,10 +18,20 @@ pub fn export(world: &World, cells: impl Iterator<Item = (Point, u8)>) -> Patter
             state,
         })
     });
-    let mut pattern = match world.edges {
+    let pattern = match world.edges {
         Some(edges) => builder.finish_unplaced(edges.size.map(|len| len as u64)),
         None => builder.finish_framed(),
     };
+    labelled(world, pattern)
+}
+
+/// A file with the cells of an unbounded plane.
+pub fn export_squares(world: &World, squares: Quadtree) -> PatternFile {
+    labelled(world, Pattern::framed(squares))
+}
+
+/// Gives a pattern the generation and the rule.
+fn labelled(world: &World, mut pattern: Pattern) -> PatternFile {
     pattern.set_generation(world.generation);
     if let Some(rule) = world
         .program

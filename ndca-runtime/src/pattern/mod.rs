@@ -3,7 +3,7 @@
 mod export;
 mod paste;
 
-pub(crate) use export::export;
+pub(crate) use export::{export, export_squares};
 pub use paste::Paste;
 
 use crate::error::{Error, ErrorKind, error};
@@ -62,9 +62,22 @@ impl PatternFile {
         self.0.save(path.as_ref()).map_err(convert)
     }
 
-    /// The pattern as RLE, which holds any pattern.
+    /// The pattern as RLE, which holds any number of states and dimensions.
+    ///
+    /// A macrocell pattern past the limit on expansion has no RLE that memory could hold. For that one it gives
+    /// the macrocell text, which [`parse`](Self::parse) reads just as well; [`try_to_rle`](Self::try_to_rle)
+    /// gives an error.
     pub fn to_rle(&self) -> String {
         self.0.to_rle()
+    }
+
+    /// The pattern as RLE, and as nothing else.
+    ///
+    /// # Errors
+    ///
+    /// If it is past the limit on expansion, or [`parse`](Self::parse) would refuse the text as past a limit.
+    pub fn try_to_rle(&self) -> Result<String, Error> {
+        self.0.try_to_rle().map_err(convert)
     }
 
     /// The pattern as plaintext.

@@ -1,10 +1,11 @@
 //! A pattern at a place in a space.
 
-use super::PatternFile;
+use super::{PatternFile, convert};
 use crate::error::{Error, ErrorKind, error};
 use crate::region::{Point, Region, point};
 use crate::world::World;
 use core::array::from_fn;
+use ndca_formats::Quadtree;
 
 /// The live cells of a file, moved.
 pub struct Paste<'a> {
@@ -57,6 +58,21 @@ impl<'a> Paste<'a> {
                 format_args!("the pattern does not fit: {cause}"),
             )
         })
+    }
+
+    /// Refuses a pattern with too many runs to go through.
+    pub(crate) fn check_expansion(&self) -> Result<(), Error> {
+        self.file.0.check_expansion().map_err(convert)
+    }
+
+    pub(crate) fn population(&self) -> u64 {
+        self.file.population()
+    }
+
+    /// The squares of a macrocell file that has live cells, and how far they are moved.
+    pub(crate) fn squares(&self) -> Option<(&'a Quadtree, [i64; 2])> {
+        let squares = self.file.0.squares().filter(|_| self.population() > 0)?;
+        Some((squares, [self.offset[0], self.offset[1]]))
     }
 
     /// Each run of equal cells along X, and its state.

@@ -56,7 +56,7 @@ impl<W: Write> Gif<W> {
         let (mut pixels, size) = (view.canvas(u16::MAX.into(), 1)?, view.size());
         view.render(&mut pixels, 0, |states, pixels| {
             pixels.copy_from_slice(states)
-        });
+        })?;
         // The encoder's buffer may double its way to 12 bits a pixel, and would abort without them.
         probe(pixels.len().saturating_mul(3))?;
         let [width, height] = size.map(|len| len as u16);

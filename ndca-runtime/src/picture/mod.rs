@@ -2,6 +2,7 @@
 
 #[cfg(feature = "gif")]
 mod animation;
+mod coarse;
 mod paint;
 #[cfg(feature = "png")]
 mod still;
@@ -10,6 +11,7 @@ mod view;
 
 #[cfg(feature = "gif")]
 pub use animation::Gif;
+pub(crate) use coarse::Coarse;
 pub(crate) use text::write_cells;
 pub(crate) use view::Store;
 pub use view::View;

@@ -1,8 +1,9 @@
 //! [`View`]: a flat window on a grid or a universe, and drawing it.
 
+use super::coarse::Coarse;
 use super::paint::Palette;
 use crate::error::{Error, ErrorKind, error};
-use crate::region::{AXES, Point, Region, point};
+use crate::region::{Point, Region, point};
 use crate::rule::Rule;
 use crate::storage::{Cells, interleaved};
 use core::{fmt, marker::PhantomData};
@@ -19,6 +20,11 @@ pub trait Store: Sync {
 
     /// The cells that there are to see.
     fn bounds(&self) -> Region;
+
+    /// Marks every live cell that a picture shows.
+    fn shrink(&self, coarse: &mut Coarse) {
+        coarse.scan(self, &self.bounds());
+    }
 
     /// How far apart along `axis` the rows are that are quickest to read together.
     fn strip(&self, _axis: usize) -> i64 {
@@ -61,11 +67,13 @@ pub struct View<'a, R> {
     window: Option<(Point, [usize; 2])>,
     axes: [usize; 2],
     pub(super) zoom: usize,
+    /// The side of the square of cells that is drawn as one.
+    scale: u64,
     rule: PhantomData<fn() -> R>,
 }
 
 /// The most cells that are unpacked at a time.
-const PIECE: usize = 2048;
+pub(super) const PIECE: usize = 2048;
 
 impl<'a, R: Rule> View<'a, R> {
     pub(crate) fn new(store: &'a dyn Store, limits: Region) -> Self {
@@ -75,6 +83,7 @@ impl<'a, R: Rule> View<'a, R> {
             window: None,
             axes: [0, 1],
             zoom: 1,
+            scale: 1,
             rule: PhantomData,
         }
     }
@@ -101,30 +110,44 @@ impl<'a, R: Rule> View<'a, R> {
         Self { zoom, ..self }
     }
 
+    /// Draws each square of cells this many wide as one cell, of the highest state in it. So no live cell is
+    /// lost from sight, and a huge pattern can be seen whole.
+    ///
+    /// The first square starts at the top left cell, and the last ones may be cut short.
+    pub fn zoom_out(self, cells: u64) -> Self {
+        Self {
+            scale: cells,
+            ..self
+        }
+    }
+
     /// The picture's width and height in pixels.
     pub fn size(&self) -> [usize; 2] {
-        self.frame().1.map(|cells| cells.saturating_mul(self.zoom))
+        (self.squares(self.frame().1)).map(|squares| squares.saturating_mul(self.zoom))
     }
 
     /// The top left cell, and the number of cells across and down.
-    fn frame(&self) -> (Point, [usize; 2]) {
-        self.window.unwrap_or_else(|| {
-            let whole = self.store.bounds();
-            let lengths: [usize; AXES] = whole.lengths();
-            (
-                whole.start,
-                self.axes
-                    .map(|axis| lengths.get(axis).copied().unwrap_or(0)),
-            )
-        })
+    fn frame(&self) -> (Point, [u64; 2]) {
+        if let Some((corner, size)) = self.window {
+            return (corner, size.map(|cells| cells as u64));
+        }
+        let whole = self.store.bounds();
+        let len = |axis: usize| whole.size().get(axis).map_or(0, |&len| len.max(0) as u64);
+        (whole.start, self.axes.map(len))
     }
 
-    /// Draws into `rgba`: four bytes a pixel, row after row from the top. It allocates nothing.
+    /// How many squares that many cells make.
+    fn squares(&self, cells: [u64; 2]) -> [usize; 2] {
+        cells.map(|cells| usize::try_from(cells.div_ceil(self.scale.max(1))).unwrap_or(usize::MAX))
+    }
+
+    /// Draws into `rgba`: four bytes a pixel, row after row from the top. It allocates nothing, unless
+    /// the view zooms out.
     ///
     /// # Errors
     ///
-    /// Unless the buffer is exactly as long as [`size`](Self::size) needs, the zoom is at least 1, and
-    /// the axes are two that the rule has.
+    /// Unless the buffer is exactly as long as [`size`](Self::size) needs, both zooms are at least 1,
+    /// and the axes are two that the rule has.
     pub fn draw(&self, rgba: &mut [u8]) -> Result<(), Error> {
         let [width, height] = self.checked_size()?;
         let needed = (width as u128 * height as u128).saturating_mul(4);
@@ -138,8 +161,7 @@ impl<'a, R: Rule> View<'a, R> {
         let palette = Palette::new(R::COLORS);
         self.render(rgba.as_chunks_mut().0, [0; 4], |states, pixels| {
             palette.paint(states, pixels)
-        });
-        Ok(())
+        })
     }
 
     pub(super) fn checked_size(&self) -> Result<[usize; 2], Error> {
@@ -151,7 +173,7 @@ impl<'a, R: Rule> View<'a, R> {
             );
             return Err(error(ErrorKind::Position, message));
         }
-        match self.zoom {
+        match self.scale.min(self.zoom as u64) {
             0 => Err(error(ErrorKind::Value, "a view's zoom is at least 1")),
             _ => Ok(self.size()),
         }
@@ -182,34 +204,54 @@ impl<'a, R: Rule> View<'a, R> {
         pixels: &mut [P],
         outside: P,
         paint: impl Fn(&[u8], &mut [P]),
-    ) {
+    ) -> Result<(), Error> {
         // The length of the other side is unchecked when one has none.
         if pixels.is_empty() {
-            return;
+            return Ok(());
         }
-        let ((corner, [columns, rows]), [across, down], zoom) =
-            (self.frame(), self.axes, self.zoom);
-        let (mut states, mut start, mut size) = ([0; PIECE], corner, [1; AXES]);
-        (size[across], size[down]) = (columns as i64, rows as i64);
-        let shown = Region::at(corner, size).intersect(&self.limits);
+        let ((corner, cells), [across, down], zoom) = (self.frame(), self.axes, self.zoom);
+        let ([columns, rows], mut framed) = (self.squares(cells), Region::cell(corner));
+        for (axis, len) in self.axes.into_iter().zip(cells) {
+            framed.end[axis] = corner[axis].saturating_add_unsigned(len);
+        }
+        let shown = framed.intersect(&self.limits);
+        // The squares across and down that have a cell which exists.
+        let [inside, inside_rows] = self.axes.map(|axis| {
+            let square = |at: i64| (at.abs_diff(corner[axis]) / self.scale) as usize;
+            match shown.is_empty() {
+                true => 0..0,
+                false => square(shown.start[axis])..square(shown.end[axis] - 1) + 1,
+            }
+        });
+        let coarse = (self.scale > 1)
+            .then(|| Coarse::new(shown, corner, self.axes, self.scale, [columns, rows]));
+        let mut coarse = coarse.transpose()?;
+        coarse
+            .iter_mut()
+            .for_each(|coarse| self.store.shrink(coarse));
+        let (mut states, mut start) = ([0; PIECE], corner);
         for row in interleaved(rows as i64, self.store.strip(down)) {
             let lines =
                 &mut pixels[row as usize * columns * zoom * zoom..][..columns * zoom * zoom];
             let (line, copies) = lines.split_at_mut(columns * zoom);
-            start[down] = corner[down].saturating_add(row);
-            let [left, right] = match !shown.is_empty()
-                && (shown.start[down]..shown.end[down]).contains(&start[down])
-            {
-                true => [shown.start[across], shown.end[across]]
-                    .map(|at| (at - corner[across]) as usize),
+            let [left, right] = match inside_rows.contains(&(row as usize)) {
+                true => [inside.start, inside.end],
                 false => [0; 2],
             };
             line[..left].fill(outside);
-            for (piece, pixels) in line[left..right].chunks_mut(PIECE).enumerate() {
-                start[across] = shown.start[across] + (piece * PIECE) as i64;
-                let states = &mut states[..pixels.len()];
-                self.store.read_line(&start, across, states);
-                paint(states, pixels);
+            if let Some(coarse) = &coarse {
+                paint(
+                    &coarse.states[row as usize * columns..][left..right],
+                    &mut line[left..right],
+                );
+            } else {
+                start[down] = corner[down].saturating_add(row);
+                for (piece, pixels) in line[left..right].chunks_mut(PIECE).enumerate() {
+                    start[across] = shown.start[across] + (piece * PIECE) as i64;
+                    let states = &mut states[..pixels.len()];
+                    self.store.read_line(&start, across, states);
+                    paint(states, pixels);
+                }
             }
             line[right..columns].fill(outside);
             if zoom > 1 {
@@ -223,6 +265,7 @@ impl<'a, R: Rule> View<'a, R> {
                     .for_each(|copy| copy.copy_from_slice(line));
             }
         }
+        Ok(())
     }
 }
 
@@ -242,6 +285,7 @@ impl<R: Rule> fmt::Debug for View<'_, R> {
             .field("cells", &cells);
         form.field("axes", &self.axes)
             .field("zoom", &self.zoom)
+            .field("zoom_out", &self.scale)
             .finish_non_exhaustive()
     }
 }

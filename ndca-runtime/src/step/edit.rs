@@ -89,6 +89,7 @@ impl Engine {
     /// Sets the live cells of a pattern.
     pub fn paste(&mut self, paste: &Paste<'_>) -> Result<(), Error> {
         paste.check(self.world())?;
+        paste.check_expansion()?;
         self.expect_crowd(&paste.bounds());
         self.edit(&paste.bounds(), |cells| {
             paste

@@ -1,11 +1,14 @@
 //! Reading and changing a universe's cells.
 
+use super::holder::Holder;
 use crate::error::{ErrorKind, error};
-use crate::pattern::{Paste, convert, export};
-use crate::picture::Store;
+use crate::pattern::{Paste, convert, export, export_squares};
 use crate::region::{AXES, Region, point, position};
-use crate::storage::Cells;
 use crate::{Error, PatternFile, Rule, Universe, View};
+use alloc::format;
+
+/// The most cells that a tree is expanded to for a file.
+const MOST_LISTED: u64 = 1 << 32;
 
 impl<R: Rule> Universe<R> {
     /// The state of a cell, unless the position is past the limit on coordinates.
@@ -15,39 +18,32 @@ impl<R: Rule> Universe<R> {
             .world
             .region()
             .holds(&point)
-            .then(|| self.space.tiles.get(&point))
+            .then(|| self.space.get(&point))
     }
 
     /// How many cells are not in state 0.
     pub fn population(&self) -> u64 {
-        self.space.tiles.cells().map(Cells::population).sum()
+        self.space.count(None)
     }
 
     /// How many cells are in `state`. For state 0, which has no end, it is `u64::MAX`.
     pub fn count(&self, state: u8) -> u64 {
-        if state == 0 {
-            u64::MAX
-        } else {
-            self.space
-                .tiles
-                .cells()
-                .map(|cells| cells.count(state))
-                .sum()
+        match state {
+            0 => u64::MAX,
+            _ => self.space.count(Some(state)),
         }
     }
 
     /// Each cell that is not in state 0, with its state, in no stated order.
     pub fn live_cells(&self) -> impl Iterator<Item = (R::Position, u8)> {
         self.space
-            .tiles
-            .live()
-            .flat_map(Cells::live_cells)
+            .live_cells()
             .map(|(point, state)| (position(&point), state))
     }
 
     /// The least corner and the size of the box around those cells, if there are any.
     pub fn bounds(&self) -> Option<(R::Position, R::Size)> {
-        let bounds = self.space.tiles.bounds();
+        let bounds = self.space.store().bounds();
         (!bounds.is_empty()).then(|| (position(&bounds.start), bounds.lengths()))
     }
 
@@ -66,14 +62,14 @@ impl<R: Rule> Universe<R> {
             .space
             .world
             .rect(corner.as_ref(), size.as_ref(), Some(cells.len()))?;
-        self.space.tiles.read(&region, cells);
+        self.space.store().read(&region, cells);
         Ok(())
     }
 
     /// A picture of the box around the live cells, or of its first layer if it has more than two
     /// dimensions. Give it a [`window`](View::window) to keep it still.
     pub fn view(&self) -> View<'_, R> {
-        View::new(&self.space.tiles, self.space.world.region())
+        View::new(self.space.store(), self.space.world.region())
     }
 
     /// Sets one cell.
@@ -91,7 +87,7 @@ impl<R: Rule> Universe<R> {
     ///
     /// # Errors
     ///
-    /// If the rule lacks the state, or the box is past the limit on coordinates or on memory.
+    /// If the rule lacks the state, or the box is past the limit on coordinates, memory or population.
     pub fn fill_rect(
         &mut self,
         corner: R::Position,
@@ -109,10 +105,7 @@ impl<R: Rule> Universe<R> {
 
     fn fill_region(&mut self, region: &Region, state: u8) -> Result<(), Error> {
         R::__PROGRAM.check_state(state)?;
-        self.space
-            .reserve(|| (state != 0).then_some(*region).into_iter())?;
-        self.space.edit(region, |cells| cells.fill(region, state));
-        Ok(())
+        self.space.fill(region, state)
     }
 
     /// Copies `cells`, in flat order, into a box of the universe.
@@ -131,9 +124,7 @@ impl<R: Rule> Universe<R> {
             .world
             .rect(corner.as_ref(), size.as_ref(), Some(cells.len()))?;
         R::__PROGRAM.check_states(cells)?;
-        self.space.reserve(|| [region].into_iter())?;
-        self.space.edit(&region, |tile| tile.write(&region, cells));
-        Ok(())
+        self.space.write(&region, cells)
     }
 
     /// A universe with a file's cells, at the file's own coordinates, and its generation. The rule that
@@ -153,35 +144,55 @@ impl<R: Rule> Universe<R> {
         let mut universe = Self::try_new()?;
         universe.space.world.start_at(file.generation())?;
         universe
-            .place(&Paste::moved(file, [0; AXES]))
+            .space
+            .paste(&Paste::moved(file, [0; AXES]))
             .map(|()| universe)
     }
 
-    /// As [`Grid::paste`](crate::Grid::paste).
+    /// As [`Grid::paste`](crate::Grid::paste). A macrocell file goes into the tree without being expanded,
+    /// if the rule has two dimensions and may run there.
     ///
     /// # Errors
     ///
-    /// If a cell has a state that the rule lacks, or the pattern is past the limit on coordinates or on
-    /// memory.
+    /// If a cell has a state that the rule lacks, or the pattern is past the limit on coordinates, memory,
+    /// population or expansion.
     pub fn paste(&mut self, file: &PatternFile, position: R::Position) -> Result<(), Error> {
-        self.place(&Paste::at(file, position.as_ref()))
-    }
-
-    fn place(&mut self, paste: &Paste<'_>) -> Result<(), Error> {
-        paste.check(&self.space.world)?;
-        self.space.reserve(|| paste.runs().map(|run| run.0))?;
-        paste
-            .runs()
-            .for_each(|(run, state)| self.space.edit(&run, |cells| cells.fill(&run, state)));
-        Ok(())
+        self.space.paste(&Paste::at(file, position.as_ref()))
     }
 
     /// A file with the live cells, their place and the generation. It names the rule if Golly has a name
-    /// for it.
+    /// for it. A tree of two dimensions is not expanded.
+    ///
+    /// # Panics
+    ///
+    /// Where [`try_to_pattern_file`](Self::try_to_pattern_file) gives an error.
     pub fn to_pattern_file(&self) -> PatternFile {
-        export(
-            &self.space.world,
-            self.space.tiles.live().flat_map(Cells::live_cells),
-        )
+        self.try_to_pattern_file()
+            .unwrap_or_else(|error| panic!("{error}"))
+    }
+
+    /// As [`to_pattern_file`](Self::to_pattern_file).
+    ///
+    /// # Errors
+    ///
+    /// If the tree has more than 2³² live cells, and no macrocell file can hold them: they are not in two
+    /// dimensions, or take too many nodes.
+    pub fn try_to_pattern_file(&self) -> Result<PatternFile, Error> {
+        let world = &self.space.world;
+        if let Holder::Tree(tree) = &self.space.holder {
+            let cause = match (world.program.ndim == 2).then(|| tree.to_quadtree()) {
+                Some(Ok(squares)) => return Ok(export_squares(world, squares)),
+                Some(Err(cause)) => format!("{cause}"),
+                None => "a macrocell file holds two dimensions".into(),
+            };
+            if tree.count(None) > MOST_LISTED {
+                let message = format_args!(
+                    "{cause}, and the population is past the limit of 2^{} cells for any other file",
+                    MOST_LISTED.ilog2()
+                );
+                return Err(error(ErrorKind::Limit, message));
+            }
+        }
+        Ok(export(world, self.space.live_cells()))
     }
 }

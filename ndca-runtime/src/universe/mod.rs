@@ -3,12 +3,23 @@
 mod batch;
 mod canvas;
 mod cells;
+mod choice;
+mod costs;
+mod edit;
+mod holder;
+mod leaf;
 mod outcome;
 mod pass;
+mod patches;
+mod pilot;
 mod space;
 mod tiles;
+mod tree;
+mod trial;
 
-use crate::step::driver;
+pub use choice::Algorithm;
+pub use holder::Kind;
+
 use crate::{Error, Param, Rule};
 use core::{fmt, marker::PhantomData};
 use space::Space;
@@ -19,6 +30,8 @@ use space::Space;
 /// under 2⁵⁶ in size, or under 2³⁰ if the rule reads `pos`. Empty space must stay empty under the rule.
 /// A `@rule` of two states with `B0` is the exception: as in Golly, its cells are inverted whenever empty
 /// space would be alive.
+///
+/// It runs a pattern in tiles or in a HashLife tree, whichever proves faster: see [`Algorithm`].
 ///
 /// Two universes are equal when their cells, generations, seeds and parameters are.
 pub struct Universe<R> {
@@ -45,15 +58,33 @@ impl<R: Rule> Universe<R> {
         universe.space.check_void().map(|()| universe)
     }
 
-    /// Sets the most bytes that its tiles may take, which is 4 GiB at first. A step or an edit that
-    /// needs more is an error, and leaves the last generation intact.
+    /// Sets the most bytes that its cells and the tree's cache may take, which is 4 GiB at first. A step or
+    /// an edit that needs more is an error, and leaves the last generation intact.
+    ///
+    /// The cache is cleared of what is not in use when it reaches this limit or 1 GiB. It grows past
+    /// 1 GiB only if half of it is in use.
     pub fn set_memory_limit(&mut self, bytes: u64) {
-        self.space.memory_limit = bytes;
+        self.space.set_memory_limit(bytes);
     }
 
     /// The bytes that count toward that limit now.
     pub fn memory_used(&self) -> u64 {
-        self.space.tiles.bytes()
+        self.space.bytes()
+    }
+
+    /// How it takes its steps, which is [`Algorithm::Auto`] at first.
+    pub fn algorithm(&self) -> Algorithm {
+        self.space.choice.algorithm
+    }
+
+    /// Forces tiles or the tree, or leaves the choice to the universe again. No cell changes.
+    ///
+    /// # Errors
+    ///
+    /// If the tree is asked for and the rule depends on place, time or chance, or if the cells would not fit
+    /// the memory limit in both their old form and the new. Nothing changes then.
+    pub fn set_algorithm(&mut self, algorithm: Algorithm) -> Result<(), Error> {
+        self.space.set_algorithm(algorithm)
     }
 
     /// The seed of the rule's `random` and `chance`.
@@ -71,7 +102,7 @@ impl<R: Rule> Universe<R> {
         self.space.world.params[param.index]
     }
 
-    /// Sets an `@param`.
+    /// Sets an `@param`. If that changes it, the tree forgets what it has computed.
     ///
     /// # Errors
     ///
@@ -99,13 +130,14 @@ impl<R: Rule> Universe<R> {
     /// # Errors
     ///
     /// If empty space does not stay empty, the rule fails for a cell, or the pattern outgrows the
-    /// memory limit or the coordinates. The universe then holds the last whole generation.
+    /// memory limit, the coordinates or a population of 2⁶⁴ − 2. The universe then holds the last whole generation.
     pub fn run(&mut self, steps: u64) -> Result<(), Error> {
         self.space.check_void()?;
-        driver::run(&mut self.space, steps)
+        self.space.run(steps)
     }
 
-    /// [`run`](Self::run) on the threads of the caller's rayon pool, with the same result.
+    /// [`run`](Self::run) on the threads of the caller's rayon pool, with the same result. Only large tiles
+    /// use more than one.
     ///
     /// # Errors
     ///
@@ -113,7 +145,7 @@ impl<R: Rule> Universe<R> {
     #[cfg(feature = "rayon")]
     pub fn par_run(&mut self, steps: u64) -> Result<(), Error> {
         self.space.check_void()?;
-        self.space.on_threads(|space| driver::run(space, steps))
+        self.space.on_threads(|space| space.run(steps))
     }
 
     /// As [`Grid::run_until_stable`](crate::Grid::run_until_stable).
@@ -125,8 +157,22 @@ impl<R: Rule> Universe<R> {
         if limit > 0 {
             self.space.check_void()?;
         }
-        driver::run_until_stable(&mut self.space, limit)
+        self.space.run_until_stable(limit)
     }
+}
+
+/// Which holder has a universe's cells.
+pub fn holder<R>(universe: &Universe<R>) -> Kind {
+    universe.space.kind()
+}
+
+/// Moves them to a holder, which the next pass may leave again.
+///
+/// # Errors
+///
+/// If it does not take the rule, or there is no room.
+pub fn hold<R>(universe: &mut Universe<R>, kind: Kind) -> Result<(), Error> {
+    universe.space.hold(kind)
 }
 
 impl<R: Rule> Default for Universe<R> {
@@ -146,8 +192,7 @@ impl<R> Clone for Universe<R> {
 
 impl<R> PartialEq for Universe<R> {
     fn eq(&self, other: &Self) -> bool {
-        self.space.world == other.space.world
-            && self.space.tiles.live().eq(other.space.tiles.live())
+        self.space.world == other.space.world && self.space.has_cells_of(&other.space)
     }
 }
 

@@ -2,6 +2,7 @@
 
 use super::batch::{self, Job, Trouble};
 use super::canvas::Course;
+use super::costs;
 use super::space::{Refusal, Space};
 use super::tiles::Tile;
 use crate::error::Error;
@@ -20,7 +21,7 @@ const SAMPLES: usize = 16;
 
 /// The deepest pass whose halos are worth computing. They are little beside jobs that are `large`, for which
 /// bit planes are slow to deal to lanes.
-fn deepest(program: &Program, large: bool) -> u64 {
+pub(super) fn deepest(program: &Program, large: bool) -> u64 {
     let halo = match program.ndim {
         1 => 48,
         2 if large && program.packing.lanes() > 1 => 28,
@@ -45,6 +46,8 @@ impl Passes for Space {
         let before = self.tiles.all.len();
         let refusal = match self.schedule(depth).map(|()| self.work(depth)) {
             Ok(Ok(())) => {
+                let jobs = self.jobs.iter().map(|job| job.region);
+                self.work = costs::pass(self.world.program, jobs, depth, self.threads);
                 self.commit(depth);
                 return Ok(());
             }

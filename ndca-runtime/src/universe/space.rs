@@ -12,6 +12,8 @@
 
 use super::batch::Job;
 use super::canvas::Canvas;
+use super::choice::Choice;
+use super::holder::Holder;
 use super::tiles::Tiles;
 use crate::error::{Error, ErrorKind, error};
 use crate::program::Program;
@@ -24,7 +26,11 @@ use alloc::{vec, vec::Vec};
 pub struct Space {
     pub world: World,
     pub tiles: Tiles,
-    pub memory_limit: u64,
+    pub(super) holder: Holder,
+    pub choice: Choice,
+    /// The cycles that the last pass without the tree took, roughly.
+    pub(super) work: f64,
+    pub(super) memory_limit: u64,
     pub(super) void_is_stable: bool,
     /// The start of each tile that has a `moved` box.
     pub(super) awake: Vec<Point>,
@@ -39,11 +45,12 @@ pub struct Space {
     pub(super) threads: usize,
 }
 
-/// Why there can be no more tiles. It takes no memory, so that some can be freed before it is worded.
+/// Why there can be no more cells. It takes no memory, so that some can be freed before it is worded.
 pub(super) enum Refusal {
     NoRoom(NoRoom),
     MemoryLimit,
     Coordinates,
+    Population,
 }
 
 impl From<NoRoom> for Refusal {
@@ -59,6 +66,9 @@ impl Space {
             void_is_stable: world.void_is_stable(),
             world,
             tiles: Tiles::new(program),
+            holder: Holder::Tiles,
+            choice: Choice::default(),
+            work: 0.0,
             memory_limit: 4 << 30,
             awake: Vec::new(),
             period: 1,
@@ -116,6 +126,12 @@ impl Space {
                     "the pattern has reached the limit of the universe, {extent} cells from the origin"
                 ),
             ),
+            Refusal::Population => error(
+                ErrorKind::Limit,
+                format_args!(
+                    "the population would pass its limit of 2^64 - 2 cells in generation {generation}"
+                ),
+            ),
         }
     }
 
@@ -124,6 +140,11 @@ impl Space {
             self.void_is_stable = self.world.void_is_stable();
             (self.tiles.all.iter_mut()).for_each(|tile| tile.moving = tile.live);
             self.forget_period();
+            match &mut self.holder {
+                Holder::Tiles => {}
+                Holder::Patches(patches) => patches.forget(),
+                Holder::Tree(tree) => tree.forget(),
+            }
         }
         Ok(())
     }
@@ -144,6 +165,13 @@ impl Space {
         &mut self,
         regions: impl Fn() -> I,
     ) -> Result<(), Error> {
+        (self.try_reserve(regions)).map_err(|refusal| self.refuse(refusal))
+    }
+
+    pub(super) fn try_reserve<I: Iterator<Item = Region>>(
+        &mut self,
+        regions: impl Fn() -> I,
+    ) -> Result<(), Refusal> {
         let (before, program) = (self.tiles.all.len(), self.world.program);
         // The limit is checked before any buffer is made, so a huge box is refused quickly.
         let reserved = [false, true].into_iter().try_for_each(|with_buffers| {
@@ -162,10 +190,7 @@ impl Space {
             }
             Ok(())
         });
-        reserved.map_err(|refusal| {
-            self.tiles.truncate(before);
-            self.refuse(refusal)
-        })
+        reserved.inspect_err(|_| self.tiles.truncate(before))
     }
 
     /// Changes cells within `region`, in each tile that has a buffer.

@@ -2,7 +2,7 @@
 
 use super::batch::Job;
 use crate::kernel::random::{AXIS_KEYS, mix};
-use crate::picture::Store;
+use crate::picture::{Coarse, Store};
 use crate::program::Program;
 use crate::region::{AXES, Point, Region, flat_order};
 use crate::storage::{Cells, Layout, NoRoom, Packing, reserve};
@@ -287,6 +287,14 @@ impl Store for Tiles {
         flat.fill(0);
         self.cells_in(region)
             .for_each(|cells| cells.read(region, flat));
+    }
+
+    fn shrink(&self, coarse: &mut Coarse) {
+        for tile in &self.all {
+            tile.now
+                .iter()
+                .for_each(|cells| coarse.scan(cells, &tile.live));
+        }
     }
 }
 

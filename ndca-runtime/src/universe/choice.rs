@@ -1,0 +1,106 @@
+//! Decides when a holder is worth a trial, and when it has lost one.
+//!
+//! Nothing tells beforehand whether a pattern will recur or stay sparse. So a holder is tried for a *stake*: a
+//! small share of what the run has cost without it and is likely to cost yet. It stays for as long as it has
+//! not lost that much. The next trial must have twice the stake, so all the lost ones together cost about as
+//! much as the last.
+//!
+//! A *rate* is the cycles for a generation, by the estimates in [`costs`](super::costs). No clock is read, so
+//! a run always makes the same choices.
+
+use super::holder::Kind;
+
+/// How a [`Universe`](crate::Universe) takes its steps. Every choice gives the same cells.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Algorithm {
+    /// Tiles or the tree, whichever is proving faster. This may change in the course of a run.
+    #[default]
+    Auto,
+    /// Computes every generation of the parts that are changing. It suits soups and other chaos.
+    Tiles,
+    /// HashLife: a tree that computes once whatever recurs, in space or in time. It suits long, regular runs
+    /// and huge patterns.
+    Tree,
+}
+
+/// The share of a run's cost that is staked.
+const SHARE: f64 = 1.0 / 24.0;
+
+/// A rate is trusted to last this many times as long as it has been watched,
+const TRUST: f64 = 8.0;
+/// and until it comes to this many cycles in any case. This much of a stake is never long to wait for.
+const ADVANCE: f64 = 4e7;
+
+/// What is known of the holders' costs.
+#[derive(Clone, Default)]
+pub struct Choice {
+    pub algorithm: Algorithm,
+    /// The rate without the tree: as last seen, or while the tree runs as last estimated.
+    pub rate: f64,
+    /// The generations that have been taken.
+    pub age: f64,
+    /// The tree against the other two, and patches against tiles.
+    pub tree: Wager,
+    pub patches: Wager,
+    /// The work of the holder on trial at which the rate of its rival is next estimated.
+    pub next_review: u64,
+    /// The rate without the tree for each leaf that is changing, once the tree has been reviewed.
+    pub leaf_rate: Option<f64>,
+    /// What it would cost to leave the tree, which may lose as much beyond its stake.
+    pub cushion: f64,
+    /// The generation in which the patches last could not go on.
+    pub patches_stopped: Option<u64>,
+}
+
+/// One holder's account against its rival.
+#[derive(Clone, Default)]
+pub struct Wager {
+    /// What the rival has cost.
+    paid: f64,
+    /// What this holder has cost beyond the rival's rate, in earlier trials and in this one.
+    lost: f64,
+    losing: f64,
+    /// The least stake for the next trial.
+    pub least: f64,
+}
+
+impl Choice {
+    /// The account of the tree or of the patches.
+    pub fn wager(&mut self, kind: Kind) -> &mut Wager {
+        match kind {
+            Kind::Tree => &mut self.tree,
+            _ => &mut self.patches,
+        }
+    }
+
+    /// What one of those may yet lose, with `left` generations to go.
+    pub fn stake(&self, kind: Kind, left: u64) -> f64 {
+        let wager = match kind {
+            Kind::Tree => &self.tree,
+            _ => &self.patches,
+        };
+        let likely = (left as f64 * self.rate).min(ADVANCE + TRUST * self.age * self.rate);
+        SHARE * (wager.paid + likely) - wager.lost - wager.losing
+    }
+}
+
+impl Wager {
+    /// Notes what the rival has cost.
+    pub fn pay(&mut self, cycles: f64) {
+        self.paid += cycles;
+    }
+
+    /// Notes a `loss`, or a gain if it is negative. Gains count up to `most`, so that a holder which has
+    /// won for long is not kept for long once the pattern turns against it.
+    pub fn lose(&mut self, loss: f64, most: f64) {
+        self.losing = (self.losing + loss).max(-most);
+    }
+
+    /// Ends a trial, which took `overhead` to move the cells.
+    pub fn close(&mut self, overhead: f64) {
+        let loss = (core::mem::take(&mut self.losing) + overhead).max(0.0);
+        self.lost += loss;
+        self.least = 2.0 * loss;
+    }
+}

@@ -1,0 +1,211 @@
+//! Which of three holders has a universe's cells: reading them there, and moving them to another.
+
+use super::leaf::{Shape, Sheet};
+use super::patches::Patches;
+use super::space::{Refusal, Space};
+use super::tiles::Tiles;
+use super::tree::Tree;
+use crate::error::Error;
+use crate::picture::Store;
+use crate::region::{Point, Region};
+use crate::storage::{Cells, reserve};
+use alloc::{boxed::Box, vec::Vec};
+
+/// Where the cells are. Unless they are in the tiles of the [`Space`], there are no tiles.
+#[derive(Clone)]
+pub enum Holder {
+    Tiles,
+    Patches(Box<Patches>),
+    Tree(Box<Tree>),
+}
+
+/// One of the holders.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    /// Large tiles, which take every rule and suit a crowd.
+    Tiles,
+    /// Single leaves, which suit a sparse pattern.
+    Patches,
+    /// The hashed tree, which suits whatever recurs.
+    Tree,
+}
+
+impl Holder {
+    /// The tree, for whoever knows that it has the cells.
+    pub fn tree(&mut self) -> &mut Tree {
+        match self {
+            Self::Tree(tree) => tree,
+            _ => unreachable!("the tree has the cells"),
+        }
+    }
+
+    /// The same for the patches.
+    pub fn patches(&mut self) -> &mut Patches {
+        match self {
+            Self::Patches(patches) => patches,
+            _ => unreachable!("the patches have the cells"),
+        }
+    }
+}
+
+impl Space {
+    pub fn kind(&self) -> Kind {
+        match self.holder {
+            Holder::Tiles => Kind::Tiles,
+            Holder::Patches(_) => Kind::Patches,
+            Holder::Tree(_) => Kind::Tree,
+        }
+    }
+
+    pub fn store(&self) -> &dyn Store {
+        match &self.holder {
+            Holder::Tiles => &self.tiles,
+            Holder::Patches(patches) => patches.sheet(),
+            Holder::Tree(tree) => &**tree,
+        }
+    }
+
+    /// The bytes that count toward the memory limit.
+    pub fn bytes(&self) -> u64 {
+        match &self.holder {
+            Holder::Tiles => self.tiles.bytes(),
+            Holder::Patches(patches) => patches.bytes(),
+            Holder::Tree(tree) => tree.bytes(),
+        }
+    }
+
+    pub fn set_memory_limit(&mut self, bytes: u64) {
+        self.memory_limit = bytes;
+        match &mut self.holder {
+            Holder::Tiles => {}
+            Holder::Patches(patches) => patches.set_limit(bytes),
+            Holder::Tree(tree) => tree.set_limit(bytes),
+        }
+    }
+
+    /// The state of any cell.
+    pub fn get(&self, cell: &Point) -> u8 {
+        match &self.holder {
+            Holder::Tiles => self.tiles.get(cell),
+            Holder::Patches(patches) => patches.sheet().get(cell),
+            Holder::Tree(tree) => tree.get(cell),
+        }
+    }
+
+    /// How many cells are in `state`, which is not 0; or without one, how many are live.
+    pub fn count(&self, state: Option<u8>) -> u64 {
+        let count =
+            |cells: &Cells| state.map_or_else(|| cells.population(), |state| cells.count(state));
+        match &self.holder {
+            Holder::Tiles => self.tiles.cells().map(count).sum(),
+            Holder::Patches(patches) => patches.sheet().count(state),
+            Holder::Tree(tree) => tree.count(state),
+        }
+    }
+
+    pub fn live_cells(&self) -> impl Iterator<Item = (Point, u8)> {
+        let (sheet, tree) = match &self.holder {
+            Holder::Tiles => (None, None),
+            Holder::Patches(patches) => (Some(patches.sheet()), None),
+            Holder::Tree(tree) => (None, Some(&**tree)),
+        };
+        (self.tiles.live().flat_map(Cells::live_cells))
+            .chain(sheet.into_iter().flat_map(Sheet::live_cells))
+            .chain(tree.into_iter().flat_map(Tree::live_cells))
+    }
+
+    /// Whether another space of the same rule has the same cells.
+    pub fn has_cells_of(&self, other: &Self) -> bool {
+        match (&self.holder, &other.holder) {
+            (Holder::Tiles, Holder::Tiles) => self.tiles.live().eq(other.tiles.live()),
+            (Holder::Tree(ours), Holder::Tree(theirs)) => ours == theirs,
+            _ => {
+                self.count(None) == other.count(None)
+                    && (self.live_cells()).all(|(cell, state)| other.get(&cell) == state)
+            }
+        }
+    }
+
+    /// What is left of the memory limit, beside the holder.
+    pub(super) fn spare_bytes(&self) -> u64 {
+        self.memory_limit.saturating_sub(self.bytes())
+    }
+
+    /// An empty sheet on the lattice of the tree, which may take those bytes.
+    pub(super) fn blank_sheet(&self) -> Result<Sheet, Refusal> {
+        let shape = Shape::of(self.world.program);
+        Sheet::new(shape, shape.origin(), self.spare_bytes())
+    }
+
+    /// Moves the cells to a holder that takes the rule, or changes nothing. Both holders and a sheet between
+    /// them must fit the memory limit together.
+    pub fn move_to(&mut self, kind: Kind) -> Result<(), Error> {
+        if kind == self.kind() {
+            return Ok(());
+        }
+        if let Holder::Tree(tree) = &mut self.holder
+            && tree.bytes() > self.memory_limit / 4
+        {
+            tree.forget();
+        }
+        let sheet = self.to_sheet().map_err(|refusal| self.refuse(refusal))?;
+        let spare = (self.spare_bytes()).saturating_sub(sheet.bytes_for(sheet.places.len() as u64));
+        let holder = match kind {
+            Kind::Tiles => self.fill_tiles(&sheet, spare).map(|()| Holder::Tiles),
+            Kind::Patches => Patches::new(&self.world, sheet).map(|it| Holder::Patches(it.into())),
+            Kind::Tree => Tree::new(self.world.program, spare).and_then(|mut tree| {
+                tree.write(&Region::EMPTY, &sheet)?;
+                Ok(Holder::Tree(tree.into()))
+            }),
+        };
+        self.holder = holder.map_err(|refusal| self.refuse(refusal))?;
+        if kind != Kind::Tiles {
+            self.tiles = Tiles::new(self.world.program);
+            (self.awake, self.jobs, self.period) = (Vec::new(), Vec::new(), 1);
+        }
+        self.set_memory_limit(self.memory_limit);
+        Ok(())
+    }
+
+    /// The cells, on the lattice of the tree.
+    fn to_sheet(&self) -> Result<Sheet, Refusal> {
+        let mut sheet = self.blank_sheet()?;
+        match &self.holder {
+            Holder::Tree(tree) => return tree.to_sheet(sheet.limit),
+            Holder::Patches(patches) => sheet.add_sheet(patches.sheet())?,
+            Holder::Tiles => {
+                let mut row = Vec::new();
+                for (tile, cells) in
+                    (self.tiles.all.iter()).filter_map(|tile| Some((tile, tile.now.as_ref()?)))
+                {
+                    let len = tile.live.len(0).max(0) as usize;
+                    reserve(&mut row, len)?;
+                    row.resize(len, 0);
+                    for start in tile.live.starts(1) {
+                        cells.read_row(&start, &mut row);
+                        sheet.add_row(&start, &row)?;
+                    }
+                }
+            }
+        }
+        Ok(sheet)
+    }
+
+    /// Makes tiles of at most `bytes`, where there are none, with the cells of a sheet.
+    fn fill_tiles(&mut self, sheet: &Sheet, bytes: u64) -> Result<(), Refusal> {
+        let (shape, mut boxes, mut flat) = (sheet.shape, Vec::new(), Vec::new());
+        reserve(&mut boxes, sheet.places.len())?;
+        reserve(&mut flat, shape.volume() as usize)?;
+        boxes.extend((sheet.leaves()).map(|(region, leaf)| shape.live_box(leaf, region.start)));
+        let limit = core::mem::replace(&mut self.memory_limit, bytes);
+        let reserved = self.try_reserve(|| boxes.iter().copied());
+        self.memory_limit = limit;
+        reserved?;
+        for ((region, leaf), live) in sheet.leaves().zip(&boxes) {
+            flat.resize(live.volume() as usize, 0);
+            shape.read(leaf, region.start, live, &mut flat);
+            self.edit(live, |cells| cells.write(live, &flat));
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,336 @@
+//! Holds a sparse pattern as *patches*: single leaves, of which only those near a change are stepped.
+//!
+//! There are two sheets, half a leaf apart on every axis. So each leaf of one is the centre of a block of the
+//! other, and is linked to that block's leaves. A pass computes one sheet from the other, and the next pass
+//! goes back.
+//!
+//! ```text
+//! ┌───────┬───────┬───────┐
+//! └───┬───┴───┬───┴───┬───┘
+//!     └───────┴───────┘
+//! ```
+//!
+//! > **Invariant.** Unless a pass is `fresh`, a leaf of the older sheet is what the newer sheet makes of it, or
+//! > else a leaf that it is linked to is listed as `changed` within reach of it.
+//!
+//! So a pass need only compute the leaves near those that differ from two passes ago. It writes only to the
+//! older sheet, and so leaves the cells as they were if it cannot be completed.
+
+use super::costs;
+use super::leaf::{Id, Press, Shape, Sheet, is_empty};
+use super::space::Refusal;
+use crate::region::{AXES, Point, Region};
+use crate::storage::{NoRoom, reserve};
+use crate::world::World;
+use alloc::vec::Vec;
+use core::array::from_fn;
+
+/// The most blocks that are stepped before their results are put in place.
+const BATCH: usize = 64;
+
+/// The leaves that may be added before empty ones are first cleared away.
+const SLACK: usize = 256;
+
+/// The most generations in a run that is cut into equal passes.
+const SHORT_RUN: u64 = 256;
+
+#[derive(Clone)]
+pub struct Patches {
+    /// The one on the lattice of the tree, and the one half a leaf further on.
+    layers: [Layer; 2],
+    /// Which of them has the cells.
+    newer: usize,
+    press: Press,
+    /// The generations in the last pass.
+    depth: u32,
+    /// How many more passes must compute every leaf.
+    fresh: u8,
+    was_fresh: bool,
+    /// Each leaf that the last pass changed, with a bit for each link that the change can reach.
+    changed: Vec<(Id, u64)>,
+    /// For each link in turn, a leaf with every bit set in the cells that can reach it in a pass.
+    reaches: Vec<u32>,
+    /// The leaves that the last pass computed.
+    due: Vec<Id>,
+    /// The number of leaves at which empty ones are next cleared away.
+    crowd: usize,
+    /// The cycles that it has taken besides those of the press, roughly.
+    work: u64,
+    /// Scratch: the leaves of some blocks, and their centres.
+    blocks: Vec<Id>,
+    centres: Vec<u32>,
+}
+
+#[derive(Clone)]
+struct Layer {
+    sheet: Sheet,
+    /// For each leaf, those of its block in the other sheet.
+    links: Vec<Id>,
+    is_due: Vec<bool>,
+}
+
+fn zeros<T: bytemuck::Zeroable>(len: usize) -> Result<Vec<T>, NoRoom> {
+    bytemuck::allocation::try_zeroed_vec(len).map_err(|()| NoRoom::for_items::<T>(len as u64))
+}
+
+impl Layer {
+    /// A sheet without links.
+    fn new(sheet: Sheet) -> Result<Self, NoRoom> {
+        Ok(Self {
+            links: zeros(sheet.places.len() * sheet.shape.fan())?,
+            is_due: zeros(sheet.places.len())?,
+            sheet,
+        })
+    }
+}
+
+/// The place of one leaf of the block whose centre is at `place` in the sheet `layer`.
+#[inline]
+fn linked(shape: &Shape, layer: usize, place: &Point, link: usize) -> Point {
+    from_fn(|axis| {
+        place[axis] + (link >> axis & 1) as i64 - i64::from(layer == 0 && axis < shape.ndim)
+    })
+}
+
+impl Patches {
+    /// Takes a sheet on the lattice of the tree, and its limit.
+    pub fn new(world: &World, sheet: Sheet) -> Result<Self, Refusal> {
+        let (shape, limit) = (sheet.shape, sheet.limit);
+        let origin = from_fn(|axis| sheet.origin[axis] + shape.sides()[axis] / 2);
+        let other = Sheet::new(shape, origin, limit)?;
+        let mut patches = Self {
+            crowd: 4 * sheet.places.len() + SLACK,
+            layers: [Layer::new(sheet)?, Layer::new(other)?],
+            newer: 0,
+            press: Press::new(world.program)?,
+            depth: 0,
+            fresh: 2,
+            was_fresh: true,
+            changed: Vec::new(),
+            reaches: zeros(shape.fan() * shape.words)?,
+            due: Vec::new(),
+            work: 0,
+            blocks: zeros(BATCH * shape.fan())?,
+            centres: zeros(BATCH * shape.words)?,
+        };
+        patches.set_limit(limit);
+        Ok(patches)
+    }
+
+    /// The cells.
+    pub fn sheet(&self) -> &Sheet {
+        &self.layers[self.newer].sheet
+    }
+
+    pub fn bytes(&self) -> u64 {
+        let leaves = self.layers.iter().map(|layer| layer.sheet.places.len());
+        self.sheet().bytes_for(leaves.sum::<usize>() as u64)
+    }
+
+    pub fn set_limit(&mut self, bytes: u64) {
+        (self.layers.iter_mut()).for_each(|layer| layer.sheet.limit = bytes / 2);
+    }
+
+    /// The cycles that it has taken so far, roughly.
+    pub fn work(&self) -> u64 {
+        self.work + self.press.work
+    }
+
+    /// Stops relying on what earlier passes found.
+    pub fn forget(&mut self) {
+        self.fresh = 2;
+    }
+
+    /// Whether the last pass computed every leaf.
+    pub fn was_fresh(&self) -> bool {
+        self.was_fresh
+    }
+
+    /// A number of generations after which every cell is known to be as it is now.
+    pub fn period(&self) -> Option<u64> {
+        (self.fresh == 0 && self.changed.is_empty()).then_some(2 * u64::from(self.depth))
+    }
+
+    /// The cells of each leaf that the last pass changed.
+    pub fn changes(&self) -> impl Iterator<Item = Region> {
+        let sheet = self.sheet();
+        (self.changed.iter()).map(|&(id, _)| sheet.region(&sheet.places[id as usize]))
+    }
+
+    /// Takes from one to `most` generations of a rule that cannot fail, and gives their number.
+    pub fn pass(&mut self, world: &World, most: u64) -> Result<u32, Refusal> {
+        let depth = self.depth_for(most);
+        if depth != self.depth {
+            self.set_depth(world, depth);
+        }
+        let scheduled = self.tidy().and_then(|()| self.schedule(world));
+        for &id in &self.due {
+            self.layers[1 - self.newer].is_due[id as usize] = false;
+        }
+        scheduled.inspect_err(|_| self.forget())?;
+        match self.sheet().shape {
+            Shape {
+                ndim: 2, words: 8, ..
+            } => self.compute(world, 4, 8),
+            shape => self.compute(world, shape.fan(), shape.words),
+        }
+        self.was_fresh = self.fresh > 0;
+        (self.newer, self.fresh) = (1 - self.newer, self.fresh.saturating_sub(1));
+        Ok(depth)
+    }
+
+    /// A change of depth wakes every leaf, so a short run is cut into equal passes if it can be.
+    fn depth_for(&self, most: u64) -> u32 {
+        let span = self.sheet().shape.span;
+        let depths = (span.div_ceil(2)..=span).rev();
+        let kept = depths.clone().filter(|&depth| depth == self.depth);
+        let is_even = |&depth: &u32| most <= SHORT_RUN && most.is_multiple_of(depth.into());
+        (kept.chain(depths).find(is_even)).unwrap_or(most.min(span.into()) as u32)
+    }
+
+    fn set_depth(&mut self, world: &World, depth: u32) {
+        let shape = self.sheet().shape;
+        (self.depth, self.fresh) = (depth, 2);
+        self.reaches.fill(0);
+        let leaf = Region::at([0; AXES], shape.sides());
+        for (link, words) in self.reaches.chunks_mut(shape.words).enumerate() {
+            let corner = linked(&shape, 0, &[0; AXES], link);
+            let corner = from_fn(|axis| (2 * corner[axis] + 1) * leaf.len(axis) / 2);
+            let reach = leaf.shift(&corner).grow(&world.program.reach, depth);
+            shape.fill(words, &reach.intersect(&leaf), u8::MAX);
+        }
+    }
+
+    /// Lists the leaves of the older sheet that are due, and adds those that it lacks.
+    fn schedule(&mut self, world: &World) -> Result<(), Refusal> {
+        let (older, fan) = (1 - self.newer, self.sheet().shape.fan());
+        self.due.clear();
+        if self.fresh > 0 {
+            let [ours, theirs] = [self.newer, older].map(|layer| &self.layers[layer].sheet);
+            self.changed.clear();
+            reserve(&mut self.changed, ours.places.len())?;
+            (self.changed).extend(ours.live().map(|id| (id, u64::MAX >> (64 - fan))));
+            reserve(&mut self.due, theirs.places.len())?;
+            self.due.extend(theirs.live());
+            for &id in &self.due {
+                self.layers[older].is_due[id as usize] = true;
+            }
+        }
+        reserve(&mut self.due, self.changed.len() * fan)?;
+        for at in 0..self.changed.len() {
+            let (leaf, mut links) = self.changed[at];
+            while links != 0 {
+                let link = links.trailing_zeros() as usize;
+                links &= links - 1;
+                let id = match self.layers[self.newer].links[leaf as usize * fan + link] {
+                    0 => self.add(world, leaf, link)?,
+                    id => id,
+                };
+                if !core::mem::replace(&mut self.layers[older].is_due[id as usize], true) {
+                    self.due.push(id);
+                }
+            }
+        }
+        self.changed.clear();
+        Ok(reserve(&mut self.changed, self.due.len())?)
+    }
+
+    /// Adds the leaf that one of the newer sheet lacks at a `link`, and joins it to its own block.
+    fn add(&mut self, world: &World, leaf: Id, link: usize) -> Result<Id, Refusal> {
+        let [newer, older] =
+            (self.layers.get_disjoint_mut([self.newer, 1 - self.newer])).expect("two");
+        let (shape, fan) = (newer.sheet.shape, newer.sheet.shape.fan());
+        let place = linked(&shape, self.newer, &newer.sheet.places[leaf as usize], link);
+        let block = older.sheet.region(&place).grow(&shape.sides(), 1);
+        if !(0..shape.ndim)
+            .all(|axis| block.start[axis].abs().max(block.end[axis]) < world.coordinate_limit())
+        {
+            return Err(Refusal::Coordinates);
+        }
+        reserve(&mut older.links, fan)?;
+        reserve(&mut older.is_due, 1)?;
+        let id = older.sheet.add(place)?;
+        older.is_due.push(false);
+        for link in 0..fan {
+            let other = (newer.sheet).find(&linked(&shape, 1 - self.newer, &place, link));
+            older.links.push(other);
+            if other != 0 {
+                newer.links[other as usize * fan + fan - 1 - link] = id;
+            }
+        }
+        self.work += costs::NODE * (fan as u64 + 4);
+        Ok(id)
+    }
+
+    /// Computes the leaves that are due, and lists those that change.
+    #[inline(always)]
+    fn compute(&mut self, world: &World, fan: usize, words: usize) {
+        let [newer, older] =
+            (self.layers.get_disjoint_mut([self.newer, 1 - self.newer])).expect("two");
+        for batch in self.due.chunks(BATCH) {
+            let blocks = &mut self.blocks[..batch.len() * fan];
+            for (block, &id) in blocks.chunks_exact_mut(fan).zip(batch) {
+                block.copy_from_slice(&older.links[id as usize * fan..][..fan]);
+            }
+            let centres = &mut self.centres[..batch.len() * words];
+            let stepped =
+                (self.press).step(world, self.depth, (&newer.sheet.words, blocks), centres);
+            debug_assert!(stepped.is_ok());
+            for (new, &id) in centres.chunks_exact(words).zip(batch) {
+                let old = &mut older.sheet.words[id as usize * words..][..words];
+                let mut links = 0;
+                for link in 0..fan {
+                    let cells = (old.iter().zip(new)).zip(&self.reaches[link * words..][..words]);
+                    let differ =
+                        cells.fold(0, |any, ((old, new), reach)| any | (old ^ new) & reach);
+                    links |= u64::from(differ != 0) << link;
+                }
+                old.copy_from_slice(new);
+                if links != 0 {
+                    self.changed.push((id, links));
+                }
+            }
+        }
+        self.work += (costs::block(&newer.sheet.shape) + costs::PATCH) * self.due.len() as u64;
+    }
+
+    /// Clears away the leaves that are empty and have no live neighbour, once there may be many.
+    fn tidy(&mut self) -> Result<(), Refusal> {
+        self.due.clear();
+        let [first, second] = self.layers.each_ref().map(|layer| layer.sheet.places.len());
+        if first + second < self.crowd {
+            return Ok(());
+        }
+        let (mut numbers, fan) = (
+            [zeros::<Id>(first)?, zeros(second)?],
+            self.sheet().shape.fan(),
+        );
+        (self.changed.iter()).for_each(|&(id, _)| numbers[self.newer][id as usize] = 1);
+        for (side, numbers) in numbers.iter_mut().enumerate() {
+            let (layer, other, mut count) = (&self.layers[side], &self.layers[1 - side].sheet, 0);
+            for (id, number) in numbers.iter_mut().enumerate().skip(1) {
+                let mut links = layer.links[id * fan..][..fan].iter();
+                let is_kept = *number != 0
+                    || !is_empty(layer.sheet.leaf(id as Id))
+                    || links.any(|&id| !is_empty(other.leaf(id)));
+                count += Id::from(is_kept);
+                *number = if is_kept { count } else { 0 };
+            }
+        }
+        for (side, layer) in self.layers.iter_mut().enumerate() {
+            layer.sheet.renumber(&numbers[side]);
+            for (old, &new) in numbers[side].iter().enumerate().filter(|id| *id.1 != 0) {
+                for link in 0..fan {
+                    let other = layer.links[old * fan + link];
+                    layer.links[new as usize * fan + link] = numbers[1 - side][other as usize];
+                }
+            }
+            layer.links.truncate(layer.sheet.places.len() * fan);
+            layer.is_due.truncate(layer.sheet.places.len());
+        }
+        (self.changed.iter_mut()).for_each(|(id, _)| *id = numbers[self.newer][*id as usize]);
+        let kept = self.layers.iter().map(|layer| layer.sheet.places.len());
+        self.crowd = 2 * kept.sum::<usize>() + SLACK;
+        Ok(())
+    }
+}

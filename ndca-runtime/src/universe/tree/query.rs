@@ -1,0 +1,240 @@
+//! Reads a tree. Counts and bounds visit each distinct node once, and the rest only the nodes that they meet.
+
+use super::{Memo, Node, Placed, Tree, inset};
+use crate::picture::{Coarse, Store};
+use crate::region::{AXES, Point, Region};
+use crate::universe::leaf::{Id, Sheet};
+use crate::universe::space::Refusal;
+use alloc::{vec, vec::Vec};
+use core::array::from_fn;
+
+impl Tree {
+    /// The state of any cell.
+    pub fn get(&self, cell: &Point) -> u8 {
+        let (top, origin) = (self.centred(self.root), self.shape.origin());
+        if !self.region(&top).holds(cell) {
+            return 0;
+        }
+        let cell: Point = from_fn(|axis| cell[axis] - origin[axis]);
+        let place: Point =
+            from_fn(|axis| (cell[axis] >> self.shape.powers[axis]) - top.place[axis]);
+        let leaf = (0..top.node.level).rfold(top.node, |node, level| {
+            let bit = |axis: usize| (place[axis] >> level & 1) << axis;
+            self.child(node, (0..self.shape.ndim).map(bit).sum::<i64>() as usize)
+        });
+        self.shape.get(self.key(leaf), self.shape.number(&cell))
+    }
+
+    /// As [`Shape::count`](super::Shape::count).
+    pub fn count(&self, state: Option<u8>) -> u64 {
+        self.count_of(self.root, state)
+    }
+
+    /// The same for any node, saturating.
+    pub(super) fn count_of(&self, node: Node, state: Option<u8>) -> u64 {
+        self.sum(node, |leaf| self.shape.count(leaf, state))
+    }
+
+    /// How many leaves have a live cell.
+    pub fn live_leaves(&self) -> u64 {
+        self.sum(self.root, |_| 1)
+    }
+
+    /// The sum of `value` over those leaves of a node, saturating.
+    fn sum(&self, node: Node, value: impl Fn(&[u32]) -> u64) -> u64 {
+        let leaves = self.differences(node.level, [node.id, 0]).into_iter();
+        let values = leaves
+            .map(|([id, _], times)| value(self.levels[0].nodes.key(id)).saturating_mul(times));
+        values.fold(0, u64::saturating_add)
+    }
+
+    /// Each pair of unequal leaves that two nodes have in one place, and in how many places.
+    pub(super) fn differences(&self, level: usize, ids: [Id; 2]) -> Vec<([Id; 2], u64)> {
+        let mut pairs = Vec::from_iter((ids[0] != ids[1]).then_some((ids, 1_u64)));
+        for level in self.levels[1..=level].iter().rev() {
+            let children = pairs.iter().flat_map(|&(ids, times)| {
+                let [first, second] = ids.map(|id| level.nodes.key(id));
+                (first.iter().zip(second)).map(move |(&a, &b)| ([a, b], times))
+            });
+            pairs = children.filter(|([a, b], _)| a != b).collect();
+            pairs.sort_unstable_by_key(|&([a, b], _)| u64::from(a) << 32 | u64::from(b));
+            pairs.dedup_by(|next, kept| {
+                let is_same = next.0 == kept.0;
+                kept.1 = kept.1.saturating_add(if is_same { next.1 } else { 0 });
+                is_same
+            });
+        }
+        pairs
+    }
+
+    /// The box around the live cells of a node at the centre.
+    pub(super) fn bounds_of(&self, node: Node) -> Region {
+        if node.id == 0 {
+            return Region::EMPTY;
+        }
+        let mut bounds = Region::cell([0; AXES]);
+        for axis in 0..self.shape.ndim {
+            bounds.start[axis] = self.face(node, axis, 0).start[axis];
+            bounds.end[axis] = self.face(node, axis, 1).end[axis];
+        }
+        bounds
+    }
+
+    /// A box that is right along `axis` for the first layer of live leaves, or on `side` 1 for the last.
+    fn face(&self, node: Node, axis: usize, side: usize) -> Region {
+        let (mut ids, mut place) = (vec![node.id], self.centred(node).place);
+        for level in (1..=node.level).rev() {
+            let layer = |side: usize| {
+                let children = (ids.iter()).flat_map(|&id| (0..).zip(self.key(Node { level, id })));
+                let live = children.filter(|(number, id)| number >> axis & 1 == side && **id != 0);
+                (side, Vec::from_iter(live.map(|(_, &id): (usize, _)| id)))
+            };
+            let outer = Some(layer(side)).filter(|layer| !layer.1.is_empty());
+            let (side, children) = outer.unwrap_or_else(|| layer(1 - side));
+            place[axis] += (side as i64) << (level - 1);
+            ids = children;
+            ids.sort_unstable();
+            ids.dedup();
+        }
+        ids.into_iter().fold(Region::EMPTY, |all, id| {
+            let node = Node { level: 0, id };
+            let corner = self.region(&Placed { node, place }).start;
+            all.hull(&self.shape.live_box(self.key(node), corner))
+        })
+    }
+
+    /// Each leaf that has a live cell.
+    fn leaves(&self) -> impl Iterator<Item = Placed> {
+        let mut waiting = vec![self.centred(self.root)];
+        core::iter::from_fn(move || {
+            loop {
+                let placed = waiting.pop()?;
+                if placed.node.level == 0 {
+                    return Some(placed);
+                }
+                let numbers = (0..self.shape.fan()).rev();
+                let live = numbers.filter(|&number| self.key(placed.node)[number] != 0);
+                waiting.extend(live.map(|number| self.placed_child(&placed, number)));
+            }
+        })
+    }
+
+    pub fn live_cells(&self) -> impl Iterator<Item = (Point, u8)> {
+        (self.leaves())
+            .flat_map(|leaf| (self.shape).live_cells(self.key(leaf.node), self.region(&leaf).start))
+    }
+
+    /// Its cells, expanded, unless they would take more than `limit` bytes.
+    pub fn to_sheet(&self, limit: u64) -> Result<Sheet, Refusal> {
+        let mut sheet = Sheet::new(self.shape, self.shape.origin(), limit)?;
+        sheet.expect(self.live_leaves())?;
+        for leaf in self.leaves() {
+            let id = sheet.add(leaf.place)?;
+            sheet.leaf_mut(id).copy_from_slice(self.key(leaf.node));
+        }
+        Ok(sheet)
+    }
+
+    /// Calls `visit` with each node that has a live cell and meets `region`, and with its cells' region. It
+    /// goes into those for which that gives `true`.
+    fn search(
+        &self,
+        placed: &Placed,
+        region: &Region,
+        visit: &mut impl FnMut(&Placed, &Region) -> bool,
+    ) {
+        let whole = self.region(placed);
+        if whole.intersect(region).is_empty() || !visit(placed, &whole) || placed.node.level == 0 {
+            return;
+        }
+        for number in (0..self.shape.fan()).filter(|&number| self.key(placed.node)[number] != 0) {
+            self.search(&self.placed_child(placed, number), region, visit);
+        }
+    }
+
+    /// The highest state that a node has within `region`.
+    fn highest(
+        &self,
+        placed: &Placed,
+        region: &Region,
+        memo: &mut Memo<(Node, [Point; 2]), u8>,
+    ) -> u8 {
+        let (node, whole) = (placed.node, self.region(placed));
+        let part = whole.intersect(region);
+        if node.id == 0 || part.is_empty() {
+            return 0;
+        }
+        let key = (node, inset(&whole, &part));
+        if let Some(&state) = memo.get(&key) {
+            return state;
+        }
+        let state = if node.level == 0 {
+            let cells = self.shape.live_cells(self.key(node), whole.start);
+            (cells.filter(|cell| part.holds(&cell.0)).map(|cell| cell.1)).max()
+        } else {
+            let children = (0..self.shape.fan()).map(|number| self.placed_child(placed, number));
+            (children.map(|child| self.highest(&child, region, memo))).max()
+        };
+        *memo.entry(key).or_insert(state.unwrap_or(0))
+    }
+}
+
+impl Store for Tree {
+    fn bounds(&self) -> Region {
+        self.bounds_of(self.root)
+    }
+
+    fn read(&self, region: &Region, flat: &mut [u8]) {
+        flat.fill(0);
+        self.search(&self.centred(self.root), region, &mut |placed, whole| {
+            if placed.node.level == 0 {
+                (self.shape).read(self.key(placed.node), whole.start, region, flat);
+            }
+            true
+        });
+    }
+
+    fn shrink(&self, coarse: &mut Coarse) {
+        let (shown, memo) = (coarse.shown, &mut Memo::new());
+        self.search(&self.centred(self.root), &shown, &mut |placed, whole| {
+            if placed.node.level == 0 {
+                (self.shape.live_cells(self.key(placed.node), whole.start))
+                    .for_each(|(cell, state)| coarse.mark(&cell, state));
+            } else if let Some(pixels) = coarse.few_pixels(whole) {
+                let most = self.highest(placed, whole, memo);
+                for pixel in pixels {
+                    if coarse.state(&pixel.start) < most {
+                        coarse.mark(&pixel.start, self.highest(placed, &pixel, memo));
+                    }
+                }
+                return false;
+            }
+            true
+        });
+    }
+}
+
+/// Two trees of one rule are equal when their cells are.
+impl PartialEq for Tree {
+    fn eq(&self, other: &Self) -> bool {
+        if self.root.level != other.root.level {
+            return false;
+        }
+        let mut pairs = vec![[self.root.id, other.root.id]];
+        for level in (1..=self.root.level).rev() {
+            let children = pairs.iter().flat_map(|&[ours, theirs]| {
+                let ours = self.key(Node { level, id: ours }).iter();
+                (ours.zip(other.key(Node { level, id: theirs }))).map(|(&a, &b)| [a, b])
+            });
+            pairs = children.collect();
+            pairs.sort_unstable();
+            pairs.dedup();
+            // Two nodes of one tree differ, so they cannot both equal a third.
+            if pairs.windows(2).any(|pairs| pairs[0][0] == pairs[1][0]) {
+                return false;
+            }
+        }
+        let [ours, theirs] = [self, other].map(|tree| &tree.levels[0].nodes);
+        pairs.iter().all(|&[a, b]| ours.key(a) == theirs.key(b))
+    }
+}
