@@ -1,15 +1,16 @@
 //! Random rules, sizes, boundaries, edits and step counts, on every kernel and instruction set, and with
-//! any plan and threads. All must match a plain model of the unoptimised rule, down to which cell fails
+//! any plan, threads, holder and memory limit. All must match a plain model of the unoptimised rule, down to which cell fails
 //! first.
 
 mod model;
 #[path = "../plans/mod.rs"]
 mod plans;
 mod script;
+mod unbounded;
 
 use fastrand::Rng;
 use ndca::__private::internal::{InstructionSet, engine, position};
-use ndca::{Error, Grid, Rule, Universe};
+use ndca::{Error, Grid, Rule};
 use script::{Action, Expected, Script};
 
 ndca_rulegen::random_rules!(check);
@@ -25,12 +26,7 @@ fn check<Reference: Rule, Planes: Rule, Lanes: Rule, Scalar: Rule>(seed: u64, so
         }
         grid::<Scalar>(rng, &script, "", InstructionSet::best());
     }
-    if let Some(script) = Script::unbounded(rng, Reference::__PROGRAM)
-        .filter(|_| Universe::<Planes>::try_new().is_ok())
-    {
-        universe::<Planes>(rng, &script);
-        universe::<Lanes>(rng, &script);
-    }
+    unbounded::check::<Reference, Planes, Lanes, Scalar>(rng);
 }
 
 fn pool(rng: &mut Rng) -> rayon::ThreadPool {
@@ -73,38 +69,6 @@ fn grid<R: Rule>(rng: &mut Rng, script: &Script, set_name: &str, set: Instructio
             (grid.to_cells(), grid.generation(), outcome),
             expected,
             &context,
-        );
-    }
-}
-
-fn universe<R: Rule>(rng: &mut Rng, script: &Script) {
-    let (mut universe, pool) = (Universe::<R>::new(), pool(rng));
-    universe.set_seed(script.seed);
-    for (action, expected) in &script.steps {
-        let outcome = match action {
-            Action::UntilStable(limit) => universe.run_until_stable(*limit),
-            Action::Run(steps) => done(pool.install(|| universe.par_run(*steps))),
-            Action::Write(region, cells) => {
-                done(universe.write_rect(position(&region.start), region.lengths(), cells))
-            }
-            _ => unreachable!("only grids are given these"),
-        };
-        let mut cells = vec![0; expected.0.len()];
-        universe
-            .read_rect(
-                position(&script.region.start),
-                script.region.lengths(),
-                &mut cells,
-            )
-            .unwrap();
-        assert_eq!(
-            universe.population(),
-            cells.iter().filter(|&&state| state != 0).count() as u64
-        );
-        compare(
-            (cells, universe.generation(), outcome),
-            expected,
-            &format!("{universe:?} after {action:?} on {}", R::KERNEL),
         );
     }
 }

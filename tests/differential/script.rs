@@ -78,6 +78,16 @@ fn run(rng: &mut Rng, steps: u64) -> Action {
     }
 }
 
+/// A value of the first parameter, under which empty space stays as empty as it did.
+fn knob(rng: &mut Rng, program: &'static Program) -> i64 {
+    let mut world = World::new(program);
+    world.params[0] = rng.i64(-3..=9);
+    match world.next_state(&[0; 6], |_| 0) {
+        Ok(0) if !program.block => world.params[0],
+        _ => program.params[0].initial,
+    }
+}
+
 impl Script {
     /// A story for a grid.
     pub fn bounded(rng: &mut Rng, program: &'static Program) -> Self {
@@ -134,11 +144,17 @@ impl Script {
         };
         let steps = (2..40).rfind(|&steps| work(steps) < 2 * WORK)?;
         let first = rng.u64(1..steps.into());
+        let second = rng.u64(..=u64::from(steps) - first);
         let actions = vec![
             write(rng, program, &start, true),
             Action::Run(first),
             write(rng, program, &start, false),
-            run(rng, u64::from(steps) - first),
+            Action::Run(second),
+            match rng.bool() {
+                true => Action::Set(start.start, rng.usize(..program.states) as u8),
+                false => Action::Knob(knob(rng, program)),
+            },
+            run(rng, u64::from(steps) - first - second),
         ];
         Some(Self::play(
             rng,

@@ -54,7 +54,7 @@ pub struct Choice {
 }
 
 /// One holder's account against its rival.
-#[derive(Clone, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Wager {
     /// What the rival has cost.
     paid: f64,

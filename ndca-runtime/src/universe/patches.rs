@@ -17,19 +17,21 @@
 //! older sheet, and so leaves the cells as they were if it cannot be completed.
 
 use super::costs;
-use super::leaf::{Id, Press, Shape, Sheet, is_empty};
+use super::leaf::{Id, Press, Shape, Sheet, is_empty, stretch};
 use super::space::Refusal;
+use crate::kernel::{Isa, Task};
 use crate::region::{AXES, Point, Region};
 use crate::storage::{NoRoom, reserve};
 use crate::world::World;
 use alloc::vec::Vec;
 use core::array::from_fn;
+use core::hint::select_unpredictable;
 
 /// The most blocks that are stepped before their results are put in place.
 const BATCH: usize = 64;
 
 /// The leaves that may be added before empty ones are first cleared away.
-const SLACK: usize = 256;
+const SLACK: usize = 512;
 
 /// The most generations in a run that is cut into equal passes.
 const SHORT_RUN: u64 = 256;
@@ -50,8 +52,9 @@ pub struct Patches {
     changed: Vec<(Id, u64)>,
     /// For each link in turn, a leaf with every bit set in the cells that can reach it in a pass.
     reaches: Vec<u32>,
-    /// The leaves that the last pass computed.
+    /// The leaves that a pass is to compute are the first `count` of these.
     due: Vec<Id>,
+    count: usize,
     /// The number of leaves at which empty ones are next cleared away.
     crowd: usize,
     /// The cycles that it has taken besides those of the press, roughly.
@@ -109,6 +112,7 @@ impl Patches {
             changed: Vec::new(),
             reaches: zeros(shape.fan() * shape.words)?,
             due: Vec::new(),
+            count: 0,
             work: 0,
             blocks: zeros(BATCH * shape.fan())?,
             centres: zeros(BATCH * shape.words)?,
@@ -163,17 +167,13 @@ impl Patches {
         if depth != self.depth {
             self.set_depth(world, depth);
         }
+        self.count = 0;
         let scheduled = self.tidy().and_then(|()| self.schedule(world));
-        for &id in &self.due {
+        for &id in &self.due[..self.count] {
             self.layers[1 - self.newer].is_due[id as usize] = false;
         }
         scheduled.inspect_err(|_| self.forget())?;
-        match self.sheet().shape {
-            Shape {
-                ndim: 2, words: 8, ..
-            } => self.compute(world, 4, 8),
-            shape => self.compute(world, shape.fan(), shape.words),
-        }
+        world.isa.run(Compute(self, world));
         self.was_fresh = self.fresh > 0;
         (self.newer, self.fresh) = (1 - self.newer, self.fresh.saturating_sub(1));
         Ok(depth)
@@ -181,7 +181,8 @@ impl Patches {
 
     /// A change of depth wakes every leaf, so a short run is cut into equal passes if it can be.
     fn depth_for(&self, most: u64) -> u32 {
-        let span = self.sheet().shape.span;
+        // A deeper pass wakes so many more leaves that it gains nothing.
+        let span = self.sheet().shape.span.div_ceil(2);
         let depths = (span.div_ceil(2)..=span).rev();
         let kept = depths.clone().filter(|&depth| depth == self.depth);
         let is_even = |&depth: &u32| most <= SHORT_RUN && most.is_multiple_of(depth.into());
@@ -204,39 +205,65 @@ impl Patches {
     /// Lists the leaves of the older sheet that are due, and adds those that it lacks.
     fn schedule(&mut self, world: &World) -> Result<(), Refusal> {
         let (older, fan) = (1 - self.newer, self.sheet().shape.fan());
-        self.due.clear();
         if self.fresh > 0 {
             let [ours, theirs] = [self.newer, older].map(|layer| &self.layers[layer].sheet);
             self.changed.clear();
             reserve(&mut self.changed, ours.places.len())?;
             (self.changed).extend(ours.live().map(|id| (id, u64::MAX >> (64 - fan))));
+            self.due.clear();
             reserve(&mut self.due, theirs.places.len())?;
             self.due.extend(theirs.live());
+            self.count = self.due.len();
             for &id in &self.due {
                 self.layers[older].is_due[id as usize] = true;
             }
         }
-        reserve(&mut self.due, self.changed.len() * fan)?;
-        for at in 0..self.changed.len() {
-            let (leaf, mut links) = self.changed[at];
-            while links != 0 {
-                let link = links.trailing_zeros() as usize;
-                links &= links - 1;
-                let id = match self.layers[self.newer].links[leaf as usize * fan + link] {
-                    0 => self.add(world, leaf, link)?,
-                    id => id,
-                };
-                if !core::mem::replace(&mut self.layers[older].is_due[id as usize], true) {
-                    self.due.push(id);
+        stretch(&mut self.due, self.count + self.changed.len() * fan + 1)?;
+        let mut next = 0;
+        loop {
+            next += match fan {
+                4 => self.wake(next, 4),
+                _ => self.wake(next, fan),
+            };
+            let Some(&(leaf, links)) = self.changed.get(next) else {
+                break;
+            };
+            for link in (0..fan).filter(|link| links >> link & 1 == 1) {
+                if self.layers[self.newer].links[leaf as usize * fan + link] == 0 {
+                    self.add(world, leaf, link)?;
                 }
             }
         }
         self.changed.clear();
-        Ok(reserve(&mut self.changed, self.due.len())?)
+        Ok(reserve(&mut self.changed, self.count)?)
+    }
+
+    /// Lists the leaves that the changes from `first` on can reach, until one of those is lacking. Gives the
+    /// number of changes that it has dealt with. No branch depends on which leaves they are.
+    #[inline(always)]
+    fn wake(&mut self, first: usize, fan: usize) -> usize {
+        let [newer, older] =
+            (self.layers.get_disjoint_mut([self.newer, 1 - self.newer])).expect("two");
+        let (changes, is_due) = (&self.changed[first..], &mut older.is_due[..]);
+        let (due, mut count) = (&mut self.due[..], self.count);
+        is_due[0] = true;
+        let lacking = changes.iter().position(|&(leaf, links)| {
+            let mut is_lacking = false;
+            for (link, &id) in newer.links[leaf as usize * fan..][..fan].iter().enumerate() {
+                let is_reached = links >> link & 1 == 1;
+                is_lacking |= is_reached & (id == 0);
+                let id = select_unpredictable(is_reached, id, 0);
+                due[count] = id;
+                count += usize::from(!core::mem::replace(&mut is_due[id as usize], true));
+            }
+            is_lacking
+        });
+        self.count = count;
+        lacking.unwrap_or(changes.len())
     }
 
     /// Adds the leaf that one of the newer sheet lacks at a `link`, and joins it to its own block.
-    fn add(&mut self, world: &World, leaf: Id, link: usize) -> Result<Id, Refusal> {
+    fn add(&mut self, world: &World, leaf: Id, link: usize) -> Result<(), Refusal> {
         let [newer, older] =
             (self.layers.get_disjoint_mut([self.newer, 1 - self.newer])).expect("two");
         let (shape, fan) = (newer.sheet.shape, newer.sheet.shape.fan());
@@ -251,15 +278,18 @@ impl Patches {
         reserve(&mut older.is_due, 1)?;
         let id = older.sheet.add(place)?;
         older.is_due.push(false);
-        for link in 0..fan {
-            let other = (newer.sheet).find(&linked(&shape, 1 - self.newer, &place, link));
+        for back in 0..fan {
+            let other = match back + link == fan - 1 {
+                true => leaf,
+                false => (newer.sheet).find(&linked(&shape, 1 - self.newer, &place, back)),
+            };
             older.links.push(other);
             if other != 0 {
-                newer.links[other as usize * fan + fan - 1 - link] = id;
+                newer.links[other as usize * fan + fan - 1 - back] = id;
             }
         }
         self.work += costs::NODE * (fan as u64 + 4);
-        Ok(id)
+        Ok(())
     }
 
     /// Computes the leaves that are due, and lists those that change.
@@ -267,7 +297,7 @@ impl Patches {
     fn compute(&mut self, world: &World, fan: usize, words: usize) {
         let [newer, older] =
             (self.layers.get_disjoint_mut([self.newer, 1 - self.newer])).expect("two");
-        for batch in self.due.chunks(BATCH) {
+        for batch in self.due[..self.count].chunks(BATCH) {
             let blocks = &mut self.blocks[..batch.len() * fan];
             for (block, &id) in blocks.chunks_exact_mut(fan).zip(batch) {
                 block.copy_from_slice(&older.links[id as usize * fan..][..fan]);
@@ -286,17 +316,16 @@ impl Patches {
                     links |= u64::from(differ != 0) << link;
                 }
                 old.copy_from_slice(new);
-                if links != 0 {
-                    self.changed.push((id, links));
-                }
+                self.changed.push((id, links));
+                self.changed
+                    .truncate(self.changed.len() - usize::from(links == 0));
             }
         }
-        self.work += (costs::block(&newer.sheet.shape) + costs::PATCH) * self.due.len() as u64;
+        self.work += (costs::block(&newer.sheet.shape) + costs::PATCH) * self.count as u64;
     }
 
     /// Clears away the leaves that are empty and have no live neighbour, once there may be many.
     fn tidy(&mut self) -> Result<(), Refusal> {
-        self.due.clear();
         let [first, second] = self.layers.each_ref().map(|layer| layer.sheet.places.len());
         if first + second < self.crowd {
             return Ok(());
@@ -332,5 +361,21 @@ impl Patches {
         let kept = self.layers.iter().map(|layer| layer.sheet.places.len());
         self.crowd = 2 * kept.sum::<usize>() + SLACK;
         Ok(())
+    }
+}
+
+/// Comparing leaves is quicker with the widest vectors, and the commonest sizes as constants.
+struct Compute<'a>(&'a mut Patches, &'a World);
+
+impl Task for Compute<'_> {
+    #[inline(always)]
+    fn run<S: Isa>(self, _: S) -> bool {
+        let (shape, Self(patches, world)) = (self.0.sheet().shape, self);
+        match (shape.fan(), shape.words) {
+            (4, 8) => patches.compute(world, 4, 8),
+            (4, 16) => patches.compute(world, 4, 16),
+            (fan, words) => patches.compute(world, fan, words),
+        }
+        true
     }
 }

@@ -15,13 +15,15 @@
 
 mod press;
 mod sheet;
+mod slots;
 
 pub use press::Press;
 pub use sheet::Sheet;
 
 use crate::program::Program;
 use crate::region::{AXES, Point, Region};
-use crate::storage::Packing;
+use crate::storage::{NoRoom, Packing, mask, reserve};
+use alloc::vec::Vec;
 use core::array::from_fn;
 
 /// The number of a leaf or of a node. Number 0 has no live cell.
@@ -225,7 +227,7 @@ impl Shape {
             let end = start + part.len(0) as usize;
             for group in start / 8..end.div_ceil(8) {
                 let bit = |number: usize| 8 * number.saturating_sub(8 * group).min(8);
-                let chosen = crate::storage::mask(bit(start)..bit(end));
+                let chosen = mask(bit(start)..bit(end));
                 self.set_group(leaf, group, LOW_BITS * u64::from(state), chosen);
             }
         }
@@ -276,4 +278,14 @@ fn gather(bytes: u64) -> u8 {
 #[inline(always)]
 pub fn is_empty(words: &[u32]) -> bool {
     words.iter().fold(0, |any, word| any | word) == 0
+}
+
+/// The first `len` words of some scratch, which grows if it has fewer.
+#[inline]
+pub fn stretch(words: &mut Vec<u32>, len: usize) -> Result<&mut [u32], NoRoom> {
+    if words.len() < len {
+        reserve(words, len - words.len())?;
+        words.resize(len, 0);
+    }
+    Ok(&mut words[..len])
 }

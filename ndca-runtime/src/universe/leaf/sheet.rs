@@ -1,11 +1,11 @@
 //! Leaves that are found by their place. Cells pass through a sheet on their way from one holder to another.
 
 use super::{Id, Shape, is_empty};
-use crate::kernel::random::mix;
 use crate::picture::{Coarse, Store};
 use crate::region::{AXES, Point, Region, difference};
 use crate::storage::{NoRoom, reserve};
 use crate::universe::space::Refusal;
+use crate::universe::tiles::hash;
 use alloc::vec::Vec;
 use core::array::from_fn;
 use hashbrown::HashTable;
@@ -21,13 +21,6 @@ pub struct Sheet {
     index: HashTable<Id>,
     /// The most bytes that it may take.
     pub limit: u64,
-}
-
-#[inline]
-fn hash(place: &Point) -> u64 {
-    mix(place.iter().fold(0, |sum: u64, &at| {
-        (sum.rotate_left(23) ^ at as u64).wrapping_mul(0x9E37_79B9_7F4A_7C15)
-    }))
 }
 
 impl Sheet {
@@ -69,7 +62,9 @@ impl Sheet {
     /// The leaf at a place, or 0.
     #[inline]
     pub fn find(&self, place: &Point) -> Id {
-        let is_there = |&id: &Id| Region::cell(self.places[id as usize]).holds(place);
+        let is_there = |&id: &Id| {
+            (0..self.shape.ndim).all(|axis| self.places[id as usize][axis] == place[axis])
+        };
         self.index.find(hash(place), is_there).map_or(0, |&id| id)
     }
 

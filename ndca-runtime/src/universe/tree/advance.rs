@@ -16,7 +16,7 @@ use super::table::UNKNOWN;
 use super::{Level, Tree};
 use crate::storage::{NoRoom, reserve};
 use crate::universe::costs;
-use crate::universe::leaf::Id;
+use crate::universe::leaf::{Id, stretch};
 use crate::universe::space::Refusal;
 use crate::world::World;
 use alloc::vec::Vec;
@@ -123,15 +123,6 @@ impl Level {
         (self.asked, self.batch) = (asked, batch);
         reserved
     }
-}
-
-/// Makes `words` this long, whatever it then holds.
-fn stretch(words: &mut Vec<u32>, len: usize) -> Result<&mut [u32], NoRoom> {
-    if words.len() < len {
-        reserve(words, len - words.len())?;
-        words.resize(len, 0);
-    }
-    Ok(&mut words[..len])
 }
 
 impl Tree {

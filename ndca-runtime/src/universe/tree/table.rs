@@ -14,7 +14,10 @@ pub const MOST: usize = 1 << 30;
 const SPREAD: usize = 2;
 
 /// A table of more slots than this is taken to be out of the nearer caches.
-const CACHED: usize = 1 << 14;
+const CACHED: usize = 1 << 16;
+
+/// The keys whose searches are prepared together.
+const AHEAD: usize = 64;
 
 /// Keys of one width, numbered in the order in which they came. The key of zeros is record 0, and so is its
 /// answer.
@@ -36,11 +39,13 @@ fn hash(key: &[u32]) -> u64 {
         let word = |at: usize| u64::from(words.get(at).copied().unwrap_or(0));
         word(at) | word(at + 1) << 32
     };
-    key.chunks(4).fold(0, |hash, words| {
-        let low = hash ^ pair(words, 0) ^ 0x243F_6A88_85A3_08D3;
-        let product = u128::from(low) * u128::from(pair(words, 2) ^ 0x9E37_79B9_7F4A_7C15);
-        product as u64 ^ (product >> 64) as u64
-    })
+    let mut hash = 0;
+    for at in 0..key.len().div_ceil(4) {
+        let low = hash ^ pair(key, 4 * at) ^ 0x243F_6A88_85A3_08D3;
+        let product = u128::from(low) * u128::from(pair(key, 4 * at + 2) ^ 0x9E37_79B9_7F4A_7C15);
+        hash = product as u64 ^ (product >> 64) as u64;
+    }
+    hash
 }
 
 /// The slot at which the search for a key starts, and the bits that go above its number.
@@ -48,17 +53,6 @@ fn hash(key: &[u32]) -> u64 {
 fn locate(key: &[u32], mask: u32) -> (u32, u32) {
     let hash = hash(key);
     ((hash >> 32) as u32 & mask, hash as u32 & !mask)
-}
-
-/// Runs `$work` with the commonest widths as constants, which unrolls its loops.
-macro_rules! with_width {
-    ($width:expr, |$name:ident| $work:expr) => {
-        match $width {
-            4 => (|$name: usize| $work)(4),
-            8 => (|$name: usize| $work)(8),
-            $name => $work,
-        }
-    };
 }
 
 impl Table {
@@ -134,26 +128,36 @@ impl Table {
 
     /// Enters every record in the slots, which are all free.
     fn index(&mut self) {
-        let (mask, stride) = (self.slots.len() as u32 - 1, self.stride);
-        with_width!(self.width, |width| {
-            for (record, id) in self.records.chunks_exact(stride).zip(0..).skip(1) {
-                let (mut at, tag) = locate(&record[..width], mask);
-                while self.slots[at as usize] != 0 {
-                    at = (at + 1) & mask;
-                }
-                self.slots[at as usize] = tag | id;
+        match self.width {
+            4 => self.index_as(4),
+            8 => self.index_as(8),
+            width => self.index_as(width),
+        }
+    }
+
+    #[inline(always)]
+    fn index_as(&mut self, width: usize) {
+        let mask = self.slots.len() as u32 - 1;
+        for (record, id) in self.records.chunks_exact(self.stride).zip(0..).skip(1) {
+            let (mut at, tag) = locate(&record[..width], mask);
+            while self.slots[at as usize] != 0 {
+                at = (at + 1) & mask;
             }
-        });
+            self.slots[at as usize] = tag | id;
+        }
     }
 
     /// The number of a key, for which there is room if it is new.
-    #[inline]
     pub fn intern(&mut self, key: &[u32]) -> Id {
+        self.intern_at(key, locate(key, self.slots.len() as u32 - 1))
+    }
+
+    #[inline(always)]
+    fn intern_at(&mut self, key: &[u32], (mut at, tag): (u32, u32)) -> Id {
         if is_empty(key) {
             return 0;
         }
         let mask = self.slots.len() as u32 - 1;
-        let (mut at, tag) = locate(key, mask);
         while let slot @ 1.. = self.slots[at as usize] {
             if slot & !mask == tag {
                 let record = &self.records[(slot & mask) as usize * self.stride..][..key.len()];
@@ -173,29 +177,42 @@ impl Table {
         self.len as Id - 1
     }
 
-    /// Appends the number of each of `keys` to `ids`.
+    /// Appends the number of each of `keys` to `ids`. The commonest widths are constants, to unroll the loops.
     pub fn intern_all(&mut self, keys: &[u32], ids: &mut Vec<Id>) {
-        with_width!(self.width, |width| {
-            if self.slots.len() > CACHED {
-                self.warm(keys, width);
-            }
-            for key in keys.chunks_exact(width) {
-                ids.push(self.intern(key));
-            }
-        });
+        match self.width {
+            4 => self.intern_all_as(4, keys, ids),
+            8 => self.intern_all_as(8, keys, ids),
+            width => self.intern_all_as(width, keys, ids),
+        }
     }
 
-    /// Reads what the search for each key is likely to read. No branch waits for these loads, so their
+    #[inline(always)]
+    fn intern_all_as(&mut self, width: usize, keys: &[u32], ids: &mut Vec<Id>) {
+        let (mask, mut places) = (self.slots.len() as u32 - 1, [(0, 0); AHEAD]);
+        for keys in keys.chunks(AHEAD * width) {
+            let places = &mut places[..keys.len() / width];
+            for (place, key) in places.iter_mut().zip(keys.chunks_exact(width)) {
+                *place = locate(key, mask);
+            }
+            if self.slots.len() > CACHED {
+                self.warm(places);
+            }
+            for (&place, key) in places.iter().zip(keys.chunks_exact(width)) {
+                ids.push(self.intern_at(key, place));
+            }
+        }
+    }
+
+    /// Reads what the searches from these places are likely to read. No branch waits for these loads, so their
     /// cache misses overlap.
     #[inline(always)]
-    fn warm(&self, keys: &[u32], width: usize) {
-        let mask = self.slots.len() as u32 - 1;
-        let read = keys.chunks_exact(width).fold(0, |read, key| {
-            let (at, tag) = locate(key, mask);
+    fn warm(&self, places: &[(u32, u32)]) {
+        let (mask, mut read) = (self.slots.len() as u32 - 1, 0);
+        for &(at, tag) in places {
             let slot = self.slots[at as usize];
             let id = core::hint::select_unpredictable(slot & !mask == tag, slot & mask, 0);
-            read ^ self.records[id as usize * self.stride]
-        });
+            read ^= self.records[id as usize * self.stride];
+        }
         core::hint::black_box(read);
     }
 
