@@ -396,13 +396,17 @@ fn memory_follows_the_cells_and_not_the_claimed_size() {
         assert_eq!(parse(&file.to_rle()), file);
     }
 
-    let nodes = (1..30).map(|n| format!("{} {n} {n} {n} {n}\n", n + 3));
+    let nodes = (1..20).map(|n| format!("{} {n} {n} {n} {n}\n", n + 3));
     let bomb = format!("[M2]\n*$\n{}", String::from_iter(nodes));
+    let bomb = parse(&bomb);
+    check_error(bomb.try_to_rle(), ErrorKind::Limit, "2^29 runs");
     check_error(
-        PatternFile::parse(bomb.as_bytes()),
+        Grid::<Life>::from_pattern_file(&bomb),
         ErrorKind::Limit,
-        "130 million",
+        "2^29 runs",
     );
+    let universe = Universe::<Life>::from_pattern_file(&bomb).unwrap();
+    assert_eq!(universe.population(), 1 << 38);
     let late = parse("#CXRLE Gen=18446744073709551615\no!");
     check_error(
         Grid::<Life>::from_pattern_file(&late),

@@ -70,15 +70,21 @@ fn a_population_past_u64_is_refused() {
 }
 
 #[test]
-fn a_tree_that_expands_past_a_limit_is_refused() {
+fn a_tree_that_expands_past_a_limit_is_only_written_as_a_tree() {
     let full = "********$".repeat(8);
-    for (leaf, root) in [("*$", 63), ("*$", 35), ("*$", 18), (&full, 63), (&full, 30)] {
-        let tree = tower(leaf, "n n n n", root);
-        check_limit(Pattern::parse(tree.as_bytes()), "2^29 runs");
-    }
     // A root of level 16 has 2^26 leaves.
-    let stripes = tower("*.*.*.*$*.*.*.*$*$", "n n n n", 16);
-    check_limit(Pattern::parse(stripes.as_bytes()), "2^29 runs");
+    let stripes = "*.*.*.*$*.*.*.*$*$";
+    for (leaf, root) in [("*$", 34), ("*$", 18), (&full, 30), (stripes, 16)] {
+        let tree = parse(&tower(leaf, "n n n n", root));
+        check_limit(tree.check_expansion(), "2^29 runs");
+        check_limit(tree.try_to_rle(), "2^29 runs");
+        assert_eq!(tree.to_rle(), tree.to_macrocell().unwrap());
+        assert_eq!(parse(&tree.to_rle()), tree);
+    }
+    for (leaf, root) in [("*$", 63), ("*$", 35), (&full, 63)] {
+        let tree = tower(leaf, "n n n n", root);
+        check_limit(Pattern::parse(tree.as_bytes()), "population");
+    }
 }
 
 #[test]
