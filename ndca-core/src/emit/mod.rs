@@ -5,7 +5,7 @@ mod palette;
 mod program;
 mod unbounded;
 
-pub use program::module;
+pub use unbounded::module;
 
 use crate::automaton::{Automaton, Header};
 use crate::kernel::Kind;
@@ -35,7 +35,7 @@ pub fn rule(header: &Header, automaton: &Automaton) -> TokenStream {
         .into_iter()
         .find(|kind| asks(kind.name()))
         .or(asks("reference").then_some(Kind::Scalar));
-    let program = unbounded::module(
+    let program = module(
         automaton,
         &syn::ext::IdentExt::unraw(name).to_string(),
         forced,

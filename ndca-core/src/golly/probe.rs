@@ -62,6 +62,15 @@ impl<'a> Probe<'a> {
         Self::new(&rule.transition, rule.states)
     }
 
+    /// Gives a value to an input other than a cell, which is 0 at first.
+    pub fn set(&mut self, input: Input, value: i64) {
+        for &id in &self.live {
+            if self.function.graph[id].op == Op::Input(input) {
+                self.interpreter.values[id.index()] = value;
+            }
+        }
+    }
+
     /// The next state, given the state at each X and Y. Every node must keep to its range.
     pub fn next(&mut self, mut cell: impl FnMut(i8, i8) -> u8) -> u8 {
         let graph = &self.function.graph;

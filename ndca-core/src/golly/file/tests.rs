@@ -45,6 +45,14 @@ fn imported(text: &str) -> String {
 }
 
 #[test]
+fn a_rule_may_follow_the_cells_of_a_pattern() {
+    let pattern = "#C n_states:9\nx = 3, y = 1, rule = Fuse\nB2A!\n";
+    assert_eq!(imported(&format!("{pattern}{TABLE}")), imported(TABLE));
+    let error = from_file(pattern).unwrap_err();
+    assert!(error.message.contains("holds no rule"), "{error}");
+}
+
+#[test]
 fn a_table_runs_as_written() {
     let rule = from_file(TABLE).unwrap();
     assert_eq!((rule.ndim, rule.states, rule.shape.len()), (2, 4, 5));

@@ -2,6 +2,7 @@
 
 use super::{from_string, hensel};
 use crate::golly::probe::{Probe, Random, fuzz};
+use crate::ir::Input;
 
 /// Whether a position is within a neighbourhood.
 type Outline = fn(i32, i32) -> bool;
@@ -191,6 +192,44 @@ fn wolfram_rules_are_one_dimensional() {
     }
 }
 
+#[test]
+fn a_universe_inverts_the_cells_whenever_empty_space_is_alive() {
+    let rules = [
+        "B0123478/S01234678",
+        "B013568/S01",
+        "B02-a4i/S1c38",
+        "B01/S4V",
+        "B03/S2H",
+        "MAP7eOGInnzfQAL7PFxQwBKPQ",
+        "R2,C2,S3-9,24,B0,5-13",
+        "R2,C2,S0,4-6,B0-5,7,NN",
+        "R1,C2,S3-6,B0,4-5,NL",
+        "R1,C2,S5-11,B0-9,NW123401323",
+    ];
+    let mut random = Random(4);
+    for text in rules {
+        let rule = from_string(text).unwrap();
+        let mut plain = Probe::of(&rule);
+        let mut stored = Probe::new(rule.unbounded.as_ref().unwrap(), 2);
+        // Space that stays alive is taken to have been so from the start.
+        let mut space = plain.next(|_, _| 1);
+        for generation in 0..400 {
+            let density = random.below(9);
+            let cells: [[u8; 5]; 5] =
+                [[(); 5]; 5].map(|row| row.map(|()| u8::from(random.below(8) < density)));
+            let at = |x: i8, y: i8| cells[(y + 2) as usize][(x + 2) as usize];
+            let next_space = plain.next(|_, _| space);
+            stored.set(Input::Generation, generation);
+            let expected = plain.next(|x, y| at(x, y) ^ space) ^ next_space;
+            assert_eq!(stored.next(at), expected, "{text}: {cells:?}");
+            space = next_space;
+        }
+    }
+    for text in ["B3/S23", "8/0/3", "R1,C3,S1,B0", "W1", "B0/S8History"] {
+        assert!(from_string(text).unwrap().unbounded.is_none(), "{text}");
+    }
+}
+
 const SPELLINGS: &[(&str, &[&str])] = &[
     (
         "B3/S23",
@@ -202,6 +241,16 @@ const SPELLINGS: &[(&str, &[&str])] = &[
         "B3/S23",
         &[" B 3 / S 2 3\n", "B33_S23", "3B/23S", "B3-/S2aceikn3"],
     ),
+    ("B3/S23", &["Life", "LIFE"]),
+    (
+        "LifeHistory",
+        &["lifehistory", "B3/S23History", "23/3 HISTORY"],
+    ),
+    ("B3/S23HSuper", &["LifeHSuper"]),
+    ("B2-a/S12Investigator", &["b2cekin/s21investigator"]),
+    ("MAPARYXfwSuper", &["MAPARYXfw==super"]),
+    // The digits of this map end in a suffix.
+    ("MAPASuper", &["mapASuper=="]),
     ("B2/S", &["B2", "/2", "B23-aceijknqry/S"]),
     ("B/S", &["/", "B", "s"]),
     ("B2/S34H", &["b2s34h", "34/2h"]),
@@ -218,6 +267,20 @@ const SPELLINGS: &[(&str, &[&str])] = &[
     (
         "R1,C0,M1,S3..4,B3..3,NM",
         &["1, 3, 3, 3, 4", "r1, c2, m1, s3..4, b3..3, nm"],
+    ),
+    (
+        "R2,C0,M0,S5..8,B6..7,NM",
+        &[
+            "R2,C2,S5-8,B6-7",
+            "r2,c1,s8,5-7,b6,7,",
+            "R2,C0,S5-8,B6-7,NM",
+        ],
+    ),
+    ("R2,C3,S2,5-9,B", &["R2,C3,S5-7,2,6-9,B,NM"]),
+    ("R2,C0,S,B3,N@891891H", &["r2,c2,s,b3,n@891891h"]),
+    (
+        "R1,C3,M1,S1..4,B2..3,NW12340132A,01FL",
+        &["r1,c3,m1,s1..4,b2..3,nw12340132a,01fl"],
     ),
     ("W30", &["w030"]),
 ];
@@ -249,6 +312,15 @@ fn errors_name_their_cause() {
         ("B1a/S", "whose letters are `ce`"),
         ("B0c/S", "takes no letters"),
         ("B2a/SH", "Moore"),
+        ("B2o/S2m34H", "isotropic hexagonal"),
+        ("JvN29", "JvN algorithm"),
+        ("History", "`@golly`"),
+        ("WireWorldHistory", "`@golly`"),
+        ("B9/SHistory", "8 neighbours"),
+        ("345/2/4History", "not on a Generations"),
+        ("R1,C0,S2-3,B3Super", "`Super` goes on"),
+        ("W30Investigator", "`Investigator` goes on"),
+        ("B03/S23History", "as with `S8`"),
         ("B2a-c/S", "right after a count"),
         ("B2a2/S", "listed twice"),
         ("B2a2-c/S", "listed twice"),
@@ -260,15 +332,6 @@ fn errors_name_their_cause() {
         ("MAPAAAAA!", "`!`"),
         ("MAPAAAAAA/0", "from 2 to 256"),
         ("W256", "from 0 to 255"),
-        ("R0,C0,M0,S0..0,B0..0,NM", "at least 1"),
-        ("R128,C0,M0,S1..1,B1..1,NM", "limit of 127"),
-        ("R1,C257,M0,S1..1,B1..1,NM", "at most 256"),
-        ("R1,C0,M2,S1..1,B1..1,NM", "`M` must be"),
-        ("R1,C0,M0,S3..2,B1..1,NM", "lower count first"),
-        ("R1,C0,M0,S2..3,B1..9,NM", "past the 8 cells"),
-        ("R1,C0,M0,S2-3,B1..1,NM", "unexpected `S2-3`"),
-        ("R1,C0,M0,S2..3,B1..1,NX", "`NM`, `NN` or `NC`"),
-        ("R1,C0,M0,S2..3,B1..1", "is written like"),
         (&"3".repeat(2001), "limit"),
     ];
     for (text, cause) in cases {

@@ -3,6 +3,9 @@
 //! Under the first two, the odd states are alive, and the states mark cells or remember their past.
 //! Under the third, each added state acts on its neighbours in a way of its own.
 
+#[cfg(test)]
+mod tests;
+
 use super::map::Map;
 use crate::golly::{Imported, read_cells};
 use crate::ir::{Binary, Builder, Id};
