@@ -88,6 +88,15 @@ impl<'a> Subject<'a> {
     /// Checks a soup on a torus, on a plane and without edges, and Golly's patterns for the rule.
     /// Returns the cells that are left in all.
     pub fn check(&self) -> u64 {
+        // Golly keeps a one-dimensional table on a two-dimensional grid.
+        let edges = [None, Some('T'), Some('P')];
+        let edges = &edges[..if self.ndim == 1 { 1 } else { 3 }];
+        let soups: u64 = edges.iter().map(|&edges| self.check_soup(edges)).sum();
+        soups + self.check_patterns()
+    }
+
+    /// Checks Golly's patterns for the rule. Returns the cells that are left in all.
+    pub fn check_patterns(&self) -> u64 {
         let mut left = 0;
         for (file, pattern) in PATTERNS.iter() {
             let runs = match pattern.topology() {
@@ -99,12 +108,7 @@ impl<'a> Subject<'a> {
                 left += self.check_run(file, GENERATIONS).population;
             }
         }
-        // Golly keeps a one-dimensional table on a two-dimensional grid.
-        let edges = [None, Some('T'), Some('P')];
-        let edges = &edges[..if self.ndim == 1 { 1 } else { 3 }];
-        edges
-            .iter()
-            .fold(left, |left, &edges| left + self.check_soup(edges))
+        left
     }
 
     /// Checks a soup in the bounded grid of this letter, or in none. Returns its last population.

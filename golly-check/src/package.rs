@@ -8,9 +8,9 @@ use std::sync::LazyLock;
 /// The folder of rule files.
 pub const RULES: &str = concat!(env!("GOLLY_DIR"), "/Rules");
 
-/// Every RLE, macrocell and Life file, and what it holds.
+/// Every RLE, macrocell, Life and MCell file, and what it holds.
 pub static PATTERNS: LazyLock<Vec<(PathBuf, Pattern)>> = LazyLock::new(|| {
-    let files = files(&[".rle", ".mc", ".lif"]);
+    let files = files(&[".rle", ".mc", ".lif", ".mcl"]);
     assert!(files.len() >= 300, "only {} patterns", files.len());
     let open = |file: &PathBuf| Pattern::open(file).unwrap_or_else(|e| panic!("{e}"));
     files

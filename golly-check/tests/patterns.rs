@@ -44,15 +44,13 @@ fn the_package_loads_and_golly_reads_it_back() {
 }
 
 #[test]
-fn the_packages_other_formats_are_refused_by_name() {
-    for (extension, name) in [(".mcl", "MCell"), (".zip", "zip")] {
-        let files = package::files(&[extension]);
-        assert!(!files.is_empty());
-        for file in files {
-            let error = Pattern::parse(&fs::read(file).unwrap()).unwrap_err();
-            assert_eq!(error.kind(), ErrorKind::Unsupported);
-            assert!(error.to_string().contains(name), "{error}");
-        }
+fn the_packages_archives_are_refused_by_name() {
+    let files = package::files(&[".zip"]);
+    assert!(!files.is_empty());
+    for file in files {
+        let error = Pattern::parse(&fs::read(file).unwrap()).unwrap_err();
+        assert_eq!(error.kind(), ErrorKind::Unsupported);
+        assert!(error.to_string().contains("zip"), "{error}");
     }
 }
 

@@ -11,19 +11,20 @@ fn golly(test: &str) -> Golly {
     Golly::new(RULES, Path::new(env!("CARGO_TARGET_TMPDIR")).join(test))
 }
 
+/// A test for each rule, which calls a method of its `Subject`; and a list of the rules.
 macro_rules! check {
-    ($($name:ident $rule:literal,)*) => {
-        const CHECKED: &[&str] = &[$($rule),*];
+    ($list:ident $method:ident: $($name:ident $rule:literal,)*) => {
+        const $list: &[&str] = &[$($rule),*];
         $(#[test]
         fn $name() {
             ndca! { struct Imported; @rule $rule }
             let subject = Subject::new::<Imported>($rule, golly(stringify!($name)));
-            assert_ne!(subject.check(), 0, "every run dies out");
+            assert_ne!(subject.$method(), 0, "every run dies out");
         })*
     };
 }
 
-check! {
+check! { FAMILIES check:
     life "B3/S23",
     ice_nine "B25678/S5678",
     survival_first "34678/3678",
@@ -40,6 +41,8 @@ check! {
     generations_hensel "3-a4/2-i3/17",
     generations_hexagonal "B2/S234/4H",
     generations_256 "23/2/256",
+    // Golly 3.3 has this one as a rule file.
+    life_history "LifeHistory",
     bosco "R5,C0,M1,S34..58,B34..45,NM",
     larger_five_numbers "4,22,31,24,38",
     larger_von_neumann "R3,C4,M0,S5..12,B6..9,NN",
@@ -49,12 +52,35 @@ check! {
     range_100_von_neumann "R100,C0,M1,S5612..9776,B5612..7585,NN",
 }
 
+check! { OF_MCELL_FILES check_patterns:
+    brain "/2/3",
+    caterpillars "124567/378/4",
+    lines "012345/458/3",
+    meteor_guns "01245678/3/8",
+    nova "45678/2478/25",
+    fireworks "2/13/21",
+    transers "345/26/5",
+    sedimental "45678/25678/4",
+    bloomerang "234/34678/24",
+    burst "0235678/3468/9",
+    lava "12345/45678/8",
+    banner "2367/3457/5",
+    ebb_and_flow "012478/36/18",
+    spirals "2/234/5",
+    modern_art "R10,C255,M1,S2..3,B3..3,NM",
+    majority "R4,C0,M1,S41..81,B41..81,NM",
+    gnarl "R1,C0,M1,S1..1,B1..1,NN",
+    waffle "R7,C0,M1,S100..200,B75..170,NM",
+    globe "R8,C0,M0,S163..223,B74..252,NM",
+    bugs_movie "R10,C0,M1,S123..212,B123..170,NM",
+}
+
 #[test]
 fn each_bounded_pattern_has_its_rule_checked() {
     for (file, pattern) in PATTERNS.iter() {
         let rule = rule_of(pattern);
         let has_file = Path::new(RULES).join(format!("{rule}.rule")).exists();
-        let checked = has_file || CHECKED.contains(&rule);
+        let checked = has_file || FAMILIES.contains(&rule) || OF_MCELL_FILES.contains(&rule);
         assert!(
             checked || matches!(pattern.topology(), Ok(None)),
             "{file:?}"
@@ -64,15 +90,16 @@ fn each_bounded_pattern_has_its_rule_checked() {
 
 /// Golly inverts every other generation of such a rule, and with it the edge of a plane.
 #[test]
-fn birth_from_nothing_on_a_torus() {
+fn birth_from_nothing() {
     ndca! { struct Strobe; @rule "B013568/S01" }
     let subject = Subject::new::<Strobe>("B013568/S01", golly("strobe"));
     assert_ne!(subject.check_soup(Some('T')), 0);
+    assert_ne!(subject.check_soup(None), 0);
 }
 
 /// Golly inverts every generation of such a rule.
 #[test]
-fn birth_from_nothing_with_survival_from_all_on_a_torus() {
+fn birth_from_nothing_with_survival_from_all() {
     ndca! { struct AntiLife; @rule "B0123478/S01234678" }
     fn inverted(file: &PatternFile) -> Result<PatternFile, Error> {
         let mut grid = Grid::<AntiLife>::from_pattern_file(file)?;
@@ -85,6 +112,7 @@ fn birth_from_nothing_with_survival_from_all_on_a_torus() {
         ..Subject::new::<AntiLife>("B0123478/S01234678", golly("anti_life"))
     };
     assert_ne!(subject.check_soup(Some('T')), 0);
+    assert_ne!(subject.check_soup(None), 0);
 }
 
 /// Without edges these rules would fill the plane, or spread by dozens of cells in each generation.
