@@ -62,8 +62,8 @@ impl<R: Rule> Grid<R> {
 
     /// Sets the live cells of a file, and leaves the rest as they are.
     ///
-    /// The top left corner of RLE or plaintext goes to `position`. Life 1.05, Life 1.06 and macrocell
-    /// have no corner, only coordinates, and their origin goes there.
+    /// The top left corner of RLE, plaintext or MCell goes to `position`. Life 1.05, Life 1.06 and
+    /// macrocell have no corner, only coordinates, and their origin goes there.
     ///
     /// # Errors
     ///
