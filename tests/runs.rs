@@ -1,17 +1,12 @@
 //! Whole runs of the bundled rules, on every kernel and instruction set, against known results.
 
+mod hash;
 mod soup;
 
 use ndca::__private::internal::{InstructionSet, engine};
 use ndca::{Boundary, Grid, Rule, ndca};
 
 const RUNS: &str = include_str!("data/runs.tsv");
-
-fn fnv1a(cells: &[u8]) -> u64 {
-    cells.iter().fold(0xCBF2_9CE4_8422_2325, |hash, &cell| {
-        (hash ^ u64::from(cell)).wrapping_mul(0x100_0000_01B3)
-    })
-}
 
 fn check<R: Rule>(name: &str, kernel: &str) {
     assert!(
@@ -51,10 +46,7 @@ fn check<R: Rule>(name: &str, kernel: &str) {
             engine(&mut grid).settings().isa = set;
             grid.set_boundary(boundary).unwrap();
             grid.run(row[4].parse().unwrap()).unwrap();
-            let found = (
-                grid.population().to_string(),
-                format!("{:016x}", fnv1a(&grid.to_cells())),
-            );
+            let found = (grid.population().to_string(), hash::fnv1a(&grid.to_cells()));
             assert_eq!(
                 (&*found.0, &*found.1),
                 (row[5], row[6]),

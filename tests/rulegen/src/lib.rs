@@ -37,10 +37,43 @@ pub fn random_rules(check: TokenStream) -> TokenStream {
     tests.parse().unwrap()
 }
 
+/// `rule_strings!(check, "path")` is a test for each row of a table that starts with a rule string. Each
+/// calls `check::<Rule>(row)`.
+#[proc_macro]
+pub fn rule_strings(input: TokenStream) -> TokenStream {
+    tests_of_lines(input, |check, row| {
+        let (rule, _) = row.split_once('\t').filter(|fields| fields.0 != "rule")?;
+        Some(format!(
+            "ndca::ndca! {{ struct Case; @rule {rule:?} }} {check}::<Case>({row:?});"
+        ))
+    })
+}
+
 /// `language_cases!(check, "path")` is a test for each case of that file which builds. Each calls
 /// `check::<Rule>(words)` on every kernel, with the words of its step error if it has one.
 #[proc_macro]
 pub fn language_cases(input: TokenStream) -> TokenStream {
+    tests_of_lines(input, |check, line| {
+        let (verdict, source) = line.split_once(" | ").filter(|_| !line.starts_with("//"))?;
+        let (source, words) = match verdict.split_once(' ').unwrap_or((verdict, "")) {
+            ("true", _) => (
+                format!(
+                    "@states 8 @init {{ z = 0 assert {source} }} @transition {{ z = this.id assert {source} }}"
+                ),
+                None,
+            ),
+            ("ok", _) => (source.into(), None),
+            ("step", words) => (source.into(), Some(words)),
+            _ => return None,
+        };
+        let runs = ["planes", "lanes", "scalar"]
+            .map(|kernel| format!("{{ ndca::ndca! {{ #[__kernel({kernel})] struct Case; {source} }} {check}::<Case>({words:?}); }}"));
+        Some(runs.concat())
+    })
+}
+
+/// Given `check, "path"`, a test for each line of the file to which `body(check, line)` gives code.
+fn tests_of_lines(input: TokenStream, body: fn(&str, &str) -> Option<String>) -> TokenStream {
     let [check, _, path] = &input
         .into_iter()
         .map(|token| token.to_string())
@@ -55,24 +88,9 @@ pub fn language_cases(input: TokenStream) -> TokenStream {
     );
     let mut tests = format!("const _: &str = include_str!({path:?});");
     for (line, number) in std::fs::read_to_string(&path).unwrap().lines().zip(1..) {
-        let Some((verdict, source)) = line.split_once(" | ").filter(|_| !line.starts_with("//"))
-        else {
-            continue;
-        };
-        let (source, words) = match verdict.split_once(' ').unwrap_or((verdict, "")) {
-            ("true", _) => (
-                format!(
-                    "@states 8 @init {{ z = 0 assert {source} }} @transition {{ z = this.id assert {source} }}"
-                ),
-                None,
-            ),
-            ("ok", _) => (source.into(), None),
-            ("step", words) => (source.into(), Some(words)),
-            _ => continue,
-        };
-        let runs = ["planes", "lanes", "scalar"]
-            .map(|kernel| format!("{{ ndca::ndca! {{ #[__kernel({kernel})] struct Case; {source} }} {check}::<Case>({words:?}); }}"));
-        write!(tests, "#[test] fn line_{number}() {{ {} }}", runs.concat()).unwrap();
+        if let Some(body) = body(check, line) {
+            write!(tests, "#[test] fn line_{number}() {{ {body} }}").unwrap();
+        }
     }
     tests.parse().unwrap()
 }
