@@ -5,7 +5,7 @@ use golly_check::bgolly;
 use std::path::PathBuf;
 
 /// Enough that no run collects garbage.
-const MEGABYTES: &str = "8000";
+pub const MEGABYTES: &str = "8000";
 
 /// The best time of `algorithm` on any of `files`, whose folder has any rule file that they need.
 pub fn time(algorithm: &str, files: &[PathBuf], generations: u64) -> Timed {

@@ -1,8 +1,10 @@
-//! Times ndca beside `bgolly` and lifelib on one core, and prints a Markdown table.
+//! Times ndca beside `bgolly` and lifelib on one core, and prints two Markdown tables.
 //!
-//! Every program computes the same cells on the open plane, and their populations must agree. A time
-//! leaves out start-up, loading and counting, and is the best over that program's set-ups. Arguments
-//! pick rows by name. `--prepare` only builds lifelib for those rows; `--setups` shows every set-up.
+//! Every program computes the same cells on the open plane, and their populations must agree. A time is the
+//! best over that program's set-ups. In the first table it leaves out start-up, loading and counting.
+//!
+//! Arguments pick rows by name. `--prepare` only builds lifelib for those rows, `--setups` shows every
+//! set-up, and `--alone` leaves out the rivals.
 
 mod golly;
 mod lifelib;
@@ -10,9 +12,10 @@ mod lifelib;
 mod soup;
 mod timing;
 mod tree;
+mod whole;
 
 use golly_check::package::RULES;
-use ndca::{Boundary, Grid, PatternFile, Rule, Universe, ndca};
+use ndca::{Algorithm, Boundary, Grid, PatternFile, Rule, Universe, ndca};
 use std::path::{Path, PathBuf};
 use timing::{Timed, best_of, flag, time};
 
@@ -32,8 +35,8 @@ const GUN: &str = "24bo$22bobo$12b2o6b2o12b2o$11bo3bo4b2o12b2o$2o8bo5bo3b2o$2o8b
 const HEADING: &str = "\
 Milliseconds, and in brackets the multiple of ndca's first time in the row.
 
-| Work | `Grid` | `Universe` | Golly, plain | Golly, hashed | lifelib, tiles | lifelib, hashed |
-|---|--:|--:|--:|--:|--:|--:|";
+| Work | `Grid` | `Universe` | in tiles | in the tree | Golly, plain | Golly, hashed | lifelib, tiles | lifelib, hashed |
+|---|--:|--:|--:|--:|--:|--:|--:|--:|";
 
 trait Planar: Rule<Size = [usize; 2], Position = [i64; 2]> {}
 
@@ -75,8 +78,9 @@ fn time_grid<R: Planar>(file: &PatternFile, side: usize, generations: u64) -> Ti
     })
 }
 
-fn time_universe<R: Planar>(file: &PatternFile, generations: u64) -> Timed {
-    let start = Universe::<R>::from_pattern_file(file).unwrap();
+fn time_universe<R: Planar>(file: &PatternFile, generations: u64, algorithm: Algorithm) -> Timed {
+    let mut start = Universe::<R>::from_pattern_file(file).unwrap();
+    start.set_algorithm(algorithm).unwrap();
     best_of(|| {
         let mut universe = start.clone();
         let seconds = time(|| universe.run(generations).unwrap());
@@ -94,7 +98,8 @@ fn row<R: Planar>(name: &str, start: Start, generations: u64, rivals: Rivals) {
     if !timing::wanted(name) {
         return;
     }
-    let driver = rivals.lifelib.map(|rule| lifelib::build(rule, &scratch()));
+    let lifelib = rivals.lifelib.filter(|_| !flag("--alone"));
+    let driver = lifelib.map(|rule| lifelib::build(rule, &scratch()));
     if flag("--prepare") {
         return;
     }
@@ -119,14 +124,15 @@ fn row<R: Planar>(name: &str, start: Start, generations: u64, rivals: Rivals) {
         file.save(&files[0]).unwrap();
     }
 
-    let mut times = vec![
-        match start {
-            Start::GridSoup(side) => Some(time_grid::<R>(&file, side, generations)),
-            _ => None,
-        },
-        Some(time_universe::<R>(&file, generations)),
-    ];
+    let mut times = vec![match start {
+        Start::GridSoup(side) => Some(time_grid::<R>(&file, side, generations)),
+        _ => None,
+    }];
+    for algorithm in [Algorithm::Auto, Algorithm::Tiles, Algorithm::Tree] {
+        times.push(Some(time_universe::<R>(&file, generations, algorithm)));
+    }
     for algorithm in rivals.algorithms {
+        let algorithm = algorithm.filter(|_| !flag("--alone"));
         times.push(algorithm.map(|algorithm| golly::time(algorithm, &files, generations)));
     }
     for engines in lifelib::ENGINES {
@@ -134,11 +140,11 @@ fn row<R: Planar>(name: &str, start: Start, generations: u64, rivals: Rivals) {
             (driver.as_ref()).map(|driver| lifelib::time(driver, engines, &path, generations)),
         );
     }
-    print_row(name, &times);
+    print_row(name, &times, 4);
 }
 
-/// The first two times are ndca's, and the others are shown as multiples of the first of those.
-fn print_row(name: &str, times: &[Option<Timed>]) {
+/// The first few times are ndca's `own`, and the others are shown as multiples of the first of those.
+fn print_row(name: &str, times: &[Option<Timed>], own: usize) {
     let ours = times.iter().flatten().next().unwrap();
     print!("| {name} |");
     for (column, timed) in times.iter().enumerate() {
@@ -148,7 +154,7 @@ fn print_row(name: &str, times: &[Option<Timed>]) {
         };
         assert_eq!(timed.population, ours.population, "{name}, column {column}");
         print!(" {}", rounded(timed.seconds * 1e3));
-        if column >= 2 {
+        if column >= own {
             print!(" ({}×)", rounded(timed.seconds / ours.seconds));
         }
         print!(" |");
@@ -163,6 +169,9 @@ fn rounded(number: f64) -> String {
 }
 
 fn main() {
+    if flag(whole::CHILD) {
+        return whole::child();
+    }
     let folder = scratch();
     std::fs::create_dir_all(&folder).unwrap();
     let table = "Langtons-Loops.rule";
@@ -210,4 +219,5 @@ fn main() {
     row::<Life>("life", Start::Soup(1024), 1000, life);
     row::<Life>("acorn", Start::Rle("bo$3bo$2o2b3o!"), 5206, life);
     row::<Life>("Gosper's gun", Start::Rle(GUN), 32_768, life);
+    whole::table();
 }

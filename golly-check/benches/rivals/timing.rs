@@ -54,7 +54,7 @@ pub fn best_of(mut run: impl FnMut() -> Timed) -> Timed {
 }
 
 /// What `command` prints, unless it is still running after `patience`. Its output goes through `log`.
-fn output(command: &mut Command, log: &Path, patience: Duration) -> Option<String> {
+pub fn output(command: &mut Command, log: &Path, patience: Duration) -> Option<String> {
     let file = File::create(log).unwrap();
     command
         .stdin(Stdio::null())
@@ -70,7 +70,7 @@ fn output(command: &mut Command, log: &Path, patience: Duration) -> Option<Strin
             assert!(status.success(), "{command:?}: {status}\n{text}");
             return Some(text);
         }
-        std::thread::sleep(Duration::from_millis(5));
+        std::thread::sleep(Duration::from_micros(100).max(start.elapsed() / 200));
     }
     child.kill().and_then(|()| child.wait()).unwrap();
     None
