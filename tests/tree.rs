@@ -149,7 +149,9 @@ fn a_step_error_names_the_first_generation_and_cell() {
         let mut universe = forced(&Universe::<Crash>::new(), algorithm);
         for (x, y) in [(-950, 9), (-900, -70), (0, -300)] {
             universe.set([x, y], 1).unwrap();
-            universe.set([x + far + i64::from(y == -300), y], 2).unwrap();
+            universe
+                .set([x + far + i64::from(y == -300), y], 2)
+                .unwrap();
         }
         let error = universe.run(1 << 50).unwrap_err();
         let failure = error.failure().unwrap();
@@ -256,7 +258,10 @@ fn a_tree_that_no_file_can_hold_is_an_error() {
     let error = cube.try_to_pattern_file().unwrap_err();
     assert_eq!(error.kind(), ErrorKind::Limit);
     let error = cube.fill_rect([0; 3], [1 << 30; 3], 1).unwrap_err();
-    assert_eq!((error.kind(), cube.population()), (ErrorKind::Limit, 1 << 60));
+    assert_eq!(
+        (error.kind(), cube.population()),
+        (ErrorKind::Limit, 1 << 60)
+    );
 }
 
 #[test]

@@ -21,7 +21,8 @@ Milliseconds for a whole process.
 | Pattern | `Universe` | Golly, plain | Golly, hashed | lifelib, tiles | lifelib, hashed |
 |---|--:|--:|--:|--:|--:|";
 
-/// Each file, its generations, and whether engines without hashing can finish it.
+/// Each file, its generations, and whether engines without hashing can finish it. lifelib's tiles take only
+/// an even number.
 const ROWS: [(&str, u64, bool); 11] = [
     ("metapixel-galaxy.mc.gz", 1 << 20, false),
     ("demonoid-c512-hashlife-friendly.mc.gz", 1 << 18, false),
@@ -29,11 +30,11 @@ const ROWS: [(&str, u64, bool); 11] = [
     ("primes.mc", 1 << 18, false),
     ("Langtons-Loops.rle", 1 << 20, false),
     ("acorn.lif", 5206, true),
-    ("rabbits.lif", 17_331, true),
+    ("rabbits.lif", 17_332, true),
     ("blom.rle", 23_314, true),
     ("justyna.rle", 26_458, true),
     ("iwona.rle", 28_786, true),
-    ("lidka-predecessor.rle", 29_055, true),
+    ("lidka-predecessor.rle", 29_056, true),
 ];
 
 pub fn child() {

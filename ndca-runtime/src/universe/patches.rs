@@ -28,7 +28,7 @@ use core::array::from_fn;
 use core::hint::select_unpredictable;
 
 /// The most blocks that are stepped before their results are put in place.
-const BATCH: usize = 64;
+const BATCH: usize = 96;
 
 /// The leaves that may be added before empty ones are first cleared away.
 const SLACK: usize = 512;
@@ -235,7 +235,9 @@ impl Patches {
             }
         }
         self.changed.clear();
-        Ok(reserve(&mut self.changed, self.count)?)
+        reserve(&mut self.changed, self.count)?;
+        self.changed.resize(self.count, (0, 0));
+        Ok(())
     }
 
     /// Lists the leaves that the changes from `first` on can reach, until one of those is lacking. Gives the
@@ -247,7 +249,8 @@ impl Patches {
         let (changes, is_due) = (&self.changed[first..], &mut older.is_due[..]);
         let (due, mut count) = (&mut self.due[..], self.count);
         is_due[0] = true;
-        let lacking = changes.iter().position(|&(leaf, links)| {
+        let mut done = 0;
+        for &(leaf, links) in changes {
             let mut is_lacking = false;
             for (link, &id) in newer.links[leaf as usize * fan..][..fan].iter().enumerate() {
                 let is_reached = links >> link & 1 == 1;
@@ -256,10 +259,13 @@ impl Patches {
                 due[count] = id;
                 count += usize::from(!core::mem::replace(&mut is_due[id as usize], true));
             }
-            is_lacking
-        });
+            if is_lacking {
+                break;
+            }
+            done += 1;
+        }
         self.count = count;
-        lacking.unwrap_or(changes.len())
+        done
     }
 
     /// Adds the leaf that one of the newer sheet lacks at a `link`, and joins it to its own block.
@@ -268,10 +274,9 @@ impl Patches {
             (self.layers.get_disjoint_mut([self.newer, 1 - self.newer])).expect("two");
         let (shape, fan) = (newer.sheet.shape, newer.sheet.shape.fan());
         let place = linked(&shape, self.newer, &newer.sheet.places[leaf as usize], link);
-        let block = older.sheet.region(&place).grow(&shape.sides(), 1);
-        if !(0..shape.ndim)
-            .all(|axis| block.start[axis].abs().max(block.end[axis]) < world.coordinate_limit())
-        {
+        // Whichever sheet it is in, its block ends within three leaves of its place.
+        let limit = world.coordinate_limit();
+        if (0..shape.ndim).any(|axis| place[axis].abs() + 3 >= limit >> shape.powers[axis]) {
             return Err(Refusal::Coordinates);
         }
         reserve(&mut older.links, fan)?;
@@ -297,6 +302,8 @@ impl Patches {
     fn compute(&mut self, world: &World, fan: usize, words: usize) {
         let [newer, older] =
             (self.layers.get_disjoint_mut([self.newer, 1 - self.newer])).expect("two");
+        let (changed, mut count) = (&mut self.changed[..self.count], 0);
+        let reaches = &self.reaches[..fan * words];
         for batch in self.due[..self.count].chunks(BATCH) {
             let blocks = &mut self.blocks[..batch.len() * fan];
             for (block, &id) in blocks.chunks_exact_mut(fan).zip(batch) {
@@ -310,17 +317,17 @@ impl Patches {
                 let old = &mut older.sheet.words[id as usize * words..][..words];
                 let mut links = 0;
                 for link in 0..fan {
-                    let cells = (old.iter().zip(new)).zip(&self.reaches[link * words..][..words]);
+                    let cells = (old.iter().zip(new)).zip(&reaches[link * words..][..words]);
                     let differ =
                         cells.fold(0, |any, ((old, new), reach)| any | (old ^ new) & reach);
                     links |= u64::from(differ != 0) << link;
                 }
                 old.copy_from_slice(new);
-                self.changed.push((id, links));
-                self.changed
-                    .truncate(self.changed.len() - usize::from(links == 0));
+                changed[count] = (id, links);
+                count += usize::from(links != 0);
             }
         }
+        self.changed.truncate(count);
         self.work += (costs::block(&newer.sheet.shape) + costs::PATCH) * self.count as u64;
     }
 

@@ -82,7 +82,7 @@ pub struct Tiles {
 
 /// A product spreads bits only upward, so the high half of each coordinate is first folded into the low.
 #[inline]
-pub fn hash(start: &Point) -> u64 {
+fn hash(start: &Point) -> u64 {
     let part = |(&at, key): (&i64, u64)| key.wrapping_mul((at ^ at >> 32) as u64);
     let sum = start
         .iter()

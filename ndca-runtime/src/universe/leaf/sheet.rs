@@ -5,7 +5,6 @@ use crate::picture::{Coarse, Store};
 use crate::region::{AXES, Point, Region, difference};
 use crate::storage::{NoRoom, reserve};
 use crate::universe::space::Refusal;
-use crate::universe::tiles::hash;
 use alloc::vec::Vec;
 use core::array::from_fn;
 use hashbrown::HashTable;
@@ -21,6 +20,16 @@ pub struct Sheet {
     index: HashTable<Id>,
     /// The most bytes that it may take.
     pub limit: u64,
+}
+
+/// Both halves of a product are kept, so that every bit of a place reaches every bit of its hash.
+#[inline]
+fn hash(place: &[i64]) -> u64 {
+    let add = |hash: u64, &at: &i64| {
+        let product = u128::from(hash ^ at as u64) * 0x9E37_79B9_7F4A_7C15;
+        product as u64 ^ (product >> 64) as u64
+    };
+    place.iter().fold(0x243F_6A88_85A3_08D3, add)
 }
 
 impl Sheet {
@@ -65,12 +74,15 @@ impl Sheet {
         let is_there = |&id: &Id| {
             (0..self.shape.ndim).all(|axis| self.places[id as usize][axis] == place[axis])
         };
-        self.index.find(hash(place), is_there).map_or(0, |&id| id)
+        self.index
+            .find(hash(&place[..self.shape.ndim]), is_there)
+            .map_or(0, |&id| id)
     }
 
     /// Adds an empty leaf at a place that has none.
     pub fn add(&mut self, place: Point) -> Result<Id, Refusal> {
-        let places = &self.places;
+        let (places, ndim) = (&self.places, self.shape.ndim);
+        let hash = |place: &Point| hash(&place[..ndim]);
         (self.index.try_reserve(1, |&id| hash(&places[id as usize])))
             .map_err(|_| NoRoom::for_items::<Id>(2 * places.len() as u64))?;
         let id = self.push(place)?;

@@ -163,31 +163,43 @@ struct Load<'a>(&'a Slots, &'a mut [u64], &'a [u32], &'a [Id]);
 impl Task for Load<'_> {
     #[inline(always)]
     fn run<S: Isa>(self, simd: S) -> bool {
+        // The commonest size is a constant, to unroll the loops.
+        match (self.0.fan, self.0.centre.len() / 8) {
+            (4, 2) => self.run_as(simd, 4, 2),
+            (fan, eights) => self.run_as(simd, fan, eights),
+        }
+        true
+    }
+}
+
+impl Load<'_> {
+    #[inline(always)]
+    fn run_as<S: Isa>(self, simd: S, fan: usize, eights: usize) {
         let Self(slots, buffer, leaves, blocks) = self;
         let buffer: &mut [Eight] = bytemuck::cast_slice_mut(buffer);
-        let (leaves, eights): (&[Eight], _) =
-            (bytemuck::cast_slice(leaves), slots.centre.len() / 8);
-        let (places, fan) = (slots.places.as_chunks::<8>().0, slots.fan);
+        let leaves: &[Eight] = bytemuck::cast_slice(leaves);
+        let places = &slots.places.as_chunks::<8>().0[..fan * eights];
         for (starts, blocks) in slots.starts.chunks(4).zip(blocks.chunks(4 * fan)) {
             let buffer = &mut buffer[starts[0] / size_of::<Eight>()..];
-            for left in (0..fan).step_by(2) {
-                let mut firsts = [0; 8];
-                for (number, first) in firsts.iter_mut().enumerate() {
-                    let leaf = blocks.get(number / 2 * fan + left + number % 2);
-                    *first = leaf.map_or(0, |&leaf| leaf as usize * eights);
-                }
-                for (eight, places) in places[left * eights..][..eights].iter().enumerate() {
-                    let mut rows = [u16x8::splat(simd, 0); 8];
-                    for (row, first) in rows.iter_mut().zip(firsts) {
-                        *row = u16x8::load_array_ref(simd, &leaves[first + eight]);
+            for left in (0..fan / 2).map(|pair| 2 * pair) {
+                let mut columns = [&leaves[..eights]; 8];
+                for (number, column) in columns.iter_mut().enumerate() {
+                    if let Some(&leaf) = blocks.get(number / 2 * fan + left + number % 2) {
+                        *column = &leaves[leaf as usize * eights..][..eights];
                     }
+                }
+                for eight in 0..eights {
+                    let mut rows = [u16x8::splat(simd, 0); 8];
+                    for (row, column) in rows.iter_mut().zip(columns) {
+                        *row = u16x8::load_array_ref(simd, &column[eight]);
+                    }
+                    let places = &places[left * eights + eight];
                     for (row, place) in transposed(rows).into_iter().zip(places) {
                         row.store_array(&mut buffer[place / size_of::<Eight>()]);
                     }
                 }
             }
         }
-        true
     }
 }
 
