@@ -1,6 +1,6 @@
 //! What the front ends hand to the back ends: a checked rule, with its logic as IR.
 
-use crate::ir::{Function, Offset};
+use crate::ir::{Function, Offset, Range, float};
 use quote::quote;
 use std::path::PathBuf;
 
@@ -30,17 +30,24 @@ impl Header {
 pub struct Automaton {
     pub ndim: usize,
     pub states: usize,
-    /// The neighbourhood and the origin, or the block, in ascending order (X fastest).
+    /// The neighbourhood and the origin, or the block of `@block`, in ascending order (X fastest).
     pub shape: Vec<Offset>,
-    pub block: bool,
-    /// One output, or one for each position of the block. Each lies in `0..states`.
-    pub transition: Function,
+    /// Those that the rule assigns come first, and then the maps.
+    pub fields: Vec<Field>,
+    /// At least one. `@transition` is the only one.
+    pub phases: Vec<Phase>,
+    /// Whether Rust gets a `transition` function.
+    pub has_transition: bool,
+    /// Red, green, blue and alpha, each in `0..=255`. It reads no cell but the origin, and makes no draws.
+    pub paint: Option<Function>,
     /// What a `Universe` runs instead, if that differs. It reads the same shape.
     pub unbounded: Option<Function>,
     pub exports: Vec<Export>,
     pub withheld: Vec<Withheld>,
     /// The Rust name and the state of each tag that names exactly one.
     pub tags: Vec<(String, u8)>,
+    /// The Rust name and the states of each that names several.
+    pub tag_sets: Vec<(String, Vec<u8>)>,
     pub params: Vec<Param>,
     pub metadata: Metadata,
     /// Every file that was read, as an absolute path. Editing one rebuilds the rule.
@@ -65,15 +72,83 @@ pub struct Metadata {
     pub colors: Vec<Option<[u8; 4]>>,
 }
 
-/// An `@param`.
+/// One part of a step.
 #[derive(Clone)]
-pub struct Param {
+pub struct Phase {
+    pub block: bool,
+    /// Its outputs are the state, which lies in `0..states`, and then what each field but the maps is to store.
+    /// A block has those for each of its cells in turn, X fastest.
+    pub function: Function,
+}
+
+/// A `@param`, `@field` or `@map`: a number with a name, which Rust can change.
+#[derive(Clone)]
+pub struct Quantity {
     pub name: String,
     /// The name of its Rust constant.
     pub constant: String,
-    pub default: i64,
+    /// If so, the numbers below are the bits of finite floats.
+    pub is_float: bool,
+    pub initial: i64,
     pub min: i64,
     pub max: i64,
+}
+
+/// A `@param`.
+pub type Param = Quantity;
+
+/// A `@field` or a `@map`.
+#[derive(Clone)]
+pub struct Field {
+    pub quantity: Quantity,
+    pub is_map: bool,
+}
+
+impl Quantity {
+    /// The range of a node that holds it.
+    pub fn range(&self) -> Range {
+        match self.is_float {
+            true => Range::FLOAT,
+            false => Range::new(self.min, self.max),
+        }
+    }
+
+    /// One of its numbers, as a rule would spell it.
+    pub fn spell(&self, number: i64) -> String {
+        match self.is_float {
+            true => format!("{:?}", float::from_bits(number)),
+            false => number.to_string(),
+        }
+    }
+}
+
+impl Field {
+    /// The bytes that it takes in each cell: 1, 2 or 4.
+    pub fn width(&self) -> usize {
+        let Range { min, max } = self.quantity.range();
+        let bits = Range::new(0, max - min).bits() as usize;
+        bits.div_ceil(8).next_power_of_two()
+    }
+
+    /// What is taken from a value to store it. That is nothing, unless it must be for the value to fit.
+    pub fn base(&self) -> i64 {
+        let Range { min, max } = self.quantity.range();
+        match min >= 0 && max >> (8 * self.width()) == 0 {
+            true => 0,
+            false => min,
+        }
+    }
+
+    /// The range of what is stored.
+    pub fn stored(&self) -> Range {
+        let Range { min, max } = self.quantity.range();
+        Range::new(min - self.base(), max - self.base())
+    }
+
+    /// What is stored in empty space.
+    pub fn blank(&self) -> i64 {
+        self.quantity.initial - self.base()
+    }
 }
 
 /// A `@func` that Rust can call. Its parameters flatten, in order, into `Input::Argument`s, and
@@ -101,6 +176,8 @@ pub struct Withheld {
 pub enum RustType {
     /// An `i64`.
     Integer,
+    /// An `f32`: one integer, its bits.
+    Float,
     /// A `u8` in `0..states`.
     Cell,
     /// An `ndca::Tag`: one integer, an index into these tag names.

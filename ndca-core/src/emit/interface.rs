@@ -34,7 +34,7 @@ pub fn items(header: &Header, automaton: &Automaton, module: &Module) -> TokenSt
         .iter()
         .map(|offset| offset[..*ndim].iter().map(|&step| step.into()).collect());
     let neighborhood = types.spell(&RustType::Array(shape.collect()));
-    let (next, summary) = match automaton.block {
+    let (next, summary) = match automaton.phases[0].block {
         true => (
             neighborhood.clone(),
             " The next states of one block, without a grid.",
@@ -56,7 +56,7 @@ pub fn items(header: &Header, automaton: &Automaton, module: &Module) -> TokenSt
     });
     let numbers: Vec<usize> = (0..automaton.params.len()).collect();
     let params = automaton.params.iter().zip(&numbers).map(|(param, number)| {
-        let doc = format!(" The parameter `{}`: {} to {}, and {} at first.", param.name, param.min, param.max, param.default);
+        let doc = format!(" The parameter `{}`: {} to {}, and {} at first.", param.name, param.min, param.max, param.initial);
         let constant = identifier(&param.constant);
         quote!(#[doc = #doc] pub const #constant: #root::Param<Self> = #root::__private::param(#number);)
     });
@@ -131,6 +131,7 @@ impl Types<'_> {
         let Header { root, name, .. } = self.header;
         match kind {
             RustType::Integer => quote!(::core::primitive::i64),
+            RustType::Float => quote!(::core::primitive::f32),
             RustType::Cell => quote!(::core::primitive::u8),
             RustType::Tag(_) => quote!(#root::Tag),
             RustType::CellSet => quote!(#root::CellSet),
@@ -148,7 +149,7 @@ impl Types<'_> {
     /// The integers that a value flattens into.
     fn len(&self, kind: &RustType) -> usize {
         match kind {
-            RustType::Integer | RustType::Cell | RustType::Tag(_) => 1,
+            RustType::Integer | RustType::Float | RustType::Cell | RustType::Tag(_) => 1,
             RustType::CellSet => self.states.div_ceil(64),
             RustType::Vector(len) => *len,
             RustType::Array(positions) => positions.len(),

@@ -5,6 +5,7 @@ mod palette;
 mod program;
 mod unbounded;
 
+#[cfg(test)]
 pub use program::module;
 
 use crate::automaton::{Automaton, Header};

@@ -22,15 +22,15 @@ pub fn module(automaton: &Automaton, name: &str, forced: Option<Kind>, optimised
     let Automaton {
         ndim,
         states,
-        block,
         shape,
         metadata,
         ..
     } = automaton;
+    let block = &automaton.phases[0].block;
     let next = &if optimised {
-        optimise(&automaton.transition, *states)
+        optimise(&automaton.phases[0].function, *states)
     } else {
-        automaton.transition.clone()
+        automaton.phases[0].function.clone()
     };
     let live = next.graph.live(&next.roots());
     let uses = |wanted: fn(&Op) -> bool| live.iter().any(|&id| wanted(&next.graph[id].op));
@@ -82,7 +82,7 @@ pub fn module(automaton: &Automaton, name: &str, forced: Option<Kind>, optimised
     let params = automaton.params.iter().map(|param| {
         format!(
             "rt::Declared {{ name: {:?}, initial: {}, min: {}, max: {} }},",
-            param.name, param.default, param.min, param.max
+            param.name, param.initial, param.min, param.max
         )
     });
     items += &format!(
@@ -96,7 +96,7 @@ pub fn module(automaton: &Automaton, name: &str, forced: Option<Kind>, optimised
             uses_draws: {uses_draws}, void_is_uniform: {void},
         }};",
         restless = if probe.is_some() { "Some(probe::sweep)" } else { "None" },
-        initial = automaton.params.iter().map(|param| param.default).collect::<Vec<_>>(),
+        initial = automaton.params.iter().map(|param| param.initial).collect::<Vec<_>>(),
         name = metadata.name.as_deref().unwrap_or(name),
         golly = metadata.golly,
         colors = palette::colors(&metadata.colors, *states),
@@ -126,7 +126,8 @@ fn step(
 ) -> (Kind, Kernel, String) {
     let (kind, mut kernel, explanation) =
         kernel::choose(automaton, (next, "next", reads), forced, data);
-    let Some(bounded) = from_origin(next).filter(|_| !automaton.block && kind != Kind::Scalar)
+    let Some(bounded) =
+        from_origin(next).filter(|_| !automaton.phases[0].block && kind != Kind::Scalar)
     else {
         return (kind, kernel, explanation);
     };

@@ -66,7 +66,7 @@ fn check(name: &str, attribute: &str, source: &str) {
     };
     insta::assert_snapshot!(
         format!("{name}_ir"),
-        listing(&optimise(&automaton.transition, automaton.states)),
+        listing(&optimise(&automaton.phases[0].function, automaton.states)),
         source
     );
     let expanded = crate::expand(

@@ -1,7 +1,7 @@
 //! The second program of a rule that a `Universe` runs in another form than a `Grid` does.
 
 use super::program::{self, Module};
-use crate::automaton::{Automaton, Header};
+use crate::automaton::{Automaton, Header, Phase};
 use crate::kernel::Kind;
 use proc_macro2::TokenStream;
 use quote::quote;
@@ -9,9 +9,12 @@ use quote::quote;
 /// As [`program::module`], with the second program in a module within, if the rule has one.
 pub fn module(automaton: &Automaton, name: &str, forced: Option<Kind>, optimised: bool) -> Module {
     let mut module = program::module(automaton, name, forced, optimised);
-    if let Some(transition) = automaton.unbounded.clone() {
+    if let Some(function) = automaton.unbounded.clone() {
         let twin = Automaton {
-            transition,
+            phases: vec![Phase {
+                block: false,
+                function,
+            }],
             exports: Vec::new(),
             ..automaton.clone()
         };

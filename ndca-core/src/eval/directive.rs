@@ -8,7 +8,7 @@ use super::metadata::Description;
 use super::name::{Builtin, meanings};
 use super::rust_name::RustNames;
 use super::{Evaluator, Frame, Outcome, Slot, Stage, Stop};
-use crate::automaton::{Automaton, Param};
+use crate::automaton::{Automaton, Param, Phase};
 use crate::diagnostic::{Diagnostic, brief};
 use crate::golly::{self, Imported};
 use crate::ir::{Builder, Function, MAX_NDIM, Offset, Range};
@@ -137,12 +137,18 @@ impl<'a> Evaluator<'a> {
             ndim: self.grid.ndim,
             states: self.grid.states,
             shape,
-            block: self.grid.block,
-            transition: transition.ok_or(Stop::Reported)?,
+            fields: Vec::new(),
+            phases: vec![Phase {
+                block: self.grid.block,
+                function: transition.ok_or(Stop::Reported)?,
+            }],
+            has_transition: true,
+            paint: None,
             unbounded: parts.unbounded,
             exports: typed.exports,
             withheld: typed.withheld,
             tags,
+            tag_sets: Vec::new(),
             params: mem::take(&mut self.grid.params),
             metadata,
             files: self.sources.paths.clone(),
@@ -290,7 +296,8 @@ impl<'a> Evaluator<'a> {
         self.grid.params.push(Param {
             name: self.text(name.symbol).to_owned(),
             constant: String::new(),
-            default: value,
+            is_float: false,
+            initial: value,
             min,
             max,
         });

@@ -1,7 +1,9 @@
 //! The operations on two integers, and what each one means.
 
+use super::Float;
+
 /// An operation on two 64-bit integers. Arithmetic wraps, and each is defined for all operands.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Binary {
     Add,
     Sub,
@@ -32,6 +34,7 @@ pub enum Binary {
     MulOverflows,
     /// Gives 0 where the exponent is negative.
     PowOverflows,
+    Float(Float),
 }
 
 impl Binary {
@@ -59,6 +62,7 @@ impl Binary {
             Self::SubOverflows => i64::from(a.checked_sub(b).is_none()),
             Self::MulOverflows => i64::from(a.checked_mul(b).is_none()),
             Self::PowOverflows => i64::from(b >= 0 && power(a, b).is_none()),
+            Self::Float(op) => op.apply(a, b),
         }
     }
 

@@ -6,6 +6,7 @@
 
 mod binary;
 mod build;
+pub mod float;
 mod interpret;
 mod loops;
 mod range;
@@ -14,6 +15,7 @@ mod scopes;
 
 pub use binary::Binary;
 pub use build::Builder;
+pub use float::Float;
 pub use interpret::Interpreter;
 pub use loops::MAX_TURNS;
 pub use range::Range;
@@ -47,6 +49,8 @@ pub struct LoopId(pub u32);
 pub enum Input {
     /// The state of a neighbour, or of a cell of the block.
     Cell(Offset),
+    /// What the field of this number stores there.
+    Field(usize, Offset),
     /// A coordinate of the cell, or of the block's corner.
     Position(usize),
     Generation,

@@ -12,6 +12,8 @@ pub struct Range {
 impl Range {
     pub const FULL: Self = Self::new(i64::MIN, i64::MAX);
     pub const BOOL: Self = Self::new(0, 1);
+    /// The bits of any float.
+    pub const FLOAT: Self = Self::new(0, u32::MAX as i64);
 
     pub const fn new(min: i64, max: i64) -> Self {
         Self { min, max }
@@ -143,6 +145,7 @@ impl Range {
             SubOverflows => unless(a.corners(b, i64::checked_sub)),
             MulOverflows => unless(a.corners(b, i64::checked_mul)),
             PowOverflows => unless(a.raised(b)),
+            Float(op) => Some(op.range()),
         };
         range.unwrap_or(Self::FULL)
     }

@@ -101,7 +101,7 @@ impl<'a> Frame<'a> {
 
     /// The column that a read is from, and its byte in the current row of that.
     fn locate(&self, (plane, mut offset): Read) -> (Offset, i64) {
-        let (ndim, block) = (self.automaton.ndim, self.automaton.block);
+        let (ndim, block) = (self.automaton.ndim, self.automaton.phases[0].block);
         let mut take = |axis: usize| match axis == 0 && block {
             true => 0,
             false => i64::from(std::mem::take(&mut offset[axis])),
@@ -115,7 +115,7 @@ impl<'a> Frame<'a> {
 
     /// The stored vectors that a read takes. For a cell of a block, they are all those with its line of cells.
     fn stored(&self, (plane, [x, y, z, w, u, v]): Read) -> impl Iterator<Item = Read> + use<> {
-        let (planes, columns) = match self.automaton.block {
+        let (planes, columns) = match self.automaton.phases[0].block {
             true => (
                 0..self.planes.unwrap_or(1),
                 0..=1 + i8::from(self.planes.is_some()),
@@ -172,7 +172,7 @@ impl<'a> Frame<'a> {
     /// A read that is prepared.
     pub fn load(&mut self, read: Read) -> Term {
         let ((plane, mut line), zero, kind) = (read, self.zero(), self.kind());
-        if !self.automaton.block {
+        if !self.automaton.phases[0].block {
             let (track, byte) = self.loads[&read];
             return self.code.bind(
                 zero,
@@ -217,7 +217,7 @@ impl<'a> Frame<'a> {
     /// Writes the next generation: a `Bits` for each plane of each output, or an `L8` for each output.
     pub fn store(&mut self, values: &[Term]) {
         let (planes, kind) = (self.planes.unwrap_or(1), self.kind());
-        if self.automaton.block {
+        if self.automaton.phases[0].block {
             for (pair, values) in (0..).zip(values.chunks(2 * planes)) {
                 self.need_blocks();
                 let (left, right) = values.split_at(planes);
@@ -325,7 +325,7 @@ impl<'a> Frame<'a> {
 
     /// How many times a vector makes each draw.
     pub fn halves(&self) -> u8 {
-        1 + u8::from(self.automaton.block)
+        1 + u8::from(self.automaton.phases[0].block)
     }
 
     /// The scalar expression for a hoisted node, in terms of `place`, and where it belongs. That of a
@@ -443,7 +443,7 @@ impl<'a> Frame<'a> {
                 .spelled(&[], "simd.vectorize(#[inline(always)] || $)"),
         };
         let memos = Self::memos(schedule, data);
-        let Automaton { ndim, block, .. } = *self.automaton;
+        let (ndim, block) = (self.automaton.ndim, self.automaton.phases[0].block);
         // The stored vectors from row to row of a column.
         let pitch = self.planes.map(|planes| planes << u32::from(block));
         // Enough rows that starting the column adds a twentieth at most.

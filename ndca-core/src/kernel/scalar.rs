@@ -367,5 +367,6 @@ pub fn binary(op: Binary) -> &'static str {
         Binary::SubOverflows => "i64::from(i64::overflowing_sub($, $).1)",
         Binary::MulOverflows => "i64::from(i64::overflowing_mul($, $).1)",
         Binary::PowOverflows => "i64::from(rt::scalar::pow($, i64::max($, 0)).is_none())",
+        Binary::Float(_) => "0",
     }
 }

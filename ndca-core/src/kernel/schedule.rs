@@ -84,7 +84,7 @@ impl Schedule {
             axis,
             lead,
             states: automaton.states,
-            apart: automaton.block,
+            apart: automaton.phases[0].block,
             lines: Vec::new(),
             slices: Vec::new(),
             warm_up,

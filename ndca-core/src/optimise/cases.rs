@@ -154,7 +154,7 @@ type Arms = [Option<Id>];
 enum Form {
     Constant,
     Select,
-    Binary(u8),
+    Binary(Binary),
     Sum(usize),
     Table(Id),
     Stencil(Vec<(Offset, i64)>),
@@ -207,7 +207,7 @@ impl Merger<'_> {
             Op::Const(_) => Form::Constant,
             _ if depth == 0 => Form::Only(id),
             Op::Select(..) => Form::Select,
-            Op::Binary(op, ..) => Form::Binary(*op as u8),
+            Op::Binary(op, ..) => Form::Binary(*op),
             Op::Sum(_, terms) => Form::Sum(terms.len()),
             Op::Table(_, index) => Form::Table(*index),
             Op::Stencil(stencil) if stencil.fold == Binary::Add && stencil.cells.len() <= CELLS => {

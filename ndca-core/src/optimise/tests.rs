@@ -18,9 +18,9 @@ fn optimising_changes_no_result() {
     for seed in first.parse().unwrap()..=last.parse().unwrap() {
         let source = random::rule(seed);
         let automaton = build(&source).unwrap_or_else(|errors| panic!("{errors:?} in {source}"));
-        let optimised = optimise(&automaton.transition, automaton.states);
+        let optimised = optimise(&automaton.phases[0].function, automaton.states);
         for trial in 0..24 {
-            let [before, after] = [&automaton.transition, &optimised]
+            let [before, after] = [&automaton.phases[0].function, &optimised]
                 .map(|function| outcome(&automaton, function, trial));
             assert_eq!(before, after, "seed {seed}, trial {trial}: {source}");
         }
@@ -92,11 +92,11 @@ fn check_spellings(sources: &[String]) {
             .unwrap()
     }));
     for (rule, source) in rules.iter().zip(sources) {
-        let optimised = optimise(&rule.transition, rule.states);
+        let optimised = optimise(&rule.phases[0].function, rule.states);
         for trial in 0..12 {
             assert_eq!(
                 outcome(rule, &optimised, trial),
-                outcome(&rules[0], &rules[0].transition, trial),
+                outcome(&rules[0], &rules[0].phases[0].function, trial),
                 "{source}"
             );
         }

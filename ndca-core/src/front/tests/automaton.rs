@@ -15,7 +15,7 @@ fn step_among(automaton: &Automaton, state: impl Fn(i64, i64) -> i64) -> Vec<i64
         Input::Cell([x, y, ..]) => state(x.into(), y.into()),
         _ => 0,
     };
-    run(&automaton.transition, input).unwrap()
+    run(&automaton.phases[0].function, input).unwrap()
 }
 
 #[test]
@@ -29,9 +29,12 @@ fn life_is_right_and_has_no_checks_however_it_counts() {
     for count in counts {
         let rule = "if n == 3 { become #live } if n != 2 { become #dead }";
         let life = build(&format!("@transition {{ {count} {rule} }}")).unwrap();
-        assert!(life.transition.sites.is_empty());
+        assert!(life.phases[0].function.sites.is_empty());
         let is_select = |op: &&Op| matches!(op, Op::Select(..));
-        assert!(!live_ops(&life.transition).iter().any(is_select), "{count}");
+        assert!(
+            !live_ops(&life.phases[0].function).iter().any(is_select),
+            "{count}"
+        );
         for cells in 0..512_i64 {
             let (alive, others) = (cells >> 4 & 1, (cells & !16).count_ones());
             let expected = i64::from(others == 3 || others == 2 && alive == 1);
@@ -47,7 +50,7 @@ fn life_is_right_and_has_no_checks_however_it_counts() {
 fn a_small_varying_set_costs_the_same_among_many_states() {
     let rule = "@states 256 @transition { become #(nbhd.count(~(this | nbhd[1, 0]))) }";
     let automaton = build(rule).unwrap();
-    assert!(live_ops(&automaton.transition).len() < 60);
+    assert!(live_ops(&automaton.phases[0].function).len() < 60);
     assert_eq!(step_among(&automaton, |x, _| 200 + x), [3]);
 }
 
@@ -99,7 +102,7 @@ fn draws_are_numbered_in_unrolled_order() {
         become #(n & 1)
     }";
     let automaton = build(rule).unwrap();
-    let draws = live_ops(&automaton.transition)
+    let draws = live_ops(&automaton.phases[0].function)
         .into_iter()
         .filter_map(|op| match op {
             Op::Draw(Draw::Below(count) | Draw::Chance(_, count), number, _) => {
@@ -115,7 +118,7 @@ fn draws_are_numbered_in_unrolled_order() {
 fn only_checks_that_can_fail_remain() {
     let rule =
         "@states 4 @transition { x = 9 / (this.id + 1) y = nbhd[this.id % 2, 0] z = 9 / this.id }";
-    let transition = build(rule).unwrap().transition;
+    let transition = build(rule).unwrap().phases.remove(0).function;
     assert_eq!(transition.sites.len(), 1);
     assert_eq!(
         (transition.sites[0].line, transition.sites[0].column),

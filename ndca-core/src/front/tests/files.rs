@@ -51,12 +51,12 @@ fn included_source_means_the_same_as_inline_source() {
     let folder = Folder::new("same");
     let summary = |outcome: Result<Automaton, Vec<String>>| match outcome {
         Ok(automaton) => Ok(Vec::from_iter(
-            automaton
-                .transition
+            automaton.phases[0]
+                .function
                 .graph
                 .nodes
-                .into_iter()
-                .map(|node| (node.op, node.range)),
+                .iter()
+                .map(|node| (node.op.clone(), node.range)),
         )),
         Err(errors) => Err(errors[0].lines().next().unwrap().to_owned()),
     };
@@ -108,7 +108,7 @@ fn paths_start_at_the_including_file() {
                 .iter()
                 .all(|file| file.is_absolute() && file.is_file())
     );
-    let site = &automaton.transition.sites[0];
+    let site = &automaton.phases[0].function.sites[0];
     assert_eq!(PathBuf::from(&site.file), PathBuf::from("b/second.ndca"));
     assert_eq!((site.line, site.column), (3, 3));
 }

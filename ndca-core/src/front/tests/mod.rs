@@ -151,8 +151,8 @@ impl Model<'_> {
 
 /// One step on a grid of zeros, with each parameter at its default.
 pub fn step(automaton: &Automaton) -> Result<Vec<i64>, String> {
-    run(&automaton.transition, |input| match input {
-        Input::Param(index) => automaton.params[index].default,
+    run(&automaton.phases[0].function, |input| match input {
+        Input::Param(index) => automaton.params[index].initial,
         _ => 0,
     })
 }

@@ -66,7 +66,9 @@ pub fn kernel(automaton: &Automaton, cell: &Function, data: &mut Data) -> Result
     let columns: BTreeSet<_> = needed
         .iter()
         .filter_map(|&gate| match circuit.gates[gate] {
-            Gate::Cell(offset, _) if !automaton.block => Some(offset[1..schedule.axis].to_vec()),
+            Gate::Cell(offset, _) if !automaton.phases[0].block => {
+                Some(offset[1..schedule.axis].to_vec())
+            }
             _ => None,
         })
         .collect();

@@ -54,7 +54,7 @@ impl<'a> Writer<'a> {
             .iter()
             .map(|line| line.depth * schedule.graph[line.node].range.bits() as usize);
         Self {
-            is_block: automaton.block,
+            is_block: automaton.phases[0].block,
             is_listed: false,
             planes,
             schedule,
