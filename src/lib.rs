@@ -44,17 +44,17 @@
 #[cfg(feature = "gif")]
 pub use ndca_runtime::Gif;
 pub use ndca_runtime::{
-    Array, Boundary, CellSet, Error, ErrorKind, Failure, Grid, Param, PatternFile, Rule, Tag,
-    Universe, Vector, View,
+    Array, Boundary, CellSet, Error, ErrorKind, Failure, Field, FieldMut, FieldRef, Grid, Number,
+    Param, PatternFile, Rule, Tag, Universe, Vector, View,
 };
 
 /// Declares a struct, and makes it the [`Rule`] that the NDCA directives after it describe.
 ///
 /// The struct keeps its attributes and visibility. Besides the items of [`Rule`], it gets:
 ///
-/// - a `u8` constant for each tag that names exactly one state;
-/// - a [`Param`] constant for each `@param`;
-/// - `transition`, the rule for one cell without a grid;
+/// - a `u8` constant for each tag that names exactly one state, and a [`CellSet`] for each that names several;
+/// - a [`Param`] constant for each `@param`, and a [`Field`] for each `@field` and `@map`;
+/// - `transition`, the rule for one cell without a grid, unless it has fields or phases;
 /// - each `@func` whose parameters and result are all annotated with types that may vary.
 ///
 /// ```

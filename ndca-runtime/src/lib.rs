@@ -11,7 +11,9 @@ extern crate std;
 mod boundary;
 mod error;
 mod grid;
+mod handle;
 mod kernel;
+mod number;
 mod pattern;
 mod picture;
 mod program;
@@ -26,25 +28,29 @@ mod world;
 pub use boundary::Boundary;
 pub use error::{Error, ErrorKind, Failure};
 pub use grid::Grid;
+pub use handle::{Field, FieldMut, FieldRef, Param};
+pub use number::Number;
 pub use pattern::PatternFile;
 #[cfg(feature = "gif")]
 pub use picture::Gif;
 pub use picture::View;
-pub use rule::{Param, Rule};
+pub use rule::Rule;
 pub use universe::Universe;
 pub use value::{Array, CellSet, Tag, Vector};
 
 /// What generated code names. Any release may change it.
 #[doc(hidden)]
 pub mod generated {
+    pub use crate::handle::{field, param};
     pub use crate::kernel::{
         BitDraws, Bits, Course, Edge, Isa, Kernel, L8, L16, L32, L64, LaneDraws, Listing, Mask,
-        Memo, Place, Recipe, Rows, Spot, Sweep, Walk, baseline, dispatch, scalar, slide,
+        Memo, Next, Place, Recipe, Rows, Spot, Sweep, Walk, baseline, dispatch, float, scalar,
+        slide,
     };
-    pub use crate::program::{Declared, Program, Site};
-    pub use crate::rule::param;
+    pub use crate::picture::Painter;
+    pub use crate::program::{Declared, Phase, Program, Site};
     pub use crate::storage::Packing;
-    pub use crate::value::{Flat, Shaped, arguments, tag_number};
+    pub use crate::value::{Flat, Shaped, arguments, cell_set, tag_number};
     pub use crate::{Array, CellSet, Error, Param, Rule, Tag, Vector};
 }
 
@@ -52,11 +58,12 @@ pub mod generated {
 #[doc(hidden)]
 pub mod internal {
     pub use crate::error::error;
-    pub use crate::grid::{Settings, engine};
+    pub use crate::grid::{Extras, Settings, engine};
+    pub use crate::handle::{field_index, param_index};
     pub use crate::kernel::InstructionSet;
+    pub use crate::number::extremes;
     pub use crate::pattern::Paste;
     pub use crate::region::{Point, Region, extent, point, position};
-    pub use crate::rule::param_index;
     pub use crate::step::{Engine, Plan, Wave, driver};
     pub use crate::storage::{Cells, Fold, portable};
     pub use crate::world::World;

@@ -1,7 +1,8 @@
-//! What the macro implements: the public face of a rule, and its parameters.
+//! What the macro implements: the public face of a rule.
 
+use crate::Param;
 use crate::program::Program;
-use core::{fmt::Debug, hash::Hash, marker::PhantomData, ops::RangeInclusive};
+use core::{fmt::Debug, hash::Hash};
 
 /// A cellular automaton. Only `ndca!` implements this, and later releases may add items.
 ///
@@ -12,7 +13,7 @@ pub trait Rule: Sized + 'static {
     type Size: Axes<usize>;
     /// A coordinate for each axis: `[i64; NDIM]`.
     type Position: Axes<i64>;
-    /// The [`Array`](crate::Array) that the rule's `transition` function takes.
+    /// The [`Array`](crate::Array) that the rule's `transition` function takes, if it has one.
     type Neighborhood: Copy;
 
     /// `@name`, or else the name of the struct.
@@ -33,10 +34,13 @@ pub trait Rule: Sized + 'static {
     const URL: Option<&'static str>;
     /// `@pattern`, as RLE for [`PatternFile::parse`](crate::PatternFile::parse).
     const PATTERN: Option<&'static str>;
-    /// The RGBA colour of each state, from `@colors` or the built-in palette.
+    /// The RGBA colour of each state, from `@colors` or the built-in palette. Under `@paint` it is that of a cell
+    /// at the origin in generation 0, with every field and parameter at its first value.
     const COLORS: &'static [[u8; 4]];
-    /// Each `@param`, in source order.
+    /// Each `@param` that is an Integer, in source order.
     const PARAMS: &'static [Param<Self>];
+    /// Each that is a Float.
+    const FLOAT_PARAMS: &'static [Param<Self, f32>];
     /// The kernel that steps the rule, and why the others do not. The text is for people to read,
     /// and may change between releases.
     const KERNEL: &'static str;
@@ -63,69 +67,4 @@ where
     T: Copy + Debug + Ord + Hash + Send + Sync + 'static,
     Self: Default,
 {
-}
-
-/// An `@param` of the rule `R`: an integer that may change between steps.
-pub struct Param<R> {
-    pub(crate) index: usize,
-    rule: PhantomData<fn() -> R>,
-}
-
-/// The rule's parameter of this number.
-pub const fn param<R>(index: usize) -> Param<R> {
-    Param {
-        index,
-        rule: PhantomData,
-    }
-}
-
-impl<R: Rule> Param<R> {
-    /// The name that the rule gives it.
-    pub const fn name(self) -> &'static str {
-        R::__PROGRAM.params[self.index].name
-    }
-
-    /// The values that it may take.
-    pub const fn range(self) -> RangeInclusive<i64> {
-        let param = &R::__PROGRAM.params[self.index];
-        param.min..=param.max
-    }
-
-    /// Its value in a new grid.
-    pub const fn initial(self) -> i64 {
-        R::__PROGRAM.params[self.index].initial
-    }
-}
-
-impl<R> Clone for Param<R> {
-    fn clone(&self) -> Self {
-        *self
-    }
-}
-
-impl<R> Copy for Param<R> {}
-
-impl<R> PartialEq for Param<R> {
-    fn eq(&self, other: &Self) -> bool {
-        self.index == other.index
-    }
-}
-
-impl<R> Eq for Param<R> {}
-
-impl<R: Rule> Debug for Param<R> {
-    fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
-        write!(
-            f,
-            "@param {} = {} in {:?}",
-            self.name(),
-            self.initial(),
-            self.range()
-        )
-    }
-}
-
-/// The number of a parameter.
-pub const fn param_index<R>(param: Param<R>) -> usize {
-    param.index
 }

@@ -3,9 +3,9 @@
 use crate::boundary::Boundary;
 use crate::error::{Error, ErrorKind, error};
 use crate::kernel::{InstructionSet, Place};
-use crate::program::Program;
+use crate::program::{Phase, Program};
 use crate::region::{AXES, EXTENT_LIMIT, Point, Region, extent, point};
-use alloc::{vec, vec::Vec};
+use alloc::vec::Vec;
 use core::fmt;
 
 /// A rule that reads `pos` is compiled for coordinates nearer to zero than this.
@@ -124,24 +124,42 @@ impl World {
         self.period(axis).unwrap_or(0)
     }
 
-    /// The next state of one cell, or the index of the site at which it fails, given the state at
-    /// any position.
-    pub fn next_state(&self, cell: &Point, state: impl Fn(Point) -> u8) -> Result<u8, usize> {
+    /// What a phase gives a layer of one cell, or the index of the site at which it fails, given what any layer
+    /// stores at any position.
+    pub fn next_layer(
+        &self,
+        phase: &Phase,
+        cell: &Point,
+        layer: usize,
+        stored: impl Fn(usize, Point) -> u32,
+    ) -> Result<u32, usize> {
         let (program, mut corner, mut member) = (self.program, *cell, 0);
-        for axis in (0..program.ndim).filter(|_| program.block) {
-            let phase = (cell[axis] ^ self.generation as i64) & 1;
-            (corner[axis], member) = (cell[axis] - phase, member | (phase as usize) << axis);
+        for axis in (0..program.ndim).filter(|_| phase.block) {
+            let side = (cell[axis] ^ phase.cut(self.generation)) & 1;
+            (corner[axis], member) = (cell[axis] - side, member | (side as usize) << axis);
         }
-        let read = |offset: Point| state(core::array::from_fn(|axis| corner[axis] + offset[axis]));
-        let around: Vec<u8> = program.offsets().map(read).collect();
-        (program.cell)(&around, &Place::new(self, self.generation, &corner), member)
+        let read = |(layer, offset): (usize, Point)| {
+            stored(
+                layer,
+                core::array::from_fn(|axis| corner[axis] + offset[axis]),
+            )
+        };
+        let around: Vec<u32> = phase.reads(program.ndim).map(read).collect();
+        let place = Place::new(self, self.generation, &corner);
+        (phase.cell)(&around, &place, member * (program.moving + 1) + layer)
     }
 
-    /// Whether a cell with nothing around it stays dead, everywhere and always.
+    /// Whether a cell with nothing around it stays empty in each phase, everywhere and always.
     pub(crate) fn void_is_stable(&self) -> bool {
         let (program, place) = (self.program, Place::origin(&self.params));
-        let void = vec![0; program.offsets().count()];
-        let mut members = 0..1 << (program.ndim * usize::from(program.block));
+        let keeps_void = |phase: &Phase| {
+            let void = Vec::from_iter(phase.reads(program.ndim).map(|read| program.blank(read.0)));
+            let layers = program.moving + 1;
+            let mut results = 0..layers << (program.ndim * usize::from(phase.block));
+            results.all(|result| {
+                (phase.cell)(&void, &place, result) == Ok(program.blank(result % layers))
+            })
+        };
         let walled = |edges: Edges| {
             edges
                 .boundaries
@@ -150,7 +168,7 @@ impl World {
         };
         program.void_is_uniform
             && !self.edges.is_some_and(walled)
-            && members.all(|member| (program.cell)(&void, &place, member) == Ok(0))
+            && program.phases.iter().all(keeps_void)
     }
 
     /// Takes up a stored generation.
@@ -259,16 +277,14 @@ impl World {
         }
         form.field("generation", &self.generation)
             .field("seed", &self.seed);
-        form.field("params", &self.params).finish_non_exhaustive()
+        let params = self.program.params.iter().zip(&self.params);
+        let params = Vec::from_iter(params.map(|(param, &value)| param.show(value)));
+        form.field("params", &params).finish_non_exhaustive()
     }
 
     /// Sets a parameter, and tells whether that changed it.
-    pub(crate) fn set_param(&mut self, index: usize, value: i64) -> Result<bool, Error> {
-        let crate::program::Declared { name, min, max, .. } = self.program.params[index];
-        if !(min..=max).contains(&value) {
-            let message = format_args!("the parameter `{name}` takes {min} to {max}, not {value}");
-            return Err(error(ErrorKind::Value, message));
-        }
+    pub fn set_param(&mut self, index: usize, value: i64) -> Result<bool, Error> {
+        self.program.params[index].check("parameter", value)?;
         Ok(core::mem::replace(&mut self.params[index], value) != value)
     }
 }

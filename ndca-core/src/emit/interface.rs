@@ -1,9 +1,9 @@
 //! The public items of a rule. They stand among the user's own names, so every path in them is absolute.
 
 use super::program::Module;
-use crate::automaton::{Automaton, Export, Header, RustType};
+use crate::automaton::{Automaton, Export, Header, Quantity, RustType};
 use proc_macro2::{Literal, TokenStream};
-use quote::{format_ident, quote};
+use quote::{ToTokens, format_ident, quote};
 use std::collections::BTreeMap;
 
 /// Spells NDCA's types in Rust, and notes the shapes that it meets.
@@ -54,11 +54,42 @@ pub fn items(header: &Header, automaton: &Automaton, module: &Module) -> TokenSt
         let (doc, tag) = (format!(" State {state}."), identifier(tag));
         quote!(#[doc = #doc] pub const #tag: ::core::primitive::u8 = #state;)
     });
-    let numbers: Vec<usize> = (0..automaton.params.len()).collect();
-    let params = automaton.params.iter().zip(&numbers).map(|(param, number)| {
-        let doc = format!(" The parameter `{}`: {} to {}, and {} at first.", param.name, param.min, param.max, param.initial);
-        let constant = identifier(&param.constant);
-        quote!(#[doc = #doc] pub const #constant: #root::Param<Self> = #root::__private::param(#number);)
+    let tag_sets = automaton.tag_sets.iter().map(|(tag, states)| {
+        let (doc, tag) = (format!(" States {states:?}."), identifier(tag));
+        let word = |word: u8| states.iter().filter(|&state| state / 64 == word).map(|state| 1_u64 << (state % 64)).sum::<u64>();
+        let words = (0..4).map(word);
+        quote!(#[doc = #doc] pub const #tag: #root::CellSet = #root::__private::cell_set([#(#words),*]);)
+    });
+    let params = Vec::from_iter(automaton.params.iter().enumerate());
+    let [integers, floats] = [false, true].map(|is_float| {
+        let params = params
+            .iter()
+            .filter(|(_, param)| param.is_float == is_float);
+        Vec::from_iter(params.map(|(_, param)| identifier(&param.constant)))
+    });
+    let params = params
+        .iter()
+        .map(|&(number, param)| handle(header, "parameter", number, param));
+    let fields = automaton.fields.iter().enumerate().map(|(number, field)| {
+        handle(
+            header,
+            if field.is_map { "map" } else { "field" },
+            number,
+            &field.quantity,
+        )
+    });
+    let transition = automaton.has_transition.then(|| quote! {
+        #[doc = #summary]
+        ///
+        /// It runs at the origin in generation 0, with seed 0 and each parameter at its first value.
+        ///
+        /// # Errors
+        ///
+        /// If a cell has a state that the rule lacks, or the rule fails.
+        pub fn transition(__cells: #neighborhood) -> ::core::result::Result<#next, #root::Error> {
+            __ndca::PROGRAM.check_states(&*__cells)?;
+            ::core::result::Result::Ok(#root::__private::Flat::gather(&__ndca::transition(&*__cells)?))
+        }
     });
     let texts = [
         ("AUTHOR", &metadata.author),
@@ -92,7 +123,8 @@ pub fn items(header: &Header, automaton: &Automaton, module: &Module) -> TokenSt
             const RADIUS: ::core::primitive::usize = #radius;
             #(#texts)*
             const COLORS: &'static [[::core::primitive::u8; 4]] = __ndca::PROGRAM.colors;
-            const PARAMS: &'static [#root::Param<Self>] = &[#(#root::__private::param(#numbers)),*];
+            const PARAMS: &'static [#root::Param<Self>] = &[#(#name::#integers),*];
+            const FLOAT_PARAMS: &'static [#root::Param<Self, ::core::primitive::f32>] = &[#(#name::#floats),*];
             const KERNEL: &'static ::core::primitive::str = #explanation;
             const __PROGRAM: &'static #root::__private::Program = &__ndca::PROGRAM;
             #unbounded
@@ -100,24 +132,62 @@ pub fn items(header: &Header, automaton: &Automaton, module: &Module) -> TokenSt
 
         impl #name {
             #(#tags)*
+            #(#tag_sets)*
             #(#params)*
-
-            #[doc = #summary]
-            ///
-            /// It runs at the origin in generation 0, with seed 0 and each parameter at its first value.
-            ///
-            /// # Errors
-            ///
-            /// If a cell has a state that the rule lacks, or the rule fails.
-            pub fn transition(__cells: #neighborhood) -> ::core::result::Result<#next, #root::Error> {
-                __ndca::PROGRAM.check_states(&*__cells)?;
-                ::core::result::Result::Ok(#root::__private::Flat::gather(&__ndca::transition(&*__cells, &[])?))
-            }
-
+            #(#fields)*
+            #transition
             #(#functions)*
         }
 
         #shapes
+    }
+}
+
+/// The constant for the parameter, field or map of this number.
+fn handle(
+    Header { root, .. }: &Header,
+    kind: &str,
+    number: usize,
+    quantity: &Quantity,
+) -> TokenStream {
+    let Quantity {
+        name,
+        is_float,
+        initial,
+        min,
+        max,
+        ..
+    } = quantity;
+    let [first, least, most] = [initial, min, max].map(|&number| quantity.spell(number));
+    let (doc, [handle, new, integer]) = match (kind, is_float) {
+        ("parameter", _) => (
+            format!(": {least} to {most}, and"),
+            ["Param", "param", "i64"],
+        ),
+        (_, false) => (
+            format!(": {least} to {most}, and"),
+            ["Field", "field", "i32"],
+        ),
+        (_, true) => (", which is".into(), ["Field", "field", "i32"]),
+    };
+    let doc = format!(" The {kind} `{name}`{doc} {first} at first.");
+    let [constant, handle, new, value] = [
+        &*quantity.constant,
+        handle,
+        new,
+        if *is_float { "f32" } else { integer },
+    ]
+    .map(identifier);
+    let numbers = [initial, min, max].map(|&number| match is_float {
+        true => {
+            let bits = number as u32;
+            quote!(::core::primitive::f32::from_bits(#bits))
+        }
+        false => Literal::i64_unsuffixed(number).into_token_stream(),
+    });
+    quote! {
+        #[doc = #doc]
+        pub const #constant: #root::#handle<Self, ::core::primitive::#value> = #root::__private::#new(#number, &const { [#(#numbers),*] });
     }
 }
 
@@ -175,7 +245,7 @@ impl Types<'_> {
             });
             len += integers;
         }
-        let call = quote!(__ndca::#inner(&[], &#root::__private::arguments::<#len>(&__ndca::PROGRAM, &[#(#values),*])?)?);
+        let call = quote!(__ndca::#inner(&#root::__private::arguments::<#len>(&__ndca::PROGRAM, &[#(#values),*])?)?);
         let value = match &export.result {
             RustType::Tag(names) => {
                 quote!(#root::Tag::new([#(#names),*][#call[0] as ::core::primitive::usize]))

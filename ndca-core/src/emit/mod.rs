@@ -1,7 +1,9 @@
 //! Puts the generated Rust together: a private module with the rule's logic, and the public items.
 
 mod interface;
+mod paint;
 mod palette;
+mod phase;
 mod program;
 mod unbounded;
 

@@ -36,6 +36,9 @@ pub const GENERATION_LIMIT: i64 = 1 << 62;
 /// A neighbour's place relative to the cell. Axes that the rule lacks are zero.
 pub type Offset = [i8; MAX_NDIM];
 
+/// A layer at an offset. Layer 0 is the state, and the fields follow.
+pub type Read = (usize, Offset);
+
 /// A node of a [`Graph`].
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Id(pub u32);
@@ -171,6 +174,24 @@ pub struct Function {
     /// Where it fails, the index in `sites` of the first failure.
     pub site: Id,
     pub sites: Vec<Site>,
+}
+
+impl Input {
+    /// The input that reads a layer.
+    pub fn of((layer, offset): Read) -> Self {
+        layer
+            .checked_sub(1)
+            .map_or(Self::Cell(offset), |field| Self::Field(field, offset))
+    }
+
+    /// The reverse.
+    pub fn read(self) -> Option<Read> {
+        match self {
+            Self::Cell(offset) => Some((0, offset)),
+            Self::Field(field, offset) => Some((field + 1, offset)),
+            _ => None,
+        }
+    }
 }
 
 impl Id {

@@ -2,7 +2,7 @@
 //! lists of numbers.
 
 use super::code::Term;
-use crate::ir::{Offset, Range};
+use crate::ir::{Offset, Range, Read};
 use std::collections::HashMap;
 use std::sync::Arc;
 
@@ -44,6 +44,16 @@ impl Data {
     pub fn offsets(&mut self, offsets: &[Offset], ndim: usize) -> Term {
         let steps = offsets.iter().flat_map(|offset| &offset[..ndim]);
         self.table(steps.map(|&step| step as u8).collect())
+    }
+
+    /// A table with the layer of each read, and then those coordinates.
+    pub fn reads(&mut self, reads: &[Read], ndim: usize) -> Term {
+        let bytes = |(layer, offset): &Read| {
+            [*layer as u8]
+                .into_iter()
+                .chain(offset.map(|step| step as u8).into_iter().take(ndim))
+        };
+        self.table(reads.iter().flat_map(bytes).collect())
     }
 
     /// A table of `values`, and a template that takes it and an index, and gives an `i64`.

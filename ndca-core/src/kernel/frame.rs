@@ -1,12 +1,12 @@
-//! What the two SIMD kernels have in common: the walk, its tracks, its delay lines and its hoisted values.
+//! What the two SIMD kernels have in common: the walk, its delay lines and its hoisted values.
 
 use super::code::{Code, Term, Text};
 use super::hoist::{Stage, Variation};
 use super::schedule::Schedule;
-use super::{Data, Kernel, LISTED, scalar};
-use crate::automaton::Automaton;
-use crate::ir::{Draw, Id, Offset};
-use std::collections::BTreeMap;
+use super::tracks::Tracks;
+use super::{Data, Kernel, Kind, LISTED, Setting, scalar};
+
+use crate::ir::{Draw, Id};
 
 /// Delay lines with more vectors than this in all are rings in memory. Moving them along from register
 /// to register would spill them on every row.
@@ -16,7 +16,7 @@ const REGISTERS: usize = 14;
 const SHORT: usize = 70;
 
 /// The bytes of a stored vector.
-const LINE: i64 = 64;
+pub(super) const LINE: i64 = 64;
 
 /// The vectors in a stretch of a column that leave room for its neighbours in the nearest cache.
 const STRETCH: usize = 96;
@@ -32,17 +32,14 @@ const MAX_SLOTS: usize = 2048;
 /// The sections of a row's code: for every row, those that only fill the delay lines included; for every row of
 /// the region; and after both.
 const LEAD: usize = 0;
-const ROW: usize = 1;
+pub(super) const ROW: usize = 1;
 const END: usize = 2;
-
-/// A vector that a kernel loads: the plane, and the offset. With planes its X counts vectors, not cells.
-pub type Read = (usize, Offset);
 
 /// The statements of a kernel, by where they go.
 pub struct Frame<'a> {
-    automaton: &'a Automaton,
+    pub setting: &'a Setting<'a>,
     /// The bit planes; none for bytes.
-    planes: Option<usize>,
+    pub(super) planes: Option<usize>,
     pub sweep: String,
     pub column: String,
     pub code: Code,
@@ -53,13 +50,7 @@ pub struct Frame<'a> {
     pub cost: f64,
     /// The most rows that a stretch can have.
     pub most_rows: usize,
-    tracks: usize,
-    /// The statements that take the tracks of `lead`, and those of `row`.
-    track_lists: [String; 2],
-    /// The track of each stored vector and its byte in a row of that, and each line of blocks that is dealt.
-    loads: BTreeMap<Read, (usize, i64)>,
-    dealt: BTreeMap<Offset, Term>,
-    has_blocks: bool,
+    pub(super) tracks: Tracks,
     has_place: bool,
     has_draws: bool,
     rings: bool,
@@ -67,9 +58,9 @@ pub struct Frame<'a> {
 
 impl<'a> Frame<'a> {
     /// A frame for a schedule whose delay lines hold `vectors` in all.
-    pub fn new(automaton: &'a Automaton, planes: Option<usize>, vectors: usize) -> Self {
+    pub fn new(setting: &'a Setting, planes: Option<usize>, vectors: usize) -> Self {
         Self {
-            automaton,
+            setting,
             planes,
             sweep: String::new(),
             column: String::new(),
@@ -78,11 +69,7 @@ impl<'a> Frame<'a> {
             column_end: String::new(),
             cost: 0.0,
             most_rows: usize::MAX,
-            tracks: 0,
-            track_lists: Default::default(),
-            loads: BTreeMap::new(),
-            dealt: BTreeMap::new(),
-            has_blocks: false,
+            tracks: Tracks::default(),
             has_place: false,
             has_draws: false,
             rings: vectors > REGISTERS,
@@ -97,152 +84,6 @@ impl<'a> Frame<'a> {
     /// Where the statements go that must come first in a row, and are never listed.
     pub fn prelude(&mut self) -> &mut String {
         &mut self.preludes[self.code.section]
-    }
-
-    /// The column that a read is from, and its byte in the current row of that.
-    fn locate(&self, (plane, mut offset): Read) -> (Offset, i64) {
-        let (ndim, block) = (self.automaton.ndim, self.automaton.phases[0].block);
-        let mut take = |axis: usize| match axis == 0 && block {
-            true => 0,
-            false => i64::from(std::mem::take(&mut offset[axis])),
-        };
-        let byte = match self.planes {
-            Some(planes) => (take(ndim - 1) * planes as i64 + plane as i64) * LINE,
-            None => take(0),
-        };
-        (offset, byte)
-    }
-
-    /// The stored vectors that a read takes. For a cell of a block, they are all those with its line of cells.
-    fn stored(&self, (plane, [x, y, z, w, u, v]): Read) -> impl Iterator<Item = Read> + use<> {
-        let (planes, columns) = match self.automaton.phases[0].block {
-            true => (
-                0..self.planes.unwrap_or(1),
-                0..=1 + i8::from(self.planes.is_some()),
-            ),
-            false => (plane..plane + 1, x..=x),
-        };
-        planes.flat_map(move |plane| columns.clone().map(move |x| (plane, [x, y, z, w, u, v])))
-    }
-
-    fn kind(&self) -> &'static str {
-        if self.planes.is_some() { "Bits" } else { "L8" }
-    }
-
-    fn zero(&self) -> String {
-        format!("rt::{}::all(simd, 0)", self.kind())
-    }
-
-    /// Takes a track for each column that these are from, so that bounds are checked once for it. Tells
-    /// how many that is.
-    pub fn prepare(&mut self, reads: impl IntoIterator<Item = Read>) -> usize {
-        let mut columns: BTreeMap<Offset, BTreeMap<i64, Read>> = BTreeMap::new();
-        let stored = reads.into_iter().flat_map(|read| self.stored(read));
-        for read in stored.filter(|read| !self.loads.contains_key(read)) {
-            let (column, byte) = self.locate(read);
-            columns.entry(column).or_default().insert(byte, read);
-        }
-        for (&[beside, y, z, w, u, v], reads) in &columns {
-            let (number, in_region) = (self.tracks, self.code.section == ROW);
-            let [first, last] =
-                [reads.keys().min(), reads.keys().max()].map(|byte| *byte.unwrap_or(&0));
-            let extra = last - first;
-            self.tracks += 1;
-            line!(
-                self.sweep,
-                "let o{number} = strides.offset([{first}, {y}, {z}, {w}, {u}, {v}]);"
-            );
-            line!(
-                self.track_lists[usize::from(in_region)],
-                "let t{number} = walk.track({beside}, o{number}, {extra}, {in_region});"
-            );
-            line!(
-                self.prelude(),
-                "let s{number} = walk.span(t{number}, {extra});"
-            );
-            (self.loads).extend(
-                reads
-                    .iter()
-                    .map(|(byte, &read)| (read, (number, byte - first))),
-            );
-        }
-        columns.len()
-    }
-
-    /// A read that is prepared.
-    pub fn load(&mut self, read: Read) -> Term {
-        let ((plane, mut line), zero, kind) = (read, self.zero(), self.kind());
-        if !self.automaton.phases[0].block {
-            let (track, byte) = self.loads[&read];
-            return self.code.bind(
-                zero,
-                format!("rt::{kind}::load(simd, s{track}, $ as usize)"),
-                &[Term::number(byte)],
-            );
-        }
-        let side = std::mem::take(&mut line[0]);
-        if !self.dealt.contains_key(&line) {
-            self.need_blocks();
-            let columns = self
-                .stored(read)
-                .filter(|read| read.0 == 0)
-                .map(|read| self.loads[&read]);
-            let columns =
-                Vec::from_iter(columns.map(|(track, byte)| format!("&s{track}[{byte}..]")));
-            let planes = self.planes.unwrap_or(1);
-            let count = self
-                .planes
-                .map_or(String::new(), |planes| format!("::<{planes}>"));
-            let call = format!(
-                "rt::{kind}::deal{count}(simd, blocks.is_odd(), [{}])",
-                columns.join(", ")
-            );
-            self.dealt.insert(
-                line,
-                self.code
-                    .bind(format!("[[{zero}; 2]; {planes}]"), call, &[]),
-            );
-            self.cost += 3.0 * planes as f64;
-        }
-        self.code
-            .bind(zero, format!("$[{plane}][{side}]"), &[self.dealt[&line]])
-    }
-
-    fn need_blocks(&mut self) {
-        if !std::mem::replace(&mut self.has_blocks, true) {
-            line!(self.prelude(), "let blocks = walk.blocks();");
-        }
-    }
-
-    /// Writes the next generation: a `Bits` for each plane of each output, or an `L8` for each output.
-    pub fn store(&mut self, values: &[Term]) {
-        let (planes, kind) = (self.planes.unwrap_or(1), self.kind());
-        if self.automaton.phases[0].block {
-            for (pair, values) in (0..).zip(values.chunks(2 * planes)) {
-                self.need_blocks();
-                let (left, right) = values.split_at(planes);
-                let sides = left
-                    .iter()
-                    .zip(right)
-                    .flat_map(|(&left, &right)| [left, right]);
-                let pairs = vec!["[$, $]"; planes].join(", ");
-                let call = format!(
-                    "rt::{kind}::collect(simd, &[{pairs}], blocks.spot($ as usize), target)"
-                );
-                self.code
-                    .effect(call, &Vec::from_iter(sides.chain([Term::number(2 * pair)])));
-                self.cost += 4.0 * planes as f64;
-            }
-        } else if !values.is_empty() {
-            line!(
-                self.track_lists[1],
-                "let out = walk.target(target, {planes});"
-            );
-            for (plane, &value) in values.iter().enumerate() {
-                self.code
-                    .effect(format!("$.store(&walk, out, {plane})"), &[value]);
-            }
-        }
     }
 
     fn is_ring(&self, depth: usize) -> bool {
@@ -325,7 +166,7 @@ impl<'a> Frame<'a> {
 
     /// How many times a vector makes each draw.
     pub fn halves(&self) -> u8 {
-        1 + u8::from(self.automaton.phases[0].block)
+        1 + u8::from(self.setting.block)
     }
 
     /// The scalar expression for a hoisted node, in terms of `place`, and where it belongs. That of a
@@ -366,7 +207,7 @@ impl<'a> Frame<'a> {
 
     /// Notes that a column relies on staying at one X. The rows of a line do not, so each is a stretch.
     pub fn fix_x(&mut self) {
-        if self.automaton.ndim == 1 {
+        if self.setting.ndim == 1 {
             self.most_rows = 1;
         }
     }
@@ -443,7 +284,7 @@ impl<'a> Frame<'a> {
                 .spelled(&[], "simd.vectorize(#[inline(always)] || $)"),
         };
         let memos = Self::memos(schedule, data);
-        let (ndim, block) = (self.automaton.ndim, self.automaton.phases[0].block);
+        let (Setting { ndim, block, .. }, layers) = (*self.setting, self.layers());
         // The stored vectors from row to row of a column.
         let pitch = self.planes.map(|planes| planes << u32::from(block));
         // Enough rows that starting the column adds a twentieth at most.
@@ -452,13 +293,17 @@ impl<'a> Frame<'a> {
             stretch.max(16).min(self.most_rows),
             pitch.map(|vectors| vectors * LINE as usize),
         );
-        let cost = cost / schedule.outputs.len().max(1) as f64;
+        let cost = cost / self.setting.members() as f64;
         let Self {
             sweep,
             column,
             preludes: [lead, row],
             column_end,
-            track_lists: [lead_tracks, row_tracks],
+            tracks:
+                Tracks {
+                    lists: [lead_tracks, row_tracks],
+                    ..
+                },
             planes,
             ..
         } = self;
@@ -494,7 +339,7 @@ impl<'a> Frame<'a> {
                 #[inline(always)]
                 fn sweep<S: rt::Isa>(simd: S, sweep: rt::Sweep<'_>) -> bool {{
                     let course = rt::Course {{ ndim: {ndim}, block: {block}, pitch: {pitch:?}, stretch: {stretch} }};
-                    {memos}let (mut walk, target) = rt::Walk::new(simd, sweep, course);
+                    {memos}{layers}
                     let strides = walk.strides();
                     {place}{sweep}
                     while walk.next_column() {{
@@ -514,6 +359,7 @@ impl<'a> Frame<'a> {
             dispatch = if schedule.outputs.is_empty() && !listed { "baseline" } else { "dispatch" },
         );
         Some(Kernel {
+            kind: planes.map_or(Kind::Lanes, |_| Kind::Planes),
             code,
             planes,
             cost,

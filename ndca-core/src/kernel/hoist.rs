@@ -110,7 +110,9 @@ impl Stages {
     /// What a node changes with, going by its operands.
     fn own(&self, schedule: &Schedule, id: Id) -> Variation {
         let own = match schedule.graph[id].op {
-            Op::Input(Input::Cell(_) | Input::Past(..)) | Op::Draw(..) | Op::Stencil(_) => {
+            Op::Input(Input::Cell(_) | Input::Field(..) | Input::Past(..))
+            | Op::Draw(..)
+            | Op::Stencil(_) => {
                 return Variation::CELL;
             }
             Op::Input(Input::Position(axis)) => Variation::along(axis),

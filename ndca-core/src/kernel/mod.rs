@@ -21,11 +21,12 @@ pub mod scalar;
 mod schedule;
 mod simplify;
 mod tables;
+mod tracks;
 
 pub use data::Data;
 
-use crate::automaton::Automaton;
-use crate::ir::{Function, Graph, Id, Offset};
+use crate::automaton::{Automaton, Field};
+use crate::ir::{Function, Graph, Id, Read};
 use advice::Advice;
 
 /// The kinds of kernel.
@@ -50,6 +51,7 @@ impl Kind {
 
 /// A kernel for one rule.
 pub struct Kernel {
+    pub kind: Kind,
     /// The items of a module, among them `fn sweep`.
     pub code: String,
     /// The bit planes that it works on; none if it works on bytes.
@@ -59,6 +61,62 @@ pub struct Kernel {
     pub start_cost: f64,
     /// What makes it slow, if anything does.
     advice: Option<Advice>,
+}
+
+/// What a kernel must know of the cells that it steps.
+#[derive(Clone, Copy)]
+pub struct Setting<'a> {
+    pub ndim: usize,
+    pub states: usize,
+    pub block: bool,
+    /// The layers after the state.
+    pub fields: &'a [Field],
+    /// Whether it writes the states, and whether the runtime keeps memos for it.
+    pub writes_states: bool,
+    pub has_memos: bool,
+    pub file_names: &'a [String],
+}
+
+impl<'a> Setting<'a> {
+    /// That of a phase.
+    pub fn new(automaton: &'a Automaton, block: bool) -> Self {
+        Self {
+            ndim: automaton.ndim,
+            states: automaton.states,
+            block,
+            fields: &automaton.fields,
+            // A lone state is in every buffer from the start.
+            writes_states: automaton.states > 1 || automaton.fields.is_empty(),
+            has_memos: true,
+            file_names: &automaton.file_names,
+        }
+    }
+
+    /// The layers that a function has outputs for.
+    pub fn layers(&self) -> usize {
+        1 + self.fields.iter().filter(|field| !field.is_map).count()
+    }
+
+    /// The cells that it has them for.
+    fn members(&self) -> usize {
+        1 << (self.ndim * usize::from(self.block))
+    }
+
+    /// The bytes of a cell in a layer.
+    fn width(&self, layer: usize) -> usize {
+        layer
+            .checked_sub(1)
+            .map_or(1, |field| self.fields[field].width())
+    }
+}
+
+/// A function to make a kernel of. The scalar one calls it by `name`, with what is stored at `reads`.
+#[derive(Clone, Copy)]
+pub struct Job<'a> {
+    pub setting: Setting<'a>,
+    pub function: &'a Function,
+    pub name: &'a str,
+    pub reads: &'a [Read],
 }
 
 /// Why a kernel does not take a rule.
@@ -92,72 +150,72 @@ impl Kernel {
     }
 }
 
-/// The kernel of one kind for a function. The scalar one calls that by `name`, with the states at `reads`.
-pub fn build(
-    kind: Kind,
-    automaton: &Automaton,
-    (function, name, reads): (&Function, &str, &[Offset]),
-    data: &Data,
-) -> Result<(Kernel, Data), Declined> {
+/// The kernel of one kind for a job.
+pub fn build(kind: Kind, job: Job<'_>, data: &Data) -> Result<(Kernel, Data), Declined> {
     let mut data = data.clone();
     let kernel = match kind {
-        Kind::Scalar => Ok(scalar::kernel(function, name, reads.len())),
-        Kind::Planes => planes::kernel(automaton, function, &mut data),
-        Kind::Lanes => lanes::kernel(automaton, function, &mut data),
+        Kind::Scalar => Ok(scalar::kernel(job)),
+        Kind::Planes if !job.setting.fields.is_empty() => Err("the rule has fields".into()),
+        Kind::Planes => planes::kernel(&job.setting, job.function, &mut data),
+        Kind::Lanes => lanes::kernel(&job.setting, job.function, &mut data),
     };
     kernel.map(|kernel| (kernel, data))
 }
 
-/// The quickest kernel for the rule's function, or else the `forced` one if that takes it; and the
+/// The same for each phase of a rule. Among several, one that lanes decline can be scalar, as that takes bytes too.
+fn build_all(kind: Kind, jobs: &[Job<'_>], data: &Data) -> Result<(Vec<Kernel>, Data), Declined> {
+    let (mut kernels, mut data) = (Vec::new(), data.clone());
+    for &job in jobs {
+        let kernel;
+        (kernel, data) = match build(kind, job, &data) {
+            Err(_) if kind == Kind::Lanes && jobs.len() > 1 => build(Kind::Scalar, job, &data)?,
+            built => built?,
+        };
+        kernels.push(kernel);
+    }
+    Ok((kernels, data))
+}
+
+fn estimate(kernels: &[Kernel]) -> f64 {
+    kernels.iter().map(Kernel::estimate).sum()
+}
+
+/// The quickest kernels for the phases of a rule, or else the `forced` ones if those take them; and the
 /// reasons, for `Rule::KERNEL`.
-pub fn choose(
-    automaton: &Automaton,
-    function: (&Function, &str, &[Offset]),
-    forced: Option<Kind>,
-    data: &mut Data,
-) -> (Kind, Kernel, String) {
+pub fn choose(jobs: &[Job<'_>], forced: Option<Kind>, data: &mut Data) -> (Vec<Kernel>, String) {
     let mut candidates = Vec::from(Kind::ALL.map(|kind| {
         match kind != Kind::Scalar && forced.is_some_and(|forced| forced != kind) {
             true => (kind, Err("another was asked for".into())),
-            false => (kind, build(kind, automaton, function, data)),
+            false => (kind, build_all(kind, jobs, data)),
         }
     }));
-    let rank = |(kind, kernel): &(Kind, Result<(Kernel, Data), Declined>)| match kernel {
+    let rank = |(kind, built): &(Kind, Result<(Vec<Kernel>, Data), Declined>)| match built {
         Ok(_) if forced == Some(*kind) => 0.0,
-        Ok((kernel, _)) => kernel.estimate(),
+        Ok((kernels, _)) => estimate(kernels),
         Err(_) => f64::INFINITY,
     };
     candidates.sort_by(|a, b| rank(a).total_cmp(&rank(b)));
-    let verdicts = candidates
-        .iter()
-        .enumerate()
-        .map(|(place, (kind, kernel))| match (place, kernel) {
-            (0, Ok((kernel, _))) => format!(
+    // The scalar kernel is the last resort, and needs no excuse.
+    let shown = (candidates.iter().enumerate())
+        .filter(|(place, (kind, _))| *place == 0 || *kind != Kind::Scalar);
+    let mut explanation =
+        Vec::from_iter(shown.map(|(place, (kind, built))| match (place, built) {
+            (0, Ok((kernels, _))) => format!(
                 "{} (about {:.0} cycles for 512 cells)",
                 kind.name(),
-                kernel.estimate()
+                estimate(kernels)
             ),
-            (_, Ok((kernel, _))) => {
-                format!("{} would take about {:.0}", kind.name(), kernel.estimate())
+            (_, Ok((kernels, _))) => {
+                format!("{} would take about {:.0}", kind.name(), estimate(kernels))
             }
             (_, Err(reason)) => format!("{} declined: {reason}", kind.name()),
-        });
-    // The scalar kernel is the last resort, and needs no excuse.
-    let shown = |(place, (_, candidate)): &(usize, (String, &(Kind, _)))| {
-        *place == 0 || candidate.0 != Kind::Scalar
-    };
-    let mut explanation: Vec<_> = verdicts
-        .zip(&candidates)
-        .enumerate()
-        .filter(shown)
-        .map(|verdict| verdict.1.0)
-        .collect();
-    let (kind, best) = candidates.swap_remove(0);
-    let (kernel, used) = best.expect("the scalar kernel takes every rule");
-    *data = used;
-    let advice = kernel
-        .advice
-        .filter(|_| kernel.estimate() > QUICK && forced.is_none());
-    explanation.extend(advice.map(|advice| advice.text(&automaton.file_names)));
-    (kind, kernel, explanation.join("; "))
+        }));
+    let kernels;
+    (kernels, *data) = (candidates.swap_remove(0).1).expect("the scalar kernel takes every rule");
+    let slow = kernels
+        .iter()
+        .filter(|kernel| kernel.estimate() > QUICK && forced.is_none());
+    explanation
+        .extend(slow.filter_map(|kernel| Some(kernel.advice?.text(jobs[0].setting.file_names))));
+    (kernels, explanation.join("; "))
 }

@@ -1,8 +1,10 @@
 //! The scalar back end: any graph as Rust on `i64`s, for one cell or one call.
 
 use super::code::{Code, Template, Term, Text};
-use super::{Data, Kernel};
-use crate::ir::{Binary, Draw, Function, Graph, Id, Input, LoopId, Offset, Op, Scopes, Stencil};
+use super::{Data, Job, Kernel, Kind};
+use crate::ir::{
+    Binary, Draw, Float, Function, Graph, Id, Input, LoopId, Offset, Op, Read, Scopes, Stencil,
+};
 use std::collections::{BTreeMap, BTreeSet};
 
 /// A function with more statements than this would take rustc too long.
@@ -18,19 +20,19 @@ pub const DRAW_OPERANDS: &str = "$ as u32, $, $ as u64";
 /// A value of every variable's type.
 pub const INTEGER: &str = "0_i64";
 
-/// The offsets that a function reads, and some `more`, in flat order.
-pub fn reads(function: &Function, more: &[Offset]) -> Vec<Offset> {
-    let mut offsets = BTreeSet::from_iter(more.iter().copied());
+/// What a function reads, and some `more`: layer by layer, in flat order.
+pub fn reads(function: &Function, more: &[Read]) -> Vec<Read> {
+    let mut reads = BTreeSet::from_iter(more.iter().copied());
     for id in function.graph.live(&function.roots()) {
         match &function.graph[id].op {
-            Op::Input(Input::Cell(offset)) => offsets.extend([*offset]),
-            Op::Stencil(stencil) => offsets.extend(stencil.cells.iter().map(|cell| cell.0)),
+            Op::Input(input) => reads.extend(input.read()),
+            Op::Stencil(stencil) => reads.extend(stencil.cells.iter().map(|cell| (0, cell.0))),
             _ => {}
         }
     }
-    let mut offsets: Vec<Offset> = offsets.into_iter().collect();
-    offsets.sort_by_cached_key(|&[x, y, z, w, u, v]| [v, u, w, z, y, x]);
-    offsets
+    let mut reads = Vec::from_iter(reads);
+    reads.sort_by_cached_key(|&(layer, [x, y, z, w, u, v])| (layer, [v, u, w, z, y, x]));
+    reads
 }
 
 /// Roughly the cycles that scalar code takes for a node.
@@ -46,14 +48,22 @@ pub fn cycles(graph: &Graph, id: Id) -> f64 {
             3.0
         }
         Op::Binary(Binary::Div | Binary::Rem | Binary::Mod | Binary::Pow, ..) => 12.0,
+        Op::Binary(Binary::Float(_), ..) => 2.0,
         _ => 0.5,
     };
     each * super::repeats(graph, id)
 }
 
-/// The kernel that calls a function of this `name`, which [`function`] wrote for `reads`.
-pub fn kernel(cell: &Function, name: &str, reads: usize) -> Kernel {
-    let (graph, outputs) = (&cell.graph, cell.outputs.len());
+/// The kernel that calls what [`function`] wrote for a job.
+pub fn kernel(
+    Job {
+        setting,
+        function: cell,
+        name,
+        reads,
+    }: Job<'_>,
+) -> Kernel {
+    let (graph, outputs, reads) = (&cell.graph, cell.outputs.len(), reads.len());
     let live = graph.live(&cell.roots());
     let listed = if live.len() > MAX_STATEMENTS {
         super::LISTED
@@ -69,18 +79,19 @@ pub fn kernel(cell: &Function, name: &str, reads: usize) -> Kernel {
         code: format!(
             "pub(super) fn sweep(sweep: rt::Sweep<'_>) -> bool {{ rt::scalar::sweep::<{reads}, {outputs}>(sweep, {name}) }}"
         ),
+        kind: Kind::Scalar,
         planes: None,
-        cost: 64.0 * cycles / outputs.max(1) as f64,
+        cost: 64.0 * cycles / setting.members() as f64,
         start_cost: 0.0,
         advice: Some(super::advice::too_long(graph, &live)),
     }
 }
 
-/// A function from the states at `reads` to those of its outputs.
-pub fn function(name: &str, function: &Function, reads: &[Offset], data: &mut Data) -> String {
-    let body = body(function, reads, data, " as u8");
+/// A function from what is stored at `reads` to its outputs.
+pub fn function(name: &str, function: &Function, reads: &[Read], data: &mut Data) -> String {
+    let body = body(function, reads, data, " as u32");
     format!(
-        "fn {name}(cells: &[u8], place: &rt::Place<'_>) -> Result<[u8; {}], usize> {{
+        "fn {name}(cells: &[u32], place: &rt::Place<'_>) -> Result<[u32; {}], usize> {{
             let cells = &cells[..{}];
             {body}
         }}",
@@ -90,8 +101,8 @@ pub fn function(name: &str, function: &Function, reads: &[Offset], data: &mut Da
 }
 
 /// The body of a function that gives `Err(site)`, or `Ok` of the outputs, each with a `cast`. It may name
-/// `cells`, which has the states at `reads`, and `arguments` and `place`.
-pub fn body(function: &Function, reads: &[Offset], data: &mut Data, cast: &str) -> String {
+/// `cells`, which has what is stored at `reads`, and `arguments` and `place`.
+pub fn body(function: &Function, reads: &[Read], data: &mut Data, cast: &str) -> String {
     let (mut body, mut results) = statements(&function.graph, &function.roots(), reads, data);
     let failure = results.split_off(function.outputs.len());
     if function.graph.constant(function.failed) != Some(0) {
@@ -118,7 +129,7 @@ pub fn expression(graph: &Graph, id: Id, data: &mut Data) -> String {
 fn statements(
     graph: &Graph,
     roots: &[Id],
-    reads: &[Offset],
+    reads: &[Read],
     data: &mut Data,
 ) -> (String, Vec<String>) {
     let scopes = Scopes::new(graph, &graph.live(roots));
@@ -132,6 +143,9 @@ fn statements(
     };
     scalar.scope(None);
     let results = Vec::from_iter(roots.iter().map(|root| scalar.terms[root.index()]));
+    if scalar.code.len() > MAX_STATEMENTS {
+        scalar.code.roll(&results, scalar.data);
+    }
     let Text {
         declarations,
         sections,
@@ -148,8 +162,8 @@ struct Scalar<'a> {
     scopes: &'a Scopes,
     code: Code,
     data: &'a mut Data,
-    /// Where each offset is in `cells`.
-    indices: BTreeMap<Offset, i64>,
+    /// Where each read is in `cells`.
+    indices: BTreeMap<Read, i64>,
     terms: Vec<Term>,
 }
 
@@ -160,7 +174,8 @@ impl Scalar<'_> {
             let numbered = |template, number: usize| Term::Constant(template, number as i64);
             self.terms[id.index()] = match &graph[id].op {
                 Op::Const(value) => Term::number(*value),
-                Op::Input(Input::Cell(offset)) => self.cell(offset),
+                Op::Input(Input::Cell(offset)) => self.cell((0, *offset)),
+                Op::Input(Input::Field(field, offset)) => self.cell((field + 1, *offset)),
                 Op::Input(Input::Argument(index)) => numbered("arguments[$ as usize]", *index),
                 Op::Input(Input::Position(axis)) => numbered("place.position($ as usize)", *axis),
                 Op::Input(Input::Param(index)) => numbered("place.param($ as usize)", *index),
@@ -189,14 +204,14 @@ impl Scalar<'_> {
         }
     }
 
-    fn cell(&self, offset: &Offset) -> Term {
-        Term::Constant("i64::from(cells[$ as usize])", self.indices[offset])
+    fn cell(&self, read: Read) -> Term {
+        Term::Constant("i64::from(cells[$ as usize])", self.indices[&read])
     }
 
     /// Where each node is in `cells`, if all are cells.
     fn places(&self, items: &[Id]) -> Option<Vec<i64>> {
         let place = |&item: &Id| match self.graph[item].op {
-            Op::Input(Input::Cell(offset)) => Some(self.indices[&offset]),
+            Op::Input(input) => Some(self.indices[&input.read()?]),
             _ => None,
         };
         items.iter().map(place).collect()
@@ -240,7 +255,7 @@ impl Scalar<'_> {
         if cells.len() > MAX_SPELLED_OUT {
             let places = self
                 .data
-                .values(cells.iter().map(|cell| self.indices[&cell.0]), 4);
+                .values(cells.iter().map(|cell| self.indices[&(0, cell.0)]), 4);
             let (weights, weight) = self
                 .data
                 .entries(&Vec::from_iter(cells.iter().map(|cell| cell.1)));
@@ -256,7 +271,7 @@ impl Scalar<'_> {
                 &[places, Term::number(cells.len() as i64), weights, table],
             );
         }
-        let term = |(offset, weight): &(Offset, i64)| match (self.cell(offset), is_plain) {
+        let term = |(offset, weight): &(Offset, i64)| match (self.cell((0, *offset)), is_plain) {
             (cell, true) => (cell, *weight),
             (cell, false) => (self.code.bind(INTEGER, entry, &[table, cell]), *weight),
         };
@@ -344,8 +359,8 @@ pub fn draw_call(draw: Draw, number: u32, round: Term) -> (String, [Term; 3]) {
 }
 
 /// A template for an operation.
-pub fn binary(op: Binary) -> &'static str {
-    match op {
+pub fn binary(op: Binary) -> Template {
+    Template::Borrowed(match op {
         Binary::Add => "i64::wrapping_add($, $)",
         Binary::Sub => "i64::wrapping_sub($, $)",
         Binary::Mul => "i64::wrapping_mul($, $)",
@@ -367,6 +382,13 @@ pub fn binary(op: Binary) -> &'static str {
         Binary::SubOverflows => "i64::from(i64::overflowing_sub($, $).1)",
         Binary::MulOverflows => "i64::from(i64::overflowing_mul($, $).1)",
         Binary::PowOverflows => "i64::from(rt::scalar::pow($, i64::max($, 0)).is_none())",
-        Binary::Float(_) => "0",
-    }
+        Binary::Float(op) => return format!("rt::float::{}($, $)", float_name(op)).into(),
+    })
+}
+
+/// What the runtime calls an operation on floats.
+pub fn float_name(op: Float) -> String {
+    format!("{op:?}")
+        .replace("Integer", "_integer")
+        .to_lowercase()
 }

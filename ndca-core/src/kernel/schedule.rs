@@ -5,8 +5,8 @@
 //! later. A run of equal slices becomes a running sum, or for an extreme, one over a run that doubles.
 
 use super::tables::Memo;
-use crate::automaton::Automaton;
 use crate::ir::{Binary, Builder, Function, Graph, Id, Input, Offset, Op, Range, Rewrite, Stencil};
+use crate::kernel::Setting;
 use crate::optimise::common_factor;
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
@@ -48,8 +48,8 @@ type Slice = Vec<(Offset, i64)>;
 
 impl Schedule {
     /// Expands each stencil of `cell`, except those that are to be `kept`.
-    pub fn new(automaton: &Automaton, cell: &Function, kept: impl Fn(&Stencil) -> bool) -> Self {
-        let (roots, axis) = (cell.results(), automaton.ndim.max(2) - 1);
+    pub fn new(setting: &Setting, cell: &Function, kept: impl Fn(&Stencil) -> bool) -> Self {
+        let (roots, axis) = (cell.results(), setting.ndim.max(2) - 1);
         let stencil = |id: Id| match &cell.graph[id].op {
             Op::Stencil(stencil) => Some(&**stencil),
             _ => None,
@@ -83,8 +83,8 @@ impl Schedule {
         let mut sharing = Sharing {
             axis,
             lead,
-            states: automaton.states,
-            apart: automaton.phases[0].block,
+            states: setting.states,
+            apart: setting.block,
             lines: Vec::new(),
             slices: Vec::new(),
             warm_up,

@@ -57,14 +57,15 @@ struct Chooser<'a> {
     chosen: BTreeMap<Id, Choice>,
 }
 
-pub fn tabulate(schedule: &Schedule, prices: &dyn Prices) -> Schedule {
+/// The schedule with tables; and with memos, if it is to have any.
+pub fn tabulate(schedule: &Schedule, prices: &dyn Prices, has_memos: bool) -> Schedule {
     let mut chooser = Chooser {
         schedule,
         stages: Stages::new(schedule),
         prices,
         chosen: BTreeMap::new(),
     };
-    chooser.choose();
+    chooser.choose(has_memos);
     let (graph, stages) = (&schedule.graph, &chooser.stages);
     let needed = chooser.needed(&schedule.roots(), &|id| stages.is_hoisted(id));
     let mut memos = schedule.memos.clone();
@@ -75,7 +76,8 @@ pub fn tabulate(schedule: &Schedule, prices: &dyn Prices) -> Schedule {
                 return Some(lookup(rewrite, &choice.leaves, &choice.values));
             }
             Some(choice) => (&choice.leaves[..], chooser.variation(&choice.hoisted)),
-            None if stages.is_hoisted(id)
+            None if has_memos
+                && stages.is_hoisted(id)
                 && stages.variation(id).axes().count() <= 1
                 && chooser.cycles(id, &[]) > COSTLY =>
             {
@@ -109,7 +111,7 @@ pub fn tabulate(schedule: &Schedule, prices: &dyn Prices) -> Schedule {
 
 impl Chooser<'_> {
     /// Goes through the nodes in order, so that each table must beat the best that can be done below it.
-    fn choose(&mut self) {
+    fn choose(&mut self, has_memos: bool) {
         let (schedule, graph) = (self.schedule, &self.schedule.graph);
         let (roots, stages) = (schedule.roots(), &self.stages);
         let nodes = graph.cone(&roots, |id| stages.is_hoisted(id));
@@ -118,7 +120,7 @@ impl Chooser<'_> {
         let mut kinds = vec![None];
         for variation in nodes
             .iter()
-            .filter(|&&id| is_wide(id))
+            .filter(|&&id| has_memos && is_wide(id))
             .map(|&id| stages.variation(id))
         {
             let kind = Some(variation.with(Variation::TIME));

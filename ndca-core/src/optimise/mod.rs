@@ -14,6 +14,7 @@ pub use restless::{Cells, restless};
 pub use stencils::common_factor;
 pub use tabulate::{Cuts, Tabulator, index, lookup, narrows};
 
+use crate::automaton::Field;
 use crate::ir::{Binary, Function, Id, Input, Op, Rewrite};
 use std::borrow::Cow;
 
@@ -63,10 +64,11 @@ pub fn from_origin(function: &Function) -> Option<Function> {
     (signed(&clamped) < before).then_some(clamped)
 }
 
-/// What the function does among dead cells, if that depends on nothing but its parameters.
-pub fn uniform_void(function: &Function) -> Option<Function> {
+/// What the function does in empty space, if that depends on nothing but its parameters.
+pub fn uniform_void(function: &Function, fields: &[Field]) -> Option<Function> {
     let mut void = Rewrite::function(function, &mut |rewrite, id| match &rewrite.old[id].op {
         Op::Input(Input::Cell(_)) => Some(rewrite.new.constant(0)),
+        Op::Input(Input::Field(field, _)) => Some(rewrite.new.constant(fields[*field].blank())),
         Op::Stencil(stencil) => Some(rewrite.new.constant(stencil.term[0])),
         _ => None,
     });

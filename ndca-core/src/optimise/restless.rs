@@ -4,7 +4,8 @@
 //! it is *sure*, that is the same for all that the unknowns can be. A value that is sure can be worked
 //! out with any one of them, and the least is taken, so much of the rule folds away.
 
-use crate::ir::{Binary, Builder, Function, Id, Input, Offset, Op, Range, Rewrite, Stencil};
+use crate::automaton::Field;
+use crate::ir::{Binary, Builder, Function, Id, Input, Op, Range, Read, Rewrite, Stencil};
 use std::collections::BTreeMap;
 
 /// A longer rule would take too long to build a second time.
@@ -16,13 +17,32 @@ const MAX_ITEMS: usize = 32;
 #[derive(Clone, Copy)]
 pub struct Cells<'a> {
     pub states: usize,
+    pub fields: &'a [Field],
     /// Those that it reads, and those that its outputs replace.
-    pub reads: &'a [Offset],
-    pub writes: &'a [Offset],
+    pub reads: &'a [Read],
+    pub writes: &'a [Read],
+}
+
+impl Cells<'_> {
+    fn input(&self, builder: &mut Builder, read: Read) -> Id {
+        let states = Range::new(0, self.states as i64 - 1);
+        let range = read
+            .0
+            .checked_sub(1)
+            .map_or(states, |field| self.fields[field].stored());
+        builder.input(Input::of(read), range)
+    }
+
+    /// What a layer stores in empty space.
+    fn blank(&self, layer: usize) -> i64 {
+        layer
+            .checked_sub(1)
+            .map_or(0, |field| self.fields[field].blank())
+    }
 }
 
 /// Functions with no outputs and no unknowns, the most exact first. Each fails wherever `function` might
-/// fail or change a cell. `void` is the function among dead cells, if that has no unknowns.
+/// fail or change a cell. `void` is the function in empty space, if that has no unknowns.
 pub fn restless(function: &Function, void: Option<&Function>, cells: Cells<'_>) -> Vec<Function> {
     let exact = doubt(function, cells);
     let bounds = [exact.map(Some), void.map(|_| None)].into_iter().flatten();
@@ -45,23 +65,29 @@ pub fn restless(function: &Function, void: Option<&Function>, cells: Cells<'_>) 
     (functions.filter(|function| function.graph.constant(function.failed) != Some(1))).collect()
 }
 
-/// Whether any cell is live, or empty space does not stay so.
+/// Whether any cell differs from empty space, or empty space does not stay so.
 fn stirring(builder: Builder, void: &Function, cells: Cells<'_>) -> (Builder, Id) {
     let mut rewrite = Rewrite::new(&void.graph, &void.roots());
     rewrite.new = builder;
     let rewrite = rewrite.run(&mut |_, _| None);
-    let results = void.outputs.iter().chain([&void.failed]);
-    let mut causes: Vec<Id> = results.map(|&id| rewrite.get(id)).collect();
-    let (mut builder, live) = (
-        rewrite.new,
-        (0..cells.states).map(|state| i64::from(state > 0)),
-    );
+    let outputs = Vec::from_iter(void.outputs.iter().map(|&id| rewrite.get(id)));
+    let (mut causes, mut builder) = (vec![rewrite.get(void.failed)], rewrite.new);
+    let (states, fields): (Vec<Read>, Vec<Read>) = cells.reads.iter().partition(|read| read.0 == 0);
+    let inputs = Vec::from_iter(fields.iter().map(|&read| cells.input(&mut builder, read)));
+    for (id, read) in outputs
+        .into_iter()
+        .zip(cells.writes)
+        .chain(inputs.into_iter().zip(&fields))
+    {
+        causes.push(builder.binary_with(Binary::Xor, id, cells.blank(read.0)));
+    }
+    let live = (0..cells.states).map(|state| i64::from(state > 0));
     let stencil = Stencil {
         fold: Binary::Add,
         term: live.collect(),
-        cells: cells.reads.iter().map(|&offset| (offset, 1)).collect(),
+        cells: states.iter().map(|read| (read.1, 1)).collect(),
     };
-    let count = Range::new(0, cells.reads.len() as i64 * i64::from(cells.states > 1));
+    let count = Range::new(0, states.len() as i64 * i64::from(cells.states > 1));
     causes.push(builder.node(Op::Stencil(stencil.into()), count));
     let causes: Vec<Id> = causes.into_iter().map(|id| builder.truth(id)).collect();
     let any = join(&mut builder, Binary::Or, causes);
@@ -98,10 +124,10 @@ fn doubt(function: &Function, cells: Cells<'_>) -> Option<(Builder, Id)> {
             doubts.sure.insert(id, sure);
         }
     }
-    let states = Range::new(0, cells.states as i64 - 1);
+
     let mut kept = vec![doubts.is(function.failed, Id(0))];
-    for (&output, &offset) in function.outputs.iter().zip(cells.writes) {
-        let old = doubts.rewrite.new.input(Input::Cell(offset), states);
+    for (&output, &read) in function.outputs.iter().zip(cells.writes) {
+        let old = cells.input(&mut doubts.rewrite.new, read);
         kept.push(doubts.is(output, old));
     }
     let mut builder = doubts.rewrite.new;

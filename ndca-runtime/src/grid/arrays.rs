@@ -1,7 +1,8 @@
 //! Conversions to and from `ndarray`, whose indices run the other way: `[y, x]`, as in an image.
 
 use crate::storage::portable::{self, PIECE};
-use crate::{Error, Grid, Rule};
+use crate::{Error, FieldRef, Grid, Number, Rule};
+use alloc::vec::Vec;
 use ndarray::{Array, ArrayBase, Data, Dim, Dimension, IntoDimension};
 
 /// The cells, indexed `[y, x]`, `[z, y, x]` and so on.
@@ -12,11 +13,29 @@ where
     [usize; N]: IntoDimension<Dim = Dim<[usize; N]>>,
 {
     fn from(grid: &Grid<R>) -> Self {
-        let mut shape = grid.size();
-        shape.reverse();
-        Self::from_shape_vec(shape.into_dimension(), grid.to_cells())
-            .expect("a grid has the cells of its size")
+        array(grid.size(), grid.to_cells())
     }
+}
+
+/// The values of a field, indexed in the same way.
+impl<R, T: Number, const N: usize> From<FieldRef<'_, Grid<R>, T>> for Array<T, Dim<[usize; N]>>
+where
+    R: Rule<Size = [usize; N]>,
+    Dim<[usize; N]>: Dimension,
+    [usize; N]: IntoDimension<Dim = Dim<[usize; N]>>,
+{
+    fn from(field: FieldRef<'_, Grid<R>, T>) -> Self {
+        array(field.space.size(), field.to_vec())
+    }
+}
+
+fn array<T, const N: usize>(mut size: [usize; N], flat: Vec<T>) -> Array<T, Dim<[usize; N]>>
+where
+    Dim<[usize; N]>: Dimension,
+    [usize; N]: IntoDimension<Dim = Dim<[usize; N]>>,
+{
+    size.reverse();
+    Array::from_shape_vec(size.into_dimension(), flat).expect("a grid has the cells of its size")
 }
 
 /// A grid from cells indexed `[y, x]`, `[z, y, x]` and so on. It fails as [`Grid::from_cells`] does.

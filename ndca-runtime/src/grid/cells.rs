@@ -24,6 +24,13 @@ impl<R: Rule> Grid<R> {
         self.engine.cells().count(state)
     }
 
+    /// How many cells are in each state.
+    pub fn histogram(&self) -> Vec<u64> {
+        let mut counts = vec![0; R::STATES];
+        self.engine.cells().tally(&mut counts);
+        counts
+    }
+
     /// Each cell that is not in state 0, with its state, in flat order.
     pub fn live_cells(&self) -> impl Iterator<Item = (R::Position, u8)> {
         self.engine
@@ -69,7 +76,7 @@ impl<R: Rule> Grid<R> {
 
     /// A picture of the grid, or of its first layer if it has more than two dimensions.
     pub fn view(&self) -> View<'_, R> {
-        View::new(self.engine.cells(), self.world().region())
+        View::new(self.engine.cells(), self.world())
     }
 }
 

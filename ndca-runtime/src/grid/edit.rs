@@ -30,7 +30,11 @@ impl<R: Rule> Grid<R> {
             return self.world().check_region(&Region::cell(point(cell)));
         }
         program.check_state(state)?;
-        self.engine.set(program.packing, cell, state);
+        self.engine.edit_cell(
+            cell,
+            #[inline(always)]
+            |cells| cells.set_as(program.packing, cell, state),
+        );
         Ok(())
     }
 
@@ -92,7 +96,7 @@ impl<R: Rule> Grid<R> {
         self.engine.randomize(seed, density)
     }
 
-    /// Changes the size. Cells that are in both sizes keep their states, new ones are dead, and all
+    /// Changes the size. Cells that are in both sizes keep their states and fields, new ones are empty, and all
     /// settings stay.
     ///
     /// # Errors

@@ -4,17 +4,21 @@
 mod arrays;
 mod cells;
 mod edit;
+mod extras;
+mod fields;
 mod files;
 #[cfg(feature = "serde")]
 mod save;
 mod settings;
+mod wire;
 
+pub use extras::Extras;
 pub use settings::Settings;
 
 use crate::region::extent;
 use crate::step::{Engine, driver};
 use crate::world::World;
-use crate::{Boundary, Error, Param, Rule};
+use crate::{Boundary, Error, Number, Param, Rule};
 use core::{fmt, marker::PhantomData};
 
 /// A box of cells that follow the rule `R`.
@@ -23,7 +27,7 @@ use core::{fmt, marker::PhantomData};
 /// fastest. A method that returns an error changes nothing, except that [`run`](Self::run) keeps
 /// the generations that it completed.
 ///
-/// Two grids are equal when their cells, sizes, boundaries, generations, seeds and parameters are.
+/// Two grids are equal when their cells, fields, sizes, boundaries, generations, seeds and parameters are.
 pub struct Grid<R> {
     engine: Engine,
     rule: PhantomData<fn() -> R>,
@@ -108,8 +112,8 @@ impl<R: Rule> Grid<R> {
     }
 
     /// The value of an `@param`.
-    pub fn param(&self, param: Param<R>) -> i64 {
-        self.world().params[param.index]
+    pub fn param<T: Number>(&self, param: Param<R, T>) -> T {
+        T::from_raw(self.world().params[param.index])
     }
 
     /// Sets an `@param`.
@@ -117,8 +121,8 @@ impl<R: Rule> Grid<R> {
     /// # Errors
     ///
     /// If the value is outside the parameter's range.
-    pub fn set_param(&mut self, param: Param<R>, value: i64) -> Result<(), Error> {
-        self.engine.set_param(param.index, value)
+    pub fn set_param<T: Number>(&mut self, param: Param<R, T>, value: T) -> Result<(), Error> {
+        self.engine.set_param(param.index, value.to_raw())
     }
 
     /// The number of steps so far.

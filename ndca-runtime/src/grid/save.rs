@@ -1,6 +1,6 @@
 //! Saves and loads a grid with serde. `docs/saves.md` describes the form.
 
-use super::Settings;
+use super::{Extras, Settings};
 use crate::error::{Error, ErrorKind, error};
 use crate::storage::portable;
 use crate::{Grid, Rule};
@@ -17,12 +17,20 @@ enum Saved {
         cells: Bytes,
         checksum: u32,
     },
+    #[serde(rename = "ndca-grid-2")]
+    Second {
+        settings: Settings,
+        extras: Extras,
+        cells: Bytes,
+        checksum: u32,
+    },
 }
 
-/// The CRC-32 of the settings and then the cells.
-fn checksum(settings: &Settings, cells: &[u8]) -> u32 {
+/// The CRC-32 of the settings, any extras, and then the cells.
+fn checksum(settings: &Settings, extras: Option<&Extras>, cells: &[u8]) -> u32 {
     let mut hasher = crc32fast::Hasher::new();
     hasher.update(&settings.to_bytes());
+    hasher.update(&extras.map(Extras::to_bytes).unwrap_or_default());
     hasher.update(cells);
     hasher.finalize()
 }
@@ -39,10 +47,20 @@ impl<R: Rule> Serialize for Grid<R> {
                 Ok::<_, Infallible>(())
             },
         );
-        Saved::First {
-            checksum: checksum(&settings, &cells),
-            settings,
-            cells: Bytes(cells),
+        let extras = Extras::of(self.world());
+        let (checksum, cells) = (checksum(&settings, extras.as_ref(), &cells), Bytes(cells));
+        match extras {
+            None => Saved::First {
+                settings,
+                cells,
+                checksum,
+            },
+            Some(extras) => Saved::Second {
+                settings,
+                extras,
+                cells,
+                checksum,
+            },
         }
         .serialize(serializer)
     }
@@ -54,20 +72,27 @@ impl<'de, R: Rule> Deserialize<'de> for Grid<R> {
     }
 }
 
-fn load<R: Rule>(
-    Saved::First {
-        settings,
-        cells: Bytes(cells),
-        checksum: expected,
-    }: Saved,
-) -> Result<Grid<R>, Error> {
-    if checksum(&settings, &cells) != expected {
+fn load<R: Rule>(saved: Saved) -> Result<Grid<R>, Error> {
+    let (settings, extras, Bytes(cells), expected) = match saved {
+        Saved::First {
+            settings,
+            cells,
+            checksum,
+        } => (settings, None, cells, checksum),
+        Saved::Second {
+            settings,
+            extras,
+            cells,
+            checksum,
+        } => (settings, Some(extras), cells, checksum),
+    };
+    if checksum(&settings, extras.as_ref(), &cells) != expected {
         return Err(error(
             ErrorKind::Format,
             "the save is damaged: its checksum does not match",
         ));
     }
-    let world = settings.restore(R::__PROGRAM)?;
+    let world = settings.restore(extras.as_ref(), R::__PROGRAM)?;
     let region = world.region();
     // This comes before the allocation, so a small save cannot claim a huge grid.
     if portable::row_bytes(R::__PROGRAM, region.len(0))

@@ -1,5 +1,7 @@
 //! A grid's settings as they are stored, in terms that no kernel or release changes.
 
+use super::Extras;
+use super::wire::{self, number, text};
 use crate::boundary::Boundary;
 use crate::error::{Error, ErrorKind, error};
 use crate::program::Program;
@@ -19,11 +21,38 @@ pub struct Settings {
     generation: u64,
     /// In decimal: some formats cannot hold 64 bits in a number.
     seed: String,
+    /// Those that are Integers.
     params: Vec<(String, i64)>,
 }
 
 fn damaged(message: core::fmt::Arguments<'_>) -> Error {
     error(ErrorKind::Format, message)
+}
+
+/// Sets the parameters that are Floats, or the others, unless the rule's have other names.
+pub(super) fn restore_params(
+    world: &mut World,
+    are_floats: bool,
+    values: &[(&str, i64)],
+) -> Result<(), Error> {
+    let params = world.program.params.iter().enumerate();
+    let params = params.filter(|(_, param)| param.is_float == are_floats);
+    let mut saved = Vec::from_iter(values.iter().map(|value| value.0));
+    let mut declared = Vec::from_iter(params.clone().map(|(_, param)| param.name));
+    saved.sort_unstable();
+    declared.sort_unstable();
+    if saved != declared {
+        let kind = if are_floats { "Float " } else { "" };
+        return Err(damaged(format_args!(
+            "the save has the {kind}parameters {saved:?}, but the rule has {declared:?}"
+        )));
+    }
+    for (index, param) in params {
+        for (_, value) in values.iter().filter(|value| value.0 == param.name) {
+            world.set_param(index, *value)?;
+        }
+    }
+    Ok(())
 }
 
 impl Settings {
@@ -49,13 +78,18 @@ impl Settings {
                 .params
                 .iter()
                 .zip(&world.params)
+                .filter(|(param, _)| !param.is_float)
                 .map(|(param, &value)| (param.name.into(), value))
                 .collect(),
         }
     }
 
     /// The world with these settings, if they suit the rule.
-    pub fn restore(&self, program: &'static Program) -> Result<World, Error> {
+    pub fn restore(
+        &self,
+        extras: Option<&Extras>,
+        program: &'static Program,
+    ) -> Result<World, Error> {
         let Self {
             rule, states, size, ..
         } = self;
@@ -103,32 +137,14 @@ impl Settings {
             ))
         })?;
         world.start_at(self.generation)?;
-        let mut saved: Vec<_> = self.params.iter().map(|param| &*param.0).collect();
-        let mut declared: Vec<_> = program.params.iter().map(|param| param.name).collect();
-        saved.sort_unstable();
-        declared.sort_unstable();
-        if saved != declared {
-            return Err(damaged(format_args!(
-                "the save has the parameters {saved:?}, but the rule has {declared:?}"
-            )));
-        }
-        for (index, declared) in program.params.iter().enumerate() {
-            for (_, value) in self.params.iter().filter(|param| param.0 == declared.name) {
-                world.set_param(index, *value)?;
-            }
-        }
+        extras.unwrap_or(&Extras::default()).restore(&mut world)?;
+        let params = self.params.iter().map(|(name, value)| (&**name, *value));
+        restore_params(&mut world, false, &Vec::from_iter(params))?;
         Ok(world)
     }
 
-    /// Every field in order: numbers as eight little-endian bytes, text and lists after their length.
+    /// Every field in order.
     pub fn to_bytes(&self) -> Vec<u8> {
-        fn number(bytes: &mut Vec<u8>, number: u64) {
-            bytes.extend(number.to_le_bytes());
-        }
-        fn text(bytes: &mut Vec<u8>, text: &str) {
-            number(bytes, text.len() as u64);
-            bytes.extend(text.bytes());
-        }
         let mut bytes = Vec::new();
         text(&mut bytes, &self.rule);
         number(&mut bytes, self.states.into());
@@ -150,16 +166,7 @@ impl Settings {
 
     /// The reverse of [`Self::to_bytes`]. It takes them off the front of `bytes`.
     pub fn from_bytes(bytes: &mut &[u8]) -> Option<Self> {
-        fn number(bytes: &mut &[u8]) -> Option<u64> {
-            Some(u64::from_le_bytes(bytes.split_off(..8)?.try_into().ok()?))
-        }
-        fn text(bytes: &mut &[u8]) -> Option<String> {
-            let len = usize::try_from(number(bytes)?).ok()?;
-            String::from_utf8(bytes.split_off(..len)?.into()).ok()
-        }
-        fn list<T>(bytes: &mut &[u8], item: fn(&mut &[u8]) -> Option<T>) -> Option<Vec<T>> {
-            (0..number(bytes)?).map(|_| item(bytes)).collect()
-        }
+        use wire::take::{list, number, text};
         Some(Self {
             rule: text(bytes)?,
             states: number(bytes)?.try_into().ok()?,

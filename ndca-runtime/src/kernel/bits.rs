@@ -88,7 +88,7 @@ impl<S: Isa> Bits<S> {
 
         /// Writes the row's vector of this number.
         pub fn store(self, walk: &Walk<'_, S>, track: &mut [u8], number: usize) {
-            walk.store(track, number, self.0.bitcast());
+            self.0.bitcast::<S::u8s>().store_slice(walk.spot(track, number));
         }
 
         /// Whether it is set for any real cell of the column.

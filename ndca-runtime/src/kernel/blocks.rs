@@ -12,8 +12,8 @@
 //! So it walks a lattice with steps twice as long. Where corners are at odd places, the two vectors are
 //! taken one cell further along, and blocks hang over the box. Only what is in the box is written.
 
-use super::sweep::{Cut, EVEN};
-use super::{Bits, Frame, Isa, L8, Sweep, Sweeper, Walk};
+use super::sweep::Cut;
+use super::{Bits, Frame, Isa, L8, L16, L32, Sweep, Sweeper, Walk};
 use crate::region::{AXES, Region};
 use crate::storage::{Lattice, unit};
 use core::array::from_fn;
@@ -22,7 +22,7 @@ use fearless_simd::prelude::*;
 /// Does a sweep of stored vectors with one of the rule's kernels.
 #[inline(always)]
 pub fn run(kernel: Sweeper, sweep: Sweep<'_>) -> bool {
-    match sweep.frame.world.program.block {
+    match sweep.frame.phase.block {
         true => by_blocks(kernel, sweep),
         false => kernel(sweep),
     }
@@ -37,7 +37,7 @@ fn by_blocks(kernel: Sweeper, sweep: Sweep<'_>) -> bool {
     };
     for axis in 0..frame.world.program.ndim {
         let start = first[axis] * unit(axis);
-        let lead = ((origins[0][axis] + start) ^ frame.generation as i64) & 1;
+        let lead = ((origins[0][axis] + start) ^ frame.phase.cut(frame.generation)) & 1;
         let corner = start + lead * if axis == 0 { 1 - 64 } else { -1 };
         origins.iter_mut().for_each(|origin| origin[axis] += corner);
         (cut.lead[axis], first[axis]) = (lead, first[axis] - lead);
@@ -60,7 +60,11 @@ fn by_blocks(kernel: Sweeper, sweep: Sweep<'_>) -> bool {
         cut: &cut,
         ..*frame
     };
-    kernel(Sweep { frame, ..sweep })
+    kernel(Sweep {
+        frame,
+        next_fields: sweep.next_fields,
+        ..sweep
+    })
 }
 
 /// Where one line of cells along X goes, for the current row of blocks.
@@ -126,7 +130,7 @@ impl Blocks {
 inlined! {
     /// Swaps the odd cells of `a`, each of some `bits`, with the even ones of `b`.
     fn trade<S: Isa>(a: S::u64s, b: S::u64s, bits: u32) -> [S::u64s; 2] {
-        let even = if bits == 1 { EVEN } else { 0x00FF_00FF_00FF_00FF };
+        let even = u64::MAX / ((1 << bits) + 1);
         [a & even | b << bits & !even, a >> bits & even | b & !even]
     }
 }
@@ -174,39 +178,48 @@ impl<S: Isa> Bits<S> {
     }
 }
 
-impl<S: Isa> L8<S> {
-    operations! {
-        on simd;
+/// Defines the same for the lanes of a width.
+macro_rules! dealt {
+    ($($name:ident $element:ident),*) => {$(
+        impl<S: Isa> $name<S> {
+            operations! {
+                on simd;
 
-        /// The left and the right cells of the blocks, from two vectors that start at corners.
-        pub fn deal(simd: S, _: bool, columns: [&[u8]; 2]) -> [[Self; 2]; 1] {
-            [Self::trade([Self::load(simd, columns[0], 0), Self::load(simd, columns[1], 0)])]
-        }
+                /// The left and the right cells of the blocks, from two vectors that start at corners.
+                pub fn deal(simd: S, _: bool, columns: [&[$element]; 2]) -> [[Self; 2]; 1] {
+                    [Self::trade([Self::load(simd, columns[0], 0), Self::load(simd, columns[1], 0)])]
+                }
 
-        /// The reverse.
-        pub fn collect(simd: S, sides: &[[Self; 2]; 1], spot: Option<Spot>, target: &mut [u8]) {
-            let (Some(spot), [a, b]) = (spot, Self::trade(sides[0])) else { return };
-            let first = 64 * spot.x + spot.lead + spot.part as i64;
-            for (vector, skip) in [(a, 0), (b, 64)] {
-                let (at, x) = (spot.at.wrapping_add(skip + spot.lead as usize), first + skip as i64);
-                match x >= 0 && x + S::BYTES as i64 <= 64 * spot.columns {
-                    true => vector.0[0].store_slice(&mut target[at..][..S::BYTES]),
-                    false => store_part(&vector.cells()[..S::BYTES], target, at, -x..64 * spot.columns - x),
+                /// The reverse.
+                pub fn collect(simd: S, sides: &[[Self; 2]; 1], spot: Option<Spot>, target: &mut [$element]) {
+                    let (Some(spot), [a, b]) = (spot, Self::trade(sides[0])) else { return };
+                    let first = 64 * spot.x + spot.lead + spot.part as i64;
+                    for (vector, skip) in [(a, 0), (b, 64)] {
+                        let (at, x) = (spot.at.wrapping_add(skip + spot.lead as usize), first + skip as i64);
+                        match x >= 0 && x + S::BYTES as i64 <= 64 * spot.columns {
+                            true => vector.store_at(&mut target[at..]),
+                            false => store_part(&vector.cells()[..S::BYTES], target, at, -x..64 * spot.columns - x),
+                        }
+                    }
+                }
+            }
+
+            inlined! {
+                fn trade([mut a, mut b]: [Self; 2]) -> [Self; 2] {
+                    for part in 0..size_of::<$element>() {
+                        let [left, right] = trade::<S>(a.0[part].bitcast(), b.0[part].bitcast(), $element::BITS);
+                        (a.0[part], b.0[part]) = (left.bitcast(), right.bitcast());
+                    }
+                    [a, b]
                 }
             }
         }
-    }
-
-    inlined! {
-        fn trade([a, b]: [Self; 2]) -> [Self; 2] {
-            let [left, right] = trade::<S>(a.0[0].bitcast(), b.0[0].bitcast(), 8);
-            [Self([left.bitcast()]), Self([right.bitcast()])]
-        }
-    }
+    )*};
 }
+dealt!(L8 u8, L16 u16, L32 u32);
 
-/// Writes those of `cells` that are `wanted`, as if all went to the byte `at`.
-fn store_part(cells: &[u8], target: &mut [u8], at: usize, wanted: core::ops::Range<i64>) {
+/// Writes those of `cells` that are `wanted`, as if all went to the index `at`.
+fn store_part<T: Copy>(cells: &[T], target: &mut [T], at: usize, wanted: core::ops::Range<i64>) {
     let [start, end] =
         [wanted.start, wanted.end].map(|cell| cell.clamp(0, cells.len() as i64) as usize);
     if start < end {

@@ -86,6 +86,7 @@ impl<K: Kernel> Task for Run<'_, '_, K> {
             simd,
             Sweep {
                 target: self.0.target,
+                next_fields: self.0.next_fields,
                 memos: self.0.memos,
                 ..*self.0
             },

@@ -56,9 +56,9 @@ impl<S: Isa> Mask<S> {
 
         fn from_8([a]: [S::mask8s; 1]) -> Self { Self(a) }
         fn from_16([a, b]: [S::mask16s; 2]) -> Self { Self(a.narrow(b)) }
-        fn from_32([a, b, c, d]: [S::mask32s; 4]) -> Self { Self::from_16([a.narrow(b), c.narrow(d)]) }
+        pub(super) fn of_parts([a, b, c, d]: [S::mask32s; 4]) -> Self { Self::from_16([a.narrow(b), c.narrow(d)]) }
         pub(super) fn from_64([a, b, c, d, e, f, g, h]: [S::mask64s; 8]) -> Self {
-            Self::from_32([a.narrow(b), c.narrow(d), e.narrow(f), g.narrow(h)])
+            Self::of_parts([a.narrow(b), c.narrow(d), e.narrow(f), g.narrow(h)])
         }
 
         fn to_8(self) -> [S::mask8s; 1] { [self.0] }
@@ -107,9 +107,15 @@ macro_rules! lanes {
                 /// `value`, for every cell.
                 pub fn all(simd: S, value: i64) -> Self { Self([S::$vector::splat(simd, value as $element); $parts]) }
 
+                /// The vector that starts `skip` cells into `span`.
+                pub fn load(simd: S, span: &[$element], skip: usize) -> Self {
+                    let cells = &span[skip..][..S::BYTES];
+                    Self([$(S::$vector::from_slice(simd, &cells[$i * S::BYTES / $parts..][..S::BYTES / $parts])),+])
+                }
+
                 /// The reverse of `cells`.
                 pub fn from_cells(simd: S, cells: &[$element; 64]) -> Self {
-                    Self([$(S::$vector::from_slice(simd, &cells[$i * S::BYTES / $parts..][..S::BYTES / $parts])),+])
+                    Self::load(simd, cells, 0)
                 }
             }
 
@@ -164,8 +170,14 @@ macro_rules! lanes {
                 /// Each cell's value, and zero after the last.
                 pub fn cells(self) -> [$element; 64] {
                     let mut cells = [0; 64];
-                    $(self.0[$i].store_slice(&mut cells[$i * S::BYTES / $parts..][..S::BYTES / $parts]);)+
+                    self.store_at(&mut cells);
                     cells
+                }
+
+                /// Writes it to the start of `span`.
+                pub(super) fn store_at(self, span: &mut [$element]) {
+                    let cells = &mut span[..S::BYTES];
+                    $(self.0[$i].store_slice(&mut cells[$i * S::BYTES / $parts..][..S::BYTES / $parts]);)+
                 }
             }
 
@@ -185,6 +197,11 @@ macro_rules! lanes {
                     Self::from_cells(simd, &cells)
                 }
 
+                /// Writes the row's vector of this number.
+                pub fn store(self, walk: &Walk<'_, S>, track: &mut [$element], number: usize) {
+                    self.store_at(walk.spot(track, number));
+                }
+
                 /// Its instruction set.
                 pub fn simd(self) -> S { self.0[0].token() }
 
@@ -196,7 +213,7 @@ macro_rules! lanes {
 
 lanes!(L8, u8, u8s, i8s, from_8, to_8, 1: 0);
 lanes!(L16, u16, u16s, i16s, from_16, to_16, 2: 0 1);
-lanes!(L32, u32, u32s, i32s, from_32, to_32, 4: 0 1 2 3);
+lanes!(L32, u32, u32s, i32s, of_parts, to_32, 4: 0 1 2 3);
 lanes!(L64, u64, u64s, i64s, from_64, to_64, 8: 0 1 2 3 4 5 6 7);
 
 /// Defines the conversions between a width and the next.
@@ -245,21 +262,7 @@ widths!(L16, L32: 0 a b 1 c d);
 widths!(L32, L64: 0 a b 1 c d 2 e f 3 g h);
 
 impl<S: Isa> L8<S> {
-    operations! {
-        on simd;
-
-        /// The vector that starts `skip` bytes into `span`.
-        pub fn load(simd: S, span: &[u8], skip: usize) -> Self {
-            Self([S::u8s::from_slice(simd, &span[skip..][..S::BYTES])])
-        }
-    }
-
     inlined! {
-        /// Writes the row's vector of this number.
-        pub fn store(self, walk: &Walk<'_, S>, track: &mut [u8], number: usize) {
-            walk.store(track, number, self.0[0]);
-        }
-
         /// Writes each cell's four values one after the other.
         pub(crate) fn store_interleaved([a, b, c, d]: [Self; 4], bytes: &mut [u8]) {
             let (ab, cd) = (a.0[0].interleave(b.0[0]), c.0[0].interleave(d.0[0]));

@@ -3,32 +3,44 @@
 use super::{Place, Sweep};
 use crate::region::Point;
 use crate::storage::Lattice;
+use crate::storage::layer::{MAX_FIELDS, load, store};
 use crate::world::wrap;
+use core::array::from_fn;
 
-/// Does a sweep of bytes with `cell`, which takes the `N` cells that the rule reads and gives `M`.
+const LAYERS: usize = MAX_FIELDS + 1;
+
+/// Does a sweep of bytes with `cell`, which takes the `N` things that the phase reads and gives `M` results.
 #[inline]
 pub fn sweep<const N: usize, const M: usize>(
     sweep: Sweep<'_>,
-    cell: impl Fn(&[u8], &Place<'_>) -> Result<[u8; M], usize>,
+    cell: impl Fn(&[u32], &Place<'_>) -> Result<[u32; M], usize>,
 ) -> bool {
-    let (frame, source): (_, &[u8]) = (sweep.frame, bytemuck::cast_slice(sweep.source));
-    let target: &mut [u8] = bytemuck::cast_slice_mut(sweep.target);
-    let (program, cut) = (frame.world.program, frame.cut);
-    // The bytes from a cell, or from a block's corner, to the one at an offset.
+    let (frame, program, cut) = (sweep.frame, sweep.frame.world.program, sweep.frame.cut);
+    let (mut sources, mut widths) = ([sweep.source; LAYERS], [1; LAYERS]);
+    for (number, field) in program.fields.iter().enumerate() {
+        (sources[number + 1], widths[number + 1]) = (sweep.fields.get(number), field.width);
+    }
+    let mut targets: [&mut [u64]; LAYERS] = from_fn(|_| Default::default());
+    targets[0] = sweep.target;
+    sweep.next_fields.lend(&mut targets[1..]);
+    // The cells from a cell, or from a block's corner, to the one at an offset.
     let distance = |lattice: &Lattice, mut offset: Point| {
         let x = core::mem::take(&mut offset[0]) + cut.lead[0];
         let words = lattice.word(&offset).wrapping_sub(lattice.base);
-        words
-            .wrapping_mul(8 >> u32::from(program.block))
-            .wrapping_add(x as usize)
+        (words.wrapping_mul(8 >> u32::from(frame.phase.block))).wrapping_add(x as usize)
     };
-    let (mut reads, mut writes, mut around) = ([0; N], [0; M], [0; N]);
-    for (number, offset) in program.offsets().enumerate() {
-        reads[number] = distance(frame.source, offset);
-        if program.block && number < M {
-            writes[number] = distance(frame.target, offset);
-        }
+    let (mut reads, mut around) = ([(0, 0); N], [0; N]);
+    for (read, (layer, offset)) in reads.iter_mut().zip(frame.phase.reads(program.ndim)) {
+        *read = (layer, distance(frame.source, offset));
     }
+    let writes: [_; M] = from_fn(|result| {
+        let (member, layer) = (result / (program.moving + 1), result % (program.moving + 1));
+        (
+            member,
+            layer,
+            distance(frame.target, from_fn(|axis| (member >> axis & 1) as i64)),
+        )
+    });
     for vector in frame.vectors.starts(0) {
         let (first, mut cells) = (frame.first(&vector, 0), frame.real_cells(&vector, 0));
         let [from, to] =
@@ -37,18 +49,23 @@ pub fn sweep<const N: usize, const M: usize>(
         while cells != 0 {
             let along = frame.along(cells.trailing_zeros() as usize);
             cells &= cells - 1;
-            for (state, &distance) in around.iter_mut().zip(&reads) {
-                *state = source[(from + along as usize).wrapping_add(distance)];
+            for (stored, &(layer, distance)) in around.iter_mut().zip(&reads) {
+                *stored = load(
+                    sources[layer],
+                    widths[layer],
+                    (from + along as usize).wrapping_add(distance),
+                );
             }
             place.go(0, wrap(first[0] + along, frame.world.lap(0)));
-            let Ok(states) = cell(&around, &place) else {
+            let Ok(results) = cell(&around, &place) else {
                 return true;
             };
-            for (member, (state, distance)) in states.into_iter().zip(writes).enumerate() {
+            for (result, (member, layer, distance)) in results.into_iter().zip(writes) {
                 let x = 128 * vector[0] - 63 * cut.lead[0] + along + (member & 1) as i64;
                 let is_inside = || (1..program.ndim).all(|axis| cut.holds(&vector, member, axis));
-                if M == 1 || (0..64 * cut.size[0]).contains(&x) && is_inside() {
-                    target[to.wrapping_add(along as usize).wrapping_add(distance)] = state;
+                if !frame.phase.block || (0..64 * cut.size[0]).contains(&x) && is_inside() {
+                    let at = to.wrapping_add(along as usize).wrapping_add(distance);
+                    store(targets[layer], widths[layer], at..at + 1, result);
                 }
             }
         }
@@ -67,7 +84,7 @@ pub fn entry<const N: usize>(table: &[u8], index: i64) -> i64 {
 /// The fold of `term(i, cells[place(i)])` over `len` terms, where `places` has four bytes for each.
 #[inline]
 pub fn fold(
-    cells: &[u8],
+    cells: &[u32],
     places: &[u8],
     len: i64,
     term: impl Fn(i64, i64) -> i64,

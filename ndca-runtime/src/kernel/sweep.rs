@@ -1,8 +1,10 @@
 //! What a kernel is asked to do: one generation of a box of vectors.
 
 use super::{Memo, Place};
+use crate::program::Phase;
 use crate::region::{AXES, Point, Region};
-use crate::storage::{Lattice, Packing, VECTOR, unit};
+use crate::storage::layer::Stored;
+use crate::storage::{Fields, Lattice, Layers, Packing, VECTOR, unit};
 use crate::world::World;
 use core::ops::Range;
 
@@ -13,11 +15,20 @@ pub type Sweeper = fn(Sweep<'_>) -> bool;
 pub struct Sweep<'a> {
     pub(crate) source: &'a [u64],
     pub(crate) target: &'a mut [u64],
+    /// The fields beside each of those.
+    pub(crate) fields: Fields<'a>,
+    pub(crate) next_fields: &'a mut dyn Layers,
     pub(crate) frame: &'a Frame<'a>,
     pub(crate) memos: &'a mut [Memo],
 }
 
-impl Sweep<'_> {
+impl<'a> Sweep<'a> {
+    /// A field to read, of which `T` has the width.
+    #[inline]
+    pub fn field<T: Stored>(&self, number: usize) -> &'a [T] {
+        bytemuck::cast_slice(self.fields.get(number))
+    }
+
     /// Whether the space has edges, and so no cell before the origin.
     #[inline]
     pub fn is_bounded(&self) -> bool {
@@ -31,6 +42,7 @@ impl Sweep<'_> {
 #[derive(Clone)]
 pub struct Frame<'a> {
     pub world: &'a World,
+    pub phase: &'a Phase,
     pub generation: u64,
     pub vectors: &'a Region,
     pub source: &'a Lattice,
@@ -83,7 +95,7 @@ impl<'a> Frame<'a> {
     /// The cells from one vector to the next. A block rule's vector has a block in place of each cell.
     #[inline(always)]
     pub fn step(&self, axis: usize) -> i64 {
-        unit(axis) << u32::from(self.world.program.block)
+        unit(axis) << u32::from(self.phase.block)
     }
 
     /// The position of the first cell of a lane.
@@ -100,7 +112,7 @@ impl<'a> Frame<'a> {
     /// runs of 64 cells in turn.
     #[inline(always)]
     pub fn along(&self, cell: usize) -> i64 {
-        match self.world.program.block {
+        match self.phase.block {
             true => (cell % 2 * 63 + cell) as i64,
             false => cell as i64,
         }
@@ -120,7 +132,7 @@ impl<'a> Frame<'a> {
             return 0;
         }
         let (mut low, mut high) = (start[0] - first[0], end[0] - first[0]);
-        if self.world.program.block {
+        if self.phase.block {
             let (corners, before) = (self.cut.corners(), 128 * vector[0]);
             (low, high) = (
                 low.max(corners.start - before),
@@ -133,7 +145,7 @@ impl<'a> Frame<'a> {
             _ => !0,
         };
         let run = |skip: i64| below(high - skip) & !below(low - skip);
-        match self.world.program.block {
+        match self.phase.block {
             true => run(0) & EVEN | (run(64) & EVEN) << 1,
             false => run(0),
         }
@@ -158,7 +170,7 @@ impl<'a> Frame<'a> {
         let (program, mut end) = (self.world.program, rows.end);
         let (axis, period) = (program.ndim - 1, self.world.period(program.ndim - 1));
         let shift = self.step(axis).ilog2();
-        if program.block && axis == 0 {
+        if self.phase.block && axis == 0 {
             // Only the first row of a line's blocks and the last can hang over the box.
             let ends = [1, self.vectors.end[0] - 1].into_iter();
             end = ends.filter(|&row| row > rows.start).fold(end, i64::min);

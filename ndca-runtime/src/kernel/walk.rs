@@ -4,9 +4,9 @@
 
 use super::{Frame, Isa, Place, Sweep};
 use crate::region::{AXES, Point};
+use crate::storage::layer::Stored;
 use crate::storage::{Lattice, is_zero};
 use crate::world::wrap;
-use fearless_simd::prelude::*;
 
 /// The bytes of a stored vector.
 const LINE: usize = 64;
@@ -27,7 +27,8 @@ pub struct Course {
 ///
 /// For each column that it reads or writes, a kernel takes a *track*: the bytes from the top of the
 /// stretch to its bottom. The test that ends the stretch then proves every access in bounds, and the
-/// compiler drops the other checks. It has no arrays, so that all of it can stay in registers.
+/// compiler drops the other checks. What is a byte here is a cell of a field, whatever its width.
+/// It has no arrays, so that all of it can stay in registers.
 pub struct Walk<'a, S> {
     pub(super) simd: S,
     pub(super) frame: &'a Frame<'a>,
@@ -46,6 +47,17 @@ pub struct Walk<'a, S> {
     warming: bool,
     pub(super) reading: Cursor,
     writing: Cursor,
+}
+
+/// A field to write.
+pub struct Next<'a>(&'a mut [u64]);
+
+impl<'a> Next<'a> {
+    /// Its cells, of which `T` has the width.
+    #[inline]
+    pub fn cells<T: Stored>(self) -> &'a mut [T] {
+        bytemuck::cast_slice_mut(self.0)
+    }
 }
 
 /// The bytes from a vector to its first cell that is read, and for each step along each axis.
@@ -86,8 +98,8 @@ impl Cursor {
 
 impl<'a, S: Isa> Walk<'a, S> {
     inlined! {
-        /// A walk that stands before its first column, and the buffer to write.
-        pub fn new(simd: S, sweep: Sweep<'a>, course: Course) -> (Self, &'a mut [u8]) {
+        /// A walk that stands before its first column, the states to write, and the first `N` fields to write.
+        pub fn new<const N: usize>(simd: S, sweep: Sweep<'a>, course: Course) -> (Self, &'a mut [u8], [Next<'a>; N]) {
             let (frame, axis) = (sweep.frame, course.ndim - 1);
             let cursor = |lattice: &Lattice| Cursor { stride: course.pitch.unwrap_or(8 * lattice.strides[axis]), ..Cursor::default() };
             let walk = Self {
@@ -105,7 +117,16 @@ impl<'a, S: Isa> Walk<'a, S> {
                 writing: cursor(frame.target),
                 course,
             };
-            (walk, bytemuck::cast_slice_mut(sweep.target))
+            let mut fields = core::array::from_fn(|_| Default::default());
+            if N > 0 {
+                sweep.next_fields.lend(&mut fields);
+            }
+            (walk, bytemuck::cast_slice_mut(sweep.target), fields.map(Next))
+        }
+
+        /// The states to read.
+        pub fn states(&self) -> &'a [u8] {
+            self.source
         }
 
         /// The vector at the top of this column's stretch.
@@ -216,16 +237,16 @@ impl<'a, S: Isa> Walk<'a, S> {
             (self.row as usize).wrapping_sub(back) & (len - 1)
         }
 
-        /// The track at `offset` in the column `beside` this along X, for the rows that the walk stands
+        /// The track of a layer at `offset` in the column `beside` this along X, for the rows that the walk stands
         /// before, with `extra` bytes after each. One that is read only `in_region` is empty in a warm-up.
-        pub fn track(&self, beside: i64, offset: usize, extra: usize, in_region: bool) -> &'a [u8] {
+        pub fn track<T>(&self, layer: &'a [T], beside: i64, offset: usize, extra: usize, in_region: bool) -> &'a [T] {
             if in_region && self.warming {
                 return &[];
             }
             let aside = (self.columns(beside) as usize).wrapping_mul((8 * self.frame.source.strides[0]) >> u32::from(self.course.block));
             let above = self.reading.stride.wrapping_mul((self.row + 1) as usize);
             let top = self.reading.top.wrapping_add(aside).wrapping_add(above).wrapping_add(offset);
-            &self.source[top..][..self.reading.last + S::BYTES + extra]
+            &layer[top..][..self.reading.last + S::BYTES + extra]
         }
 
         /// How many columns further along X those cells are.
@@ -240,12 +261,12 @@ impl<'a, S: Isa> Walk<'a, S> {
         }
 
         /// The current vector of a track, and its `extra` bytes.
-        pub fn span(&self, track: &'a [u8], extra: usize) -> &'a [u8] {
+        pub fn span<T>(&self, track: &'a [T], extra: usize) -> &'a [T] {
             &track[self.reading.at..self.reading.at + S::BYTES + extra]
         }
 
         /// The track to write, for this many stored vectors in each row.
-        pub fn target<'t>(&self, target: &'t mut [u8], vectors: usize) -> &'t mut [u8] {
+        pub fn target<'t, T>(&self, target: &'t mut [T], vectors: usize) -> &'t mut [T] {
             if self.warming {
                 return &mut [];
             }
@@ -257,9 +278,10 @@ impl<'a, S: Isa> Walk<'a, S> {
             self.writing.top.wrapping_add(self.writing.at)
         }
 
-        pub(super) fn store(&self, track: &mut [u8], number: usize, vector: S::u8s) {
+        /// Where the row's vector of this number goes.
+        pub(super) fn spot<'t, T>(&self, track: &'t mut [T], number: usize) -> &'t mut [T] {
             let at = self.writing.at + number * LINE;
-            vector.store_slice(&mut track[at..at + S::BYTES]);
+            &mut track[at..at + S::BYTES]
         }
 
         /// A place that is right for what does not depend on position.

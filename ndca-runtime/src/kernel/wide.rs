@@ -1,6 +1,6 @@
 //! The operations on lanes for which there is no instruction: division, and the check of a product.
 
-use super::{Isa, L32, L64, Mask, scalar};
+use super::{Isa, L32, L64, Mask, float, scalar};
 use fearless_simd::prelude::*;
 
 /// Adding this to a double of at most [`EXACT`] bits leaves that integer in the sum's low bits.
@@ -58,6 +58,14 @@ impl<S: Isa> L64<S> {
                 }
             }
             Mask::from_64(far)
+        }
+
+        /// The nearest floats. It is quick unless some value needs more than 32 bits.
+        pub fn float_from_integer(self) -> L32<S> {
+            match self.bits() < 32 {
+                true => self.narrow().float_from_integer(),
+                false => self.zip(self, float::from_integer).narrow(),
+            }
         }
 
         /// The bits that hold every value, besides its sign.

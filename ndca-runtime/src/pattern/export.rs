@@ -41,17 +41,20 @@ pub fn export(world: &World, cells: impl Iterator<Item = (Point, u8)>) -> Patter
 /// The rule as `B…/S…`, if it is one of those.
 fn life_like(world: &World) -> Option<String> {
     let program = world.program;
+    let ([phase], []) = (program.phases, program.fields) else {
+        return None;
+    };
     let plain = !program.is_placed()
         && !program.is_timed()
         && program.reach.iter().all(|&reach| reach <= 1);
     (plain && program.ndim == 2 && program.states == 2).then_some(())?;
     let (mut fates, place) = ([[None; 9]; 2], Place::origin(&world.params));
     for cells in 0..512_u32 {
-        let around: Vec<u8> = program
-            .offsets()
-            .map(|[x, y, ..]| (cells >> (4 + x + 3 * y) & 1) as u8)
+        let around: Vec<u32> = phase
+            .reads(2)
+            .map(|(_, [x, y, ..])| cells >> (4 + x + 3 * y) & 1)
             .collect();
-        let (next, this) = ((program.cell)(&around, &place, 0).ok()?, cells >> 4 & 1);
+        let (next, this) = ((phase.cell)(&around, &place, 0).ok()?, cells >> 4 & 1);
         (*fates[this as usize][(cells.count_ones() - this) as usize].get_or_insert(next) == next)
             .then_some(())?;
     }

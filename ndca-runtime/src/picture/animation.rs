@@ -7,10 +7,13 @@ use alloc::vec::Vec;
 use core::{fmt, time::Duration};
 use std::io::Write;
 
+/// The colours of a painted frame are chosen by looking at one pixel in this many.
+const SAMPLING: i32 = 3;
+
 /// Writes an animated GIF that loops, a frame at a time.
 ///
 /// A GIF has no partial transparency, so colours are opaque here, and the outside of a grid takes the
-/// colour of state 0.
+/// colour of state 0. A frame has at most 256 colours, so those of `@paint` may be approximated.
 pub struct Gif<W: Write> {
     /// The writer, until the first frame gives the size.
     waiting: Option<W>,
@@ -53,10 +56,18 @@ impl<W: Write> Gif<W> {
     /// If the view is wrong, as for [`View::draw`], has a side over 65,535 pixels, or differs in size
     /// from the first; or if writing fails.
     pub fn add<R: Rule>(&mut self, view: View<'_, R>) -> Result<(), Error> {
-        let (mut pixels, size) = (view.canvas(u16::MAX.into(), 1)?, view.size());
-        view.render(&mut pixels, 0, |states, pixels| {
-            pixels.copy_from_slice(states)
-        });
+        let (is_painted, size) = (view.world.program.painter.is_some(), view.size());
+        let mut pixels = view.canvas(u16::MAX.into(), if is_painted { 4 } else { 1 })?;
+        if is_painted {
+            view.colour(pixels.as_chunks_mut().0, R::COLORS[0])?;
+            pixels
+                .iter_mut()
+                .skip(3)
+                .step_by(4)
+                .for_each(|alpha| *alpha = u8::MAX);
+        } else {
+            view.render(&mut pixels, 0, |start, states| view.read(start, states))?;
+        }
         // The encoder's buffer may double its way to 12 bits a pixel, and would abort without them.
         probe(pixels.len().saturating_mul(3))?;
         let [width, height] = size.map(|len| len as u16);
@@ -81,8 +92,14 @@ impl<W: Write> Gif<W> {
                 format_args!("the GIF's frames are {first:?} pixels, but this one is {size:?}"),
             ));
         }
-        let mut frame = gif::Frame::from_indexed_pixels(width, height, pixels, None);
-        (frame.delay, frame.palette) = (self.hundredths, (self.colors != R::COLORS).then(palette));
+        let mut frame = match is_painted {
+            true => gif::Frame::from_rgba_speed(width, height, &mut pixels, SAMPLING),
+            false => gif::Frame {
+                palette: (self.colors != R::COLORS).then(palette),
+                ..gif::Frame::from_indexed_pixels(width, height, pixels, None)
+            },
+        };
+        frame.delay = self.hundredths;
         let written = encoder.write_frame(&frame).map_err(unwritten);
         written.inspect_err(|_| self.started = None)
     }

@@ -2,7 +2,8 @@
 
 #[cfg(feature = "gif")]
 mod animation;
-mod paint;
+mod painter;
+mod palette;
 #[cfg(feature = "png")]
 mod still;
 mod text;
@@ -10,6 +11,7 @@ mod view;
 
 #[cfg(feature = "gif")]
 pub use animation::Gif;
+pub use painter::Painter;
 pub(crate) use text::write_cells;
 pub(crate) use view::Store;
 pub use view::View;

@@ -1,10 +1,12 @@
 //! [`View`]: a flat window on a grid or a universe, and drawing it.
 
-use super::paint::Palette;
+use super::painter::Easel;
+use super::palette::Palette;
 use crate::error::{Error, ErrorKind, error};
 use crate::region::{AXES, Point, Region, point};
 use crate::rule::Rule;
 use crate::storage::{Cells, interleaved};
+use crate::world::World;
 use core::{fmt, marker::PhantomData};
 
 /// Whatever holds cells.
@@ -16,6 +18,9 @@ pub trait Store: Sync {
     fn read_line(&self, start: &Point, axis: usize, flat: &mut [u8]) {
         self.read(&line(start, axis, flat.len()), flat);
     }
+
+    /// Reads a field of a region that exists into the words of a layer, in flat order.
+    fn read_field(&self, field: usize, region: &Region, flat: &mut [u64]);
 
     /// The cells that there are to see.
     fn bounds(&self) -> Region;
@@ -42,6 +47,10 @@ impl Store for Cells {
         }
     }
 
+    fn read_field(&self, field: usize, region: &Region, flat: &mut [u64]) {
+        self.read_layer(field, region, flat);
+    }
+
     fn bounds(&self) -> Region {
         *self.region()
     }
@@ -56,8 +65,7 @@ impl Store for Cells {
 #[must_use]
 pub struct View<'a, R> {
     store: &'a dyn Store,
-    /// The cells that exist.
-    limits: Region,
+    pub(super) world: &'a World,
     window: Option<(Point, [usize; 2])>,
     axes: [usize; 2],
     pub(super) zoom: usize,
@@ -68,10 +76,10 @@ pub struct View<'a, R> {
 const PIECE: usize = 2048;
 
 impl<'a, R: Rule> View<'a, R> {
-    pub(crate) fn new(store: &'a dyn Store, limits: Region) -> Self {
+    pub(crate) fn new(store: &'a dyn Store, world: &'a World) -> Self {
         Self {
             store,
-            limits,
+            world,
             window: None,
             axes: [0, 1],
             zoom: 1,
@@ -124,7 +132,7 @@ impl<'a, R: Rule> View<'a, R> {
     /// # Errors
     ///
     /// Unless the buffer is exactly as long as [`size`](Self::size) needs, the zoom is at least 1, and
-    /// the axes are two that the rule has.
+    /// the axes are two that the rule has. Also if `@paint` fails for a cell, and the picture is then incomplete.
     pub fn draw(&self, rgba: &mut [u8]) -> Result<(), Error> {
         let [width, height] = self.checked_size()?;
         let needed = (width as u128 * height as u128).saturating_mul(4);
@@ -135,10 +143,28 @@ impl<'a, R: Rule> View<'a, R> {
             );
             return Err(error(ErrorKind::Size, message));
         }
-        let palette = Palette::new(R::COLORS);
-        self.render(rgba.as_chunks_mut().0, [0; 4], |states, pixels| {
-            palette.paint(states, pixels)
-        });
+        self.colour(rgba.as_chunks_mut().0, [0; 4])
+    }
+
+    /// Fills `pixels` with the cells' colours, as [`Self::render`] does.
+    pub(super) fn colour(&self, pixels: &mut [[u8; 4]], outside: [u8; 4]) -> Result<(), Error> {
+        if let Some(painter) = &self.world.program.painter {
+            let mut easel = Easel::new(painter, self.world);
+            return self.render(pixels, outside, |start, pixels| {
+                easel.paint(self.store, (start, self.axes[0]), pixels)
+            });
+        }
+        let (palette, mut states) = (Palette::new(R::COLORS), [0; PIECE]);
+        self.render(pixels, outside, |start, pixels| {
+            let states = &mut states[..pixels.len()];
+            self.read(start, states)
+                .map(|()| palette.paint(states, pixels))
+        })
+    }
+
+    /// Reads the states from `start` on across the picture.
+    pub(super) fn read(&self, start: &Point, states: &mut [u8]) -> Result<(), Error> {
+        self.store.read_line(start, self.axes[0], states);
         Ok(())
     }
 
@@ -176,22 +202,22 @@ impl<'a, R: Rule> View<'a, R> {
             .map_err(|()| crate::storage::NoRoom(len as u128).into())
     }
 
-    /// Fills `pixels`, of which there are as many as the checked size has.
+    /// Fills `pixels`, of which there are as many as the checked size has. `paint` fills a piece of a row, given its first cell.
     pub(super) fn render<P: Copy>(
         &self,
         pixels: &mut [P],
         outside: P,
-        paint: impl Fn(&[u8], &mut [P]),
-    ) {
+        mut paint: impl FnMut(&Point, &mut [P]) -> Result<(), Error>,
+    ) -> Result<(), Error> {
         // The length of the other side is unchecked when one has none.
         if pixels.is_empty() {
-            return;
+            return Ok(());
         }
         let ((corner, [columns, rows]), [across, down], zoom) =
             (self.frame(), self.axes, self.zoom);
-        let (mut states, mut start, mut size) = ([0; PIECE], corner, [1; AXES]);
+        let (mut start, mut size) = (corner, [1; AXES]);
         (size[across], size[down]) = (columns as i64, rows as i64);
-        let shown = Region::at(corner, size).intersect(&self.limits);
+        let shown = Region::at(corner, size).intersect(&self.world.region());
         for row in interleaved(rows as i64, self.store.strip(down)) {
             let lines =
                 &mut pixels[row as usize * columns * zoom * zoom..][..columns * zoom * zoom];
@@ -207,9 +233,7 @@ impl<'a, R: Rule> View<'a, R> {
             line[..left].fill(outside);
             for (piece, pixels) in line[left..right].chunks_mut(PIECE).enumerate() {
                 start[across] = shown.start[across] + (piece * PIECE) as i64;
-                let states = &mut states[..pixels.len()];
-                self.store.read_line(&start, across, states);
-                paint(states, pixels);
+                paint(&start, pixels)?;
             }
             line[right..columns].fill(outside);
             if zoom > 1 {
@@ -223,6 +247,7 @@ impl<'a, R: Rule> View<'a, R> {
                     .for_each(|copy| copy.copy_from_slice(line));
             }
         }
+        Ok(())
     }
 }
 

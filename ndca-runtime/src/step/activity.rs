@@ -235,7 +235,7 @@ impl Activity {
                 scratch,
                 shape,
                 &Change::all(tiling.tile(number)),
-                plan.horizon + 1,
+                (plan.horizon + 1) * shape.phases,
             );
         }
         self.due.add(scratch);

@@ -43,7 +43,7 @@ pub struct Costs {
 
 impl Costs {
     pub fn of(program: &'static Program) -> Self {
-        let planes = program.packing.planes() as f64;
+        let planes = program.heft() as f64;
         Self {
             program,
             vector: program.cost.into(),

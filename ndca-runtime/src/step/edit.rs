@@ -3,9 +3,10 @@
 use super::Engine;
 use crate::error::{Error, ErrorKind, error};
 use crate::kernel::random::{Stream, key, mix};
+use crate::number::Number;
 use crate::pattern::Paste;
 use crate::region::{AXES, Region};
-use crate::storage::{Cells, Packing, changes, copy};
+use crate::storage::{Cells, changes, copy, copy_layers};
 
 /// The generation whose draws `randomize` takes. No step reaches it.
 const SOUP: u64 = u64::MAX;
@@ -46,30 +47,61 @@ impl Engine {
         }
     }
 
-    /// Gives one of its own cells one of the rule's states. `packing` is the rule's, as a constant.
+    /// Changes one of its own cells.
     #[inline(always)]
-    pub(crate) fn set(&mut self, packing: Packing, cell: &[i64], state: u8) {
+    pub(crate) fn edit_cell(&mut self, cell: &[i64], change: impl FnOnce(&mut Cells)) {
         let mut vector = [0; AXES];
         for (axis, &coordinate) in cell.iter().enumerate() {
             vector[axis] = self.now.layout.split(axis, coordinate).0;
         }
-        self.now.set_as(packing, cell, state);
+        change(&mut self.now);
         self.activity
             .touch(self.scheme.tiling.number(&vector[..cell.len()]));
     }
 
     /// Takes in a halo from another engine. `spare` is for a region of the same size, and is overwritten.
     pub fn receive(&mut self, halo: &Cells, spare: &mut Cells) {
-        let Cells { layout, words, .. } = &mut self.now;
+        let (now, Cells { layout, region, .. }) = (&self.now, halo);
         // A halo that is as it was wakes nothing, so a border at rest can sleep.
         if !self.activity.all_due {
-            copy(words, layout, &mut spare.words, &halo.layout, &halo.region);
-            if changes(&spare.words, Some(&halo.words), &halo.layout, &halo.region).is_empty() {
+            copy(&now.words, &now.layout, &mut spare.words, layout, region);
+            copy_layers(&now.fields, &now.layout, &mut spare.fields, layout, region);
+            copy_layers(&now.maps, &now.layout, &mut spare.maps, layout, region);
+            let mut layers = spare.layers().zip(halo.layers());
+            if changes(&spare.words, Some(&halo.words), layout, region).is_empty()
+                && layers.all(|(old, new)| old.changes(Some(new), layout, region).is_empty())
+            {
                 return;
             }
         }
-        halo.copy_out(&halo.region, layout, words);
-        self.activity.touch_region(&self.scheme, &halo.region, true);
+        self.now.copy_held(halo, region);
+        self.activity.touch_region(&self.scheme, region, true);
+    }
+
+    /// Gives a field one value in a region.
+    pub fn fill_field<T: Number>(
+        &mut self,
+        field: usize,
+        region: &Region,
+        value: T,
+    ) -> Result<(), Error> {
+        let stored = self.world().program.fields[field].store(value)?;
+        self.edit(region, |cells| cells.fill_field(field, region, stored));
+        Ok(())
+    }
+
+    /// Gives a field the values of `flat`, which has one for each cell of a region.
+    pub fn write_field<T: Number>(
+        &mut self,
+        field: usize,
+        region: &Region,
+        flat: &[T],
+    ) -> Result<(), Error> {
+        let stored = self.world().program.fields[field].store_all(flat)?;
+        self.edit(region, |cells| {
+            cells.write_field(field, region, flat, stored)
+        });
+        Ok(())
     }
 
     /// Gives `state` to a region.

@@ -7,11 +7,12 @@
 use super::activity::Activity;
 use super::plan::Plan;
 use super::scheme::{Scheme, aligned, layout};
+use super::tileset::TileSet;
 use super::worker::Worker;
 use crate::boundary::Boundary;
 use crate::error::Error;
 use crate::region::Region;
-use crate::storage::{Cells, Words, copy, probe};
+use crate::storage::{Buffer, Cells, Layer, NoRoom, VECTOR, Words, copy, probe};
 use crate::world::World;
 use alloc::{vec, vec::Vec};
 use core::mem::swap;
@@ -27,7 +28,11 @@ pub struct Engine {
     pub(super) spare: Option<Scheme>,
     pub(super) now: Cells,
     /// The generation before, in the same layout.
-    pub(super) other: Words,
+    pub(super) other: Buffer,
+    /// What the phases of a generation hand on, or the third buffer of a wave; and the tiles that each phase but the
+    /// last steps. [`Crew`](super::crew::Crew) says how.
+    pub(super) extra: Vec<Buffer>,
+    pub(super) leading: Vec<TileSet>,
     pub(super) activity: Activity,
     /// One for each thread that has been used, and how many are in use.
     pub(super) workers: Vec<Worker>,
@@ -39,13 +44,13 @@ pub struct Engine {
 }
 
 impl Engine {
-    /// Dead cells for a whole grid.
+    /// Empty space for a whole grid.
     pub(crate) fn whole(world: World) -> Result<Self, Error> {
         let region = world.region();
         Self::new(world, region, 0)
     }
 
-    /// Dead cells for the `own` part of a grid, with `halo` more layers on both sides along the last axis.
+    /// Empty space for the `own` part of a grid, with `halo` more layers on both sides along the last axis.
     pub fn new(world: World, own: Region, halo: i64) -> Result<Self, Error> {
         let axis = world.program.ndim - 1;
         let stored = own.with(axis, own.start[axis] - halo, own.end[axis] + halo);
@@ -70,9 +75,34 @@ impl Engine {
             .iter()
             .chain([&plan])
             .fold(0, |len, plan| layout(&world, &stored, plan).1.max(len));
-        // Each buffer alone may be granted where the two cannot both be used.
-        probe(len.saturating_mul(2 * size_of::<u64>()))?;
+        let program = world.program;
+        // A rule without fields keeps to two buffers, and goes without waves if it can fail.
+        let has_third = program.is_checked && program.moving > 0 && plan.wave.is_some();
+        let extra = (program.phases.len() - 1).clamp(has_third.into(), 2);
+        // Each buffer alone may be granted where they cannot all be used.
+        probe(
+            (len / program.packing.planes())
+                .saturating_mul(program.vectors(2 + extra) * size_of::<u64>()),
+        )?;
         let words = Words::new(len)?;
+        // Layers that are in step would crowd what a kernel reads into a few sets of the cache.
+        let layers = |fields, first: usize| {
+            Layer::all(fields, len, |number, len| {
+                Words::beside(&words, len, 5 * VECTOR * (1 + first + number))
+            })
+        };
+        let (fields, maps) = (
+            layers(program.moving_fields(), 0)?,
+            layers(program.maps(), program.moving)?,
+        );
+        let buffer = || {
+            Ok::<_, NoRoom>(Buffer {
+                words: Words::partner(&words)?,
+                fields: Layer::all(program.moving_fields(), len, |number, _| {
+                    Words::partner(&fields[number])
+                })?,
+            })
+        };
         let scheme = |plan| Scheme::new(&world, &stored, &own, plan);
         let (scheme, spare) = (scheme(plan), spare.map(scheme));
         let both = [&scheme, spare.as_ref().unwrap_or(&scheme)];
@@ -82,11 +112,17 @@ impl Engine {
         }
         Ok(Self {
             workers: vec![Worker::new(world.program, both)?],
-            other: words.partner()?,
+            other: buffer()?,
+            extra: (0..extra).map(|_| buffer()).collect::<Result<_, _>>()?,
+            leading: (1..program.phases.len())
+                .map(|_| TileSet::new(both))
+                .collect::<Result<_, _>>()?,
             now: Cells {
                 layout: scheme.shape.layout,
                 region: own,
                 words,
+                fields,
+                maps,
             },
             world,
             stored,
@@ -130,16 +166,16 @@ impl Engine {
         swap(&mut self.scheme, old);
         self.now.layout = self.scheme.shape.layout;
         if keep {
-            self.other.fill(0);
+            self.other.words.fill(0);
             copy(
                 &self.now.words,
                 &old.shape.layout,
-                &mut self.other,
+                &mut self.other.words,
                 &self.now.layout,
                 &old.shape.held,
             );
-            swap(&mut self.now.words, &mut self.other);
-            self.other.fill(0);
+            self.now.trade(&mut self.other);
+            self.other.words.fill(0);
         }
         self.witness = 0;
         self.forget();
@@ -191,7 +227,7 @@ impl Engine {
 
     /// Takes back the last pass, which took one generation.
     pub fn undo(&mut self) {
-        swap(&mut self.now.words, &mut self.other);
+        self.now.trade(&mut self.other);
         self.world.generation -= 1;
         self.activity.forget();
     }

@@ -1,6 +1,7 @@
 //! Finds and explains the first failing cell, once a kernel has reported that there is one.
 
 use crate::error::Error;
+use crate::program::Phase;
 use crate::region::{Point, Region};
 use crate::world::World;
 
@@ -17,9 +18,14 @@ pub fn bisect(mut region: Region, mut fails: impl FnMut(&Region) -> bool) -> Opt
     Some(region.start)
 }
 
-/// The error for the cell that a kernel found to fail first, given the state at any position.
-pub fn explain(world: &World, cell: Option<Point>, state: impl Fn(Point) -> u8) -> Error {
-    let failure = cell.and_then(|cell| Some((cell, world.next_state(&cell, state).err()?)));
-    let (cell, site) = failure.expect("a kernel fails only where the rule does");
-    world.program.sites[site].error_at(world.generation, cell[..world.program.ndim].to_vec())
+/// The error for the cell that a phase's kernel found to fail first, given what any layer stores at any position.
+pub fn explain(
+    world: &World,
+    phase: &Phase,
+    cell: Point,
+    stored: impl Fn(usize, Point) -> u32,
+) -> Error {
+    let outcome = world.next_layer(phase, &cell, 0, stored);
+    let site = outcome.expect_err("a kernel fails only where the rule does");
+    phase.sites[site].error_at(world.generation, cell[..world.program.ndim].to_vec())
 }

@@ -1,4 +1,4 @@
-//! Takes any box of vectors through one generation.
+//! Takes any box of vectors through one phase of a generation.
 //!
 //! The *plain* part of the box, whose neighbours lie beside it in the buffer, goes straight from one
 //! buffer to the other. The rest is read through a window, a piece at a time, and is written straight too.
@@ -6,17 +6,20 @@
 use super::scheme::Scheme;
 use super::window::{Source, Window};
 use crate::kernel::{Cut, Frame, Memos, Sweep, Sweeper, blocks};
+use crate::program::Phase;
 use crate::region::{AXES, Region};
-use crate::storage::{Lattice, VECTOR, unit};
+use crate::storage::{Lattice, Layers, VECTOR, unit};
 use crate::world::World;
 
-/// What all the boxes of a generation share.
+/// What all the boxes of one phase of a generation share.
 #[derive(Clone, Copy)]
 pub struct Generation<'a> {
     pub world: &'a World,
     pub number: u64,
     pub scheme: &'a Scheme,
     pub source: Source<'a>,
+    pub phase: &'a Phase,
+    /// One of the phase's kernels.
     pub kernel: Sweeper,
     /// As in a [`Frame`].
     pub real: &'a Region,
@@ -26,6 +29,7 @@ pub struct Generation<'a> {
 /// The other buffer, or one thread's part of it.
 pub struct Target<'a> {
     pub words: &'a mut [u64],
+    pub fields: &'a mut dyn Layers,
     pub lattice: &'a Lattice,
 }
 
@@ -54,7 +58,7 @@ impl<'a> Generation<'a> {
     /// Whether the cells are cut into blocks of which none lies across an edge or a seam.
     #[inline(always)]
     fn is_apart(&self) -> bool {
-        self.scheme.shape.whole_blocks && self.number.is_multiple_of(2)
+        self.scheme.shape.whole_blocks && self.phase.block && self.phase.cut(self.number) == 0
     }
 
     fn step_in_slab(&self, vectors: &Region, target: &mut Target<'_>, window: &mut Window) -> bool {
@@ -67,8 +71,7 @@ impl<'a> Generation<'a> {
         if !plain.equals(vectors) && !self.scheme.plan.is_worth_stepping_apart(&plain, ndim) {
             return self.step_in_window(vectors, target, window);
         }
-        let source = (self.source.words, self.source.lattice, shape.ring);
-        if self.sweep(&plain, source, target, &mut window.memos) {
+        if self.sweep(&plain, (self.source, shape.ring), target, &mut window.memos) {
             return true;
         }
         let mut rest = *vectors;
@@ -102,8 +105,9 @@ impl<'a> Generation<'a> {
             .max_by_key(excess)
             .unwrap_or(0);
         let mut middle = vectors.start[axis] + vectors.len(axis) / 2;
-        if self.world.program.block && vectors.len(axis) > 2 {
-            middle += (self.scheme.shape.layout.origin[axis] ^ middle ^ self.number as i64) & 1;
+        if self.phase.block && vectors.len(axis) > 2 {
+            middle +=
+                (self.scheme.shape.layout.origin[axis] ^ middle ^ self.phase.cut(self.number)) & 1;
         }
         (vectors.cut(axis, middle).iter()).any(|half| self.step_in_slab(half, target, window))
     }
@@ -116,21 +120,20 @@ impl<'a> Generation<'a> {
         target: &mut Target<'_>,
         window: &mut Window,
     ) -> bool {
-        let (words, recipe, memos) =
-            window.gather(self.world.isa, &self.scheme.shape, self.source, number);
-        self.sweep(
-            vectors,
-            (words, &recipe.lattice, recipe.ring),
-            target,
-            memos,
-        )
+        let (source, ring, memos) = window.gather(
+            self.world.isa,
+            &self.scheme.shape,
+            self.source,
+            (number, vectors),
+        );
+        self.sweep(vectors, (source, ring), target, memos)
     }
 
     #[inline(always)]
     fn sweep(
         &self,
         vectors: &Region,
-        (source, lattice, ring): (&[u64], &Lattice, i64),
+        (source, ring): (Source<'_>, i64),
         target: &mut Target<'_>,
         memos: &mut Memos,
     ) -> bool {
@@ -146,9 +149,10 @@ impl<'a> Generation<'a> {
         }
         let frame = &Frame {
             world: self.world,
+            phase: self.phase,
             generation: self.number,
             vectors,
-            source: lattice,
+            source: source.lattice,
             target: target.lattice,
             ring,
             origins: origins.as_ref().unwrap_or(Frame::NOWHERE),
@@ -157,8 +161,10 @@ impl<'a> Generation<'a> {
             checked: self.checked,
         };
         let sweep = Sweep {
-            source,
+            source: source.words,
             target: target.words,
+            fields: source.fields,
+            next_fields: target.fields,
             frame,
             memos: memos.with(&self.world.params),
         };

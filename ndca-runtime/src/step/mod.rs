@@ -6,13 +6,14 @@
 //! | Question | Module |
 //! |---|---|
 //! | Which vectors need stepping? | `activity`, in `tiles`: those that `wake` at what `survey` finds |
-//! | In what order, and on which thread? | `pass`, `wave`, `parallel` |
+//! | In what order, and on which thread? | `pass`, `crew`, `wave`, `parallel` |
 //! | How is a box of them stepped? | `generation`: straight from the buffer, or at an edge from a `window` |
-//! | What lies past an edge or a seam? | `shape`, `ghosts`, `gather` |
+//! | What lies past an edge or a seam? | `shape`, `ghosts`, `gather`; for fields, `surround` |
 //! | How large is each of these things? | `plan`, by `costs`; a `scheme` is what follows from one |
 
 mod activity;
 mod costs;
+mod crew;
 pub mod driver;
 mod edit;
 mod engine;
@@ -26,6 +27,7 @@ mod pass;
 mod plan;
 mod scheme;
 mod shape;
+mod surround;
 mod survey;
 mod tiles;
 mod tileset;

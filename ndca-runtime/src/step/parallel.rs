@@ -1,12 +1,14 @@
 //! Shares the work of a pass among the threads of the caller's rayon pool.
 
+use super::crew::Buffers;
 use super::generation::Target;
-use super::pass::Buffers;
 use super::scheme::Scheme;
 use super::worker::Worker;
+use crate::program::Program;
 use crate::region::Region;
+use crate::storage::Layers;
 use alloc::vec::Vec;
-use core::{convert::Infallible, ops::Range};
+use core::ops::Range;
 use rayon::prelude::*;
 use std::sync::Mutex;
 
@@ -35,44 +37,100 @@ pub fn share<J, W: Send, E: Send>(
 /// Does a job for each box, until one tells that it failed. The boxes follow one another in memory, so
 /// each has words of the target to itself.
 pub(super) fn share_boxes(
+    program: &Program,
     boxes: Vec<Region>,
-    Target { mut words, lattice }: Target<'_>,
+    Target {
+        words,
+        fields,
+        lattice,
+    }: Target<'_>,
     workers: &mut [Worker],
     job: impl Fn(&mut Worker, &Region, &mut Target<'_>) -> bool + Sync,
 ) -> bool {
+    let mut rest = Part::new(program, words, fields);
     let jobs = boxes.into_iter().rev().map(|vectors| {
         let start = lattice.word(&vectors.start);
-        (vectors, take_from(&mut words, start), lattice.after(start))
+        (
+            vectors,
+            rest.take_from(program, start),
+            lattice.after(start),
+        )
     });
-    let done = share(jobs, workers, |(vectors, words, lattice), worker| {
-        let lattice = &lattice;
-        match job(worker, &vectors, &mut Target { words, lattice }) {
-            true => Err(()),
-            false => Ok(()),
-        }
-    });
+    let done = share(
+        jobs,
+        workers,
+        |(vectors, Part(words, mut fields), lattice), worker| {
+            let mut target = Target {
+                words,
+                fields: &mut fields,
+                lattice: &lattice,
+            };
+            (!job(worker, &vectors, &mut target))
+                .then_some(())
+                .ok_or(())
+        },
+    );
     done.is_err()
 }
 
-/// Does a job for each segment of the axis that is outermost in memory, with its part of both buffers.
+/// The same for each segment of the axis that is outermost in memory, with its part of both buffers.
 pub(super) fn share_segments(
+    program: &Program,
     axis: usize,
     segments: impl Iterator<Item = Range<i64>>,
-    Buffers { words, lattice }: &mut Buffers<'_>,
+    buffers: &mut Buffers<'_>,
     workers: &mut [Worker],
-    job: impl Fn(&mut Worker, Range<i64>, &mut Buffers<'_>) + Sync,
-) {
-    let mut rest = words.each_mut().map(|words| &mut **words);
+    job: impl Fn(&mut Worker, Range<i64>, &mut Buffers<'_>) -> bool + Sync,
+) -> bool {
+    let (maps, lattice) = (buffers.maps, buffers.lattice);
+    let ([now, other], [now_fields, other_fields]) = (&mut buffers.words, &mut buffers.fields);
+    let mut rest = [
+        Part::new(program, now, *now_fields),
+        Part::new(program, other, *other_fields),
+    ];
     let jobs = Vec::from_iter(segments).into_iter().rev().map(|segment| {
         let start = lattice.base + segment.start as usize * lattice.strides[axis];
-        let words = rest.each_mut().map(|rest| take_from(rest, start));
-        let lattice = lattice.after(start);
-        (segment, Buffers { words, lattice })
+        (
+            segment,
+            start,
+            rest.each_mut().map(|rest| rest.take_from(program, start)),
+        )
     });
-    let Ok(()) = share(jobs, workers, |(segment, mut buffers), worker| {
-        job(worker, segment, &mut buffers);
-        Ok::<_, Infallible>(())
-    });
+    let done = share(
+        jobs,
+        workers,
+        |(segment, skipped, [mut now, mut other]), worker| {
+            let mut buffers = Buffers {
+                words: [now.0, other.0],
+                fields: [&mut now.1, &mut other.1],
+                maps,
+                skipped,
+                lattice: lattice.after(skipped),
+            };
+            (!job(worker, segment, &mut buffers))
+                .then_some(())
+                .ok_or(())
+        },
+    );
+    done.is_err()
+}
+
+/// Some of a buffer's states, and its fields beside those.
+struct Part<'a>(&'a mut [u64], Vec<&'a mut [u64]>);
+
+impl<'a> Part<'a> {
+    fn new(program: &Program, words: &'a mut [u64], fields: &'a mut dyn Layers) -> Self {
+        let mut layers = Vec::from_iter((0..program.moving).map(|_| Default::default()));
+        fields.lend(&mut layers);
+        Self(words, layers)
+    }
+
+    /// Splits off all from the word `start` of the states on.
+    fn take_from(&mut self, program: &Program, start: usize) -> Self {
+        let layers = self.1.iter_mut().zip(program.fields);
+        let layers = layers.map(|(layer, field)| take_from(layer, start * field.width));
+        Self(take_from(&mut self.0, start), layers.collect())
+    }
 }
 
 /// Splits off the words from `start` on.

@@ -128,8 +128,8 @@ impl Plan {
         let tracking = costs.tracking(1 << tile.iter().sum::<u32>()) / costs.vector;
         // Enough generations that it adds a third at most, while they reach no more than half a tile. With
         // draws, every tile that is stepped would have to be taken to change.
-        let most =
-            (1 << tile[program.ndim - 1]) / (2 * program.reach.into_iter().fold(1, i64::max));
+        let most = (1 << tile[program.ndim - 1])
+            / (2 * program.reach.into_iter().fold(1, i64::max) * i64::from(program.sweeps(1)));
         let horizon = if program.is_chancy() {
             1
         } else {
@@ -171,6 +171,7 @@ impl Plan {
             Packing::Bytes => Fold::NONE,
         };
         self.horizon = if program.is_chancy() { 1 } else { self.horizon };
+        self.wave = self.wave.filter(|_| program.phases.len() == 1);
         self
     }
 
@@ -199,9 +200,10 @@ fn slab(vectors: &Point, fold: Fold) -> Point {
     })
 }
 
-/// The words of a box of this size.
+/// The words of a box of this size, with its fields.
 fn words(program: &Program, size: &Point) -> usize {
-    Lattice::of(program.packing, program.ndim, &Region::at([0; AXES], *size)).1
+    let states = Lattice::of(program.packing, program.ndim, &Region::at([0; AXES], *size)).1;
+    (states / program.packing.planes()).saturating_mul(program.heft())
 }
 
 /// The boxes that come of halving one of this size, each time where the result costs least.
@@ -225,7 +227,7 @@ fn halvings(first: Point, cost: impl Fn(&Point) -> f64) -> impl Iterator<Item = 
 fn choose_piece(costs: &Costs, vectors: &Point, fold: Fold) -> Point {
     let (program, slab) = (costs.program, slab(vectors, fold));
     let room = (words(program, vectors) / WINDOW_SHARE).min(BLOCK as usize);
-    let room = room.max(WINDOW_VECTORS * program.packing.pitch());
+    let room = room.max(WINDOW_VECTORS * VECTOR * program.heft());
     let window = |piece: &Point| {
         words(
             program,
@@ -257,7 +259,8 @@ fn tile(costs: &Costs) -> [u32; AXES] {
 /// A wave, if memory would set the pace without one, with the largest block that stays in the cache.
 fn choose_wave(costs: &Costs, vectors: &Point, fold: Fold) -> Option<Wave> {
     let (program, slab) = (costs.program, slab(vectors, fold));
-    (words(program, vectors) > CACHED && costs.waits_for_memory()).then_some(())?;
+    (words(program, vectors) > CACHED && costs.waits_for_memory() && program.phases.len() == 1)
+        .then_some(())?;
     // A seam is slower, and is to be a quarter of its axis at most. An axis too short for that stays whole.
     let depth = |axis: usize| slab[axis] / (4 * program.margin(axis).max(1));
     let is_cut = |block: &Point, axis: usize| depth(axis) > 2 && block[axis] < vectors[axis];
@@ -271,7 +274,7 @@ fn choose_wave(costs: &Costs, vectors: &Point, fold: Fold) -> Option<Wave> {
         })
     };
     let fits = |block: &Point| {
-        Region::at([0; AXES], whole(block)).volume() * program.packing.pitch() as u64 <= BLOCK
+        Region::at([0; AXES], whole(block)).volume() * (VECTOR * program.heft()) as u64 <= BLOCK
     };
     let cost =
         |block: &Point| match (0..AXES).any(|axis| depth(axis) <= 2 && block[axis] < slab[axis]) {

@@ -17,16 +17,20 @@ pub struct Shape {
     /// The cells that the buffers hold: the engine's own, and any halos that other engines fill.
     pub held: Region,
     pub held_parts: Vec<Part>,
+    /// For each phase but the last, the cells on which its own cells depend.
+    pub reals: Vec<Region>,
     /// The parts with its own cells, unless they are all that it holds.
     pub own_parts: Option<Vec<Part>>,
     /// How far the rule reads, in cells and in vectors.
     pub reach: Point,
     pub margin: Point,
+    /// The phases of a generation, each of which reads that far.
+    pub phases: u32,
     /// As [`Frame::ring`](crate::kernel::Frame::ring).
     pub ring: i64,
     /// Whether a row and all that it sees on both sides fit one word, which a window then makes a ring of.
     pub is_narrow: bool,
-    /// Whether it is a block rule, and no block of an even generation lies across an edge or a seam.
+    /// Whether it is a block rule, and no block with an even corner lies across an edge or a seam.
     pub whole_blocks: bool,
     edges: Edges,
     /// The vectors that are at least the margin from each end, in any lane that has that end.
@@ -64,9 +68,14 @@ impl Shape {
             vectors,
             held,
             held_parts: layout.cover(&held).collect(),
+            reals: (1..world.program.sweeps(1))
+                .rev()
+                .map(|left| own.grow(&reach, left).intersect(&held))
+                .collect(),
             own_parts: (held != *own).then(|| layout.cover(own).collect()),
             reach,
             margin,
+            phases: world.program.sweeps(1),
             ring: 0,
             is_narrow: false,
             whole_blocks: world.program.block && is_even,

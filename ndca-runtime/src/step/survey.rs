@@ -1,14 +1,15 @@
 //! Compares a tile in two buffers.
 
 use crate::kernel::{InstructionSet, Isa, Task};
+use crate::program::Declared;
 use crate::region::Region;
-use crate::storage::{Lattice, Layout, Packing, Part, VECTOR};
+use crate::storage::{Lattice, Layers, Layout, Packing, Part, VECTOR};
 use fearless_simd::{prelude::*, u8x64, u64x8};
 
 /// Around the cells that differ.
 pub struct Change {
     pub vectors: Region,
-    /// Which of the 64 cells of a lane differ in any lane, and which lanes have any that do.
+    /// Of the 64 cells of a lane, at least the first and the last that differ in any lane; and which lanes have any.
     pub cells: u64,
     pub lanes: u8,
 }
@@ -31,6 +32,9 @@ pub struct Survey<'a> {
     pub layout: &'a Layout,
     pub words: [&'a [u64]; 2],
     pub lattices: [&'a Lattice; 2],
+    /// The fields that are not maps, and their layers in each.
+    pub fields: &'a [Declared],
+    pub layers: [&'a dyn Layers; 2],
 }
 
 impl Survey<'_> {
@@ -47,9 +51,48 @@ impl Survey<'_> {
             if !vectors.is_empty() {
                 self.isa
                     .run(Compare(self, &vectors, &part.mask, &mut change));
+                for number in 0..self.fields.len() {
+                    self.compare_field(number, &vectors, &part.mask, &mut change);
+                }
             }
         }
         (change.cells != 0).then_some(change)
+    }
+
+    /// Widens a change to take in that of a field. `mask` has one run of cells.
+    #[inline(never)]
+    fn compare_field(
+        &self,
+        number: usize,
+        vectors: &Region,
+        mask: &[u64; VECTOR],
+        change: &mut Change,
+    ) {
+        let (width, mask) = (self.fields[number].width, bytemuck::bytes_of(mask));
+        let first = mask.iter().take_while(|&&byte| byte == 0).count();
+        let len = 64 - first - mask.iter().rev().take_while(|&&byte| byte == 0).count();
+        let layers = self
+            .layers
+            .map(|layers| bytemuck::cast_slice::<u64, u8>(layers.layer(number).unwrap_or(&[])));
+        let ends = 1 << first | 1 << (first + len - 1);
+        for vector in vectors.starts(0) {
+            if change.cells & ends == ends && change.vectors.holds(&vector) {
+                continue;
+            }
+            let [a, b] = [0, 1].map(|side| {
+                &layers[side][(8 * self.lattices[side].word(&vector) + first) * width..]
+                    [..len * width]
+            });
+            if a != b {
+                let same = |(a, b): &(&u8, &u8)| a == b;
+                let (head, tail) = (
+                    a.iter().zip(b).take_while(same).count(),
+                    a.iter().zip(b).rev().take_while(same).count(),
+                );
+                change.cells |= 1 << (first + head / width) | 1 << (first + len - 1 - tail / width);
+                (change.vectors, change.lanes) = (change.vectors.hull(&Region::cell(vector)), 1);
+            }
+        }
     }
 }
 

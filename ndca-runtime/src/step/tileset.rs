@@ -5,7 +5,7 @@ use crate::storage::{NoRoom, VECTOR, Words, is_zero};
 use core::ops::Range;
 
 /// A bit for each tile.
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub struct TileSet(Words);
 
 impl TileSet {

@@ -18,17 +18,11 @@ impl Tiling {
         self.insert_product(set, &ranges, 0, 0);
     }
 
-    /// Adds the tiles that a change can reach in some `generations`.
-    pub fn insert_reached(
-        &self,
-        set: &mut TileSet,
-        shape: &Shape,
-        change: &Change,
-        generations: u32,
-    ) {
+    /// Adds the tiles that a change can reach in some `sweeps`.
+    pub fn insert_reached(&self, set: &mut TileSet, shape: &Shape, change: &Change, sweeps: u32) {
         let mut ranges = [const { Ranges::NONE }; AXES];
         for (axis, ranges) in ranges.iter_mut().enumerate().take(self.ndim) {
-            let reach = shape.reach[axis] * i64::from(generations);
+            let reach = shape.reach[axis] * i64::from(sweeps);
             reached(shape, (axis, reach), change, |vectors| {
                 ranges.push(self.along(axis, vectors))
             });

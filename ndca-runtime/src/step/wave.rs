@@ -14,7 +14,8 @@
 //! share. So the blocks of different segments have nothing to do with each other. Every axis is cut like
 //! this, or not at all, and the *lead* is the one that is outermost in memory.
 //!
-//! A wave overwrites both buffers as it goes, so it is only for a rule that cannot fail.
+//! A wave overwrites two buffers as it goes. So a rule that can fail has waves only if it has a third, and its
+//! first generation can stay whole.
 
 use super::shape::Shape;
 use crate::region::{AXES, Point, Region};

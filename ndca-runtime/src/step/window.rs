@@ -4,10 +4,11 @@ use super::gather::Gather;
 use super::ghosts::{Move, Outline};
 use super::scheme::Scheme;
 use super::shape::Shape;
+use super::surround::surround;
 use crate::kernel::{InstructionSet, Memos};
 use crate::program::Program;
 use crate::region::Region;
-use crate::storage::{Lattice, Layout, NoRoom, Packing, Words};
+use crate::storage::{Fields, Lattice, Layer, Layout, NoRoom, Packing, Words};
 use alloc::{vec, vec::Vec};
 use core::ops::Range;
 
@@ -20,25 +21,28 @@ const MOVES: usize = 64;
 #[derive(Clone, Copy)]
 pub struct Source<'a> {
     pub words: &'a [u64],
+    pub fields: Fields<'a>,
     pub lattice: &'a Lattice,
 }
 
 /// How a box is gathered.
 #[derive(Clone)]
 pub struct Recipe {
+    /// The box, unless the recipe serves only once.
     vectors: Region,
     moves: Range<usize>,
     /// Where the box and its margin lie in the window.
-    pub lattice: Lattice,
+    lattice: Lattice,
     sides: [usize; 2],
     /// As [`Frame::ring`](crate::kernel::Frame::ring).
-    pub ring: i64,
+    ring: i64,
 }
 
 /// A box of vectors with all that they read, and the tables that the kernel keeps.
 #[derive(Clone)]
 pub struct Window {
     words: Words,
+    fields: Vec<Layer>,
     pub memos: Memos,
     /// Both are used from the front, and never grow.
     moves: Vec<Move>,
@@ -46,13 +50,14 @@ pub struct Window {
 }
 
 impl Window {
-    /// A window of `len` words.
+    /// A window of `len` words of states.
     pub fn new(program: &'static Program, len: usize) -> Result<Self, NoRoom> {
         let mut memos = Memos::default();
         memos.prepare(program)?;
         Ok(Self {
             memos,
             words: Words::new(len)?,
+            fields: Layer::blanks(program.fields, len)?,
             moves: vec![Move::default(); MOVES],
             recipes: [const { None }; RECIPES],
         })
@@ -127,15 +132,15 @@ impl Window {
         Some(number)
     }
 
-    /// Follows the recipe of this number.
+    /// Follows the recipe of this number, which is for these vectors.
     #[inline(always)]
     pub fn gather(
         &mut self,
         isa: InstructionSet,
         shape: &Shape,
         source: Source<'_>,
-        number: usize,
-    ) -> (&[u64], &Recipe, &mut Memos) {
+        (number, vectors): (usize, &Region),
+    ) -> (Source<'_>, i64, &mut Memos) {
         let recipe = self.recipes[number]
             .as_ref()
             .expect("a recipe of that number");
@@ -147,7 +152,15 @@ impl Window {
             window: &mut self.words,
             moves: &self.moves[recipe.moves.clone()],
         });
-        (&self.words, recipe, &mut self.memos)
+        if !self.fields.is_empty() {
+            surround(shape, source, vectors, &recipe.lattice, &mut self.fields);
+        }
+        let source = Source {
+            words: &self.words,
+            fields: Fields::new(&self.fields, &[]),
+            lattice: &recipe.lattice,
+        };
+        (source, recipe.ring, &mut self.memos)
     }
 }
 

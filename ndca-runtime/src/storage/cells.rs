@@ -1,12 +1,14 @@
 //! A box of packed cells, with no halo.
 
 use super::copy::{mask, merge};
-use super::{Layout, NoRoom, Packing, VECTOR, Words, census, changes, convert, copy, is_zero};
+use super::{Buffer, Layer, Layout, NoRoom, Packing, VECTOR, Words};
+use super::{census, changes, convert, copy, copy_layers, is_zero, portable};
 use crate::error::Error;
 use crate::kernel::InstructionSet;
-use crate::program::Program;
+use crate::program::{Declared, Program};
 use crate::region::{Point, Region};
-use core::ops::Range;
+use alloc::vec::Vec;
+use core::{iter::once, mem::swap, ops::Range};
 use fearless_simd::dispatch;
 
 /// The cells of one region.
@@ -15,22 +17,42 @@ pub struct Cells {
     pub(crate) layout: Layout,
     pub(crate) region: Region,
     pub(crate) words: Words,
+    pub(crate) fields: Vec<Layer>,
+    pub(crate) maps: Vec<Layer>,
 }
 
 impl Cells {
-    /// Dead cells.
+    /// Empty space.
     pub fn new(program: &Program, region: Region) -> Result<Self, Error> {
         Ok(Self::compact(program, region)?)
     }
 
     /// The same, with an error that takes no memory.
     pub(crate) fn compact(program: &Program, region: Region) -> Result<Self, NoRoom> {
+        Self::with_maps(program, region, program.maps())
+    }
+
+    /// The same with these maps, which are the rule's or none.
+    pub(crate) fn with_maps(
+        program: &Program,
+        region: Region,
+        maps: &'static [Declared],
+    ) -> Result<Self, NoRoom> {
         let (layout, len) = Layout::compact(program, &region);
-        Words::new(len).map(|words| Self {
+        Ok(Self {
             layout,
             region,
-            words,
+            words: Words::new(len)?,
+            fields: Layer::blanks(program.moving_fields(), len)?,
+            maps: Layer::blanks(maps, len)?,
         })
+    }
+
+    /// Trades all but its maps for a buffer in the same layout.
+    #[inline]
+    pub(crate) fn trade(&mut self, buffer: &mut Buffer) {
+        swap(&mut self.words, &mut buffer.words);
+        swap(&mut self.fields, &mut buffer.fields);
     }
 
     /// Which cells these are.
@@ -39,14 +61,15 @@ impl Cells {
         &self.region
     }
 
-    /// The words. Cells that [`Self::new`] made for regions of one size have them in the same order.
-    pub fn words(&self) -> &[u64] {
-        &self.words
+    /// The words of each layer. Cells that [`Self::new`] made for regions of one size have them in the same order.
+    pub fn words(&self) -> impl Iterator<Item = &[u64]> {
+        once(&*self.words).chain(self.layers().map(|layer| &**layer))
     }
 
-    /// The words, to change.
-    pub fn words_mut(&mut self) -> &mut [u64] {
-        &mut self.words
+    /// The same, to change.
+    pub fn words_mut(&mut self) -> impl Iterator<Item = &mut [u64]> {
+        let layers = self.fields.iter_mut().chain(&mut self.maps);
+        once(&mut *self.words).chain(layers.map(|layer| &mut **layer))
     }
 
     /// Whether the cell with these coordinates is one of them.
@@ -65,12 +88,7 @@ impl Cells {
     /// The same, for a caller that has the packing as a constant.
     #[inline(always)]
     pub(crate) fn get_as(&self, packing: Packing, cell: &[i64]) -> u8 {
-        let (word, bit) = self.layout.locate(packing, cell);
-        let field = |plane| (self.words[word + plane * VECTOR] >> bit) as u8;
-        match packing {
-            Packing::Bytes => field(0),
-            Packing::Planes(planes) => (0..planes).map(|plane| (field(plane) & 1) << plane).sum(),
-        }
+        self.layout.state(packing, &self.words, cell)
     }
 
     /// The reverse of [`Self::get_as`].
@@ -102,17 +120,28 @@ impl Cells {
         });
     }
 
-    /// Copies the cells of `region` that are among these into other words.
+    /// Copies the states of `region` that are among these into other words.
     #[inline]
     pub(crate) fn copy_out(&self, region: &Region, to: &Layout, target: &mut [u64]) {
         let region = region.intersect(&self.region);
         copy(&self.words, &self.layout, target, to, &region);
     }
 
-    /// Takes from `other` the cells of `region` that both have.
+    /// Takes from `other` the cells of `region` that both have, with their fields.
     pub fn copy_from(&mut self, other: &Self, region: &Region) {
-        let region = region.intersect(&self.region);
-        other.copy_out(&region, &self.layout, &mut self.words);
+        self.copy_held(other, &region.intersect(&self.region));
+    }
+
+    /// The same for any cells that its layout has room for.
+    pub(crate) fn copy_held(&mut self, other: &Self, region: &Region) {
+        let (region, from, to) = (
+            &region.intersect(&other.region),
+            &other.layout,
+            &self.layout,
+        );
+        copy(&other.words, from, &mut self.words, to, region);
+        copy_layers(&other.fields, from, &mut self.fields, to, region);
+        copy_layers(&other.maps, from, &mut self.maps, to, region);
     }
 
     /// The box around the live cells of `region`, which is among these.
@@ -157,6 +186,23 @@ impl Cells {
         }
     }
 
+    /// Adds to each state's count the cells that are in it.
+    pub fn tally(&self, counts: &mut [u64]) {
+        if counts.len() <= 8 {
+            return (0..)
+                .zip(counts)
+                .for_each(|(state, count)| *count += self.count(state));
+        }
+        let mut states = [0; portable::PIECE];
+        for piece in portable::pieces(self.region) {
+            let states = &mut states[..piece.len(0) as usize];
+            self.read(&piece, states);
+            states
+                .iter()
+                .for_each(|&state| counts[usize::from(state)] += 1);
+        }
+    }
+
     fn count_other(&self, state: u8) -> u64 {
         let parts = self.layout.cover(&self.region);
         (parts.map(|part| census::count_other(&self.words, &self.layout, &part, state))).sum()
@@ -198,23 +244,24 @@ impl Cells {
 
 /// The place of a cell in the flat order of `region`.
 #[inline(always)]
-fn place(region: &Region, cell: &[i64]) -> usize {
+pub(super) fn place(region: &Region, cell: &[i64]) -> usize {
     let along = |flat, axis| flat * region.len(axis) + (cell[axis] - region.start[axis]);
     (0..cell.len()).rfold(0, along) as usize
 }
 
 impl PartialEq for Cells {
     fn eq(&self, other: &Self) -> bool {
-        if self.layout != other.layout {
-            return self.region == other.region && self.live_cells().eq(other.live_cells());
+        if self.region != other.region || !self.has_fields_of(other) {
+            return false;
+        } else if self.layout != other.layout {
+            return self.live_cells().eq(other.live_cells());
         }
         let same = |run: Range<usize>, mask: &[u64; VECTOR]| {
             let [a, b] = [self, other].map(|cells| &cells.words[run.clone()]);
             let mut pairs = a.iter().zip(b).zip(mask.iter().cycle());
             a == b || pairs.all(|((a, b), mask)| (a ^ b) & mask == 0)
         };
-        self.region == other.region
-            && (self.layout.cover(&self.region))
-                .all(|part| (self.layout.runs(&part.vectors)).all(|run| same(run, &part.mask)))
+        (self.layout.cover(&self.region))
+            .all(|part| (self.layout.runs(&part.vectors)).all(|run| same(run, &part.mask)))
     }
 }

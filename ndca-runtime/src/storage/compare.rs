@@ -9,14 +9,16 @@ use core::ops::Range;
 /// layout. Without `b`, the box around the cells that are not zero.
 pub fn changes(a: &[u64], b: Option<&[u64]>, layout: &Layout, region: &Region) -> Region {
     match b.map(|b| &b[..a.len()]) {
-        Some(b) => find(layout, region, |at| a[at] ^ b[at]),
-        None => find(layout, region, |at| a[at]),
+        Some(b) => differences(layout, region, |at| a[at] ^ b[at]),
+        None => differences(layout, region, |at| a[at]),
     }
 }
 
-/// Goes down columns one word wide, the outermost first, and passes over those that cannot add to the box.
+/// The box around the cells of which `differing` has any bit set, given the number of a word.
+///
+/// It goes down columns one word wide, the outermost first, and passes over those that cannot add to the box.
 #[inline(always)]
-fn find(layout: &Layout, region: &Region, differing: impl Fn(usize) -> u64) -> Region {
+pub fn differences(layout: &Layout, region: &Region, differing: impl Fn(usize) -> u64) -> Region {
     let mut found = Region::EMPTY;
     if region.is_empty() {
         return found;

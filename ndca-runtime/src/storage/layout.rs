@@ -107,6 +107,17 @@ impl Layout {
         )
     }
 
+    /// A layout of bytes, for the bytes of a layer of this width, as if each were a cell.
+    pub fn widened(&self, width: usize) -> Self {
+        let mut wide = *self;
+        wide.origin[0] *= width as i64;
+        wide.lattice.base = wide.lattice.base.wrapping_mul(width);
+        wide.lattice.strides[1..]
+            .iter_mut()
+            .for_each(|stride| *stride *= width);
+        wide
+    }
+
     /// How many whole strips there are in `steps`.
     #[inline(always)]
     fn strips(&self, steps: i64) -> i64 {
@@ -195,9 +206,20 @@ impl Layout {
         (self.lane(cell) + bit / 64, bit as u32 % 64)
     }
 
+    /// The state of a cell in some words. `packing` is the layout's, perhaps as a constant.
+    #[inline(always)]
+    pub fn state(&self, packing: Packing, words: &[u64], cell: &[i64]) -> u8 {
+        let (word, bit) = self.locate(packing, cell);
+        let field = |plane| (words[word + plane * VECTOR] >> bit) as u8;
+        match packing {
+            Packing::Bytes => field(0),
+            Packing::Planes(planes) => (0..planes).map(|plane| (field(plane) & 1) << plane).sum(),
+        }
+    }
+
     /// The place of a cell that is a byte.
     #[inline(always)]
-    pub fn byte(&self, cell: &Point) -> usize {
+    pub fn byte(&self, cell: &[i64]) -> usize {
         8 * self.lane(&cell[..self.ndim]) + self.place(cell[0])
     }
 

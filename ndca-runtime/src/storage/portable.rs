@@ -1,14 +1,18 @@
 //! Cells as they are stored, in a form that no kernel or release changes.
 //!
 //! Each row is cut into pieces of up to 4096 cells. A piece is stored as its bit planes, lowest
-//! first, and a plane as whole bytes with the first cell in the lowest bit.
+//! first, and a plane as whole bytes with the first cell in the lowest bit. Each field follows, in the order of
+//! their names: the little-endian bits of each Float, or each Integer less the least of its range, in the fewest
+//! of 1, 2 or 4 bytes that hold that range.
 
 use super::Cells;
 use super::convert::{gather_bit, spread};
+use super::layer::{Stored, by_width, load};
 use crate::error::Error;
 use crate::kernel::InstructionSet;
-use crate::program::Program;
+use crate::program::{Declared, Program};
 use crate::region::Region;
+use alloc::vec::Vec;
 use fearless_simd::dispatch;
 
 /// The most cells in a piece.
@@ -20,7 +24,24 @@ fn planes(program: &Program) -> usize {
 
 /// The bytes that a row of `len` cells takes.
 pub fn row_bytes(program: &Program, len: i64) -> u64 {
-    (len as u64).div_ceil(8) * planes(program) as u64
+    let fields: usize = program.fields.iter().map(|field| field.width).sum();
+    ((len as u64).div_ceil(8) * planes(program) as u64)
+        .saturating_add((len as u64).saturating_mul(fields as u64))
+}
+
+/// Each field in its stored order: its number, and what it stores for the least of its values.
+pub(crate) fn fields(program: &Program) -> Vec<(usize, &'static Declared, u32)> {
+    let least = |field: &Declared| {
+        if field.is_float {
+            0
+        } else {
+            (field.min - field.base) as u32
+        }
+    };
+    let fields = program.fields.iter().enumerate();
+    let mut fields = Vec::from_iter(fields.map(|(number, field)| (number, field, least(field))));
+    fields.sort_unstable_by_key(|field| field.1.name);
+    fields
 }
 
 /// The pieces of a region, in flat order.
@@ -41,6 +62,7 @@ pub fn export<E>(
     mut sink: impl FnMut(&[u8]) -> Result<(), E>,
 ) -> Result<(), E> {
     let (mut states, mut words) = ([0; PIECE], [0; PIECE / 64]);
+    let (fields, mut values, mut bytes) = (fields(program), [0; PIECE], Vec::new());
     for piece in pieces(region) {
         let len = piece.len(0) as usize;
         let states = &mut states[..len.next_multiple_of(64)];
@@ -51,6 +73,12 @@ pub fn export<E>(
                 *word = gather_bit(simd, states, plane);
             });
             sink(&bytemuck::cast_slice(&words)[..len.div_ceil(8)])?;
+        }
+        for &(number, field, least) in &fields {
+            cells.read_field(number, &piece, &mut values, |stored| stored - least);
+            bytes.clear();
+            by_width!(field.width, T => bytes.extend(values[..len].iter().flat_map(|&value| T::narrow(value).to_le_bytes())));
+            sink(&bytes)?;
         }
     }
     Ok(())
@@ -65,6 +93,7 @@ pub fn import(
     mut source: impl FnMut(&mut [u8]) -> Result<(), Error>,
 ) -> Result<(), Error> {
     let (mut states, mut words) = ([0; PIECE], [0_u64; PIECE / 8]);
+    let (fields, mut packed, mut values) = (fields(program), [0; PIECE / 2], [0; PIECE]);
     for piece in pieces(region) {
         let (len, planes) = (piece.len(0) as usize, planes(program));
         for plane in words.chunks_mut(PIECE / 64).take(planes) {
@@ -76,6 +105,15 @@ pub fn import(
         });
         program.check_states(&states[..len])?;
         cells.write(&piece, &states[..len]);
+        for &(number, field, least) in &fields {
+            source(&mut bytemuck::cast_slice_mut(&mut packed)[..len * field.width])?;
+            for (index, value) in values[..len].iter_mut().enumerate() {
+                let stored = i64::from(load(&packed, field.width, index)) + i64::from(least);
+                field.check("field", stored + field.base)?;
+                *value = stored as u32;
+            }
+            cells.write_field(number, &piece, &values, |stored| stored);
+        }
     }
     Ok(())
 }

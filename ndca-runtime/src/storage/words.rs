@@ -60,10 +60,14 @@ impl Words {
         Self::aligned(len, VECTOR, 0)
     }
 
-    /// As many words, half a page out of step with these, so that a kernel can go from one to the other.
-    pub fn partner(&self) -> Result<Self, NoRoom> {
-        let phase = self.as_ptr().addr() / 8 + PAGE / 2;
-        Self::aligned(self.len, period(self.len), phase)
+    /// Words that start `lead` words further into a page than `other` does.
+    pub fn beside(other: &[u64], len: usize, lead: usize) -> Result<Self, NoRoom> {
+        Self::aligned(len, period(len), other.as_ptr().addr() / 8 + lead)
+    }
+
+    /// As many words as `other`, half a page out of step with those, so that a kernel can go from one to the other.
+    pub fn partner(other: &[u64]) -> Result<Self, NoRoom> {
+        Self::beside(other, other.len(), PAGE / 2)
     }
 
     fn aligned(len: usize, period: usize, phase: usize) -> Result<Self, NoRoom> {

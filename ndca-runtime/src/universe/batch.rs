@@ -3,7 +3,7 @@
 use super::canvas::{Canvas, Course, frame};
 use crate::program::Program;
 use crate::region::{AXES, Point, Region};
-use crate::storage::{Cells, NoRoom, VECTOR, copy, unit};
+use crate::storage::{Cells, NoRoom, VECTOR, unit};
 use core::array::from_fn;
 use core::cmp::Reverse;
 
@@ -115,20 +115,18 @@ pub fn run(course: &Course<'_>, batch: &mut [Job], canvas: &mut Canvas) -> Resul
             }
             let spare = match &mut job.spare {
                 Some(spare) => spare,
+                // A tile has its maps once, in the buffer that it had first.
+                none if tile.now.is_some() => {
+                    none.insert(Cells::with_maps(program, tile.region, &[])?)
+                }
                 none => none.insert(Cells::compact(program, tile.region)?),
             };
             match (job.moved.is_empty(), &tile.now) {
-                (false, _) => {}
-                (true, Some(now)) => spare.words.copy_from_slice(&now.words),
-                (true, None) => spare.words.fill(0),
+                (true, Some(now)) => (spare.words_mut().zip(now.words()))
+                    .for_each(|(to, from)| to.copy_from_slice(from)),
+                _ => {}
             }
-            copy(
-                canvas.result(),
-                &canvas.layout(program, lane),
-                &mut spare.words,
-                &spare.layout,
-                moved,
-            );
+            canvas.deliver(program, lane, spare, moved);
             job.moved = job.moved.hull(moved);
         }
     }

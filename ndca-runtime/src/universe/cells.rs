@@ -73,7 +73,7 @@ impl<R: Rule> Universe<R> {
     /// A picture of the box around the live cells, or of its first layer if it has more than two
     /// dimensions. Give it a [`window`](View::window) to keep it still.
     pub fn view(&self) -> View<'_, R> {
-        View::new(&self.space.tiles, self.space.world.region())
+        View::new(&self.space.tiles, &self.space.world)
     }
 
     /// Sets one cell.

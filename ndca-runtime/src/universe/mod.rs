@@ -9,7 +9,7 @@ mod space;
 mod tiles;
 
 use crate::step::driver;
-use crate::{Error, Param, Rule};
+use crate::{Error, Number, Param, Rule};
 use core::{fmt, marker::PhantomData};
 use space::Space;
 
@@ -67,8 +67,8 @@ impl<R: Rule> Universe<R> {
     }
 
     /// The value of an `@param`.
-    pub fn param(&self, param: Param<R>) -> i64 {
-        self.space.world.params[param.index]
+    pub fn param<T: Number>(&self, param: Param<R, T>) -> T {
+        T::from_raw(self.space.world.params[param.index])
     }
 
     /// Sets an `@param`.
@@ -76,8 +76,8 @@ impl<R: Rule> Universe<R> {
     /// # Errors
     ///
     /// If the value is outside the parameter's range.
-    pub fn set_param(&mut self, param: Param<R>, value: i64) -> Result<(), Error> {
-        self.space.set_param(param.index, value)
+    pub fn set_param<T: Number>(&mut self, param: Param<R, T>, value: T) -> Result<(), Error> {
+        self.space.set_param(param.index, value.to_raw())
     }
 
     /// The number of steps so far.

@@ -6,7 +6,7 @@ use super::space::{Refusal, Space};
 use super::tiles::Tile;
 use crate::error::Error;
 use crate::kernel::Sweeper;
-use crate::program::Program;
+use crate::program::{Phase, Program};
 use crate::region::{Point, Region, flat_order};
 use crate::step::driver::{Passes, Stop};
 use crate::step::{bisect, explain};
@@ -22,6 +22,7 @@ const SAMPLES: usize = 16;
 /// bit planes are slow to deal to lanes.
 fn deepest(program: &Program, large: bool) -> u64 {
     let halo = match program.ndim {
+        _ if program.phases.len() > 1 => 1,
         1 => 48,
         2 if large && program.packing.lanes() > 1 => 28,
         2 if program.cost < 20 * program.packing.planes() as u32 => 14,
@@ -103,7 +104,9 @@ impl Space {
             let Some(number) = self.tiles.find(&self.awake[at]) else {
                 continue;
             };
-            let reached = self.tiles.all[number].moved.grow(&program.reach, depth);
+            let reached = self.tiles.all[number]
+                .moved
+                .grow(&program.reach, program.sweeps(depth));
             if !limits.contains(&reached) {
                 return Err(Refusal::Coordinates);
             }
@@ -131,8 +134,9 @@ impl Space {
             tiles: &self.tiles,
             generation: self.world.generation,
             depth,
-            kernel: program.sweep,
-            checked: (!program.sites.is_empty()).then_some(&everywhere),
+            phases: program.phases,
+            kernel: program.phases[program.phases.len() - 1].sweep,
+            checked: program.is_checked.then_some(&everywhere),
         };
         let mut batches = self.jobs.split_inclusive_mut(|job| job.ends_batch);
         let canvases = &mut self.canvases[..self.threads];
@@ -177,15 +181,18 @@ impl Space {
     /// Lets the tiles sleep that these jobs left as they were, if no draw and neither cut can change a
     /// cell near their live ones.
     fn probe(&mut self, jobs: &[Job]) {
-        let Some(kernel) = self.world.program.restless else {
-            return;
-        };
         for job in jobs.iter().filter(|job| job.moved.is_empty()) {
             let (tile, program) = (&self.tiles.all[job.tile], self.world.program);
-            let near = tile.live.grow(&program.reach, 1);
-            let mut cuts = 0..1 + u64::from(program.block);
+            let near = tile.live.grow(&program.reach, program.sweeps(1));
+            let mut tries = (0..1 + u64::from(program.block))
+                .flat_map(|ahead| program.phases.chunks(1).map(move |phase| (ahead, phase)));
             if !tile.moved.is_empty()
-                && cuts.all(|ahead| self.fails(kernel, ahead, &near).is_ok_and(|fails| !fails))
+                && tries.all(|(ahead, phase)| {
+                    (phase[0].restless).is_some_and(|kernel| {
+                        self.fails((phase, kernel), ahead, &near)
+                            .is_ok_and(|fails| !fails)
+                    })
+                })
             {
                 let tile = &mut self.tiles.all[job.tile];
                 (tile.moved, tile.moving) = (Region::EMPTY, Region::EMPTY);
@@ -199,14 +206,20 @@ impl Space {
         });
     }
 
-    /// Whether a kernel fails for any cell of `region`, as if it were `ahead` of the current generation.
-    fn fails(&mut self, kernel: Sweeper, ahead: u64, region: &Region) -> Result<bool, NoRoom> {
+    /// Whether some phases, with this kernel for the last, fail for `region`, as if it were `ahead` of the current generation.
+    fn fails(
+        &mut self,
+        (phases, kernel): (&'static [Phase], Sweeper),
+        ahead: u64,
+        region: &Region,
+    ) -> Result<bool, NoRoom> {
         let (program, mut strips) = (self.world.program, [Region::EMPTY; VECTOR]);
         let course = &Course {
             world: &self.world,
             tiles: &self.tiles,
             generation: self.world.generation + ahead,
             depth: 1,
+            phases,
             kernel,
             checked: Some(region),
         };
@@ -214,27 +227,56 @@ impl Space {
         self.canvases[0].advance(course, &strips[..used])
     }
 
-    /// The error for the first of the jobs' cells that fails in the next generation.
+    /// The error for the first phase that fails in the next generation, and its first cell that does.
     #[cold]
     fn failure(&mut self) -> Error {
-        let (kernel, mut first, mut no_room) = (self.world.program.sweep, None::<Point>, None);
+        let phases = self.world.program.phases;
+        let mut found =
+            (1..=phases.len()).filter_map(|len| self.failure_in(&phases[..len]).transpose());
+        let found = found.next().expect("some phase fails");
+        found.unwrap_or_else(Error::from)
+    }
+
+    /// The same for the last of some phases, if it fails. The others do not.
+    fn failure_in(&mut self, phases: &'static [Phase]) -> Result<Option<Error>, NoRoom> {
+        let (program, (phase, before)) = (
+            self.world.program,
+            phases.split_last().expect("there is a phase"),
+        );
+        let (mut first, mut no_room) = (None::<Point>, Ok(()));
         for job in 0..self.jobs.len() {
             let region = self.jobs[job].region;
             let is_earlier =
                 |cell: &Point| first.is_none_or(|first| flat_order(cell) < flat_order(&first));
             if is_earlier(&region.start) {
                 let mut fails = |part: &Region| {
-                    self.fails(kernel, 0, part)
-                        .inspect_err(|&cause| no_room = Some(cause))
+                    self.fails((phases, phase.sweep), 0, part)
+                        .inspect_err(|&cause| no_room = Err(cause))
                 };
                 first = bisect(region, |part| fails(part).unwrap_or(false))
                     .filter(is_earlier)
                     .or(first);
             }
         }
-        no_room.map_or_else(
-            || explain(&self.world, first, |cell| self.tiles.get(&cell)),
-            Error::from,
-        )
+        let Some(cell) = no_room.map(|()| first)? else {
+            return Ok(None);
+        };
+        // The canvas takes the cells around it as far as that phase.
+        let (around, everywhere) = (
+            Region::cell(cell).grow(&program.reach, 1),
+            self.world.region(),
+        );
+        let course = &Course {
+            world: &self.world,
+            tiles: &self.tiles,
+            generation: self.world.generation,
+            depth: before.len().min(1) as u32,
+            phases: if before.is_empty() { phases } else { before },
+            kernel: before.last().unwrap_or(phase).sweep,
+            checked: Some(&everywhere),
+        };
+        self.canvases[0].advance(course, &[around])?;
+        let stored = |layer, cell| self.canvases[0].stored(program, layer, &cell);
+        Ok(Some(explain(&self.world, phase, cell, stored)))
     }
 }

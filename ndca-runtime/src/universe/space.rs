@@ -186,7 +186,7 @@ impl Space {
     /// Under a rule that depends on time, wakes each tile with a live cell that shares a neighbourhood
     /// with one of `changed`.
     pub(super) fn disturb(&mut self, changed: &Region) {
-        let near = changed.grow(&self.world.program.reach, 2);
+        let near = changed.grow(&self.world.program.reach, 2 * self.world.program.sweeps(1));
         self.tiles.each_in(&near, |tile| {
             if !tile.live.intersect(&near).is_empty() {
                 tile.wake(&tile.live.clone(), &mut self.awake);

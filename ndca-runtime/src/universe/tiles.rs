@@ -5,6 +5,7 @@ use crate::kernel::random::{AXIS_KEYS, mix};
 use crate::picture::Store;
 use crate::program::Program;
 use crate::region::{AXES, Point, Region, flat_order};
+use crate::storage::layer::store;
 use crate::storage::{Cells, Layout, NoRoom, Packing, reserve};
 use alloc::vec::Vec;
 use core::array::from_fn;
@@ -17,7 +18,7 @@ pub struct Tile {
     pub now: Option<Cells>,
     /// A buffer for its next cells.
     pub spare: Option<Cells>,
-    /// Around the live cells, and perhaps more.
+    /// Around the cells that differ from empty space, and perhaps more.
     pub live: Region,
     /// Around the cells that the last pass changed, and those that the last generation did; or that
     /// have been edited since. [`Space`](super::space::Space) says what follows from them.
@@ -49,12 +50,15 @@ impl Tile {
         self.live = renewed(self.live, job.live);
         if !job.moved.is_empty() {
             core::mem::swap(&mut self.now, &mut self.spare);
+            if let (Some(now), Some(spare)) = (&mut self.now, &mut self.spare) {
+                core::mem::swap(&mut now.maps, &mut spare.maps);
+            }
         } else if let Some(cells) = self
             .now
             .as_ref()
             .filter(|_| is_loose && !self.moved.is_empty())
         {
-            self.live = cells.live_box(&self.live);
+            self.live = cells.occupied_box(&self.live);
         }
         (self.moved, self.moving) = match is_timed {
             false => (job.moved, renewed(self.moving, job.moving)),
@@ -78,6 +82,7 @@ pub struct Tiles {
     powers: [u32; AXES],
     pub all: Vec<Tile>,
     index: HashTable<usize>,
+    program: &'static Program,
 }
 
 /// A product spreads bits only upward, so the high half of each coordinate is first folded into the low.
@@ -94,7 +99,7 @@ fn hash(start: &Point) -> u64 {
 
 impl Tiles {
     /// No tiles. Their size keeps each to a few pages, and wider than the rule's reach.
-    pub fn new(program: &Program) -> Self {
+    pub fn new(program: &'static Program) -> Self {
         let bytes = program.packing == Packing::Bytes;
         let (width, side) = match program.ndim {
             1 => (12, 0),
@@ -118,12 +123,13 @@ impl Tiles {
         )
         .1;
         Self {
-            each: (words as u64)
-                .saturating_mul(2 * 8)
+            each: ((words / program.packing.planes()) as u64)
+                .saturating_mul(8 * program.vectors(2) as u64)
                 .saturating_add(3 * size_of::<Tile>() as u64),
             powers,
             all: Vec::new(),
             index: HashTable::new(),
+            program,
         }
     }
 
@@ -200,11 +206,11 @@ impl Tiles {
         self.all.iter().filter_map(|tile| tile.now.as_ref())
     }
 
-    /// The cells of every tile with a live one, in an order that depends only on their positions.
+    /// The cells of every tile with one that differs from empty space, in an order that depends only on their positions.
     pub fn live(&self) -> impl Iterator<Item = &Cells> {
         let mut live: Vec<_> = self
             .cells()
-            .filter(|cells| cells.population() > 0)
+            .filter(|cells| !cells.occupied_box(cells.region()).is_empty())
             .collect();
         live.sort_unstable_by_key(|cells| flat_order(&cells.region().start));
         live.into_iter()
@@ -281,6 +287,18 @@ impl Store for Tiles {
                 false => all.hull(&cells.live_box(cells.region())),
             }
         })
+    }
+
+    fn read_field(&self, field: usize, region: &Region, flat: &mut [u64]) {
+        let declared = &self.program.fields[field];
+        store(
+            flat,
+            declared.width,
+            0..region.volume() as usize,
+            declared.blank(),
+        );
+        self.cells_in(region)
+            .for_each(|cells| cells.read_layer(field, region, flat));
     }
 
     fn read(&self, region: &Region, flat: &mut [u8]) {

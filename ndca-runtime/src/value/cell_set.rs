@@ -18,6 +18,11 @@ impl CellSet {
     }
 }
 
+/// The set with a bit for each state.
+pub const fn cell_set(words: [u64; 4]) -> CellSet {
+    CellSet(words)
+}
+
 impl FromIterator<u8> for CellSet {
     fn from_iter<I: IntoIterator<Item = u8>>(states: I) -> Self {
         let mut set = Self::default();

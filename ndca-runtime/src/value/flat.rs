@@ -2,6 +2,7 @@
 
 use super::{Array, CellSet, Vector};
 use crate::error::Error;
+use crate::number::Raw;
 use crate::program::Program;
 
 /// A value that crosses between Rust and a rule.
@@ -36,6 +37,17 @@ impl Flat for i64 {
 
     fn gather(flat: &[i64]) -> Self {
         flat[0]
+    }
+}
+
+impl Flat for f32 {
+    fn flatten(&self, _: &Program, flat: &mut [i64]) -> Result<(), Error> {
+        flat[0] = self.to_raw();
+        Ok(())
+    }
+
+    fn gather(flat: &[i64]) -> Self {
+        Self::from_raw(flat[0])
     }
 }
 

@@ -7,7 +7,7 @@ mod tag;
 mod vector;
 
 pub use array::{Array, Shaped};
-pub use cell_set::CellSet;
+pub use cell_set::{CellSet, cell_set};
 pub use flat::{Flat, arguments};
 pub use tag::{Tag, tag_number};
 pub use vector::Vector;

@@ -1,9 +1,11 @@
 //! The statements of a kernel or a function, which every back end writes in the same form.
 //!
-//! They are *spelled* as Rust, unless there are so many that rustc would take too long. Then they are *listed*:
+//! They are *spelled* as Rust, unless there are so many that rustc would take too long. Then what repeats is *rolled*
+//! into loops, and if there are still too many they are *listed*:
 //! each distinct form is an arm of one `match`, and a table says which arm comes next, and on which variables.
 
 mod listed;
+mod rolled;
 
 use super::Data;
 use std::borrow::Cow;
@@ -59,6 +61,7 @@ enum Action {
     End,
 }
 
+#[derive(Clone)]
 struct Statement {
     action: Action,
     template: Template,

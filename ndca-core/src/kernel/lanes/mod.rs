@@ -1,4 +1,4 @@
-//! The lane kernel: a byte a cell, and each value in the narrowest lanes that hold what is needed of it.
+//! The lane kernel: a byte for each state, and each value in the narrowest lanes that hold what is needed of it.
 
 mod divide;
 mod draws;
@@ -13,15 +13,15 @@ mod write;
 use super::schedule::Schedule;
 use super::simplify::simplify;
 use super::{Data, Declined, Kernel, needs, tables};
-use crate::automaton::Automaton;
 use crate::ir::{Function, Op};
+use crate::kernel::Setting;
 
 /// A schedule with more nodes than this would take the macro too long.
 const MAX_NODES: usize = 30_000;
 /// A stencil with more cells than this is not worth trying to spell out.
 const MAX_SPELLED_OUT: usize = 5000;
 
-pub fn kernel(automaton: &Automaton, cell: &Function, data: &mut Data) -> Result<Kernel, Declined> {
+pub fn kernel(setting: &Setting, cell: &Function, data: &mut Data) -> Result<Kernel, Declined> {
     let too_long = || "it would take too many vector operations".to_owned();
     let live = cell.graph.live(&cell.results());
     if live.len() > MAX_NODES {
@@ -38,14 +38,14 @@ pub fn kernel(automaton: &Automaton, cell: &Function, data: &mut Data) -> Result
         Some(_) => &[true],
     };
     let written = ways.iter().filter_map(|&slide| {
-        let schedule = Schedule::new(automaton, cell, |stencil| slide && sliding::suits(stencil));
+        let schedule = Schedule::new(setting, cell, |stencil| slide && sliding::suits(stencil));
         (schedule.graph.live(&schedule.roots()).len() <= MAX_NODES).then_some(())?;
-        let schedule = tables::tabulate(&simplify(&schedule), &prices::Cycles);
+        let schedule = tables::tabulate(&simplify(&schedule), &prices::Cycles, setting.has_memos);
         let (schedule, mut data) = (
             needs::find(&divide::by_multiplying(&schedule), 64.0),
             data.clone(),
         );
-        Some((write::kernel(automaton, &schedule, &mut data)?, data))
+        Some((write::kernel(setting, &schedule, &mut data)?, data))
     });
     let kernel;
     (kernel, *data) =

@@ -3,7 +3,7 @@
 use super::prices::ONE_BY_ONE;
 use super::width::Width;
 use super::write::{Form, Writer};
-use crate::ir::{Binary, Id, Op, Range};
+use crate::ir::{Binary, Float, Id, Op, Range};
 use crate::kernel::code::Term;
 use crate::kernel::scalar;
 
@@ -151,6 +151,7 @@ impl Writer<'_> {
             }
             (Binary::Ushr, _) => (lanes(Width::FULL), "down_by".into()),
             (Binary::Div, _) => return self.quotient(a, b),
+            (Binary::Float(op), _) => return self.float(op, a, b),
             (Binary::MulOverflows, _) => {
                 self.frame.cost += 40.0;
                 ([Width::FULL.into(), Form::Mask], "overflows".into())
@@ -177,6 +178,31 @@ impl Writer<'_> {
         (
             form,
             self.bind(form, format!("$.{method}($)"), &terms, operations),
+        )
+    }
+
+    fn float(&mut self, op: Float, a: Id, b: Id) -> (Form, Term) {
+        use Float::*;
+        let is_wide = op == FromInteger && !self.graph[a].range.within(ToInteger.range());
+        let (mut terms, mut operand) = (vec![self.get(a, Width(if is_wide { 8 } else { 4 }))], "");
+        if matches!(op, Add | Sub | Mul | Div | Min | Max | Eq | Lt | Le) {
+            terms.push(self.get(b, Width(4)));
+            operand = "$";
+        }
+        self.frame.cost += if matches!(op, Div | Sqrt) { 28.0 } else { 0.0 };
+        let form = if op.range().is_bool() {
+            Form::Mask
+        } else {
+            Width(4).into()
+        };
+        (
+            form,
+            self.bind(
+                form,
+                format!("$.float_{}({operand})", scalar::float_name(op)),
+                &terms,
+                4,
+            ),
         )
     }
 

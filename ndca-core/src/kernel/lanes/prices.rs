@@ -1,7 +1,7 @@
 //! What the operations of the IR cost in lanes, before any is written.
 
 use super::width::Width;
-use crate::ir::{Binary, Graph, Id, Op, Range};
+use crate::ir::{Binary, Float, Graph, Id, Op, Range};
 use crate::kernel::hoist::Stage;
 use crate::kernel::tables::Prices;
 
@@ -60,6 +60,8 @@ impl Prices for Cycles {
                 (Binary::Shl | Binary::Shr | Binary::Ushr, None) => 12.0,
                 (Binary::Mul, _) => 2.0 * widest,
                 (Binary::MulOverflows, _) => 50.0,
+                (Binary::Float(Float::Div | Float::Sqrt), _) => 30.0,
+                (Binary::Float(_), _) => 3.0,
                 (Binary::Pow | Binary::PowOverflows, _) => ONE_BY_ONE,
                 _ => 0.5 * widest,
             },

@@ -2,8 +2,8 @@
 
 use super::sliding;
 use super::width::{Width, widths};
-use crate::automaton::Automaton;
-use crate::ir::{Graph, Id, Input, Op, Range, Scopes, Stencil};
+use crate::ir::{Graph, Id, Input, Op, Range, Read, Scopes, Stencil};
+use crate::kernel::Setting;
 use crate::kernel::advice::{Blame, Cause};
 use crate::kernel::code::{Code, Template, Term};
 use crate::kernel::frame::Frame;
@@ -12,9 +12,12 @@ use crate::kernel::schedule::Schedule;
 use crate::kernel::{Data, Kernel, scalar};
 use std::collections::BTreeMap;
 
-/// A kernel with more vector operations than this would take rustc too long, and so is listed: as a rule's
+/// A kernel with more vector operations than this would take rustc too long, and so is rolled, or else listed: as a rule's
 /// kernel, and as its probe.
 const MAX_SPELLED: [usize; 2] = [4000, 600];
+
+/// More loads than this could not stay in registers anyway.
+const KEPT_LOADS: usize = 32;
 
 /// How a value is held.
 #[derive(Clone, Copy, PartialEq)]
@@ -68,13 +71,15 @@ pub struct Writer<'a> {
     pub running: Option<Term>,
     pub has_loops: bool,
     pub blame: Blame,
+    /// Whether a field is loaded anew for each use, so that two sums over the same cells can each be rolled.
+    reloads: bool,
     /// The vector operations in the code.
     operations: usize,
     start_cost: f64,
 }
 
 /// The kernel, unless it is too long.
-pub fn kernel(automaton: &Automaton, schedule: &Schedule, data: &mut Data) -> Option<Kernel> {
+pub fn kernel(setting: &Setting, schedule: &Schedule, data: &mut Data) -> Option<Kernel> {
     let (graph, roots) = (&schedule.graph, schedule.roots());
     let (live, width) = (graph.live(&roots), |id: Id| Width::of(graph[id].range));
     let vectors = schedule
@@ -88,11 +93,17 @@ pub fn kernel(automaton: &Automaton, schedule: &Schedule, data: &mut Data) -> Op
         stages: Stages::new(schedule),
         widths: widths(graph, &roots),
         data,
-        frame: Frame::new(automaton, None, vectors.sum()),
+        frame: Frame::new(setting, None, vectors.sum()),
         values: BTreeMap::new(),
         running: None,
         has_loops: false,
         blame: Blame::default(),
+        reloads: !setting.block
+            && live
+                .iter()
+                .filter(|&&id| matches!(graph[id].op, Op::Input(Input::Field(..))))
+                .count()
+                > KEPT_LOADS,
         operations: 0,
         start_cost: 0.0,
     };
@@ -112,20 +123,36 @@ pub fn kernel(automaton: &Automaton, schedule: &Schedule, data: &mut Data) -> Op
     writer.start_cost += writer.frame.cost * schedule.warm_up as f64;
     writer.frame.end_warm_up();
     writer.prepare(&roots);
-    writer.nodes(&[&schedule.outputs[..], &[schedule.failed]].concat());
-    let outputs = Vec::from_iter(
-        schedule
-            .outputs
-            .iter()
-            .map(|&output| writer.get(output, Width::BYTE)),
-    );
-    writer.frame.store(&outputs);
+    let (layers, mut stores) = (setting.layers(), 0);
+    // A layer at a time keeps fewer values in registers.
+    for layer in usize::from(!setting.writes_states)..layers.min(schedule.outputs.len()) {
+        let (outputs, width) = (
+            Vec::from_iter(schedule.outputs[layer..].iter().copied().step_by(layers)),
+            setting.width(layer),
+        );
+        writer.nodes(&outputs);
+        let values = Vec::from_iter(
+            outputs
+                .iter()
+                .map(|&output| writer.get(output, Width(width))),
+        );
+        writer.frame.store(layer, &values);
+        stores += width * values.len();
+    }
+    writer.nodes(&[schedule.failed]);
     if graph.constant(schedule.failed) != Some(0) {
         let failed = writer.get(schedule.failed, Form::Mask);
         writer.frame.check("Mask", failed, writer.has_loops);
     }
-    let cost = writer.frame.cost + 2.0 * outputs.len() as f64;
-    let listed = writer.operations > MAX_SPELLED[usize::from(outputs.is_empty())];
+    let cost = writer.frame.cost + 2.0 * stores as f64;
+    let (most, statements) = (
+        MAX_SPELLED[usize::from(schedule.outputs.is_empty())],
+        writer.frame.code.len(),
+    );
+    if writer.operations > most {
+        writer.frame.code.roll(&[], writer.data);
+    }
+    let listed = writer.operations * writer.frame.code.len() > most * statements;
     let mut kernel =
         writer
             .frame
@@ -143,7 +170,7 @@ impl Writer<'_> {
         });
         nodes.retain(|&id| !self.values.contains_key(&id) && graph[id].scope.is_none());
         let reads = nodes.iter().filter_map(|&id| match graph[id].op {
-            Op::Input(Input::Cell(offset)) => Some((0, offset)),
+            Op::Input(input) => input.read(),
             _ => None,
         });
         self.operations += 8 * self.frame.prepare(reads);
@@ -182,10 +209,8 @@ impl Writer<'_> {
         let value = match graph[id].op {
             _ if self.stages.is_hoisted(id) => self.hoisted(id),
             Op::Loop(owner) => return self.repeat(id, owner),
-            Op::Input(Input::Cell(offset)) => {
-                (self.operations, self.frame.cost) = (self.operations + 2, before + 1.0);
-                (width.into(), self.frame.load((0, offset)))
-            }
+            Op::Input(Input::Cell(offset)) => self.load((0, offset)),
+            Op::Input(Input::Field(field, offset)) => self.load((field + 1, offset)),
             Op::Input(Input::Past(line, back)) => {
                 let line_of = &self.schedule.lines[line];
                 let (name, held) = (format!("d{line}"), graph[line_of.node].range);
@@ -220,6 +245,19 @@ impl Writer<'_> {
                 .add(graph[id].line, Cause::Wide, self.frame.cost - before);
         }
         self.values.insert(id, vec![value]);
+        if self.reloads {
+            let is_field = |id: &Id| matches!(graph[*id].op, Op::Input(Input::Field(..)));
+            for operand in graph.operands(id).into_iter().filter(is_field) {
+                self.values.remove(&operand);
+            }
+        }
+    }
+
+    fn load(&mut self, read: Read) -> (Form, Term) {
+        let width = self.frame.setting.width(read.0);
+        self.operations += 1 + width;
+        self.frame.cost += width as f64;
+        (Width(width).into(), self.frame.load(read))
     }
 
     /// A hoisted node, as an integer if it is the same for a whole row.

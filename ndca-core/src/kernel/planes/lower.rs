@@ -203,6 +203,7 @@ impl<'a> Lowering<'a> {
                     range,
                 )
             }
+            (Binary::Float(_), _) => return Err("it works on Floats that vary from cell to cell"),
             _ => return Err("it multiplies, divides or checks integers that are too wide"),
         })
     }

@@ -13,8 +13,8 @@ use super::hoist::Stages;
 use super::schedule::Schedule;
 use super::simplify::simplify;
 use super::{Data, Declined, Kernel, needs, tables};
-use crate::automaton::Automaton;
 use crate::ir::{Function, Op, Range};
+use crate::kernel::Setting;
 use circuit::Gate;
 use lower::Lowering;
 use std::collections::BTreeSet;
@@ -24,21 +24,21 @@ const MAX_SPELLED: [usize; 2] = [1800, 400];
 /// A schedule with more nodes than this is not worth trying.
 const MAX_NODES: usize = 7200;
 
-pub fn kernel(automaton: &Automaton, cell: &Function, data: &mut Data) -> Result<Kernel, Declined> {
+pub fn kernel(setting: &Setting, cell: &Function, data: &mut Data) -> Result<Kernel, Declined> {
     let too_large = || Err(lower::TOO_LARGE.into());
-    let planes = Range::new(0, automaton.states as i64 - 1).bits().max(1) as usize;
+    let planes = Range::new(0, setting.states as i64 - 1).bits().max(1) as usize;
     // Each column of a stencil takes a few gates at the least, so a hopeless one need not be expanded.
     let hopeless =
         |op: &Op| matches!(op, Op::Stencil(stencil) if stencil.cells.len() * planes > 70_000);
     if cell.graph.nodes.iter().any(|node| hopeless(&node.op)) {
         return too_large();
     }
-    let schedule = Schedule::new(automaton, cell, |_| false);
+    let schedule = Schedule::new(setting, cell, |_| false);
     if schedule.graph.live(&schedule.roots()).len() > MAX_NODES {
         return too_large();
     }
     let schedule = needs::find(
-        &tables::tabulate(&simplify(&schedule), &prices::Gates),
+        &tables::tabulate(&simplify(&schedule), &prices::Gates, setting.has_memos),
         512.0,
     );
     let stages = Stages::new(&schedule);
@@ -66,9 +66,7 @@ pub fn kernel(automaton: &Automaton, cell: &Function, data: &mut Data) -> Result
     let columns: BTreeSet<_> = needed
         .iter()
         .filter_map(|&gate| match circuit.gates[gate] {
-            Gate::Cell(offset, _) if !automaton.phases[0].block => {
-                Some(offset[1..schedule.axis].to_vec())
-            }
+            Gate::Cell(offset, _) if !setting.block => Some(offset[1..schedule.axis].to_vec()),
             _ => None,
         })
         .collect();
@@ -85,6 +83,6 @@ pub fn kernel(automaton: &Automaton, cell: &Function, data: &mut Data) -> Result
     if size - needed.len() > MAX_SPELLED[0] {
         return too_large();
     }
-    let writer = write::Writer::new(automaton, &schedule, &stages, &circuit, planes, data);
+    let writer = write::Writer::new(setting, &schedule, &stages, &circuit, planes, data);
     writer.kernel(&roots, listed).map_or_else(too_large, Ok)
 }

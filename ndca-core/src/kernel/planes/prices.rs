@@ -45,7 +45,10 @@ impl Prices for Gates {
                     3.0 * bits(a) * bits(b)
                 }
                 (Binary::Shl | Binary::Shr | Binary::Ushr, None) => bits(a).max(bits(id)) * bits(b),
-                (Binary::Pow | Binary::MulOverflows | Binary::PowOverflows, _) => IMPOSSIBLE,
+                (
+                    Binary::Pow | Binary::MulOverflows | Binary::PowOverflows | Binary::Float(_),
+                    _,
+                ) => IMPOSSIBLE,
                 (Binary::Add | Binary::Sub | Binary::Min | Binary::Max, _) => 2.0 * bits(id),
                 _ => bits(a).max(bits(b)),
             },

@@ -2,10 +2,11 @@
 
 use super::circuit::{Circuit, Gate, truth_table};
 use super::formula::Formulas;
-use crate::automaton::Automaton;
+use crate::ir::Read;
 use crate::ir::{Draw, Id, Input, Offset, Op};
+use crate::kernel::Setting;
 use crate::kernel::code::{Template, Term};
-use crate::kernel::frame::{Frame, Read, TABLED_ROWS, words_drawn};
+use crate::kernel::frame::{Frame, TABLED_ROWS, words_drawn};
 use crate::kernel::hoist::{Stage, Stages};
 use crate::kernel::scalar::cycles;
 use crate::kernel::schedule::Schedule;
@@ -42,7 +43,7 @@ pub struct Writer<'a> {
 
 impl<'a> Writer<'a> {
     pub fn new(
-        automaton: &'a Automaton,
+        setting: &'a Setting<'a>,
         schedule: &'a Schedule,
         stages: &'a Stages,
         circuit: &'a Circuit,
@@ -54,14 +55,14 @@ impl<'a> Writer<'a> {
             .iter()
             .map(|line| line.depth * schedule.graph[line.node].range.bits() as usize);
         Self {
-            is_block: automaton.phases[0].block,
+            is_block: setting.block,
             is_listed: false,
             planes,
             schedule,
             stages,
             circuit,
             data,
-            frame: Frame::new(automaton, Some(planes), vectors.sum()),
+            frame: Frame::new(setting, Some(planes), vectors.sum()),
             terms: vec![None; circuit.gates.len()],
             loaded: BTreeMap::new(),
             nodes: BTreeSet::new(),
@@ -110,7 +111,7 @@ impl<'a> Writer<'a> {
         self.prepare(roots);
         self.gates(&[outputs, failed.as_slice()].concat());
         let results: Vec<_> = outputs.iter().map(|&gate| self.gate(gate)).collect();
-        self.frame.store(&results);
+        self.frame.store(0, &results);
         if let Some(gate) = failed {
             let failed = self.gate(gate);
             self.frame.check("Bits", failed, false);

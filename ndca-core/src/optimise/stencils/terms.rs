@@ -78,6 +78,7 @@ impl<'a> Terms<'a> {
             let Node { op, .. } = &graph[id];
             sources[id.index()] = match op {
                 Op::Input(Input::Cell(offset)) => Source::Cell(*offset),
+                Op::Input(Input::Field(..)) => Source::Other,
                 Op::Input(_) => Source::Shared,
                 Op::Const(_)
                 | Op::Binary(..)

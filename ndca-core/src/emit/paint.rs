@@ -1,0 +1,116 @@
+//! Turns `@paint` into a colour for each state, and into a kernel if it depends on more than the state.
+
+use super::phase;
+use crate::automaton::{Automaton, Field, Quantity};
+use crate::ir::{Function, Input, Interpreter, Offset, Op, POSITION_LIMIT, Range, Rewrite};
+use crate::kernel::{self, Data, Job, Kind, Setting, scalar};
+use crate::optimise::optimise;
+
+/// The steps that the colour of one state may take to work out.
+const FUEL: u64 = 200_000;
+
+/// The colour of each state with all else initial or zero, unless `paint` fails there or takes long.
+pub fn colors(automaton: &Automaton, paint: &Function) -> Vec<Option<[u8; 4]>> {
+    let (graph, live) = (&paint.graph, paint.graph.live(&paint.results()));
+    let mut interpreter = Interpreter::new(graph, &live, 0);
+    let color = |state: usize| {
+        for &id in &live {
+            interpreter.values[id.index()] = match graph[id].op {
+                Op::Input(Input::Cell(_)) => state as i64,
+                Op::Input(Input::Field(field, _)) => automaton.fields[field].blank(),
+                Op::Input(Input::Param(param)) => automaton.params[param].initial,
+                _ => continue,
+            };
+        }
+        interpreter.fuel = FUEL;
+        interpreter.run()?;
+        let value = |id: crate::ir::Id| interpreter.values[id.index()];
+        (value(paint.failed) == 0).then(|| [0, 1, 2, 3].map(|at| value(paint.outputs[at]) as u8))
+    };
+    (0..automaton.states).map(color).collect()
+}
+
+/// The module `paint`, with a `PAINTER`; unless the `colors` of the states are all that there is to it.
+pub fn module(
+    automaton: &Automaton,
+    paint: &Function,
+    colors: &[Option<[u8; 4]>],
+    forced: Option<Kind>,
+    data: &mut Data,
+) -> Option<String> {
+    let varies = phase::uses(
+        paint,
+        |op| matches!(op, Op::Input(input) if !matches!(input, Input::Cell(_))),
+    );
+    (varies || colors.contains(&None)).then_some(())?;
+    let (fields, function) = on_easel(automaton, paint);
+    let function = &optimise(&function, automaton.states);
+    let job = Job {
+        setting: Setting {
+            fields: &fields,
+            writes_states: false,
+            has_memos: false,
+            ..Setting::new(automaton, false)
+        },
+        function,
+        name: "next",
+        reads: &scalar::reads(function, &[]),
+    };
+    let built = (forced != Some(Kind::Scalar)).then(|| kernel::build(Kind::Lanes, job, data).ok());
+    let kernel;
+    (kernel, *data) = built
+        .flatten()
+        .or_else(|| kernel::build(Kind::Scalar, job, data).ok())?;
+    Some(format!(
+        "mod paint {{ use super::*; {} pub(super) const PAINTER: rt::Painter = rt::Painter {{ phase: PHASE, has_kernel: {} }}; }}",
+        phase::items(job, &kernel, ([0; 2], "None"), data),
+        kernel.kind != Kind::Scalar
+    ))
+}
+
+/// The fields that the runtime's painter has, and `paint` as a phase on those.
+fn on_easel(automaton: &Automaton, paint: &Function) -> (Vec<Field>, Function) {
+    let field = |is_map, Range { min, max }| Field {
+        quantity: Quantity {
+            name: String::new(),
+            constant: String::new(),
+            is_float: false,
+            initial: min,
+            min,
+            max,
+        },
+        is_map,
+    };
+    let coordinate = field(true, Range::new(1 - POSITION_LIMIT, POSITION_LIMIT - 1));
+    let mut fields = vec![field(false, Range::new(0, u32::MAX.into()))];
+    fields.extend(automaton.fields.iter().map(|field| Field {
+        is_map: true,
+        ..field.clone()
+    }));
+    fields.extend(vec![coordinate.clone(); automaton.ndim]);
+    let mut rewrite = Rewrite::new(&paint.graph, &paint.roots()).run(&mut |rewrite, id| {
+        let (number, base) = match paint.graph[id].op {
+            Op::Input(Input::Field(field, _)) => (1 + field, 0),
+            Op::Input(Input::Position(axis)) => {
+                (1 + automaton.fields.len() + axis, coordinate.base())
+            }
+            _ => return None,
+        };
+        let stored = (rewrite.new).input(
+            Input::Field(number, Offset::default()),
+            fields[number].stored(),
+        );
+        Some(rewrite.new.sum(base, &[(stored, 1)]))
+    });
+    let channels = Vec::from_iter(
+        (paint.outputs.iter().zip(0..)).map(|(&id, at)| (rewrite.get(id), 1 << (8 * at))),
+    );
+    let outputs = vec![rewrite.new.constant(0), rewrite.new.sum(0, &channels)];
+    (
+        fields,
+        Function {
+            outputs,
+            ..rewrite.finish(paint)
+        },
+    )
+}

@@ -1,0 +1,85 @@
+//! The Rust types of parameters and fields, and how a field stores them.
+
+use crate::error::Error;
+use crate::program::Declared;
+use core::{fmt::Debug, ops::Add};
+
+/// The type of a parameter's value or a field's: `i64` or `i32` for an Integer, and `f32` for a Float.
+pub trait Number: Copy + Debug + Default + PartialOrd + Send + Sync + Raw + 'static {
+    /// The type of a sum of them: `i64` or `f64`.
+    type Sum: Copy + Debug + Default + PartialOrd + From<Self> + Add<Output = Self::Sum>;
+}
+
+/// A number as a [`Declared`] has it.
+pub trait Raw {
+    #[doc(hidden)]
+    fn to_raw(self) -> i64;
+    #[doc(hidden)]
+    fn from_raw(raw: i64) -> Self;
+}
+
+macro_rules! numbers {
+    ($($kind:ty, $sum:ty: $to:expr, $from:expr;)*) => {$(
+        impl Number for $kind {
+            type Sum = $sum;
+        }
+
+        impl Raw for $kind {
+            #[inline]
+            fn to_raw(self) -> i64 {
+                $to(self)
+            }
+
+            #[inline]
+            fn from_raw(raw: i64) -> Self {
+                $from(raw)
+            }
+        }
+    )*};
+}
+
+numbers! {
+    i64, i64: i64::from, i64::from;
+    i32, i64: i64::from, |raw| raw as i32;
+    f32, f64: |value: f32| value.to_bits().into(), |raw| f32::from_bits(raw as u32);
+}
+
+impl Declared {
+    /// The value that a field has where it stores this.
+    #[inline]
+    pub fn value<T: Number>(&self, stored: u32) -> T {
+        T::from_raw(i64::from(stored) + self.base)
+    }
+
+    /// The reverse, unless the field cannot have the value.
+    #[inline]
+    pub(crate) fn store<T: Number>(&self, value: T) -> Result<u32, Error> {
+        Ok(self.store_all(&[value])?(value))
+    }
+
+    /// What gives the same for any of `values`.
+    #[inline]
+    pub fn store_all<T: Number>(
+        &self,
+        values: &[T],
+    ) -> Result<impl Fn(T) -> u32 + Copy + use<T>, Error> {
+        let (range, base) = (T::from_raw(self.min)..=T::from_raw(self.max), self.base);
+        // With no early exit, this takes whole vectors.
+        if !values
+            .iter()
+            .fold(true, |all, value| all & range.contains(value))
+        {
+            (values.iter()).try_for_each(|value| self.check("field", value.to_raw()))?;
+        }
+        Ok(move |value: T| (value.to_raw() - base) as u32)
+    }
+}
+
+/// The lesser of two values, and the greater.
+#[inline]
+pub fn extremes<T: Number>([least, most]: [T; 2], value: T) -> [T; 2] {
+    [
+        if value < least { value } else { least },
+        if value > most { value } else { most },
+    ]
+}

@@ -1,0 +1,174 @@
+//! Runs `@paint` over a line of cells.
+//!
+//! It is a kernel like any other, on layers that lie in a small *easel*. Coordinates are layers there too, so the
+//! line may go along any axis.
+
+use super::Store;
+use crate::error::Error;
+use crate::kernel::{Cut, Frame, Place, Sweep};
+use crate::program::Phase;
+use crate::region::{AXES, Point, Region};
+use crate::storage::layer::{MAX_FIELDS, load, store};
+use crate::storage::{Fields, Lattice, Packing, VECTOR};
+use crate::world::{POSITION_LIMIT, World};
+use core::array::from_fn;
+
+/// The words of an easel, and the most layers on it.
+const WORDS: usize = 4096;
+const LAYERS: usize = 2 + MAX_FIELDS + AXES;
+
+/// A rule's `@paint`.
+///
+/// Its layers are the state; the colour, which is all that it writes; each field of the rule; and each
+/// coordinate, less the least that there is.
+pub struct Painter {
+    /// It, as a phase whose second result is the colour.
+    pub phase: Phase,
+    /// Whether the phase's kernel is to be run. If not, its `cell` is.
+    pub has_kernel: bool,
+}
+
+/// Room for what `@paint` reads of some cells.
+pub struct Easel<'a> {
+    painter: &'a Painter,
+    world: &'a World,
+    /// The bytes of a cell in each layer; none if it is not used.
+    widths: [usize; LAYERS],
+    words: [u64; WORDS],
+}
+
+impl<'a> Easel<'a> {
+    pub fn new(painter: &'a Painter, world: &'a World) -> Self {
+        let (program, mut widths) = (world.program, [0; LAYERS]);
+        widths[..2].copy_from_slice(&[1, 4]);
+        for (layer, _) in painter.phase.reads(program.ndim).filter(|read| read.0 >= 2) {
+            widths[layer] = program.fields.get(layer - 2).map_or(4, |field| field.width);
+        }
+        Self {
+            painter,
+            world,
+            widths,
+            words: [0; WORDS],
+        }
+    }
+
+    /// Gives `pixels` the colours of the cells from `start` on along `axis`.
+    pub fn paint(
+        &mut self,
+        store: &dyn Store,
+        (start, axis): (&Point, usize),
+        pixels: &mut [[u8; 4]],
+    ) -> Result<(), Error> {
+        let (most, mut start) = (
+            WORDS / VECTOR / self.widths.iter().sum::<usize>() * 64,
+            *start,
+        );
+        for pixels in pixels.chunks_mut(most) {
+            let line =
+                Region::cell(start).with(axis, start[axis], start[axis] + pixels.len() as i64);
+            self.paint_piece(store, (&line, axis), pixels)?;
+            start[axis] = line.end[axis];
+        }
+        Ok(())
+    }
+
+    fn paint_piece(
+        &mut self,
+        cells: &dyn Store,
+        (line, axis): (&Region, usize),
+        pixels: &mut [[u8; 4]],
+    ) -> Result<(), Error> {
+        let (
+            Self {
+                painter,
+                world,
+                widths,
+                ..
+            },
+            len,
+        ) = (&*self, pixels.len());
+        let (painter, world, widths) = (*painter, *world, *widths);
+        let (program, vectors, mut rest) = (world.program, len.div_ceil(64), &mut self.words[..]);
+        let mut layers = widths.map(|width| {
+            rest.split_off_mut(..width * vectors * VECTOR)
+                .unwrap_or_default()
+        });
+        let position =
+            |index: usize| from_fn(|at| line.start[at] + if at == axis { index as i64 } else { 0 });
+        for (layer, _) in painter.phase.reads(program.ndim) {
+            let (words, width) = (&mut *layers[layer], widths[layer]);
+            match (layer, layer.checked_sub(2 + program.fields.len())) {
+                (0, _) => cells.read_line(
+                    &line.start,
+                    axis,
+                    &mut bytemuck::cast_slice_mut(words)[..len],
+                ),
+                (_, None) => cells.read_field(layer - 2, line, words),
+                (_, Some(along)) => {
+                    let coordinates = bytemuck::cast_slice_mut::<u64, u32>(words)
+                        .iter_mut()
+                        .zip(0..);
+                    let (first, step) = (line.start[along], i64::from(along == axis));
+                    coordinates.for_each(|(to, index)| {
+                        *to = ((first + step * index).clamp(1 - POSITION_LIMIT, POSITION_LIMIT - 1)
+                            + POSITION_LIMIT
+                            - 1) as u32
+                    });
+                }
+            }
+            // What lies past the line must not fail where the line does not.
+            store(words, width, len..64 * vectors, load(words, width, 0));
+        }
+        if painter.has_kernel && !sweep(&painter.phase, world, vectors, &mut layers) {
+            pixels.copy_from_slice(&bytemuck::cast_slice(layers[1])[..len]);
+            return Ok(());
+        }
+        let (place, mut read) = (Place::new(world, world.generation, &[0; AXES]), [0; LAYERS]);
+        for (index, pixel) in pixels.iter_mut().enumerate() {
+            for (stored, (layer, _)) in read.iter_mut().zip(painter.phase.reads(program.ndim)) {
+                *stored = load(layers[layer], widths[layer], index);
+            }
+            let fail = |site: usize| {
+                let position: Point = position(index);
+                painter.phase.sites[site]
+                    .error_at(world.generation, position[..program.ndim].to_vec())
+            };
+            *pixel = (painter.phase.cell)(&read, &place, 1)
+                .map_err(fail)?
+                .to_le_bytes();
+        }
+        Ok(())
+    }
+}
+
+/// Runs the kernel down one column of `vectors`, and tells whether a cell failed.
+fn sweep(phase: &Phase, world: &World, vectors: usize, layers: &mut [&mut [u64]; LAYERS]) -> bool {
+    let ndim = world.program.ndim;
+    let vectors = &Region::cell([0; AXES]).with(ndim - 1, 0, vectors as i64);
+    let lattice = &Lattice::of(Packing::Bytes, ndim, vectors).0;
+    let frame = &Frame {
+        world,
+        phase,
+        generation: world.generation,
+        vectors,
+        source: lattice,
+        target: lattice,
+        ring: 0,
+        origins: Frame::NOWHERE,
+        real: &Region::at([0; AXES], [POSITION_LIMIT; AXES]),
+        cut: Cut::NONE,
+        checked: !phase.sites.is_empty(),
+    };
+    let mut colours = [core::mem::take(&mut layers[1])];
+    let fields: &[_; LAYERS - 1] = layers.last_chunk().expect("there are more layers");
+    let failed = (phase.sweep)(Sweep {
+        source: layers[0],
+        target: &mut [],
+        fields: Fields::new(fields, &[]),
+        next_fields: &mut colours,
+        frame,
+        memos: &mut [],
+    });
+    [layers[1]] = colours;
+    failed
+}
