@@ -41,14 +41,16 @@ impl Model {
     }
 
     pub fn run(&mut self, steps: u64) -> Result<(), Failure> {
-        let program = self.world.program;
+        let (program, phase) = (self.world.program, &self.world.program.phases[0]);
         for _ in 0..steps {
             let generation = self.world.generation;
             let next = self.region.starts(0).map(|point| {
-                let next = self.world.next_state(&point, |cell| self.read(cell));
-                next.map_err(|site| {
+                let next = self
+                    .world
+                    .next_layer(phase, &point, 0, |_, cell| self.read(cell).into());
+                next.map(|state| state as u8).map_err(|site| {
                     (
-                        program.sites[site].0,
+                        phase.sites[site].0,
                         generation,
                         point[..program.ndim].to_vec(),
                     )

@@ -82,8 +82,9 @@ impl Script {
     /// A story for a grid.
     pub fn bounded(rng: &mut Rng, program: &'static Program) -> Self {
         let runs = [rng.u64(1..4), rng.u64(1..12), rng.u64(0..7), rng.u64(1..7)];
-        let cells =
-            WORK / (runs.iter().sum::<u64>() as i64 * (program.offsets().count() as i64 + 8));
+        let cells = WORK
+            / (runs.iter().sum::<u64>() as i64
+                * (program.phases[0].reads(program.ndim).count() as i64 + 8));
         let world = World::new(program)
             .sized(size(rng, program, cells))
             .unwrap();
@@ -130,7 +131,7 @@ impl Script {
         let work = |steps: u32| {
             start.grow(&program.reach, steps).volume() as i64
                 * i64::from(steps)
-                * (program.offsets().count() as i64 + 8)
+                * (program.phases[0].reads(program.ndim).count() as i64 + 8)
         };
         let steps = (2..40).rfind(|&steps| work(steps) < 2 * WORK)?;
         let first = rng.u64(1..steps.into());
