@@ -80,7 +80,7 @@ impl Code {
                     Action::LetMut,
                     sample,
                     "$".into(),
-                    &statements[run.start - period + step].terms[..1],
+                    &statements[run.start + step - period].terms[..1],
                 ),
                 false => self.declare(Action::LetMut, sample.clone(), sample, &[]),
             };
