@@ -25,7 +25,7 @@ fn stack_position() -> usize {
     (&raw const marker).addr()
 }
 
-pub(super) struct Budget {
+pub struct Budget {
     pub steps: usize,
     /// The operands of the current function's sums and picks, which count towards its size.
     pub operands: usize,
@@ -34,7 +34,7 @@ pub(super) struct Budget {
 
 impl Evaluator<'_> {
     /// Counts steps that are about to be taken for the code at `span`, and checks every limit.
-    pub(super) fn spend(&mut self, steps: usize, span: Span) -> Outcome<()> {
+    pub fn spend(&mut self, steps: usize, span: Span) -> Outcome<()> {
         let budget = &mut self.budget;
         budget.steps = budget.steps.saturating_add(steps);
         let (message, help) = if budget.steps > limits::STEPS {
@@ -64,13 +64,13 @@ impl Evaluator<'_> {
     }
 
     /// Ends evaluation with `error`.
-    pub(super) fn limit(&self, error: Diagnostic) -> Stop {
+    pub fn limit(&self, error: Diagnostic) -> Stop {
         Stop::Limit(Box::new(self.trace(error)))
     }
 }
 
 /// Checks that a value of `bytes` may exist.
-pub(super) fn fits(bytes: usize, span: Span) -> Outcome<()> {
+pub fn fits(bytes: usize, span: Span) -> Outcome<()> {
     if bytes <= limits::BYTES {
         return Ok(());
     }

@@ -10,7 +10,7 @@ use std::rc::Rc;
 
 impl Evaluator<'_> {
     /// The error for an operand that is not `expected`, which starts with a type's name.
-    pub(super) fn mismatch(&self, expected: &str, operand: &Operand) -> Diagnostic {
+    pub fn mismatch(&self, expected: &str, operand: &Operand) -> Diagnostic {
         let (value, found) = (&operand.value, operand.value.type_of());
         let error = Diagnostic::new(operand.span, format!("expected {expected}, found {found}"));
         let wanted = expected.split([' ', '[', ',']).next().unwrap_or(expected);
@@ -41,7 +41,7 @@ impl Evaluator<'_> {
     }
 
     /// Why a Tag or CellSet does not stand for a Cell.
-    pub(super) fn why_not_a_cell(&self, value: &Value) -> String {
+    pub fn why_not_a_cell(&self, value: &Value) -> String {
         let fault = match self.as_cell_set(value).as_deref() {
             Some(CellSet::Known(states)) => format!("has {}", counted(states.len(), "state")),
             _ => "varies".to_owned(),
@@ -50,7 +50,7 @@ impl Evaluator<'_> {
     }
 
     /// The help for a set that is only one because a function's result has no type written.
-    pub(super) fn loose_result(&self, value: &Value) -> Option<String> {
+    pub fn loose_result(&self, value: &Value) -> Option<String> {
         let (_, func) = self
             .loose
             .iter()
@@ -62,7 +62,7 @@ impl Evaluator<'_> {
     }
 
     /// Whether a value is a Tag or a CellSet, and yet one state on each path that leads to it.
-    pub(super) fn is_loose(&self, value: &Value) -> bool {
+    pub fn is_loose(&self, value: &Value) -> bool {
         let mut is_single = true;
         match value {
             Value::CellSet(set) if set.why().is_some() => set.walk(&mut |part| {
@@ -91,7 +91,7 @@ impl Evaluator<'_> {
         Err(self.mismatch(expected, operand).into())
     }
 
-    pub(super) fn integer(&self, operand: &Operand) -> Outcome<Int> {
+    pub fn integer(&self, operand: &Operand) -> Outcome<Int> {
         match operand.value {
             Value::Integer(int) => Ok(int),
             _ => self.wrong("Integer", operand),
@@ -99,7 +99,7 @@ impl Evaluator<'_> {
     }
 
     /// An integer that is `what`, and so must be constant.
-    pub(super) fn known(&self, int: Int, what: &str, span: Span) -> Outcome<i64> {
+    pub fn known(&self, int: Int, what: &str, span: Span) -> Outcome<i64> {
         match int {
             Int::Known(value) => Ok(value),
             Int::Varying(_, why) => Err(self.not_constant(what, span, why)),
@@ -107,7 +107,7 @@ impl Evaluator<'_> {
     }
 
     /// A constant Integer that is `what`, and lies in `allowed`.
-    pub(super) fn count(
+    pub fn count(
         &self,
         operand: &Operand,
         what: &str,
@@ -122,14 +122,14 @@ impl Evaluator<'_> {
         })
     }
 
-    pub(super) fn string(&self, operand: &Operand) -> Outcome<Rc<str>> {
+    pub fn string(&self, operand: &Operand) -> Outcome<Rc<str>> {
         match &operand.value {
             Value::String(text) => Ok(text.clone()),
             _ => self.wrong("String", operand),
         }
     }
 
-    pub(super) fn shape(&self, operand: &Operand) -> Outcome<Rc<VectorSet>> {
+    pub fn shape(&self, operand: &Operand) -> Outcome<Rc<VectorSet>> {
         match &operand.value {
             Value::VectorSet(shape) => Ok(shape.clone()),
             Value::EmptySet => Ok(Rc::new(VectorSet::empty(self.ndim(operand.span)?))),
@@ -137,7 +137,7 @@ impl Evaluator<'_> {
         }
     }
 
-    pub(super) fn as_cell(&self, value: &Value) -> Option<Int> {
+    pub fn as_cell(&self, value: &Value) -> Option<Int> {
         if let Value::Cell(cell) = value {
             return Some(*cell);
         }
@@ -145,12 +145,12 @@ impl Evaluator<'_> {
         states.only().map(Int::Known)
     }
 
-    pub(super) fn cell(&self, operand: &Operand) -> Outcome<Int> {
+    pub fn cell(&self, operand: &Operand) -> Outcome<Int> {
         let cell = self.as_cell(&operand.value);
         cell.map_or_else(|| self.wrong("Cell", operand), Ok)
     }
 
-    pub(super) fn as_cell_set(&self, value: &Value) -> Option<Rc<CellSet>> {
+    pub fn as_cell_set(&self, value: &Value) -> Option<Rc<CellSet>> {
         Some(Rc::new(match *value {
             Value::CellSet(ref set) => return Some(set.clone()),
             Value::EmptySet => CellSet::Known(States::default()),
@@ -162,13 +162,13 @@ impl Evaluator<'_> {
         }))
     }
 
-    pub(super) fn cell_set(&self, operand: &Operand) -> Outcome<Rc<CellSet>> {
+    pub fn cell_set(&self, operand: &Operand) -> Outcome<Rc<CellSet>> {
         let set = self.as_cell_set(&operand.value);
         set.map_or_else(|| self.wrong("CellSet", operand), Ok)
     }
 
     /// The operand as a value of type `ty`. Where it is none, `fault` completes the error.
-    pub(super) fn coerce(
+    pub fn coerce(
         &mut self,
         operand: &Operand,
         ty: &Type,
@@ -197,7 +197,7 @@ impl Evaluator<'_> {
     }
 
     /// The integers of a value whose type may vary.
-    pub(super) fn flatten(&mut self, value: &Value, span: Span) -> Outcome<Vec<Int>> {
+    pub fn flatten(&mut self, value: &Value, span: Span) -> Outcome<Vec<Int>> {
         self.spend(value.weight(), span)?;
         Ok(match value {
             &Value::Integer(int) | &Value::Cell(int) | &Value::Tag(int) => vec![int],
@@ -209,7 +209,7 @@ impl Evaluator<'_> {
     }
 
     /// How many integers a type that may vary has, and the range of each.
-    pub(super) fn layout(&self, ty: &Type) -> (usize, Range) {
+    pub fn layout(&self, ty: &Type) -> (usize, Range) {
         match ty {
             Type::Cell => (1, self.grid.cell_range()),
             Type::Tag => (1, Range::new(0, self.tags.len() as i64 - 1)),
@@ -222,7 +222,7 @@ impl Evaluator<'_> {
 }
 
 /// The value of a type that may vary, from its integers.
-pub(super) fn assemble(ty: &Type, parts: Vec<Int>) -> Value {
+pub fn assemble(ty: &Type, parts: Vec<Int>) -> Value {
     match ty {
         Type::Cell => Value::Cell(parts[0]),
         Type::Tag => Value::Tag(parts[0]),

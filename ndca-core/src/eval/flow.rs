@@ -12,7 +12,7 @@ use std::mem;
 use std::rc::Rc;
 
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Kind {
+pub enum Kind {
     Continue,
     Break,
     /// `return`, `become` or `remain`.
@@ -20,7 +20,7 @@ pub(super) enum Kind {
 }
 
 /// A jump out of a statement.
-pub(super) struct Exit {
+pub struct Exit {
     pub kind: Kind,
     /// Where it is taken.
     pub taken: Int,
@@ -29,7 +29,7 @@ pub(super) struct Exit {
 }
 
 /// How a statement ends.
-pub(super) struct Flow {
+pub struct Flow {
     /// Where it runs on to the next, with the frame's variables; `None` if it never does.
     pub onward: Option<Int>,
     /// At most one of each kind.
@@ -75,14 +75,14 @@ impl Flow {
 }
 
 /// Code that has run under a varying condition, and has yet to join the other paths.
-pub(super) struct Arm {
+pub struct Arm {
     condition: Int,
     flow: Flow,
     slots: Vec<Slot>,
 }
 
 /// Statements, or turns of an unrolled loop, that run one after another.
-pub(super) struct Sequence {
+pub struct Sequence {
     /// The flows that do more than run on.
     flows: Vec<Flow>,
     path: Int,
@@ -150,7 +150,7 @@ impl Evaluator<'_> {
     }
 
     /// Runs `code` where a varying condition holds, then moves to the paths where it does not.
-    pub(super) fn arm(
+    pub fn arm(
         &mut self,
         condition: Int,
         span: Span,
@@ -171,7 +171,7 @@ impl Evaluator<'_> {
     }
 
     /// Joins an arm with the paths that did not take it, which have just run and end in `other`.
-    pub(super) fn join(&mut self, arm: Arm, mut other: Flow, span: Span) -> Outcome<Flow> {
+    pub fn join(&mut self, arm: Arm, mut other: Flow, span: Span) -> Outcome<Flow> {
         let (condition, flow) = (arm.condition, arm.flow);
         if flow.onward.is_some() {
             let others = mem::take(&mut self.frame.slots);
@@ -202,7 +202,7 @@ impl Evaluator<'_> {
     }
 
     /// Lets the paths that left by `break` or `continue` run on from here.
-    pub(super) fn rejoin(&mut self, mut flow: Flow, kind: Kind, span: Span) -> Outcome<Flow> {
+    pub fn rejoin(&mut self, mut flow: Flow, kind: Kind, span: Span) -> Outcome<Flow> {
         let Some(Exit {
             taken, mut slots, ..
         }) = flow.take(kind)
@@ -234,13 +234,7 @@ impl Evaluator<'_> {
     }
 
     /// What a variable holds if it is `yes` where a condition holds and `no` elsewhere.
-    pub(super) fn merge(
-        &mut self,
-        condition: Int,
-        yes: Slot,
-        no: Slot,
-        span: Span,
-    ) -> Outcome<Slot> {
+    pub fn merge(&mut self, condition: Int, yes: Slot, no: Slot, span: Span) -> Outcome<Slot> {
         let why = match condition {
             Int::Known(truth) => return Ok(if truth == 0 { no } else { yes }),
             Int::Varying(_, why) => why,

@@ -12,7 +12,7 @@ use crate::value::{Int, Type, Value, VectorSet, Why};
 use std::rc::Rc;
 
 /// What the directives have set so far.
-pub(super) struct Grid {
+pub struct Grid {
     pub ndim: usize,
     pub states: usize,
     /// The neighbourhood or the block. Compiled code lacks it only after an error.
@@ -30,7 +30,7 @@ pub(super) struct Grid {
 }
 
 /// The directive that sets a part of the grid.
-pub(super) struct Setter {
+pub struct Setter {
     position: usize,
     name: &'static str,
     span: Span,
@@ -95,25 +95,25 @@ impl Grid {
     }
 }
 
-pub(super) fn offset(point: &[i64]) -> Offset {
+pub fn offset(point: &[i64]) -> Offset {
     std::array::from_fn(|axis| point.get(axis).map_or(0, |&at| at as i8))
 }
 
 impl Evaluator<'_> {
-    pub(super) fn ndim(&self, span: Span) -> Outcome<usize> {
+    pub fn ndim(&self, span: Span) -> Outcome<usize> {
         let grid = &self.grid;
         grid.is_set(&grid.ndim_setter, "the number of dimensions", span)?;
         Ok(grid.ndim)
     }
 
-    pub(super) fn states(&self, span: Span) -> Outcome<usize> {
+    pub fn states(&self, span: Span) -> Outcome<usize> {
         let grid = &self.grid;
         grid.is_set(&grid.states_setter, "the rule's states", span)?;
         Ok(grid.states)
     }
 
     /// `#(id)`.
-    pub(super) fn state(&mut self, id: Int, span: Span) -> Outcome<Value> {
+    pub fn state(&mut self, id: Int, span: Span) -> Outcome<Value> {
         let last = self.states(span)? - 1;
         let cause = |id| format!("cell state{id} is outside the rule's states, 0 to {last}");
         let cell = self.confine(id, self.grid.cell_range(), span, cause);
@@ -161,14 +161,14 @@ impl Evaluator<'_> {
         Err(Diagnostic::new(name.span, message).help(help).into())
     }
 
-    pub(super) fn this(&mut self, name: Name) -> Outcome<Value> {
+    pub fn this(&mut self, name: Name) -> Outcome<Value> {
         let why = self.cell_source(name, false)?;
         let cell = self.input(Input::Cell(offset(&[])), self.grid.cell_range(), why);
         Ok(Value::Cell(cell))
     }
 
     /// `nbhd` or `block`.
-    pub(super) fn view(&mut self, name: Name, of_block: bool) -> Outcome<Value> {
+    pub fn view(&mut self, name: Name, of_block: bool) -> Outcome<Value> {
         let why = self.cell_source(name, of_block)?;
         if let Some(view) = &self.grid.view {
             return Ok(view.clone());
@@ -187,7 +187,7 @@ impl Evaluator<'_> {
         Ok(self.grid.view.insert(Value::array(shape, cells)).clone())
     }
 
-    pub(super) fn pos(&mut self, name: Name) -> Outcome<Value> {
+    pub fn pos(&mut self, name: Name) -> Outcome<Value> {
         let why = self.source(name.symbol, name.span, "differs from cell to cell")?;
         let range = Range::new(1 - POSITION_LIMIT, POSITION_LIMIT - 1);
         let axes = 0..self.grid.ndim;
@@ -195,13 +195,13 @@ impl Evaluator<'_> {
         Ok(Value::Vector(axes.map(coordinate).collect()))
     }
 
-    pub(super) fn generation(&mut self, name: Name) -> Outcome<Value> {
+    pub fn generation(&mut self, name: Name) -> Outcome<Value> {
         let why = self.source(name.symbol, name.span, "differs from step to step")?;
         let range = Range::new(0, GENERATION_LIMIT - 1);
         Ok(Value::Integer(self.input(Input::Generation, range, why)))
     }
 
-    pub(super) fn param(&mut self, name: Name, index: usize) -> Outcome<Value> {
+    pub fn param(&mut self, name: Name, index: usize) -> Outcome<Value> {
         let why = self.source(name.symbol, name.span, "is a `@param` that Rust can change")?;
         let param = &self.grid.params[index];
         let range = Range::new(param.min, param.max);
@@ -209,7 +209,7 @@ impl Evaluator<'_> {
     }
 
     /// `random(count)`, or `chance(times, count)`. Each call is exactly one draw.
-    pub(super) fn draw(
+    pub fn draw(
         &mut self,
         name: Symbol,
         times: Option<&Operand>,
@@ -236,7 +236,7 @@ impl Evaluator<'_> {
     }
 
     /// The result of `remain`: the state of the cell, or of each cell of the block.
-    pub(super) fn unchanged(&mut self, span: Span) -> Outcome<Value> {
+    pub fn unchanged(&mut self, span: Span) -> Outcome<Value> {
         let shape = self.grid.shape.clone().ok_or(Stop::Reported)?;
         let why = self.reason(Reason::Unexplained(span));
         let points = match self.grid.block {
@@ -249,7 +249,7 @@ impl Evaluator<'_> {
     }
 
     /// The result of `become`, in the same form.
-    pub(super) fn next_states(&mut self, operand: &Operand) -> Outcome<Value> {
+    pub fn next_states(&mut self, operand: &Operand) -> Outcome<Value> {
         if !self.grid.block {
             let Some(set) = self.as_cell_set(&operand.value) else {
                 return Err(self.mismatch("Cell or CellSet", operand).into());
@@ -269,12 +269,7 @@ impl Evaluator<'_> {
     }
 
     /// `with symmetry`.
-    pub(super) fn symmetric(
-        &mut self,
-        symmetry: Symmetry,
-        head: Span,
-        body: &Statement,
-    ) -> Outcome<Flow> {
+    pub fn symmetric(&mut self, symmetry: Symmetry, head: Span, body: &Statement) -> Outcome<Flow> {
         self.in_transition(
             "with symmetry",
             head,

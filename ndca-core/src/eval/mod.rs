@@ -4,37 +4,25 @@
 //! few primitives that tell the two apart; every operator and built-in is written once on top of
 //! them. In `@init` all values are known. In compiled code a branch on a varying condition runs
 //! both ways, and `flow` joins the results.
+//!
+//! `directives`, `statements` and `expressions` follow the syntax, and `types` has the operations of
+//! each type. Imports point down that list, and from all four to the files beside this one.
 
-mod arithmetic;
-mod array;
-mod assign;
+mod arguments;
 mod budget;
-mod builtin;
-mod call;
-mod cell_set;
-mod compare;
 mod convert;
-mod directive;
-mod export;
-mod expression;
+mod directives;
+mod expressions;
 mod flow;
 mod grid;
-mod loops;
-mod lowest;
-mod member;
-mod metadata;
-mod name;
+mod meaning;
 mod reason;
-mod rust_name;
 mod scalar;
-mod set;
-mod statement;
-mod tag;
-mod text;
-mod vector;
+mod statements;
+mod types;
 
 pub use budget::Stack;
-pub use directive::evaluate;
+pub use directives::evaluate;
 
 use crate::diagnostic::{Diagnostic, brief};
 use crate::ir::Builder;
@@ -131,9 +119,9 @@ impl<'a> Frame<'a> {
 struct Evaluator<'a> {
     sources: &'a Sources,
     /// What each symbol names outside the current frame.
-    meanings: Vec<name::Meaning<'a>>,
+    meanings: Vec<meaning::Meaning<'a>>,
     grid: grid::Grid,
-    tags: Vec<tag::Tag>,
+    tags: Vec<types::tag::Tag>,
     /// The last `#tag:(value)` whose constant value no state has.
     undeclared: Option<(Span, usize)>,
     /// The results of functions that would be Cells if their types were written.

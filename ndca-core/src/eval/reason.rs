@@ -9,7 +9,7 @@ use crate::value::{Type, Why};
 const SHOWN: usize = 3;
 
 #[derive(Clone, Copy)]
-pub(super) enum Reason {
+pub enum Reason {
     /// It comes from a name, and this completes the sentence about that name.
     Source(Symbol, &'static str),
     /// It is in a variable that was given a varying value.
@@ -23,19 +23,19 @@ pub(super) enum Reason {
 }
 
 impl Evaluator<'_> {
-    pub(super) fn reason(&mut self, reason: Reason) -> Why {
+    pub fn reason(&mut self, reason: Reason) -> Why {
         self.reasons.push(reason);
         Why(self.reasons.len() as u32 - 1)
     }
 
     /// The error for `what`, which varies at `span`.
-    pub(super) fn not_constant(&self, what: &str, span: Span, why: Why) -> Stop {
+    pub fn not_constant(&self, what: &str, span: Span, why: Why) -> Stop {
         let message = format!("{what} must be constant, but this varies");
         self.explain(Diagnostic::new(span, message), why)
     }
 
     /// The error for `what`, whose type cannot vary although it does.
-    pub(super) fn cannot_vary(&self, what: &str, ty: &Type, span: Span, why: Why) -> Stop {
+    pub fn cannot_vary(&self, what: &str, ty: &Type, span: Span, why: Why) -> Stop {
         let message = format!("{what} varies, but every {ty} must be constant");
         let help = "only an Integer, Cell, Tag, Vector, Array or CellSet may vary; \
                     use the value inside the branch that makes it";
@@ -43,7 +43,7 @@ impl Evaluator<'_> {
     }
 
     /// Completes an error about a varying value with the reasons.
-    pub(super) fn explain(&self, mut error: Diagnostic, mut why: Why) -> Stop {
+    pub fn explain(&self, mut error: Diagnostic, mut why: Why) -> Stop {
         let mut shown: Vec<String> = Vec::new();
         loop {
             let (text, span, earlier) = match self.reasons[why.0 as usize] {

@@ -13,24 +13,24 @@ use crate::value::{Int, Why, first_why};
 const NODE_STEPS: usize = 8;
 
 impl Evaluator<'_> {
-    pub(super) fn node(&mut self, int: Int) -> Id {
+    pub fn node(&mut self, int: Int) -> Id {
         match int {
             Int::Known(value) => self.ir.constant(value),
             Int::Varying(id, _) => id,
         }
     }
 
-    pub(super) fn nodes(&mut self, ints: &[Int]) -> Vec<Id> {
+    pub fn nodes(&mut self, ints: &[Int]) -> Vec<Id> {
         ints.iter().map(|&int| self.node(int)).collect()
     }
 
     /// A node that has just been made.
-    pub(super) fn made(&mut self, id: Id, why: Why) -> Int {
+    pub fn made(&mut self, id: Id, why: Why) -> Int {
         self.budget.steps += NODE_STEPS;
         Int::Varying(id, why)
     }
 
-    pub(super) fn range(&self, int: Int) -> Range {
+    pub fn range(&self, int: Int) -> Range {
         match int {
             Int::Known(value) => Range::point(value),
             Int::Varying(id, _) => self.ir.range(id),
@@ -38,7 +38,7 @@ impl Evaluator<'_> {
     }
 
     /// `int`, made varying if there is a reason.
-    pub(super) fn vary(&mut self, int: Int, why: Option<Why>) -> Int {
+    pub fn vary(&mut self, int: Int, why: Option<Why>) -> Int {
         match (int, why) {
             (Int::Known(value), Some(why)) => Int::Varying(self.ir.constant(value), why),
             _ => int,
@@ -46,7 +46,7 @@ impl Evaluator<'_> {
     }
 
     /// An operation of the IR, without any check.
-    pub(super) fn op(&mut self, op: Binary, a: Int, b: Int) -> Int {
+    pub fn op(&mut self, op: Binary, a: Int, b: Int) -> Int {
         match (a, b) {
             (Int::Known(a), Int::Known(b)) => Int::Known(op.apply(a, b)),
             (Int::Varying(_, why), _) | (_, Int::Varying(_, why)) => {
@@ -58,23 +58,23 @@ impl Evaluator<'_> {
     }
 
     /// The opposite of a truth value.
-    pub(super) fn not(&mut self, a: Int) -> Int {
+    pub fn not(&mut self, a: Int) -> Int {
         self.op(Binary::Xor, a, Int::TRUE)
     }
 
-    pub(super) fn nonzero(&mut self, a: Int) -> Int {
+    pub fn nonzero(&mut self, a: Int) -> Int {
         let zero = self.op(Binary::Eq, a, Int::FALSE);
         self.not(zero)
     }
 
     /// Whether every one of some truth values holds.
-    pub(super) fn all(&mut self, truths: &[Int]) -> Int {
+    pub fn all(&mut self, truths: &[Int]) -> Int {
         let and = |all, &truth| self.op(Binary::And, all, truth);
         truths.iter().fold(Int::TRUE, and)
     }
 
     /// `yes` where a truth value holds, and `no` elsewhere. Between equals, nothing is chosen.
-    pub(super) fn choose(&mut self, condition: Int, yes: Int, no: Int) -> Int {
+    pub fn choose(&mut self, condition: Int, yes: Int, no: Int) -> Int {
         match condition {
             Int::Known(0) => no,
             Int::Varying(condition, why) if yes != no => {
@@ -88,19 +88,19 @@ impl Evaluator<'_> {
     }
 
     /// Whether `a` lies outside `range`.
-    pub(super) fn outside(&mut self, a: Int, range: Range) -> Int {
+    pub fn outside(&mut self, a: Int, range: Range) -> Int {
         let below = self.op(Binary::Lt, a, Int::Known(range.min));
         let above = self.op(Binary::Lt, Int::Known(range.max), a);
         self.op(Binary::Or, below, above)
     }
 
-    pub(super) fn clamp(&mut self, a: Int, range: Range) -> Int {
+    pub fn clamp(&mut self, a: Int, range: Range) -> Int {
         let a = self.op(Binary::Max, a, Int::Known(range.min));
         self.op(Binary::Min, a, Int::Known(range.max))
     }
 
     /// A function of `a`, whose range is small.
-    pub(super) fn tabulate(&mut self, a: Int, function: impl Fn(&Self, i64) -> i64) -> Int {
+    pub fn tabulate(&mut self, a: Int, function: impl Fn(&Self, i64) -> i64) -> Int {
         match a {
             Int::Known(value) => Int::Known(function(self, value)),
             Int::Varying(id, why) => {
@@ -114,7 +114,7 @@ impl Evaluator<'_> {
     }
 
     /// `items[index]`, for an index that lies within the list.
-    pub(super) fn pick(&mut self, index: Int, items: &[Int]) -> Int {
+    pub fn pick(&mut self, index: Int, items: &[Int]) -> Int {
         match index {
             Int::Known(index) => items[index as usize],
             Int::Varying(index, why) => {
@@ -126,7 +126,7 @@ impl Evaluator<'_> {
     }
 
     /// The sum of terms that are too small to overflow.
-    pub(super) fn total(&mut self, terms: &[Int]) -> Int {
+    pub fn total(&mut self, terms: &[Int]) -> Int {
         let constant = terms.iter().filter_map(|term| term.known()).sum();
         let Some(why) = first_why(terms) else {
             return Int::Known(constant);
@@ -147,12 +147,7 @@ impl Evaluator<'_> {
     }
 
     /// Fails where `bad` is 1: now if it is constant, and otherwise in a step.
-    pub(super) fn check(
-        &mut self,
-        bad: Int,
-        span: Span,
-        cause: impl FnOnce() -> String,
-    ) -> Outcome<()> {
+    pub fn check(&mut self, bad: Int, span: Span, cause: impl FnOnce() -> String) -> Outcome<()> {
         match bad {
             Int::Known(0) => {}
             Int::Known(_) => return Err(Diagnostic::new(span, cause()).into()),
@@ -163,14 +158,14 @@ impl Evaluator<'_> {
     }
 
     /// Makes the step fail where `bad` is 1 on the current path.
-    pub(super) fn fail(&mut self, bad: Int, span: Span, cause: String) {
+    pub fn fail(&mut self, bad: Int, span: Span, cause: String) {
         self.budget.steps += 4 * NODE_STEPS + cause.len() / 4;
         let condition = self.op(Binary::And, self.path, bad);
         let condition = self.node(condition);
         self.ir.fail(condition, self.site(span, cause));
     }
 
-    pub(super) fn site(&self, span: Span, cause: String) -> Site {
+    pub fn site(&self, span: Span, cause: String) -> Site {
         let location = self.sources.locate(span);
         Site {
             cause,
@@ -182,7 +177,7 @@ impl Evaluator<'_> {
 
     /// Checks that `a` lies in `range`, and gives it with that range. The cause gets the value, after
     /// a space, if that is known.
-    pub(super) fn confine(
+    pub fn confine(
         &mut self,
         a: Int,
         range: Range,

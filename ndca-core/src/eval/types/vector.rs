@@ -1,18 +1,38 @@
 //! Builds vectors, and reads and writes their parts.
 
-use super::{Evaluator, Operand, Outcome};
 use crate::diagnostic::Diagnostic;
+use crate::eval::{Evaluator, Operand, Outcome};
 use crate::ir::{Binary, Range};
 use crate::limits;
 use crate::syntax::Span;
 use crate::value::{Int, Value, first_why};
 
 /// The members that name a component, in order.
-pub(super) const AXES: [&str; 6] = ["x", "y", "z", "w", "u", "v"];
+pub const AXES: [&str; 6] = ["x", "y", "z", "w", "u", "v"];
+
+/// The components of a Vector or an Integer, cut, padded or repeated to `len`.
+pub fn components(value: &Value, len: usize) -> Vec<Int> {
+    let mut components = match value {
+        Value::Integer(fill) => return vec![*fill; len],
+        Value::Vector(components) => components.to_vec(),
+        _ => Vec::new(),
+    };
+    components.resize(len, Int::Known(0));
+    components
+}
+
+/// The length that two operands take, each a Vector or an Integer, where the shorter is padded.
+pub fn padded_len(a: &Value, b: &Value) -> usize {
+    a.weight().max(b.weight()).max(1)
+}
+
+pub fn is_numeric(value: &Value) -> bool {
+    matches!(value, Value::Integer(_) | Value::Vector(_))
+}
 
 impl Evaluator<'_> {
     /// `[a, v, b]`.
-    pub(super) fn vector_literal(&mut self, parts: &[Operand], span: Span) -> Outcome<Value> {
+    pub fn vector_literal(&mut self, parts: &[Operand], span: Span) -> Outcome<Value> {
         let len: usize = parts.iter().map(|part| part.value.weight().max(1)).sum();
         let mut components = Vec::new();
         for part in parts {
@@ -40,12 +60,12 @@ impl Evaluator<'_> {
         })
     }
 
-    pub(super) fn component(&mut self, vector: &[Int], index: Int, span: Span) -> Outcome<Int> {
+    pub fn component(&mut self, vector: &[Int], index: Int, span: Span) -> Outcome<Int> {
         let index = self.component_index(index, vector.len(), span)?;
         Ok(self.pick(index, vector))
     }
 
-    pub(super) fn set_component(
+    pub fn set_component(
         &mut self,
         vector: &mut [Int],
         index: Int,
@@ -65,7 +85,7 @@ impl Evaluator<'_> {
     }
 
     /// `op` over the components, from the first to the last.
-    pub(super) fn reduce(&mut self, op: Binary, vector: &[Int], span: Span) -> Outcome<Int> {
+    pub fn reduce(&mut self, op: Binary, vector: &[Int], span: Span) -> Outcome<Int> {
         self.spend(vector.len(), span)?;
         let why = first_why(vector);
         let step = |result, &next| self.checked(op, result, next, why, span);
@@ -73,7 +93,7 @@ impl Evaluator<'_> {
     }
 
     /// `vector.slice(start, count)`.
-    pub(super) fn slice(
+    pub fn slice(
         &mut self,
         vector: &[Int],
         start: &Operand,

@@ -1,10 +1,10 @@
 //! Compiles the functions that Rust can call.
 
-use super::convert::assemble;
-use super::reason::Reason;
 use super::rust_name::RustNames;
-use super::{Evaluator, Operand, Outcome, Stage, Stop};
 use crate::automaton::{Export, RustType, Withheld};
+use crate::eval::convert::assemble;
+use crate::eval::reason::Reason;
+use crate::eval::{Evaluator, Operand, Outcome, Stage, Stop};
 use crate::ir::{Binary, Builder, Id, Input, Range};
 use crate::limits;
 use crate::syntax::Span;
@@ -17,7 +17,7 @@ const WORD: usize = 64;
 
 /// The functions whose types are all written.
 #[derive(Default)]
-pub(super) struct Typed {
+pub struct Typed {
     pub exports: Vec<Export>,
     pub withheld: Vec<Withheld>,
 }
@@ -26,7 +26,7 @@ impl<'a> Evaluator<'a> {
     /// Compiles a function for Rust, if it has the types for that and can do without constant
     /// arguments and a grid. One that the rule itself `uses` was checked for those uses, and may rely
     /// on them; so only the errors of an unused one are the user's to mend.
-    pub(super) fn export(
+    pub fn export(
         &mut self,
         func: &'a Func,
         uses: bool,

@@ -1,7 +1,7 @@
 //! Tags, and the algebra of `@states` that declares them.
 
-use super::{Evaluator, Outcome};
 use crate::diagnostic::{Diagnostic, brief, nearest};
+use crate::eval::{Evaluator, Outcome};
 use crate::ir::Range;
 use crate::limits;
 use crate::syntax::ast::{Expr, ExprKind, LinkKind, Operator, Prefix, Word};
@@ -10,7 +10,7 @@ use crate::value::{CellSet, Int, SetOperator, States, Value};
 use std::collections::BTreeMap;
 
 /// A property of states.
-pub(super) struct Tag {
+pub struct Tag {
     pub name: String,
     /// For each state, the value that it was declared with.
     pub values: Vec<Option<i64>>,
@@ -71,7 +71,7 @@ fn within_limit(count: u64, span: Span) -> Outcome<()> {
 
 impl Evaluator<'_> {
     /// `@states`.
-    pub(super) fn declare_states(&mut self, expr: &Expr) -> Outcome<()> {
+    pub fn declare_states(&mut self, expr: &Expr) -> Outcome<()> {
         if !self.lists_states(expr) {
             let count = self.operand(expr)?;
             let count = self.count(&count, "the number of states", 1..=limits::STATES)?;
@@ -82,7 +82,7 @@ impl Evaluator<'_> {
     }
 
     /// Sets the states and their tags, and adds `#dead` and `#live` unless they are declared.
-    pub(super) fn set_states(&mut self, states: &[Declared], span: Span) -> Outcome<()> {
+    pub fn set_states(&mut self, states: &[Declared], span: Span) -> Outcome<()> {
         let mut columns: Vec<(Symbol, Vec<Option<i64>>)> = Vec::new();
         for (state, tags) in states.iter().enumerate() {
             for &(name, value) in tags {
@@ -203,7 +203,7 @@ impl Evaluator<'_> {
     }
 
     /// `#name` or `#name:(value)`.
-    pub(super) fn tag(&mut self, name: Word, value: Option<&Expr>, span: Span) -> Outcome<Value> {
+    pub fn tag(&mut self, name: Word, value: Option<&Expr>, span: Span) -> Outcome<Value> {
         self.states(span)?;
         let Some(index) = self.meanings[name.symbol.0].tag else {
             return Err(self.unknown_tag(name, span.to(name.span)).into());
@@ -241,7 +241,7 @@ impl Evaluator<'_> {
     }
 
     /// The states of `#live`.
-    pub(super) fn live(&mut self, span: Span) -> Outcome<States> {
+    pub fn live(&mut self, span: Span) -> Outcome<States> {
         self.states(span)?;
         self.spend(self.tags.len() / 4, span)?;
         let live = self.tags.iter().find(|tag| tag.name == "live");
@@ -249,7 +249,7 @@ impl Evaluator<'_> {
     }
 
     /// A function of a tag's value for a cell.
-    pub(super) fn by_tag(&mut self, tag: Int, cell: Int, function: fn(i64) -> i64) -> Int {
+    pub fn by_tag(&mut self, tag: Int, cell: Int, function: fn(i64) -> i64) -> Int {
         let candidates = tag
             .known()
             .map_or(0..self.tags.len(), |tag| tag as usize..tag as usize + 1);

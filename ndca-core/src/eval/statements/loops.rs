@@ -1,10 +1,10 @@
 //! `for`, which is always unrolled, and `while`, which in compiled code is a loop of the IR.
 
-use super::convert::assemble;
-use super::flow::{Flow, Kind, Sequence};
-use super::reason::Reason;
-use super::{Evaluator, Operand, Outcome, Slot, Stage, Stop};
 use crate::diagnostic::Diagnostic;
+use crate::eval::convert::assemble;
+use crate::eval::flow::{Flow, Kind, Sequence};
+use crate::eval::reason::Reason;
+use crate::eval::{Evaluator, Operand, Outcome, Slot, Stage, Stop};
 use crate::ir::{Binary, Id, MAX_TURNS};
 use crate::syntax::Span;
 use crate::syntax::ast::{Expr, Name, Statement, within};
@@ -32,7 +32,7 @@ fn numbered<'v>(values: impl Iterator<Item = Value> + 'v) -> Items<'v> {
 }
 
 impl Evaluator<'_> {
-    pub(super) fn for_loop(
+    pub fn for_loop(
         &mut self,
         key: Option<Name>,
         name: Name,
@@ -159,12 +159,7 @@ impl Evaluator<'_> {
         Ok(flow)
     }
 
-    pub(super) fn while_loop(
-        &mut self,
-        condition: &Expr,
-        body: &Statement,
-        span: Span,
-    ) -> Outcome<Flow> {
+    pub fn while_loop(&mut self, condition: &Expr, body: &Statement, span: Span) -> Outcome<Flow> {
         let head = span.before(body.span);
         if self.stage == Stage::Init {
             return self.unrolled(head, span, |this| match this.test(condition)? {

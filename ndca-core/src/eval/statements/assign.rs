@@ -1,17 +1,17 @@
 //! Assignment to a variable, or to a part of one.
 
-use super::member::only_index;
-use super::name::Builtin;
-use super::reason::Reason;
-use super::{Evaluator, Operand, Outcome, Slot, Stage};
 use crate::diagnostic::Diagnostic;
+use crate::eval::expressions::member::only_index;
+use crate::eval::meaning::Builtin;
+use crate::eval::reason::Reason;
+use crate::eval::{Evaluator, Operand, Outcome, Slot, Stage};
 use crate::syntax::Span;
 use crate::syntax::ast::{Assignment, Link, LinkKind, Name};
 use crate::value::{Type, Value};
 use std::rc::Rc;
 
 impl Evaluator<'_> {
-    pub(super) fn assignment(&mut self, assignment: &Assignment, span: Span) -> Outcome<()> {
+    pub fn assignment(&mut self, assignment: &Assignment, span: Span) -> Outcome<()> {
         let name = assignment.name;
         if let Some(part) = &assignment.part {
             return self.assign_part(assignment, part, span);
@@ -62,7 +62,7 @@ impl Evaluator<'_> {
     }
 
     /// `name = operand`.
-    pub(super) fn assign(&mut self, name: Name, operand: Operand) -> Outcome<()> {
+    pub fn assign(&mut self, name: Name, operand: Operand) -> Outcome<()> {
         self.assignable(name)?;
         match self.meanings[name.symbol.0].builtin {
             Some(Builtin::Discard) => Ok(()),
@@ -72,7 +72,7 @@ impl Evaluator<'_> {
 
     /// Puts a value in a variable, which in compiled code keeps one type. `place` is the code that
     /// does so.
-    pub(super) fn store(&mut self, name: Name, place: Span, operand: Operand) -> Outcome<()> {
+    pub fn store(&mut self, name: Name, place: Span, operand: Operand) -> Outcome<()> {
         let value = match self.frame.types[name.slot].clone() {
             _ if self.stage == Stage::Init => operand.value,
             None => {

@@ -1,39 +1,18 @@
 //! The built-in functions.
 
-use super::arithmetic::{components, is_numeric};
-use super::call::Arguments;
-use super::{Evaluator, Operand, Outcome};
 use crate::diagnostic::Diagnostic;
+use crate::eval::arguments::Arguments;
+use crate::eval::meaning::vector_length;
+use crate::eval::types::vector::{components, is_numeric};
+use crate::eval::{Evaluator, Operand, Outcome};
 use crate::ir::Binary;
 use crate::limits;
 use crate::syntax::Symbol;
 use crate::value::{Int, Shape, Value};
 
-const FUNCTIONS: [&str; 13] = [
-    "abs", "min", "max", "mod", "bool", "vec", "type", "int", "str", "regex", "pattern", "random",
-    "chance",
-];
-
-/// The names to suggest from.
-pub(super) fn names() -> impl Iterator<Item = &'static str> {
-    let shapes = Shape::ALL.into_iter().flat_map(|shape| shape.names);
-    FUNCTIONS.into_iter().chain(shapes.copied())
-}
-
-/// The length in a name like `vec3`.
-pub(super) fn vector_length(name: &str) -> Option<usize> {
-    let digits = name.strip_prefix("vec")?;
-    digits.parse().ok().filter(|_| !digits.starts_with('0'))
-}
-
-pub(super) fn exists(name: &str) -> bool {
-    let is_vector = vector_length(name).is_some_and(|len| len <= limits::COMPONENTS);
-    is_vector || names().any(|known| known == name)
-}
-
 impl Evaluator<'_> {
-    /// Calls a built-in function that [`exists`].
-    pub(super) fn call_builtin(&mut self, symbol: Symbol, arguments: Arguments) -> Outcome<Value> {
+    /// Calls a built-in function.
+    pub fn call_builtin(&mut self, symbol: Symbol, arguments: Arguments) -> Outcome<Value> {
         let (name, span) = (arguments.name, arguments.span);
         match name {
             "min" => self.extreme(Binary::Min, arguments),

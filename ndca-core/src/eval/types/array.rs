@@ -1,10 +1,10 @@
 //! Builds arrays and patterns, and reads and writes an array's cells.
 
-use super::budget::fits;
-use super::call::Arguments;
 use super::set::known_point;
-use super::{Evaluator, Operand, Outcome};
 use crate::diagnostic::{Diagnostic, counted};
+use crate::eval::arguments::Arguments;
+use crate::eval::budget::fits;
+use crate::eval::{Evaluator, Operand, Outcome};
 use crate::ir::Binary;
 use crate::syntax::Span;
 use crate::value::{Array, CellSet, Int, States, Type, Value, VectorSet};
@@ -18,7 +18,7 @@ fn out_of_bounds(shape: &Rc<VectorSet>, point: Option<Vec<i64>>) -> String {
 
 impl Evaluator<'_> {
     /// The position in `a[pos]` or `a[x, y]`.
-    pub(super) fn position(
+    pub fn position(
         &mut self,
         array: &Array,
         indices: &[Operand],
@@ -53,7 +53,7 @@ impl Evaluator<'_> {
         Ok(index)
     }
 
-    pub(super) fn cell_at(&mut self, array: &Array, point: &[Int], span: Span) -> Outcome<Int> {
+    pub fn cell_at(&mut self, array: &Array, point: &[Int], span: Span) -> Outcome<Int> {
         match self.locate(array, point, span)? {
             Some(index) => Ok(array.cells[index]),
             None => self.gather(&array.shape, point, span, &|index| {
@@ -62,7 +62,7 @@ impl Evaluator<'_> {
         }
     }
 
-    pub(super) fn set_cell_at(
+    pub fn set_cell_at(
         &mut self,
         array: &mut Array,
         point: &[Int],
@@ -85,12 +85,7 @@ impl Evaluator<'_> {
     }
 
     /// `array[shape]`.
-    pub(super) fn part(
-        &mut self,
-        array: &Array,
-        shape: Rc<VectorSet>,
-        span: Span,
-    ) -> Outcome<Value> {
+    pub fn part(&mut self, array: &Array, shape: Rc<VectorSet>, span: Span) -> Outcome<Value> {
         self.spend(shape.weight() + shape.len() * array.shape.dims(), span)?;
         let cell = |point: Vec<i64>| match array.shape.index_of(&point) {
             Some(index) => Ok(array.cells[index]),
@@ -104,7 +99,7 @@ impl Evaluator<'_> {
     }
 
     /// `array.outer`.
-    pub(super) fn outer(&mut self, array: &Array, span: Span) -> Outcome<Value> {
+    pub fn outer(&mut self, array: &Array, span: Span) -> Outcome<Value> {
         self.spend(array.shape.weight(), span)?;
         let mut cells = array.cells.clone();
         if let Some(origin) = array.shape.index_of(&[]) {
@@ -114,7 +109,7 @@ impl Evaluator<'_> {
     }
 
     /// `.count`, `.any` or `.all`.
-    pub(super) fn survey(&mut self, array: &Array, arguments: Arguments) -> Outcome<Int> {
+    pub fn survey(&mut self, array: &Array, arguments: Arguments) -> Outcome<Int> {
         let (name, span) = (arguments.name, arguments.span);
         let [set] = self.bind(arguments, ["set"])?;
         let set = match set {
@@ -134,7 +129,7 @@ impl Evaluator<'_> {
     }
 
     /// `shape.fill(…)`.
-    pub(super) fn fill(&mut self, shape: &Rc<VectorSet>, arguments: &Arguments) -> Outcome<Value> {
+    pub fn fill(&mut self, shape: &Rc<VectorSet>, arguments: &Arguments) -> Outcome<Value> {
         let (span, len) = (arguments.span, shape.len());
         self.spend(len / 4, span)?;
         let (given, is_drawn) = self.listed_cells(arguments)?;
@@ -152,7 +147,7 @@ impl Evaluator<'_> {
     }
 
     /// `pattern(…)`.
-    pub(super) fn pattern(&mut self, arguments: &Arguments) -> Outcome<Value> {
+    pub fn pattern(&mut self, arguments: &Arguments) -> Outcome<Value> {
         let (given, _) = self.listed_cells(arguments)?;
         fits(given.len() * size_of::<States>(), arguments.span)?;
         if given.is_empty() {

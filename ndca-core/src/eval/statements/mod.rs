@@ -1,9 +1,12 @@
 //! Runs statements, and carries on after an error in one.
 
-use super::flow::{Flow, Kind, Sequence};
-use super::reason::Reason;
-use super::{Evaluator, Operand, Outcome, Stage, Stop};
+mod assign;
+mod loops;
+
 use crate::diagnostic::Diagnostic;
+use crate::eval::flow::{Flow, Kind, Sequence};
+use crate::eval::reason::Reason;
+use crate::eval::{Evaluator, Operand, Outcome, Stage, Stop};
 use crate::syntax::Span;
 use crate::syntax::ast::{Expr, Logic, Statement, StatementKind};
 use crate::value::{Int, Value};
@@ -11,7 +14,7 @@ use std::mem;
 
 impl Evaluator<'_> {
     /// Runs a statement. Its errors are recorded, so only a limit stops the caller.
-    pub(super) fn run(&mut self, statement: &Statement) -> Outcome<Flow> {
+    pub fn run(&mut self, statement: &Statement) -> Outcome<Flow> {
         let (path, line) = (self.path, self.ir.line);
         self.ir.line = self.sources.line(statement.span);
         let outcome = self
@@ -123,7 +126,7 @@ impl Evaluator<'_> {
     ///
     /// After an error in it, the code that it guards is checked only if the condition varies: were
     /// it constant, it might skip that code.
-    pub(super) fn condition(&mut self, truth: Outcome<Int>, span: Span) -> Outcome<Option<Int>> {
+    pub fn condition(&mut self, truth: Outcome<Int>, span: Span) -> Outcome<Option<Int>> {
         Ok(match self.recover(truth)? {
             Some(Int::Varying(id, why)) => {
                 Some(Int::Varying(id, self.reason(Reason::Branch(span, why))))
@@ -171,7 +174,7 @@ impl Evaluator<'_> {
     }
 
     /// Checks that a statement is in `@transition` itself. `instead` is the advice for a function.
-    pub(super) fn in_transition(&self, keyword: &str, span: Span, instead: &str) -> Outcome<()> {
+    pub fn in_transition(&self, keyword: &str, span: Span, instead: &str) -> Outcome<()> {
         if self.stage == Stage::Transition && self.frame.call.is_none() {
             return Ok(());
         }

@@ -8,7 +8,7 @@ const KEYWORDS: &str = "abstract as async await become box break const continue 
     ref return static struct trait true try type typeof unsafe unsized use virtual where while yield";
 
 /// The names of the items of a rule's struct.
-pub(super) struct RustNames(HashSet<String>);
+pub struct RustNames(HashSet<String>);
 
 impl RustNames {
     /// The names of a rule without tags, parameters or functions: its `transition`, and whatever

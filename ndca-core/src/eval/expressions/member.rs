@@ -1,9 +1,9 @@
 //! Members and indices: `x.name`, `x.name(…)` and `x[…]`.
 
-use super::call::Arguments;
-use super::vector::AXES;
-use super::{Evaluator, Operand, Outcome, Stop};
 use crate::diagnostic::{Diagnostic, nearest};
+use crate::eval::arguments::Arguments;
+use crate::eval::types::vector::AXES;
+use crate::eval::{Evaluator, Operand, Outcome, Stop};
 use crate::ir::Binary;
 use crate::limits;
 use crate::syntax::Span;
@@ -35,7 +35,7 @@ fn members(value: &Value) -> [&'static [&'static str]; 2] {
 }
 
 impl<'a> Evaluator<'a> {
-    pub(super) fn member(
+    pub fn member(
         &mut self,
         owner: &Operand,
         word: Word,
@@ -122,7 +122,7 @@ impl<'a> Evaluator<'a> {
     }
 
     /// The index of the component that a member names.
-    pub(super) fn axis(&self, word: Word, owner: &Operand) -> Outcome<Int> {
+    pub fn axis(&self, word: Word, owner: &Operand) -> Outcome<Int> {
         let (name, ty) = (self.text(word.symbol), owner.value.type_of());
         let message = match (AXES.iter().position(|&axis| axis == name), &ty) {
             (Some(axis), &Type::Vector(Some(len))) if axis < len => return Ok(axis.into()),
@@ -181,12 +181,7 @@ impl<'a> Evaluator<'a> {
     }
 
     /// `owner[indices]`.
-    pub(super) fn index(
-        &mut self,
-        owner: &Operand,
-        indices: &[Operand],
-        span: Span,
-    ) -> Outcome<Value> {
+    pub fn index(&mut self, owner: &Operand, indices: &[Operand], span: Span) -> Outcome<Value> {
         let is_shape =
             |index: &Operand| matches!(index.value, Value::VectorSet(_) | Value::EmptySet);
         match (&owner.value, indices) {
@@ -234,11 +229,11 @@ impl<'a> Evaluator<'a> {
 }
 
 /// How to find the least or the greatest state in an Array.
-pub(super) fn extreme_of_cells(name: &str) -> String {
+pub fn extreme_of_cells(name: &str) -> String {
     format!("write `n = this.id`, then `for c in nbhd {{ n = {name}(n, c.id) }}`")
 }
 
-pub(super) fn only_index(indices: &[Operand], span: Span) -> Outcome<&Operand> {
+pub fn only_index(indices: &[Operand], span: Span) -> Outcome<&Operand> {
     match indices {
         [index] => Ok(index),
         _ => {

@@ -1,133 +1,20 @@
 //! Calls: their arguments, and the functions of `@func`, which are inlined.
 
-use super::flow::{Exit, Kind};
-use super::name::Builtin;
-use super::{Evaluator, Frame, Operand, Outcome, Slot, Stage, Stop, builtin};
-use crate::diagnostic::{Diagnostic, brief, counted, nearest};
+use crate::diagnostic::{Diagnostic, nearest};
+use crate::eval::flow::{Exit, Kind};
+use crate::eval::meaning::{self, Builtin};
+use crate::eval::{Evaluator, Frame, Operand, Outcome, Slot, Stage, Stop};
 use crate::limits;
 use crate::syntax::Span;
 use crate::syntax::ast::{Argument, Expr, ExprKind, Func, Word};
 use crate::value::{Int, Type, Value};
 use std::mem;
 
-/// The evaluated arguments of one call.
-pub(super) struct Arguments<'a> {
-    /// The name that was called.
-    pub name: &'a str,
-    /// The whole call.
-    pub span: Span,
-    pub positional: Vec<Operand>,
-    pub keywords: Vec<(Word, Operand)>,
-}
-
 impl<'a> Evaluator<'a> {
-    pub(super) fn arguments(
-        &mut self,
-        name: Word,
-        given: &[Argument],
-        span: Span,
-    ) -> Outcome<Arguments<'a>> {
-        let operands = self.operands(given.iter().map(|argument| &argument.value))?;
-        let (mut positional, mut keywords) = (Vec::new(), Vec::new());
-        for (argument, operand) in given.iter().zip(operands) {
-            match argument.keyword {
-                Some(keyword) => keywords.push((keyword, operand)),
-                None if keywords.is_empty() => positional.push(operand),
-                None => {
-                    let message = "an argument without a name cannot follow one with a name";
-                    return Err(Diagnostic::new(operand.span, message).into());
-                }
-            }
-        }
-        Ok(Arguments {
-            name: self.text(name.symbol),
-            span,
-            positional,
-            keywords,
-        })
-    }
-
-    /// The argument for each of `names`, of which the first `required` must have one.
-    fn match_up(
-        &self,
-        arguments: Arguments,
-        names: &[&str],
-        required: usize,
-    ) -> Outcome<Vec<Option<Operand>>> {
-        let Arguments { name, span, .. } = arguments;
-        let fault = |span, message: String| {
-            let form = format!(
-                "the form is `{}({})`",
-                brief(name),
-                brief(&names.join(", "))
-            );
-            Err(Diagnostic::new(span, message).help(form).into())
-        };
-        if let Some(extra) = arguments.positional.get(names.len()) {
-            let (most, given) = (counted(names.len(), "argument"), arguments.positional.len());
-            let bound = if required < names.len() {
-                "at most "
-            } else {
-                ""
-            };
-            return fault(
-                extra.span,
-                format!("`{}` takes {bound}{most}, not {given}", brief(name)),
-            );
-        }
-        let mut bound: Vec<_> = arguments.positional.into_iter().map(Some).collect();
-        bound.resize(names.len(), None);
-        for (word, operand) in arguments.keywords {
-            let index = names
-                .iter()
-                .position(|&name| name == self.text(word.symbol));
-            let problem = match index.map(|index| bound[index].replace(operand)) {
-                Some(None) => continue,
-                Some(Some(_)) => "is given twice",
-                None => "does not exist",
-            };
-            return fault(
-                word.span,
-                format!("the argument {} {problem}", self.quote(word.symbol)),
-            );
-        }
-        match bound[..required].iter().position(Option::is_none) {
-            Some(index) => fault(
-                span,
-                format!("the argument `{}` is missing", brief(names[index])),
-            ),
-            None => Ok(bound),
-        }
-    }
-
-    /// The arguments of a built-in whose parameters may all be left out.
-    pub(super) fn bind<const N: usize>(
-        &self,
-        arguments: Arguments,
-        names: [&str; N],
-    ) -> Outcome<[Option<Operand>; N]> {
-        let mut bound = self.match_up(arguments, &names, 0)?;
-        Ok(std::array::from_fn(|index| bound[index].take()))
-    }
-
-    /// The arguments of a built-in that needs them all.
-    pub(super) fn require<const N: usize>(
-        &self,
-        arguments: Arguments,
-        names: [&str; N],
-    ) -> Outcome<[Operand; N]> {
-        let bound: Vec<Operand> = self
-            .match_up(arguments, &names, N)?
-            .into_iter()
-            .flatten()
-            .collect();
-        bound.try_into().map_err(|_| Stop::Reported)
-    }
-
     /// `name(…)`. A `@func` hides a built-in function.
-    pub(super) fn call(&mut self, name: Word, given: &[Argument], span: Span) -> Outcome<Value> {
+    pub fn call(&mut self, name: Word, given: &[Argument], span: Span) -> Outcome<Value> {
         let func = self.meanings[name.symbol.0].func;
-        if func.is_none() && !builtin::exists(self.text(name.symbol)) {
+        if func.is_none() && !meaning::is_function(self.text(name.symbol)) {
             return Err(self.unknown_function(name).into());
         }
         self.spend(4, span)?;
@@ -149,7 +36,7 @@ impl<'a> Evaluator<'a> {
         let (text, quoted) = (self.text(name.symbol), self.quote(name.symbol));
         let funcs = self.meanings.iter().filter_map(|meaning| meaning.func);
         let names = funcs.map(|func| self.text(func.name.symbol));
-        let help = if builtin::vector_length(text).is_some() {
+        let help = if meaning::vector_length(text).is_some() {
             format!(
                 "a Vector has at most the limit of {} components",
                 limits::COMPONENTS
@@ -158,7 +45,7 @@ impl<'a> Evaluator<'a> {
             format!("{quoted} is a value, which cannot be called; to index it, use `[ ]`")
         } else if let Some(meant) = nearest(
             text,
-            names.chain(builtin::names().map(|name| -> &str { name })),
+            names.chain(meaning::functions().map(|name| -> &str { name })),
         ) {
             format!("did you mean `{meant}`?")
         } else if matches!(text, "count" | "any" | "all" | "sum" | "len") {
@@ -170,7 +57,7 @@ impl<'a> Evaluator<'a> {
     }
 
     /// `vector.map(f)`.
-    pub(super) fn map(&mut self, vector: &[Int], given: &[Argument], span: Span) -> Outcome<Value> {
+    pub fn map(&mut self, vector: &[Int], given: &[Argument], span: Span) -> Outcome<Value> {
         let func = match given
             .iter()
             .map(|argument| &argument.value.kind)
@@ -225,7 +112,7 @@ impl<'a> Evaluator<'a> {
     }
 
     /// Runs `code` in a new frame of `func`, which is called at `span`.
-    pub(super) fn in_frame<T>(
+    pub fn in_frame<T>(
         &mut self,
         func: &'a Func,
         span: Span,
@@ -251,7 +138,7 @@ impl<'a> Evaluator<'a> {
 
     /// Evaluates the annotations in order, and gives each parameter what `argument` makes of its
     /// index and type. So an annotation can depend on earlier parameters.
-    pub(super) fn bind_parameters(
+    pub fn bind_parameters(
         &mut self,
         func: &Func,
         mut argument: impl FnMut(&mut Self, usize, Option<&Type>) -> Outcome<Operand>,
@@ -287,7 +174,7 @@ impl<'a> Evaluator<'a> {
     }
 
     /// Runs the body of the current frame's function, and gives its result.
-    pub(super) fn run_body(&mut self, func: &Func) -> Outcome<Value> {
+    pub fn run_body(&mut self, func: &Func) -> Outcome<Value> {
         let flow = self.run(&func.body)?;
         if self.failures > self.frame.failures {
             return Err(Stop::Reported);

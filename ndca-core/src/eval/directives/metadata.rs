@@ -1,8 +1,8 @@
 //! The directives that describe a rule without changing what it does.
 
-use super::{Evaluator, Outcome};
 use crate::automaton::Metadata;
 use crate::diagnostic::{Diagnostic, brief, counted};
+use crate::eval::{Evaluator, Outcome};
 use crate::syntax::Span;
 use crate::syntax::ast::Expr;
 
@@ -27,7 +27,7 @@ fn color(text: &str) -> Option<[u8; 4]> {
 
 /// What the directives have said so far. The pattern and the colours wait for the rule's states.
 #[derive(Default)]
-pub(super) struct Description {
+pub struct Description {
     pub metadata: Metadata,
     pattern: Option<Span>,
     colors: Vec<([u8; 4], Span)>,
@@ -35,12 +35,7 @@ pub(super) struct Description {
 
 impl Evaluator<'_> {
     /// A directive whose value is one string.
-    pub(super) fn describe(
-        &mut self,
-        name: &str,
-        value: &Expr,
-        into: &mut Description,
-    ) -> Outcome<()> {
+    pub fn describe(&mut self, name: &str, value: &Expr, into: &mut Description) -> Outcome<()> {
         let operand = self.operand(value)?;
         let metadata = &mut into.metadata;
         let field = match name {
@@ -59,7 +54,7 @@ impl Evaluator<'_> {
     }
 
     /// `@colors`.
-    pub(super) fn colors(&mut self, values: &[Expr], into: &mut Description) -> Outcome<()> {
+    pub fn colors(&mut self, values: &[Expr], into: &mut Description) -> Outcome<()> {
         for operand in self.operands(values)? {
             let parsed = self.string(&operand).and_then(|text| {
                 color(&text).ok_or_else(|| {
@@ -76,7 +71,7 @@ impl Evaluator<'_> {
     }
 
     /// Checks the pattern and the colours against the finished rule.
-    pub(super) fn finish_description(&mut self, description: Description) -> Outcome<Metadata> {
+    pub fn finish_description(&mut self, description: Description) -> Outcome<Metadata> {
         let mut metadata = description.metadata;
         if let (Some(text), Some(span)) = (&metadata.pattern, description.pattern) {
             let checked = self.check_pattern(text, span);

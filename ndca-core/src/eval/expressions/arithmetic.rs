@@ -1,7 +1,8 @@
 //! The arithmetic and bitwise operators, on integers and by component on vectors.
 
-use super::{Evaluator, Operand, Outcome, Stop};
 use crate::diagnostic::Diagnostic;
+use crate::eval::types::vector::{components, is_numeric, padded_len};
+use crate::eval::{Evaluator, Operand, Outcome, Stop};
 use crate::ir::{Binary, Range};
 use crate::syntax::Span;
 use crate::syntax::ast::{Operator, Prefix};
@@ -9,29 +10,9 @@ use crate::value::{Int, SetOperator, Type, Value, Why};
 
 const NOT_A_NUMBER: &str = "a Cell is not a number: `cell.id` is its Integer, and `#(n)` is a Cell";
 
-/// The components of a Vector or an Integer, cut, padded or repeated to `len`.
-pub(super) fn components(value: &Value, len: usize) -> Vec<Int> {
-    let mut components = match value {
-        Value::Integer(fill) => return vec![*fill; len],
-        Value::Vector(components) => components.to_vec(),
-        _ => Vec::new(),
-    };
-    components.resize(len, Int::Known(0));
-    components
-}
-
-/// The length that two operands take, each a Vector or an Integer, where the shorter is padded.
-pub(super) fn padded_len(a: &Value, b: &Value) -> usize {
-    a.weight().max(b.weight()).max(1)
-}
-
-pub(super) fn is_numeric(value: &Value) -> bool {
-    matches!(value, Value::Integer(_) | Value::Vector(_))
-}
-
 impl Evaluator<'_> {
     /// `a operator b`, for operands of any type.
-    pub(super) fn operate(
+    pub fn operate(
         &mut self,
         operator: Operator,
         a: &Operand,
@@ -67,13 +48,7 @@ impl Evaluator<'_> {
     }
 
     /// `op` on two operands, each an Integer or a Vector.
-    pub(super) fn numeric(
-        &mut self,
-        op: Binary,
-        a: &Value,
-        b: &Value,
-        span: Span,
-    ) -> Outcome<Value> {
+    pub fn numeric(&mut self, op: Binary, a: &Value, b: &Value, span: Span) -> Outcome<Value> {
         use Binary::{And, Div, Mod, Mul, Pow, Rem};
         let why = a.why().or(b.why());
         let len = match (a, b) {
@@ -95,7 +70,7 @@ impl Evaluator<'_> {
 
     /// `op` with the language's checks. With a reason why the whole operation varies, a check that
     /// fails does so in a step, even if it looks only at a constant divisor or component.
-    pub(super) fn checked(
+    pub fn checked(
         &mut self,
         op: Binary,
         a: Int,
@@ -141,12 +116,7 @@ impl Evaluator<'_> {
         Ok(self.op(op, a, b))
     }
 
-    pub(super) fn prefix(
-        &mut self,
-        prefix: Prefix,
-        operand: &Operand,
-        span: Span,
-    ) -> Outcome<Value> {
+    pub fn prefix(&mut self, prefix: Prefix, operand: &Operand, span: Span) -> Outcome<Value> {
         let (value, integer) = (&operand.value, |value| Value::Integer(Int::Known(value)));
         let text = match prefix {
             Prefix::Not => {
@@ -175,7 +145,7 @@ impl Evaluator<'_> {
     }
 
     /// The error for an operator that these operands do not have.
-    pub(super) fn undefined(&self, operator: &str, a: &Value, b: &Value, span: Span) -> Stop {
+    pub fn undefined(&self, operator: &str, a: &Value, b: &Value, span: Span) -> Stop {
         use Type::{
             Cell, CellSet, Integer, IntegerSet, Null, Pattern, Regex, Tag, Vector, VectorSet,
         };

@@ -1,7 +1,7 @@
 //! Operations on sets of states, all in terms of whether a set contains a cell.
 
-use super::convert::assemble;
-use super::{Evaluator, Outcome};
+use crate::eval::convert::assemble;
+use crate::eval::{Evaluator, Outcome};
 use crate::ir::Binary;
 use crate::syntax::Span;
 use crate::value::{CellSet, Int, SetOperator, States, Type, Value};
@@ -12,7 +12,7 @@ const LEAVES: usize = 32;
 
 impl Evaluator<'_> {
     /// Whether `cell` is in `set`.
-    pub(super) fn contains(&mut self, set: &CellSet, cell: Int) -> Int {
+    pub fn contains(&mut self, set: &CellSet, cell: Int) -> Int {
         self.budget.steps += 1;
         match *set {
             CellSet::Known(states) => self.tabulate(cell, |_, state| states.contains(state).into()),
@@ -54,7 +54,7 @@ impl Evaluator<'_> {
     }
 
     /// For each of `cells`, whether it is in `set`.
-    pub(super) fn contains_each(
+    pub fn contains_each(
         &mut self,
         set: &CellSet,
         cells: impl Iterator<Item = Int>,
@@ -65,12 +65,12 @@ impl Evaluator<'_> {
     }
 
     /// For each state, whether it is in `set`.
-    pub(super) fn memberships(&mut self, set: &CellSet, span: Span) -> Outcome<Vec<Int>> {
+    pub fn memberships(&mut self, set: &CellSet, span: Span) -> Outcome<Vec<Int>> {
         self.contains_each(set, (0..self.grid.states).map(Int::from), span)
     }
 
     /// A formula as a value, kept small.
-    pub(super) fn formula(&mut self, set: CellSet, span: Span) -> Outcome<Value> {
+    pub fn formula(&mut self, set: CellSet, span: Span) -> Outcome<Value> {
         if let CellSet::Valued(tag, Int::Known(value)) = set {
             self.spend(self.grid.states / 4, span)?;
             let states = self.tags[tag].having(value);
@@ -88,20 +88,20 @@ impl Evaluator<'_> {
         Ok(Value::CellSet(Rc::new(set)))
     }
 
-    pub(super) fn complement(&mut self, set: Rc<CellSet>, span: Span) -> Outcome<Value> {
+    pub fn complement(&mut self, set: Rc<CellSet>, span: Span) -> Outcome<Value> {
         let all = Rc::new(CellSet::Known(States::below(self.states(span)?)));
         self.formula(CellSet::Combined(SetOperator::Difference, all, set), span)
     }
 
     /// `a..b` between cells.
-    pub(super) fn states_between(&mut self, a: Int, b: Int, span: Span) -> Outcome<Value> {
+    pub fn states_between(&mut self, a: Int, b: Int, span: Span) -> Outcome<Value> {
         self.spend(self.grid.states / 4, span)?;
         let (low, high) = (self.op(Binary::Min, a, b), self.op(Binary::Max, a, b));
         self.formula(CellSet::Between(low, high), span)
     }
 
     /// One set where a condition holds, and another elsewhere.
-    pub(super) fn choose_set(
+    pub fn choose_set(
         &mut self,
         condition: Int,
         yes: Rc<CellSet>,
@@ -121,7 +121,7 @@ impl Evaluator<'_> {
     }
 
     /// Some cells among which are all the members of `set`, each with whether it is one.
-    pub(super) fn candidates(&mut self, set: &CellSet, span: Span) -> Outcome<Vec<(Int, Int)>> {
+    pub fn candidates(&mut self, set: &CellSet, span: Span) -> Outcome<Vec<(Int, Int)>> {
         let possible = self.bounds(set, &|_| None)[1];
         let (mut cells, mut states) = (Vec::new(), States::default());
         self.cover(set, &mut cells, &mut states);
@@ -154,7 +154,7 @@ impl Evaluator<'_> {
     }
 
     /// The states that are surely in `set`, and those that may be, given the values of some of its integers.
-    pub(super) fn bounds(&self, set: &CellSet, given: &dyn Fn(Int) -> Option<i64>) -> [States; 2] {
+    pub fn bounds(&self, set: &CellSet, given: &dyn Fn(Int) -> Option<i64>) -> [States; 2] {
         let (none, all) = (States::default(), States::below(self.grid.states));
         let exact = match *set {
             CellSet::Known(states) => Some(states),
@@ -195,7 +195,7 @@ impl Evaluator<'_> {
         exact.map_or([none, all], |states| [states; 2])
     }
 
-    pub(super) fn cell_set_len(&mut self, set: &CellSet, span: Span) -> Outcome<Int> {
+    pub fn cell_set_len(&mut self, set: &CellSet, span: Span) -> Outcome<Int> {
         if let CellSet::Known(states) = set {
             return Ok(states.len().into());
         }

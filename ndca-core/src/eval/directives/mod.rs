@@ -1,20 +1,24 @@
 //! Runs the directives in order, then compiles the transition and the functions for Rust.
 
-use super::budget::{Budget, Stack};
-use super::export::Typed;
-use super::flow::{Flow, Kind};
-use super::grid::{Grid, offset};
-use super::metadata::Description;
-use super::name::{Builtin, meanings};
-use super::rust_name::RustNames;
-use super::{Evaluator, Frame, Outcome, Slot, Stage, Stop};
+mod export;
+mod metadata;
+mod rust_name;
+
 use crate::automaton::{Automaton, Param, Phase};
 use crate::diagnostic::{Diagnostic, brief};
+use crate::eval::budget::{Budget, Stack};
+use crate::eval::flow::{Flow, Kind};
+use crate::eval::grid::{Grid, offset};
+use crate::eval::meaning::{Builtin, meanings};
+use crate::eval::{Evaluator, Frame, Outcome, Slot, Stage, Stop};
 use crate::golly::{self, Imported};
 use crate::ir::{Builder, Function, MAX_NDIM, Offset, Range};
 use crate::syntax::ast::{Directive, DirectiveKind, Expr, Program, Word};
 use crate::syntax::{Sources, Span};
 use crate::value::{Int, Shape, Value, VectorSet};
+use export::Typed;
+use metadata::Description;
+use rust_name::RustNames;
 use std::mem;
 use std::rc::Rc;
 

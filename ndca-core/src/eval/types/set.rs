@@ -1,9 +1,9 @@
 //! Builds and combines sets, and tests membership in those of integers and vectors.
 
-use super::arithmetic::{components, is_numeric, padded_len};
-use super::budget::fits;
-use super::{Evaluator, Operand, Outcome, Stop};
+use super::vector::{components, is_numeric, padded_len};
 use crate::diagnostic::{Diagnostic, counted};
+use crate::eval::budget::fits;
+use crate::eval::{Evaluator, Operand, Outcome, Stop};
 use crate::ir::{Binary, Range};
 use crate::limits;
 use crate::syntax::Span;
@@ -26,7 +26,7 @@ fn integer_set(set: IntegerSet, span: Span) -> Outcome<Value> {
 
 impl Evaluator<'_> {
     /// `{a, b}`.
-    pub(super) fn set_literal(&mut self, members: &[Operand], span: Span) -> Outcome<Value> {
+    pub fn set_literal(&mut self, members: &[Operand], span: Span) -> Outcome<Value> {
         let mut members = members
             .iter()
             .filter(|m| m.value != Value::EmptySet)
@@ -83,7 +83,7 @@ impl Evaluator<'_> {
     }
 
     /// `a..b`.
-    pub(super) fn range_set(&mut self, a: &Operand, b: &Operand, span: Span) -> Outcome<Value> {
+    pub fn range_set(&mut self, a: &Operand, b: &Operand, span: Span) -> Outcome<Value> {
         if let (Some(a), Some(b)) = (self.as_cell(&a.value), self.as_cell(&b.value)) {
             return self.states_between(a, b, span);
         }
@@ -115,7 +115,7 @@ impl Evaluator<'_> {
     }
 
     /// A set operator, if both operands are sets of one kind.
-    pub(super) fn combine_sets(
+    pub fn combine_sets(
         &mut self,
         operator: SetOperator,
         a: &Value,
@@ -150,7 +150,7 @@ impl Evaluator<'_> {
     }
 
     /// `shape & "#.#"`.
-    pub(super) fn mask(&mut self, shape: &VectorSet, mask: &str, span: Span) -> Outcome<Value> {
+    pub fn mask(&mut self, shape: &VectorSet, mask: &str, span: Span) -> Outcome<Value> {
         self.spend(shape.weight() + mask.len(), span)?;
         let marks: Vec<char> = mask.chars().filter(|c| !c.is_whitespace()).collect();
         let message = if let Some(other) = marks.iter().find(|mark| !matches!(mark, '#' | '.')) {
@@ -169,7 +169,7 @@ impl Evaluator<'_> {
     }
 
     /// One of the named shapes.
-    pub(super) fn named_shape(
+    pub fn named_shape(
         &mut self,
         shape: Shape,
         radius: usize,
@@ -184,7 +184,7 @@ impl Evaluator<'_> {
     }
 
     /// `T.empty`, for a type of sets.
-    pub(super) fn empty_set(&self, ty: &Type, span: Span) -> Outcome<Value> {
+    pub fn empty_set(&self, ty: &Type, span: Span) -> Outcome<Value> {
         Ok(match *ty {
             Type::IntegerSet => Value::IntegerSet(Rc::default()),
             Type::CellSet => Value::states(Default::default()),
@@ -197,7 +197,7 @@ impl Evaluator<'_> {
     }
 
     /// Whether an integer is in a set.
-    pub(super) fn among(&mut self, int: Int, set: &IntegerSet, span: Span) -> Outcome<Int> {
+    pub fn among(&mut self, int: Int, set: &IntegerSet, span: Span) -> Outcome<Int> {
         let Int::Varying(id, why) = int else {
             self.spend(2, span)?;
             return Ok(int.known().is_some_and(|value| set.contains(value)).into());
@@ -209,7 +209,7 @@ impl Evaluator<'_> {
     }
 
     /// Whether a position is in a set.
-    pub(super) fn inside(&mut self, set: &VectorSet, point: &[Int], span: Span) -> Outcome<Int> {
+    pub fn inside(&mut self, set: &VectorSet, point: &[Int], span: Span) -> Outcome<Int> {
         self.spend(set.dims() + point.len(), span)?;
         if let Some(point) = known_point(point) {
             return Ok(set.index_of(&point).is_some().into());
@@ -230,7 +230,7 @@ impl Evaluator<'_> {
 
     /// What `item` gives for the position of the set's box that is nearest to `point`. It gets the
     /// index of the member there, if there is one, and gives `None` where any value will do.
-    pub(super) fn gather(
+    pub fn gather(
         &mut self,
         set: &VectorSet,
         point: &[Int],
@@ -261,6 +261,6 @@ impl Evaluator<'_> {
     }
 }
 
-pub(super) fn known_point(point: &[Int]) -> Option<Vec<i64>> {
+pub fn known_point(point: &[Int]) -> Option<Vec<i64>> {
     point.iter().map(|component| component.known()).collect()
 }

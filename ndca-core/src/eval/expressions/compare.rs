@@ -1,8 +1,8 @@
 //! Truth, comparisons and `is`.
 
-use super::arithmetic::{components, is_numeric, padded_len};
-use super::{Evaluator, Operand, Outcome};
 use crate::diagnostic::{Diagnostic, counted};
+use crate::eval::types::vector::{components, is_numeric, padded_len};
+use crate::eval::{Evaluator, Operand, Outcome};
 use crate::ir::Binary;
 use crate::syntax::Span;
 use crate::syntax::ast::Comparison;
@@ -10,7 +10,7 @@ use crate::value::{Array, CellSet, Int, Type, Value};
 
 impl Evaluator<'_> {
     /// 1 where the value is true, and 0 elsewhere.
-    pub(super) fn truth(&mut self, operand: &Operand) -> Outcome<Int> {
+    pub fn truth(&mut self, operand: &Operand) -> Outcome<Int> {
         let parts = match &operand.value {
             &Value::Integer(int) | &Value::Cell(int) => return Ok(self.nonzero(int)),
             Value::Vector(components) => components,
@@ -34,7 +34,7 @@ impl Evaluator<'_> {
     }
 
     /// Whether any of some truth values holds.
-    pub(super) fn any(&mut self, truths: &[Int]) -> Int {
+    pub fn any(&mut self, truths: &[Int]) -> Int {
         // Kernels share the work of a large sum between cells, which they cannot do for `or`.
         if truths.len() > 32 {
             let count = self.total(truths);
@@ -44,12 +44,7 @@ impl Evaluator<'_> {
         truths.iter().fold(Int::FALSE, or)
     }
 
-    pub(super) fn compare(
-        &mut self,
-        comparison: Comparison,
-        a: &Operand,
-        b: &Operand,
-    ) -> Outcome<Int> {
+    pub fn compare(&mut self, comparison: Comparison, a: &Operand, b: &Operand) -> Outcome<Int> {
         let (span, a, b) = (a.span.to(b.span), &a.value, &b.value);
         let result = match comparison {
             Comparison::Eq => self.equal(a, b, span)?,
@@ -144,7 +139,7 @@ impl Evaluator<'_> {
     }
 
     /// `a is b`. Errors point at `span`.
-    pub(super) fn is(&mut self, a: &Value, b: &Value, span: Span) -> Outcome<Int> {
+    pub fn is(&mut self, a: &Value, b: &Value, span: Span) -> Outcome<Int> {
         Ok(match (a, b) {
             (_, Value::Type(ty)) => {
                 self.spend(ty.weight(), span)?;

@@ -1,78 +1,11 @@
 //! Finds what a name means: a variable, a parameter of the rule, or something built in.
 
-use super::{Evaluator, Frame, Outcome, Slot, Stage, Stop};
 use crate::diagnostic::{Diagnostic, nearest};
-use crate::syntax::ast::{Func, Name, Program, Scope, within};
-use crate::syntax::{Sources, Span, Symbol};
-use crate::value::{Int, Type, Value};
-
-/// Everything that one symbol names outside a frame. Each kind has a namespace of its own.
-#[derive(Default)]
-pub(super) struct Meaning<'a> {
-    /// Its slot, if `@init` assigns it.
-    pub global: Option<usize>,
-    /// Its index as a `@param`, or none after an error there.
-    pub param: Option<Option<usize>>,
-    pub builtin: Option<Builtin>,
-    pub func: Option<&'a Func>,
-    /// How many calls of that function are under way.
-    pub calls: usize,
-    pub tag: Option<usize>,
-}
-
-/// A built-in name of a value.
-#[derive(Clone, PartialEq)]
-pub(super) enum Builtin {
-    Truth(bool),
-    Null,
-    Ndim,
-    StateCount,
-    This,
-    Nbhd,
-    Block,
-    Pos,
-    Generation,
-    Discard,
-    Type(Type),
-}
-
-const BUILTINS: [(&str, Builtin); 12] = [
-    ("this", Builtin::This),
-    ("nbhd", Builtin::Nbhd),
-    ("neighborhood", Builtin::Nbhd),
-    ("block", Builtin::Block),
-    ("pos", Builtin::Pos),
-    ("generation", Builtin::Generation),
-    ("TRUE", Builtin::Truth(true)),
-    ("FALSE", Builtin::Truth(false)),
-    ("NULL", Builtin::Null),
-    ("NDIM", Builtin::Ndim),
-    ("STATECOUNT", Builtin::StateCount),
-    ("_", Builtin::Discard),
-];
-
-fn builtins() -> impl Iterator<Item = (&'static str, Builtin)> {
-    let types = Type::NAMES.into_iter().flat_map(|(names, ty)| {
-        names
-            .iter()
-            .map(move |&name| (name, Builtin::Type(ty.clone())))
-    });
-    BUILTINS.into_iter().chain(types)
-}
-
-/// The meanings that hold before any directive has run, by symbol.
-pub(super) fn meanings<'a>(sources: &Sources, program: &Program) -> Vec<Meaning<'a>> {
-    let mut meanings: Vec<Meaning> = sources.symbols().map(|_| Meaning::default()).collect();
-    for (name, builtin) in builtins() {
-        if let Some(symbol) = sources.find(name) {
-            meanings[symbol.0].builtin = Some(builtin);
-        }
-    }
-    for (slot, &(symbol, assigned)) in program.globals.names.iter().enumerate() {
-        meanings[symbol.0].global = assigned.then_some(slot);
-    }
-    meanings
-}
+use crate::eval::meaning::{Builtin, builtins, is_function};
+use crate::eval::{Evaluator, Frame, Outcome, Slot, Stage, Stop};
+use crate::syntax::ast::{Name, Scope, within};
+use crate::syntax::{Span, Symbol};
+use crate::value::{Int, Value};
 
 /// NDCA's spelling of a name that Rust or habit suggests.
 fn habit(name: &str) -> Option<&'static str> {
@@ -98,7 +31,7 @@ impl<'a> Evaluator<'a> {
     }
 
     /// Whether code cannot assign this name.
-    pub(super) fn is_reserved(&self, symbol: Symbol) -> bool {
+    pub fn is_reserved(&self, symbol: Symbol) -> bool {
         use Builtin::{Block, Nbhd, Ndim, Null, StateCount, This, Truth};
         match self.meanings[symbol.0].builtin {
             Some(Truth(_) | Null | Ndim | StateCount | This | Nbhd) => true,
@@ -113,12 +46,12 @@ impl<'a> Evaluator<'a> {
         slots.get(&symbol).is_some_and(|&slot| names[slot].1)
     }
 
-    pub(super) fn is_variable(&self, symbol: Symbol) -> bool {
+    pub fn is_variable(&self, symbol: Symbol) -> bool {
         let meaning = &self.meanings[symbol.0];
         self.is_local(symbol) || meaning.global.is_some() || meaning.param.is_some()
     }
 
-    pub(super) fn read(&mut self, name: Name) -> Outcome<Value> {
+    pub fn read(&mut self, name: Name) -> Outcome<Value> {
         match &self.frame.slots[name.slot] {
             Slot::Value(value) => return Ok(value.clone()),
             Slot::Varies(ty, why) => {
@@ -217,7 +150,7 @@ impl<'a> Evaluator<'a> {
             format!("the tag is written `#{text}`")
         } else if let Some(spelling) = habit(text) {
             format!("in NDCA, write `{spelling}`")
-        } else if meaning.func.is_some() || super::builtin::exists(text) {
+        } else if meaning.func.is_some() || is_function(text) {
             format!("to call the function, write `{text}(…)`")
         } else if let Some(meant) = nearest(text, names) {
             format!("did you mean `{meant}`?")
@@ -229,7 +162,7 @@ impl<'a> Evaluator<'a> {
     }
 
     /// Whether the code at `span` reads anything that varies.
-    pub(super) fn reads_varying(&self, span: Span) -> bool {
+    pub fn reads_varying(&self, span: Span) -> bool {
         let varies = |name: &Name| match self.frame.slots.get(name.slot) {
             Some(Slot::Value(value)) => value.why().is_some(),
             _ => matches!(
@@ -241,7 +174,7 @@ impl<'a> Evaluator<'a> {
     }
 
     /// Marks what the code at `span` assigns as the result of an error.
-    pub(super) fn poison(&mut self, span: Span) {
+    pub fn poison(&mut self, span: Span) {
         let writes = within(&self.frame.scope.writes, span);
         self.budget.steps += writes.len();
         for name in writes {

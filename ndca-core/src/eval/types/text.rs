@@ -1,8 +1,8 @@
 //! Strings and regular expressions.
 
-use super::budget::fits;
-use super::{Evaluator, Operand, Outcome};
 use crate::diagnostic::{Diagnostic, brief, counted};
+use crate::eval::budget::fits;
+use crate::eval::{Evaluator, Operand, Outcome};
 use crate::limits;
 use crate::syntax::{BadInteger, Span, integer};
 use crate::value::{BYTES_PER_STEP, Int, Regex, States, Value};
@@ -18,14 +18,14 @@ fn spell_states(states: States) -> String {
 }
 
 impl Evaluator<'_> {
-    pub(super) fn concatenate(&mut self, a: &str, b: &str, span: Span) -> Outcome<Value> {
+    pub fn concatenate(&mut self, a: &str, b: &str, span: Span) -> Outcome<Value> {
         fits(a.len() + b.len(), span)?;
         self.spend((a.len() + b.len()) / BYTES_PER_STEP + 1, span)?;
         Ok(Value::String([a, b].concat().into()))
     }
 
     /// `text[index]`.
-    pub(super) fn character(&mut self, text: &str, index: &Operand, span: Span) -> Outcome<Value> {
+    pub fn character(&mut self, text: &str, index: &Operand, span: Span) -> Outcome<Value> {
         let at = self.known(self.integer(index)?, "an index into a String", index.span)?;
         let index = usize::try_from(at).unwrap_or(usize::MAX);
         self.spend(index.min(text.len()) / BYTES_PER_STEP + 1, span)?;
@@ -38,7 +38,7 @@ impl Evaluator<'_> {
     }
 
     /// `int(s)`.
-    pub(super) fn parse_integer(&mut self, operand: &Operand) -> Outcome<Int> {
+    pub fn parse_integer(&mut self, operand: &Operand) -> Outcome<Int> {
         let text = match &operand.value {
             Value::String(text) => text,
             _ => return self.integer(operand),
@@ -61,7 +61,7 @@ impl Evaluator<'_> {
     }
 
     /// `str(x)`: a String itself, and any other value much as the source would spell it.
-    pub(super) fn spell(&mut self, operand: &Operand) -> Outcome<Value> {
+    pub fn spell(&mut self, operand: &Operand) -> Outcome<Value> {
         let (value, span) = (&operand.value, operand.span);
         self.spend(value.weight() * 4 + 8, span)?;
         if let Some(why) = value.why() {
@@ -99,7 +99,7 @@ impl Evaluator<'_> {
     }
 
     /// `regex("…")`.
-    pub(super) fn regex(&mut self, operand: &Operand) -> Outcome<Value> {
+    pub fn regex(&mut self, operand: &Operand) -> Outcome<Value> {
         let (source, span) = (self.string(operand)?, operand.span);
         // The smallest size limit that admits the expression bounds the cost of matching with it.
         let mut size = 1 << 10;
@@ -127,7 +127,7 @@ impl Evaluator<'_> {
     }
 
     /// `text.capture(regex, group)`.
-    pub(super) fn capture(
+    pub fn capture(
         &mut self,
         text: &str,
         pattern: &Operand,

@@ -1,12 +1,19 @@
 //! Evaluates expressions, from left to right.
 
-use super::{Evaluator, Operand, Outcome, Stop};
+mod arithmetic;
+mod builtin;
+mod call;
+mod compare;
+pub mod member;
+mod name;
+
+use crate::eval::{Evaluator, Operand, Outcome, Stop};
 use crate::ir::Binary;
 use crate::syntax::ast::{Comparison, Expr, ExprKind, Link, LinkKind, Logic, Operator};
 use crate::value::{Int, Value};
 
 impl Evaluator<'_> {
-    pub(super) fn operand(&mut self, expr: &Expr) -> Outcome<Operand> {
+    pub fn operand(&mut self, expr: &Expr) -> Outcome<Operand> {
         let span = expr.span;
         self.spend(1, span)?;
         let value = match &expr.kind {
@@ -33,7 +40,7 @@ impl Evaluator<'_> {
     }
 
     /// Evaluates each expression, so that all their errors are reported.
-    pub(super) fn operands<'e>(
+    pub fn operands<'e>(
         &mut self,
         exprs: impl IntoIterator<Item = &'e Expr>,
     ) -> Outcome<Vec<Operand>> {
@@ -53,7 +60,7 @@ impl Evaluator<'_> {
     }
 
     /// An expression's truth value.
-    pub(super) fn test(&mut self, expr: &Expr) -> Outcome<Int> {
+    pub fn test(&mut self, expr: &Expr) -> Outcome<Int> {
         let operand = self.operand(expr)?;
         self.truth(&operand)
     }
@@ -147,7 +154,7 @@ impl Evaluator<'_> {
     }
 
     /// Combines a truth value with one that is evaluated only where it matters.
-    pub(super) fn logic(
+    pub fn logic(
         &mut self,
         logic: Logic,
         left: Int,

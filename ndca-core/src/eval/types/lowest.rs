@@ -4,8 +4,8 @@
 //! table has the lowest state for each combination of those. An integer that only adds its own share to the
 //! state is taken out of the table, so that a product of tags ends as a sum.
 
-use super::{Evaluator, Outcome};
 use crate::diagnostic::brief;
+use crate::eval::{Evaluator, Outcome};
 use crate::ir::{Binary, Range};
 use crate::syntax::Span;
 use crate::value::{CellSet, Int};
@@ -35,7 +35,7 @@ struct Lowest {
 
 impl Evaluator<'_> {
     /// The lowest state of a set, which must have one.
-    pub(super) fn first(&mut self, set: &CellSet, span: Span) -> Outcome<Int> {
+    pub fn first(&mut self, set: &CellSet, span: Span) -> Outcome<Int> {
         let Lowest { state, faults } = self.lowest(set, span)?;
         let is_here = |(at, _): &(Span, _)| span.first <= at.first && at.last <= span.last;
         let constant = self.undeclared.filter(is_here).map(|(_, tag)| vec![tag]);

@@ -1,0 +1,96 @@
+//! The built-in names, and what each symbol names outside a frame.
+
+use crate::limits;
+use crate::syntax::Sources;
+use crate::syntax::ast::{Func, Program};
+use crate::value::{Shape, Type};
+
+/// Everything that one symbol names outside a frame. Each kind has a namespace of its own.
+#[derive(Default)]
+pub struct Meaning<'a> {
+    /// Its slot, if `@init` assigns it.
+    pub global: Option<usize>,
+    /// Its index as a `@param`, or none after an error there.
+    pub param: Option<Option<usize>>,
+    pub builtin: Option<Builtin>,
+    pub func: Option<&'a Func>,
+    /// How many calls of that function are under way.
+    pub calls: usize,
+    pub tag: Option<usize>,
+}
+
+/// A built-in name of a value.
+#[derive(Clone, PartialEq)]
+pub enum Builtin {
+    Truth(bool),
+    Null,
+    Ndim,
+    StateCount,
+    This,
+    Nbhd,
+    Block,
+    Pos,
+    Generation,
+    Discard,
+    Type(Type),
+}
+
+const BUILTINS: [(&str, Builtin); 12] = [
+    ("this", Builtin::This),
+    ("nbhd", Builtin::Nbhd),
+    ("neighborhood", Builtin::Nbhd),
+    ("block", Builtin::Block),
+    ("pos", Builtin::Pos),
+    ("generation", Builtin::Generation),
+    ("TRUE", Builtin::Truth(true)),
+    ("FALSE", Builtin::Truth(false)),
+    ("NULL", Builtin::Null),
+    ("NDIM", Builtin::Ndim),
+    ("STATECOUNT", Builtin::StateCount),
+    ("_", Builtin::Discard),
+];
+
+pub fn builtins() -> impl Iterator<Item = (&'static str, Builtin)> {
+    let types = Type::NAMES.into_iter().flat_map(|(names, ty)| {
+        names
+            .iter()
+            .map(move |&name| (name, Builtin::Type(ty.clone())))
+    });
+    BUILTINS.into_iter().chain(types)
+}
+
+/// The meanings that hold before any directive has run, by symbol.
+pub fn meanings<'a>(sources: &Sources, program: &Program) -> Vec<Meaning<'a>> {
+    let mut meanings: Vec<Meaning> = sources.symbols().map(|_| Meaning::default()).collect();
+    for (name, builtin) in builtins() {
+        if let Some(symbol) = sources.find(name) {
+            meanings[symbol.0].builtin = Some(builtin);
+        }
+    }
+    for (slot, &(symbol, assigned)) in program.globals.names.iter().enumerate() {
+        meanings[symbol.0].global = assigned.then_some(slot);
+    }
+    meanings
+}
+
+const FUNCTIONS: [&str; 13] = [
+    "abs", "min", "max", "mod", "bool", "vec", "type", "int", "str", "regex", "pattern", "random",
+    "chance",
+];
+
+/// The built-in functions to suggest from.
+pub fn functions() -> impl Iterator<Item = &'static str> {
+    let shapes = Shape::ALL.into_iter().flat_map(|shape| shape.names);
+    FUNCTIONS.into_iter().chain(shapes.copied())
+}
+
+/// The length in a name like `vec3`.
+pub fn vector_length(name: &str) -> Option<usize> {
+    let digits = name.strip_prefix("vec")?;
+    digits.parse().ok().filter(|_| !digits.starts_with('0'))
+}
+
+pub fn is_function(name: &str) -> bool {
+    let is_vector = vector_length(name).is_some_and(|len| len <= limits::COMPONENTS);
+    is_vector || functions().any(|known| known == name)
+}
