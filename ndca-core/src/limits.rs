@@ -2,7 +2,7 @@
 
 /// Bytes of source, included files and all, and bytes in one value.
 pub const BYTES: usize = 4 << 20;
-/// Brackets, blocks, prefix operators and included files within each other.
+/// Brackets, blocks, prefix operators, included files and lists within each other.
 pub const NESTING: usize = 128;
 /// Files read for one rule.
 pub const FILES: usize = 4096;
@@ -20,3 +20,9 @@ pub const POSITIONS: usize = 65_536;
 pub const STATES: usize = 256;
 /// Errors reported for one rule.
 pub const ERRORS: usize = 50;
+/// Fields and maps of a rule, together.
+pub const FIELDS: usize = 32;
+/// Phases of a step.
+pub const PHASES: usize = 16;
+/// Elements of a `List`.
+pub const ELEMENTS: usize = 65_536;

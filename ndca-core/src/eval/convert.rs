@@ -1,4 +1,4 @@
-//! Takes a value as one of a given type, and flattens those that may vary into integers.
+//! Takes a value as one of a given type.
 
 use super::{Evaluator, Operand, Outcome, Stop};
 use crate::diagnostic::{Diagnostic, counted};
@@ -25,7 +25,17 @@ impl Evaluator<'_> {
                         .unwrap_or("`.first` is its lowest state".into()),
                 );
             }
-            ("Integer", Type::Cell) => "a Cell's number is `.id`",
+            ("Integer" | "Float", Type::Cell | Type::Record) => "a Cell's number is `.id`",
+            ("Integer", Type::Float) => {
+                "`floor(x)`, `ceil(x)` and `round(x)` make an Integer of a Float"
+            }
+            ("Integer", Type::List(..)) => {
+                "a List has `.sum`, `.min` and `.max`, and its elements are `l[i]`"
+            }
+            ("Record", Type::Cell | Type::Tag | Type::CellSet) => {
+                "`#1.with()` is a Record whose fields are initial"
+            }
+            ("List", Type::Vector(_)) => "a List is written `list(1, 2)`",
             ("Integer", Type::String) => "`int(s)` converts it",
             ("String", Type::Integer) => "put it in quotes, or convert it with `str(x)`",
             ("Regex", Type::String) => "write `regex(\"…\")`",
@@ -138,8 +148,10 @@ impl Evaluator<'_> {
     }
 
     pub fn as_cell(&self, value: &Value) -> Option<Int> {
-        if let Value::Cell(cell) = value {
-            return Some(*cell);
+        match value {
+            Value::Cell(cell) => return Some(*cell),
+            Value::Record(record) => return Some(record.state),
+            _ => {}
         }
         let states = self.as_cell_set(value)?.constant().ok()?;
         states.only().map(Int::Known)
@@ -153,6 +165,7 @@ impl Evaluator<'_> {
     pub fn as_cell_set(&self, value: &Value) -> Option<Rc<CellSet>> {
         Some(Rc::new(match *value {
             Value::CellSet(ref set) => return Some(set.clone()),
+            Value::Record(ref record) => return self.as_cell_set(&Value::Cell(record.state)),
             Value::EmptySet => CellSet::Known(States::default()),
             Value::Cell(Int::Known(state)) => CellSet::Known(States::one(state)),
             Value::Cell(cell) => CellSet::One(cell),
@@ -174,10 +187,33 @@ impl Evaluator<'_> {
         ty: &Type,
         fault: impl FnOnce(&Self, Diagnostic) -> Diagnostic,
     ) -> Outcome<Value> {
-        let (value, span) = (&operand.value, operand.span);
+        let coerced = self.convert(&operand.value, ty, operand.span)?;
+        coerced.ok_or_else(|| Stop::from(fault(self, self.mismatch(&ty.to_string(), operand))))
+    }
+
+    /// A value as one of type `ty`, if it can be that.
+    pub fn convert(&mut self, value: &Value, ty: &Type, span: Span) -> Outcome<Option<Value>> {
         self.spend(ty.weight(), span)?;
-        let coerced = match (ty, value) {
+        Ok(match (ty, value) {
             (Type::Cell, _) => self.as_cell(value).map(Value::Cell),
+            (Type::Float, _) => self.as_float(value).map(Value::Float),
+            (Type::List(Some(element), len), Value::List(list))
+                if list.element().is_some_and(|own| own != &**element)
+                    && len.is_none_or(|len| len == list.items().len()) =>
+            {
+                self.spend(2 * list.items().len(), span)?;
+                let items = list
+                    .items()
+                    .iter()
+                    .map(|item| self.convert(item, element, span));
+                let items = items.collect::<Outcome<Option<Vec<_>>>>()?;
+                // The elements may keep a subtype, as Records do in an Array.
+                let own = |items: &[Value]| match (items[0].type_of(), &**element) {
+                    (own, _) if items.iter().all(|item| item.type_of() == own) => own,
+                    (_, element) => element.clone(),
+                };
+                items.map(|items| Value::list(own(&items), items))
+            }
             _ if !value.type_of().is_within(ty) => None,
             (Type::CellSet, _) => self.as_cell_set(value).map(Value::CellSet),
             (Type::IntegerSet, Value::EmptySet) => Some(Value::IntegerSet(Rc::default())),
@@ -192,47 +228,6 @@ impl Evaluator<'_> {
                 ))
             }
             _ => Some(value.clone()),
-        };
-        coerced.ok_or_else(|| Stop::from(fault(self, self.mismatch(&ty.to_string(), operand))))
-    }
-
-    /// The integers of a value whose type may vary.
-    pub fn flatten(&mut self, value: &Value, span: Span) -> Outcome<Vec<Int>> {
-        self.spend(value.weight(), span)?;
-        Ok(match value {
-            &Value::Integer(int) | &Value::Cell(int) | &Value::Tag(int) => vec![int],
-            Value::Vector(components) => components.to_vec(),
-            Value::Array(array) => array.cells.clone(),
-            Value::CellSet(set) => self.memberships(set, span)?,
-            _ => Vec::new(),
         })
-    }
-
-    /// How many integers a type that may vary has, and the range of each.
-    pub fn layout(&self, ty: &Type) -> (usize, Range) {
-        match ty {
-            Type::Cell => (1, self.grid.cell_range()),
-            Type::Tag => (1, Range::new(0, self.tags.len() as i64 - 1)),
-            Type::Vector(Some(len)) => (*len, Range::FULL),
-            Type::Array(Some(shape)) => (shape.len(), self.grid.cell_range()),
-            Type::CellSet => (self.grid.states, Range::BOOL),
-            _ => (1, Range::FULL),
-        }
-    }
-}
-
-/// The value of a type that may vary, from its integers.
-pub fn assemble(ty: &Type, parts: Vec<Int>) -> Value {
-    match ty {
-        Type::Cell => Value::Cell(parts[0]),
-        Type::Tag => Value::Tag(parts[0]),
-        Type::Vector(_) => Value::Vector(parts.into()),
-        Type::Array(Some(shape)) => Value::array(shape.clone(), parts),
-        Type::CellSet => {
-            let set = CellSet::Each(parts);
-            set.constant()
-                .map_or_else(|_| Value::CellSet(Rc::new(set)), Value::states)
-        }
-        _ => Value::Integer(parts[0]),
     }
 }

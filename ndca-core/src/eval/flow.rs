@@ -7,7 +7,7 @@
 use super::{Evaluator, Outcome, Slot};
 use crate::ir::Binary;
 use crate::syntax::Span;
-use crate::value::{Int, Value};
+use crate::value::{Int, Type, Value};
 use std::mem;
 use std::rc::Rc;
 
@@ -260,48 +260,11 @@ impl Evaluator<'_> {
         }
         let types = [yes.type_of(), no.type_of()];
         Ok(match &types {
+            [Type::List(..), Type::List(..)] => Slot::Varies(Type::List(None, None), why),
+            [a, b] if a.differs_in_fields(b) => Slot::Clash(Rc::new(types)),
             [a, b] if a.is_within(b) => Slot::Varies(b.clone(), why),
             [a, b] if b.is_within(a) => Slot::Varies(a.clone(), why),
             _ => Slot::Clash(Rc::new(types)),
         })
-    }
-
-    /// One of two values, if they have a common type that may vary.
-    fn select(
-        &mut self,
-        condition: Int,
-        yes: &Value,
-        no: &Value,
-        span: Span,
-    ) -> Outcome<Option<Value>> {
-        let mut each = |yes: &[Int], no: &[Int]| -> Vec<Int> {
-            let pairs = yes.iter().zip(no);
-            pairs
-                .map(|(&yes, &no)| self.choose(condition, yes, no))
-                .collect()
-        };
-        Ok(Some(match (yes, no) {
-            (Value::Vector(yes), Value::Vector(no)) if yes.len() == no.len() => {
-                Value::Vector(each(yes, no).into())
-            }
-            (Value::Array(yes), Value::Array(no)) if yes.shape == no.shape => {
-                Value::array(yes.shape.clone(), each(&yes.cells, &no.cells))
-            }
-            (&Value::Integer(yes), &Value::Integer(no)) => {
-                Value::Integer(self.choose(condition, yes, no))
-            }
-            (&Value::Tag(yes), &Value::Tag(no)) => Value::Tag(self.choose(condition, yes, no)),
-            _ => {
-                let has_cell = matches!(yes, Value::Cell(_)) || matches!(no, Value::Cell(_));
-                if let (true, Some(yes), Some(no)) = (has_cell, self.as_cell(yes), self.as_cell(no))
-                {
-                    return Ok(Some(Value::Cell(self.choose(condition, yes, no))));
-                }
-                let (Some(yes), Some(no)) = (self.as_cell_set(yes), self.as_cell_set(no)) else {
-                    return Ok(None);
-                };
-                self.choose_set(condition, yes, no, span)?
-            }
-        }))
     }
 }

@@ -1,14 +1,13 @@
 //! The space that a rule runs in, and what compiled code reads from it.
 
-use super::flow::{Flow, Sequence};
 use super::reason::Reason;
 use super::{Evaluator, Operand, Outcome, Stage, Stop};
-use crate::automaton::Param;
+use crate::automaton::{Field, Param};
 use crate::diagnostic::Diagnostic;
-use crate::ir::{Binary, Draw, GENERATION_LIMIT, Input, Offset, POSITION_LIMIT, Range};
-use crate::syntax::ast::{Directive, Name, Statement, Symmetry};
+use crate::ir::{GENERATION_LIMIT, Input, Offset, POSITION_LIMIT, Range};
+use crate::syntax::ast::{Directive, DirectiveKind, Name};
 use crate::syntax::{Span, Symbol};
-use crate::value::{Int, Type, Value, VectorSet, Why};
+use crate::value::{Fields, Int, Type, Value, VectorSet, Why};
 use std::rc::Rc;
 
 /// What the directives have set so far.
@@ -17,16 +16,22 @@ pub struct Grid {
     pub states: usize,
     /// The neighbourhood or the block. Compiled code lacks it only after an error.
     pub shape: Option<Rc<VectorSet>>,
+    /// Whether the current code works on blocks; outside the step, whether any does.
     pub block: bool,
+    pub has_phases: bool,
     pub params: Vec<Param>,
+    /// The fields, and then the maps.
+    pub fields: Vec<Field>,
+    /// The last `@field` or `@map`.
+    fields_setter: Option<Setter>,
     ndim_setter: Option<Setter>,
     pub states_setter: Option<Setter>,
     /// The number of the directive whose code is running.
     pub position: usize,
     /// Within `with symmetry`, the true index of each cell of the shape.
-    turn: Option<Vec<usize>>,
+    pub turn: Option<Vec<usize>>,
     /// The neighbourhood or block as the code sees it, once it has been read.
-    view: Option<Value>,
+    pub view: Option<Value>,
 }
 
 /// The directive that sets a part of the grid.
@@ -39,20 +44,31 @@ pub struct Setter {
 
 impl Grid {
     pub fn new(directives: &[Directive]) -> Self {
+        let at = |position: usize| Setter {
+            position,
+            name: directives[position].name,
+            span: directives[position].span,
+            succeeded: false,
+        };
         let setter = |name| {
             let sets = |directive: &Directive| [name, "rule", "golly"].contains(&directive.name);
-            directives.iter().position(sets).map(|position| Setter {
-                position,
-                name: directives[position].name,
-                span: directives[position].span,
-                succeeded: false,
-            })
+            directives.iter().position(sets).map(at)
+        };
+        let is_field = |directive: &Directive| matches!(directive.kind, DirectiveKind::Field(_));
+        let has_blocks = |directive: &Directive| {
+            matches!(
+                directive.kind,
+                DirectiveKind::Block | DirectiveKind::Phase(true, ..)
+            )
         };
         Self {
             ndim: 2,
             states: 2,
             shape: None,
-            block: directives.iter().any(|directive| directive.name == "block"),
+            block: directives.iter().any(has_blocks),
+            has_phases: directives.iter().any(|directive| directive.name == "phase"),
+            fields: Vec::new(),
+            fields_setter: directives.iter().rposition(is_field).map(at),
             params: Vec::new(),
             ndim_setter: setter("ndim"),
             states_setter: setter("states"),
@@ -64,9 +80,23 @@ impl Grid {
 
     /// Records that the current directive has run without an error.
     pub fn has_run(&mut self) {
-        for setter in self.ndim_setter.iter_mut().chain(&mut self.states_setter) {
+        let setters = [
+            &mut self.ndim_setter,
+            &mut self.states_setter,
+            &mut self.fields_setter,
+        ];
+        for setter in setters.into_iter().flatten() {
             setter.succeeded |= setter.position == self.position;
         }
+    }
+
+    /// Starts on the code of a phase or of `@paint`, which reads `shape`.
+    pub fn enter(&mut self, shape: Option<Rc<VectorSet>>, block: bool) {
+        (self.shape, self.block, self.view) = (shape, block, None);
+    }
+
+    pub fn has_fields(&self) -> bool {
+        self.fields_setter.is_some()
     }
 
     pub fn cell_range(&self) -> Range {
@@ -112,6 +142,21 @@ impl Evaluator<'_> {
         Ok(grid.states)
     }
 
+    /// The fields and maps, for a new Record.
+    pub fn fields(&self, span: Span) -> Outcome<&[Field]> {
+        let grid = &self.grid;
+        if !grid.has_fields() {
+            let error = Diagnostic::new(span, "a rule without fields has no Records");
+            return Err(error
+                .help("declare one: `@field heat = 20 in 0..4095`")
+                .into());
+        }
+        if self.stage == Stage::Init {
+            grid.is_set(&grid.fields_setter, "all the rule's fields", span)?;
+        }
+        Ok(&grid.fields)
+    }
+
     /// `#(id)`.
     pub fn state(&mut self, id: Int, span: Span) -> Outcome<Value> {
         let last = self.states(span)? - 1;
@@ -126,8 +171,8 @@ impl Evaluator<'_> {
     }
 
     /// Checks that the code has a grid to read `name` from, and gives the reason why that varies.
-    fn source(&mut self, name: Symbol, span: Span, which: &'static str) -> Outcome<Why> {
-        if self.stage != Stage::Transition {
+    pub fn source(&mut self, name: Symbol, span: Span, which: &'static str) -> Outcome<Why> {
+        if !self.stage.has_grid() {
             let message = format!(
                 "{} is not a constant, and there is no grid here",
                 self.quote(name)
@@ -145,31 +190,48 @@ impl Evaluator<'_> {
         Int::Varying(self.ir.input(input, range), why)
     }
 
-    /// The same for `this`, `nbhd` and `block`, which only `@transition` itself can read.
-    fn cell_source(&mut self, name: Name, of_block: bool) -> Outcome<Why> {
+    /// The same for `this`, `nbhd` and `block`, which a `@func` cannot read.
+    fn cell_source(&mut self, name: Name, of_block: bool, is_own: bool) -> Outcome<Why> {
         let quoted = self.quote(name.symbol);
-        let (message, help) = match (of_block, self.grid.block) {
+        let (message, help) = match (of_block, self.grid.block, self.grid.has_phases) {
             _ if self.frame.call.is_some() => ("a `@func`", "pass it as an argument"),
-            (true, false) => (
+            _ if self.stage == Stage::Paint && !is_own => (
+                "`@paint`",
+                "a colour depends on one cell, `this`; keep what it needs of the others in a `@field`",
+            ),
+            (true, false, false) => (
                 "a rule without `@block`",
                 "add `@block`, or use `this` and `nbhd`",
             ),
-            (false, true) => ("a `@block` rule", "its cells are in `block`"),
+            (true, false, true) => (
+                "this code",
+                "write `@phase block`, or use `this` and `nbhd`",
+            ),
+            (false, true, false) => ("a `@block` rule", "its cells are in `block`"),
+            (false, true, true) if self.stage != Stage::Init => {
+                ("a `@phase block`", "its cells are in `block`")
+            }
             _ => return self.source(name.symbol, name.span, "differs from cell to cell"),
         };
         let message = format!("there is no {quoted} in {message}");
         Err(Diagnostic::new(name.span, message).help(help).into())
     }
 
+    /// The state of the cell at an offset, and its fields if the rule has any.
+    fn cell_of_grid(&mut self, at: Offset, why: Why) -> (Int, Option<Fields>) {
+        let state = self.input(Input::Cell(at), self.grid.cell_range(), why);
+        (state, self.grid.has_fields().then_some(Fields::At(at, why)))
+    }
+
     pub fn this(&mut self, name: Name) -> Outcome<Value> {
-        let why = self.cell_source(name, false)?;
-        let cell = self.input(Input::Cell(offset(&[])), self.grid.cell_range(), why);
-        Ok(Value::Cell(cell))
+        let why = self.cell_source(name, false, true)?;
+        let (state, fields) = self.cell_of_grid(offset(&[]), why);
+        Ok(Value::cell(state, fields))
     }
 
     /// `nbhd` or `block`.
     pub fn view(&mut self, name: Name, of_block: bool) -> Outcome<Value> {
-        let why = self.cell_source(name, of_block)?;
+        let why = self.cell_source(name, of_block, false)?;
         if let Some(view) = &self.grid.view {
             return Ok(view.clone());
         }
@@ -177,14 +239,15 @@ impl Evaluator<'_> {
         self.spend(3 * shape.weight(), name.span)?;
         let read = |index| {
             let index = self.grid.turn.as_ref().map_or(index, |turn| turn[index]);
-            self.input(
-                Input::Cell(offset(&shape.point(index))),
-                self.grid.cell_range(),
-                why,
-            )
+            self.cell_of_grid(offset(&shape.point(index)), why)
         };
-        let cells = (0..shape.len()).map(read).collect();
-        Ok(self.grid.view.insert(Value::array(shape, cells)).clone())
+        let (states, fields): (Vec<_>, Vec<_>) = (0..shape.len()).map(read).unzip();
+        let fields = (self.grid.has_fields()).then(|| fields.into_iter().flatten().collect());
+        Ok(self
+            .grid
+            .view
+            .insert(Value::array(shape, states, fields))
+            .clone())
     }
 
     pub fn pos(&mut self, name: Name) -> Outcome<Value> {
@@ -204,125 +267,84 @@ impl Evaluator<'_> {
     pub fn param(&mut self, name: Name, index: usize) -> Outcome<Value> {
         let why = self.source(name.symbol, name.span, "is a `@param` that Rust can change")?;
         let param = &self.grid.params[index];
-        let range = Range::new(param.min, param.max);
-        Ok(Value::Integer(self.input(Input::Param(index), range, why)))
+        let (is_float, range) = (param.is_float, param.range());
+        Ok(Value::number(
+            is_float,
+            self.input(Input::Param(index), range, why),
+        ))
     }
 
-    /// `random(count)`, or `chance(times, count)`. Each call is exactly one draw.
-    pub fn draw(
-        &mut self,
-        name: Symbol,
-        times: Option<&Operand>,
-        count: &Operand,
-        span: Span,
-    ) -> Outcome<Value> {
-        let what = "the number of outcomes";
-        let times = times.map(|times| self.integer(times)).transpose()?;
-        let outcomes = self.known(self.integer(count)?, what, count.span)?;
-        if outcomes <= 0 {
-            let message = format!("{what} must be a positive constant, not {outcomes}");
-            return Err(Diagnostic::new(count.span, message).into());
-        }
-        let why = self.source(name, span, "differs from draw to draw")?;
-        let id = self.ir.draw(match times {
-            Some(Int::Known(times)) => Draw::Chance(times, outcomes),
-            _ => Draw::Below(outcomes),
-        });
-        let drawn = self.made(id, why);
-        Ok(Value::Integer(match times {
-            Some(times @ Int::Varying(..)) => self.op(Binary::Lt, drawn, times),
-            _ => drawn,
-        }))
-    }
-
-    /// The result of `remain`: the state of the cell, or of each cell of the block.
+    /// The result of `remain`: the outputs of the cell, or of each cell of the block.
     pub fn unchanged(&mut self, span: Span) -> Outcome<Value> {
         let shape = self.grid.shape.clone().ok_or(Stop::Reported)?;
-        let why = self.reason(Reason::Unexplained(span));
-        let points = match self.grid.block {
-            true => shape.points().collect(),
-            false => vec![Vec::new()],
-        };
-        self.spend(16 * points.len(), span)?;
-        let read = |at: Vec<i64>| self.input(Input::Cell(offset(&at)), self.grid.cell_range(), why);
-        Ok(Value::Vector(points.into_iter().map(read).collect()))
+        let count = if self.grid.block { shape.len() } else { 1 };
+        self.outputs_of(vec![(None, None); count], span)
     }
 
     /// The result of `become`, in the same form.
     pub fn next_states(&mut self, operand: &Operand) -> Outcome<Value> {
         if !self.grid.block {
-            let Some(set) = self.as_cell_set(&operand.value) else {
-                return Err(self.mismatch("Cell or CellSet", operand).into());
-            };
-            return Ok(Value::Vector([self.first(&set, operand.span)?].into()));
+            let cell = (
+                Some(self.lowest_state(operand)?),
+                operand.value.fields().cloned(),
+            );
+            return self.outputs_of(vec![cell], operand.span);
         }
         let ty = Type::Array(Some(self.grid.shape.clone().ok_or(Stop::Reported)?));
-        let help =
-            "a `@block` rule becomes a whole block: change a copy, or use `block.shape.fill(…)`";
-        let block = self.coerce(operand, &ty, |_, error| error.help(help))?;
-        let seen = self.flatten(&block, operand.span)?;
-        let mut cells = seen.clone();
-        for (&index, cell) in self.grid.turn.iter().flatten().zip(seen) {
-            cells[index] = cell;
-        }
-        Ok(Value::Vector(cells.into()))
-    }
-
-    /// `with symmetry`.
-    pub fn symmetric(&mut self, symmetry: Symmetry, head: Span, body: &Statement) -> Outcome<Flow> {
-        self.in_transition(
-            "with symmetry",
-            head,
-            "pass the turned `nbhd` as an argument",
-        )?;
-        let turns = self.turns(symmetry, head)?;
-        let (outer, view) = (self.grid.turn.take(), self.grid.view.take());
-        let mut sequence = Sequence::new(self);
-        for turn in turns {
-            let composed = |index: usize| outer.as_ref().map_or(index, |outer| outer[index]);
-            self.grid.turn = Some(turn.into_iter().map(composed).collect());
-            self.grid.view = None;
-            let flow = self.run(body)?;
-            if !sequence.push(self, flow) || sequence.has_failed(self) {
-                break;
+        let help = match self.grid.has_phases {
+            true => {
+                "a `@phase block` becomes a whole block: change a copy, or use `block.shape.fill(…)`"
             }
+            false => {
+                "a `@block` rule becomes a whole block: change a copy, or use `block.shape.fill(…)`"
+            }
+        };
+        let Value::Array(block) = self.coerce(operand, &ty, |_, error| error.help(help))? else {
+            return Err(Stop::Reported);
+        };
+        let mut cells = vec![(None, None); block.cells.len()];
+        for (seen, &state) in block.cells.iter().enumerate() {
+            let index = self.grid.turn.as_ref().map_or(seen, |turn| turn[seen]);
+            cells[index] = (Some(state), block.at(seen).fields().cloned());
         }
-        (self.grid.turn, self.grid.view) = (outer, view);
-        sequence.finish(self, head)
+        self.outputs_of(cells, operand.span)
     }
 
-    /// For each symmetry, the index of the image of each position of the shape.
-    fn turns(&mut self, symmetry: Symmetry, head: Span) -> Outcome<Vec<Vec<usize>>> {
+    /// A phase's outputs for the next state and fields of each of its cells. Where there is none, the old stays.
+    fn outputs_of(
+        &mut self,
+        cells: Vec<(Option<Int>, Option<Fields>)>,
+        span: Span,
+    ) -> Outcome<Value> {
         let shape = self.grid.shape.clone().ok_or(Stop::Reported)?;
-        self.spend(4 * shape.weight(), head)?;
-        let rotations = if symmetry == Symmetry::Reflect { 1 } else { 4 };
-        if rotations > 1 && shape.dims() < 2 {
-            let error = Diagnostic::new(head, "a rule of one dimension has no rotations");
-            return Err(error.help("use `with symmetry reflect`").into());
-        }
-        // A block turns about its centre, which lies between its cells.
-        let far = i64::from(self.grid.block);
-        let images = |change: &dyn Fn(&mut [i64])| {
-            let image = |point: Vec<i64>| {
-                let mut image = point.clone();
-                change(&mut image);
-                shape.index_of(&image).ok_or_else(|| {
-                    Diagnostic::new(head, "the neighbourhood does not have this symmetry")
-                        .note(format!("it has {point:?}, but not {image:?}"))
-                })
+        let why = self.reason(Reason::Unexplained(span));
+        let assigned = self.grid.fields.partition_point(|field| !field.is_map);
+        let mut outputs = Vec::new();
+        for (index, (state, fields)) in cells.into_iter().enumerate() {
+            self.spend(if state.is_some() { 1 } else { 16 }, span)?;
+            let at = match self.grid.block {
+                true => offset(&shape.point(index)),
+                false => offset(&[]),
             };
-            shape.points().map(image).collect::<Result<Vec<usize>, _>>()
-        };
-        let mut starts = vec![(0..shape.len()).collect()];
-        if symmetry != Symmetry::Rotate4 {
-            starts.push(images(&|at| at[0] = far - at[0])?);
+            outputs.push(state.unwrap_or_else(|| self.cell_of_grid(at, why).0));
+            let fields = fields.unwrap_or(Fields::At(at, why));
+            outputs.extend((0..assigned).map(|field| self.stored(&fields, field)));
         }
-        let quarter = match rotations {
-            1 => starts[0].clone(),
-            _ => images(&|at| (at[0], at[1]) = (far - at[1], at[0]))?,
+        Ok(Value::Vector(outputs.into()))
+    }
+
+    /// The result of `return` in `@paint`: four components, each within a byte.
+    pub fn painted(&mut self, operand: &Operand) -> Outcome<Value> {
+        let mut color = match &operand.value {
+            Value::Vector(color) if matches!(color.len(), 3 | 4) => color.to_vec(),
+            other => {
+                let message = format!("expected Vector[3] or Vector[4], found {}", other.type_of());
+                let help = "a colour is `[r, g, b]`, `[r, g, b, alpha]` or `rgb(\"#0080ff\")`";
+                return Err(Diagnostic::new(operand.span, message).help(help).into());
+            }
         };
-        let rotate = |turn: &Vec<usize>| Some(turn.iter().map(|&at| quarter[at]).collect());
-        let rotated = |start| std::iter::successors(Some(start), rotate).take(rotations);
-        Ok(starts.into_iter().flat_map(rotated).collect())
+        color.resize(4, Int::Known(255));
+        let clamp = |component| self.clamp(component, Range::new(0, 255));
+        Ok(Value::Vector(color.into_iter().map(clamp).collect()))
     }
 }

@@ -17,6 +17,8 @@ pub struct Meaning<'a> {
     /// How many calls of that function are under way.
     pub calls: usize,
     pub tag: Option<usize>,
+    /// Whether a `@field` or a `@map` has this name, even one with an error.
+    pub is_field: bool,
 }
 
 /// A built-in name of a value.
@@ -73,9 +75,10 @@ pub fn meanings<'a>(sources: &Sources, program: &Program) -> Vec<Meaning<'a>> {
     meanings
 }
 
-const FUNCTIONS: [&str; 13] = [
+const FUNCTIONS: [&str; 25] = [
     "abs", "min", "max", "mod", "bool", "vec", "type", "int", "str", "regex", "pattern", "random",
-    "chance",
+    "chance", "clamp", "list", "rgb", "float", "floor", "ceil", "round", "sqrt", "exp", "log",
+    "sin", "cos",
 ];
 
 /// The built-in functions to suggest from.

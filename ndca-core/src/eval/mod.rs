@@ -12,10 +12,12 @@ mod arguments;
 mod budget;
 mod convert;
 mod directives;
+mod draw;
 mod expressions;
 mod flow;
 mod grid;
 mod meaning;
+mod parts;
 mod reason;
 mod scalar;
 mod statements;
@@ -65,9 +67,17 @@ struct Operand {
 enum Stage {
     /// `@init` blocks and the values of directives.
     Init,
+    /// `@transition`, or a `@phase`.
     Transition,
+    Paint,
     /// A `@func` that is compiled for Rust to call.
     Export,
+}
+
+impl Stage {
+    fn has_grid(self) -> bool {
+        matches!(self, Self::Transition | Self::Paint)
+    }
 }
 
 /// What a variable holds at one point of the code.

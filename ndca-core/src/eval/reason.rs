@@ -36,9 +36,18 @@ impl Evaluator<'_> {
 
     /// The error for `what`, whose type cannot vary although it does.
     pub fn cannot_vary(&self, what: &str, ty: &Type, span: Span, why: Why) -> Stop {
-        let message = format!("{what} varies, but every {ty} must be constant");
-        let help = "only an Integer, Cell, Tag, Vector, Array or CellSet may vary; \
-                    use the value inside the branch that makes it";
+        let (message, help) = match ty {
+            Type::List(..) => (
+                format!("{what} varies in a way that a List cannot"),
+                "its length and the type of its elements must be constant, as must any element of a type \
+                 that cannot vary",
+            ),
+            _ => (
+                format!("{what} varies, but every {ty} must be constant"),
+                "only an Integer, Float, Cell, Record, Tag, Vector, Array or CellSet may vary, or a List \
+                 of them; use the value inside the branch that makes it",
+            ),
+        };
         self.explain(Diagnostic::new(span, message).help(help), why)
     }
 

@@ -87,6 +87,14 @@ impl Evaluator<'_> {
         }
     }
 
+    /// The same for each pair.
+    pub fn choose_each(&mut self, condition: Int, yes: &[Int], no: &[Int]) -> Vec<Int> {
+        let pairs = yes.iter().zip(no);
+        pairs
+            .map(|(&yes, &no)| self.choose(condition, yes, no))
+            .collect()
+    }
+
     /// Whether `a` lies outside `range`.
     pub fn outside(&mut self, a: Int, range: Range) -> Int {
         let below = self.op(Binary::Lt, a, Int::Known(range.min));

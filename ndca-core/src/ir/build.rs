@@ -17,7 +17,8 @@ pub struct Builder {
     known: HashMap<Op, Id>,
     sites: Vec<Site>,
     site_numbers: HashMap<Site, i64>,
-    draws: u32,
+    /// The number of the next draw.
+    pub draws: u32,
     pub(super) failed: Id,
     pub(super) site: Id,
     pub(super) open: Vec<OpenLoop>,

@@ -30,16 +30,26 @@ pub enum DirectiveKind {
     Block,
     Init(Statement),
     Func(Box<Func>),
-    /// Its block ends with the `remain` that reaching the end stands for.
-    Transition(Statement, Scope),
+    /// `@transition`, `@phase`, or with the flag `@phase block`. Its code ends with the `remain` that
+    /// reaching the end stands for.
+    Phase(bool, Statement, Scope),
+    Paint(Statement, Scope),
     /// `@name`, `@author`, `@designer`, `@year`, `@url` or `@pattern`.
     About(Expr),
     Colors(Vec<Expr>),
-    /// The name, the default and the range.
-    Param(Word, Expr, Expr),
+    Param(Declaration),
+    /// `@field` or `@map`.
+    Field(Declaration),
     Rule(Expr),
     /// The rule that a file of Golly's holds.
     Golly(Box<crate::golly::Imported>),
+}
+
+/// `name = initial in range`.
+pub struct Declaration {
+    pub name: Word,
+    pub initial: Expr,
+    pub range: Option<Expr>,
 }
 
 pub struct Func {
@@ -112,8 +122,8 @@ pub enum StatementKind {
 
 pub struct Assignment {
     pub name: Name,
-    /// The index or member, when only that part is assigned.
-    pub part: Option<Link>,
+    /// The indices and members that lead to the part which is assigned.
+    pub parts: Vec<Link>,
     /// The operator of `+=` and its kin.
     pub operator: Option<Operator>,
     pub value: Expr,
@@ -133,6 +143,7 @@ pub struct Expr {
 
 pub enum ExprKind {
     Integer(i64),
+    Float(f32),
     Text(Rc<str>),
     Name(Name),
     /// `#1` or `#(e)`.

@@ -1,6 +1,8 @@
 //! Parses directives, and follows those that name a file.
 
-use super::ast::{Directive, DirectiveKind, Expr, Func, Name, Scope, Statement, StatementKind};
+use super::ast::{
+    Declaration, Directive, DirectiveKind, Expr, Func, Name, Scope, Statement, StatementKind,
+};
 use super::file::Opened;
 use super::parser::{Parsed, Parser};
 use super::source::{Kind, Span};
@@ -8,7 +10,7 @@ use crate::diagnostic::{Diagnostic, brief, nearest};
 use crate::{golly, limits};
 use std::mem;
 
-const DIRECTIVES: [&str; 19] = [
+const DIRECTIVES: [&str; 23] = [
     "ndim",
     "states",
     "nbhd",
@@ -17,6 +19,7 @@ const DIRECTIVES: [&str; 19] = [
     "init",
     "func",
     "transition",
+    "phase",
     "include",
     "name",
     "author",
@@ -25,7 +28,10 @@ const DIRECTIVES: [&str; 19] = [
     "url",
     "pattern",
     "colors",
+    "paint",
     "param",
+    "field",
+    "map",
     "rule",
     "golly",
 ];
@@ -80,16 +86,27 @@ impl Parser<'_> {
             "block" => DirectiveKind::Block,
             "init" => DirectiveKind::Init(self.block()?),
             "func" => DirectiveKind::Func(Box::new(self.func()?)),
-            "transition" => {
+            "transition" | "phase" => {
+                let of_blocks = name == "phase" && self.is_name("block");
+                self.at += usize::from(of_blocks);
+                if name == "phase" && self.word() != "{" {
+                    let help = "the forms are `@phase { … }` and `@phase block { … }`";
+                    return Err(self.expected("`{`").help(help));
+                }
                 let (mut body, scope) = self.scoped(Self::block)?;
                 if let StatementKind::Block(statements) = &mut body.kind {
                     let (kind, span) = (StatementKind::Remain, Span::token(self.at - 1));
                     statements.push(Statement { kind, span });
                 }
-                DirectiveKind::Transition(body, scope)
+                DirectiveKind::Phase(of_blocks, body, scope)
+            }
+            "paint" => {
+                let (body, scope) = self.scoped(Self::block)?;
+                DirectiveKind::Paint(body, scope)
             }
             "colors" => DirectiveKind::Colors(self.colors()?),
-            "param" => self.param()?,
+            "param" => DirectiveKind::Param(self.declaration(name)?),
+            "field" | "map" => DirectiveKind::Field(self.declaration(name)?),
             "rule" => DirectiveKind::Rule(self.expression()?),
             "golly" => DirectiveKind::Golly(self.golly()?),
             _ => DirectiveKind::About(self.expression()?),
@@ -152,13 +169,35 @@ impl Parser<'_> {
         }
     }
 
-    fn param(&mut self) -> Parsed<DirectiveKind> {
-        let form = |error: Diagnostic| error.help("the form is `@param wind = 2 in 0..7`");
-        let name = self.identifier("the parameter's name").map_err(form)?;
+    /// What follows `@param`, `@field` or `@map`. Only the first always has a range.
+    fn declaration(&mut self, directive: &str) -> Parsed<Declaration> {
+        let (wanted, form) = match directive {
+            "param" => (
+                "the parameter's name",
+                "the form is `@param wind = 2 in 0..7`",
+            ),
+            "map" => (
+                "the map's name",
+                "the forms are `@map soil = 0 in 0..15` and `@map slope = 0.0`",
+            ),
+            _ => (
+                "the field's name",
+                "the forms are `@field heat = 20 in 0..4095` and `@field u = 1.0`",
+            ),
+        };
+        let form = |error: Diagnostic| error.help(form);
+        let name = self.identifier(wanted).map_err(form)?;
         self.expect("=").map_err(form)?;
-        let default = self.expression()?;
-        self.expect("in").map_err(form)?;
-        Ok(DirectiveKind::Param(name, default, self.expression()?))
+        let (initial, mut range) = (self.expression()?, None);
+        if directive == "param" || self.word() == "in" {
+            self.expect("in").map_err(form)?;
+            range = Some(self.expression()?);
+        }
+        Ok(Declaration {
+            name,
+            initial,
+            range,
+        })
     }
 
     /// Reads the file that the next token names.

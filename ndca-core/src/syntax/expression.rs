@@ -184,6 +184,10 @@ impl Parser<'_> {
                 self.bump();
                 ExprKind::Integer(value)
             }
+            (Kind::Float(value), _) => {
+                self.bump();
+                ExprKind::Float(value)
+            }
             (Kind::Text(symbol), _) => {
                 self.bump();
                 ExprKind::Text(self.sources.text(symbol).into())
@@ -215,6 +219,7 @@ impl Parser<'_> {
                     "if" | "match" => Some("it is a statement: assign a variable in each branch"),
                     "not" => Some("`not` binds loosely, so here it needs parentheses: `(not x)`"),
                     "|" | "||" => Some("NDCA has no closures: define a `@func`, and pass its name"),
+                    "." => Some("a Float starts with a digit: `0.5`"),
                     "&" | "*" => Some("NDCA has no references: every value is copied"),
                     _ => None,
                 };

@@ -1,6 +1,6 @@
 //! Reads the Rust tokens of the macro call as NDCA's.
 //!
-//! Rust cuts text differently: `1.` is one token, `**` is two, and a doc comment is an attribute.
+//! Rust cuts text differently: the `1.` of `#1. id` is one token, `**` is two, and a doc comment is an attribute.
 //! So each token, or run of punctuation, goes back to text and through NDCA's own lexer.
 
 use super::ast::Operator;
@@ -215,12 +215,13 @@ fn doc_length(trees: &[TokenTree]) -> Option<usize> {
 /// hold together as it does in Rust.
 fn is_operation(tokens: &[Token]) -> bool {
     let (mut depth, mut operator) = (0, false);
-    for token in tokens {
+    for (at, token) in tokens.iter().enumerate() {
         match (token.word, token.kind) {
             ("(" | "[" | "{", _) => depth += 1,
             (")" | "]" | "}", _) => depth -= 1,
             _ if depth > 0 => {}
             ("" | ".", _) => {}
+            ("with", _) if at > 0 && tokens[at - 1].word == "." => {}
             ("==" | "!=" | "<=" | ">=" | "..=", _) => operator = true,
             (word, Kind::Mark) if !word.ends_with('=') => operator = true,
             _ => return false,

@@ -26,6 +26,9 @@ pub enum Lexeme<'a> {
     /// A name after `r#`, which is never a keyword.
     RawName(&'a str),
     Integer(u64),
+    Float(f32),
+    /// Digits and a point: a Float, unless it is the state and the dot of `#1. id`.
+    Pointed(u64),
     Text(String),
     Mark(&'static str),
     /// What is wrong, and what to do.
@@ -157,13 +160,27 @@ impl<'a> Lexer<'a> {
     }
 
     fn number(&mut self) -> Lexeme<'a> {
-        let text = self.take_while(is_xid_continue);
-        let fraction = self.rest.strip_prefix('.');
-        if fraction.is_some_and(|rest| rest.starts_with(|c: char| c.is_ascii_digit())) {
+        let (start, is_digit) = (self.offset(), |c: char| c.is_ascii_digit());
+        let in_number = |c: char| is_digit(c) || c == '_';
+        let whole = self.take_while(in_number);
+        let after_point = self.rest.strip_prefix('.');
+        if after_point.is_some_and(|rest| !rest.starts_with(|c| c == '.' || starts_name(c))) {
             self.take();
-            self.take_while(is_xid_continue);
-            let help = "scale to whole numbers; a probability is `chance(1, 4)`";
-            return Lexeme::Bad("NDCA has no fractions".into(), Some(help));
+            if let ("", Ok(value)) = (self.take_while(in_number), integer(whole)) {
+                return Lexeme::Pointed(value);
+            }
+        }
+        if let Some(signed) = self.rest.strip_prefix(['e', 'E']) {
+            let digits = signed.strip_prefix(['+', '-']).unwrap_or(signed);
+            if digits.trim_start_matches('_').starts_with(is_digit) {
+                self.rest = digits.trim_start_matches(in_number);
+            }
+        }
+        let is_float = self.offset() > start + whole.len();
+        let suffix = self.take_while(is_xid_continue);
+        let text = &self.text[start..self.offset()];
+        if is_float || matches!(suffix, "f32" | "f64") {
+            return float(text);
         }
         match integer(text) {
             Ok(value) => Lexeme::Integer(value),
@@ -228,6 +245,24 @@ impl<'a> Lexer<'a> {
 
 fn starts_name(character: char) -> bool {
     character == '_' || is_xid_start(character)
+}
+
+/// The token for a literal that has a fraction or an exponent.
+fn float<'a>(text: &str) -> Lexeme<'a> {
+    match text.replace('_', "").parse::<f32>() {
+        Ok(value) if value.is_finite() => Lexeme::Float(value),
+        Ok(_) => Lexeme::Bad(
+            format!(
+                "overflow: `{}` does not fit a Float, which ends near 3.4e38",
+                brief(text)
+            ),
+            None,
+        ),
+        Err(_) => Lexeme::Bad(
+            format!("`{}` is not a Float", brief(text)),
+            Some("write it as `0.25`, `1.0` or `1e-3`, with no suffix"),
+        ),
+    }
 }
 
 fn endless_string<'a>() -> Lexeme<'a> {

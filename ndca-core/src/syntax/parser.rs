@@ -113,7 +113,7 @@ impl Parser<'_> {
             "::" => Some("NDCA has no paths, and cannot call Rust; a member follows a `.`"),
             "?" => Some("NDCA has no `?`: use `if` and `else`"),
             "" if self.is_name("as") => {
-                Some("NDCA has no casts: `cell.id` is an Integer, and `#(n)` is a Cell")
+                Some("NDCA has no casts: write `cell.id`, `#(n)`, `float(n)` or `round(x)`")
             }
             _ => None,
         };

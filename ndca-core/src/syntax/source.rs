@@ -41,6 +41,7 @@ pub(super) enum Kind {
     /// A name or a keyword.
     Name(Symbol),
     Integer(u64),
+    Float(f32),
     Text(Symbol),
     /// An operator, or a closing bracket.
     Mark,
@@ -192,6 +193,12 @@ impl Sources {
             }
             Lexeme::RawName(name) => (Kind::Name(self.intern(name)), ""),
             Lexeme::Integer(value) => (Kind::Integer(value), ""),
+            Lexeme::Float(value) => (Kind::Float(value), ""),
+            Lexeme::Pointed(state) if self.tokens.last().is_some_and(|last| last.word == "#") => {
+                self.push(Lexeme::Integer(state), place, errors);
+                (Kind::Mark, ".")
+            }
+            Lexeme::Pointed(whole) => (Kind::Float(whole as f32), ""),
             Lexeme::Text(text) => (Kind::Text(self.intern(&text)), ""),
             Lexeme::Mark(mark) => (Kind::Mark, mark),
             Lexeme::Bad(message, help) => {
@@ -252,6 +259,7 @@ impl Sources {
         match token.kind {
             Kind::Name(symbol) => format!("`{}`", brief(self.text(symbol))),
             Kind::Integer(value) => format!("`{value}`"),
+            Kind::Float(value) => format!("`{value:?}`"),
             Kind::Text(_) => "a string".to_owned(),
             Kind::Mark | Kind::Open(_) => format!("`{}`", token.word),
             Kind::End => "the end of the source".to_owned(),

@@ -1,7 +1,7 @@
 //! Parses statements.
 
 use super::ast::{
-    Assignment, Expr, ExprKind, LinkKind, Name, Operator, Prefix, Statement, StatementKind,
+    Assignment, Expr, ExprKind, Link, LinkKind, Name, Operator, Prefix, Statement, StatementKind,
     Symmetry, Word,
 };
 use super::lex::KEYWORDS;
@@ -116,23 +116,23 @@ impl Parser<'_> {
             return Err(self.not_a_statement(word));
         }
         let name = self.mention(word, true);
-        let mut parts = self.suffixes(word.span)?;
+        let parts = self.suffixes(word.span)?;
         let operator = self.word().strip_suffix('=').and_then(Operator::parse);
         if operator.is_none() && self.word() != "=" {
             return Err(self.not_a_statement(word));
         }
-        let part = parts.pop();
-        if let Some(part) = &part
-            && (!parts.is_empty() || matches!(part.kind, LinkKind::Member(_, Some(_))))
-        {
-            let error = Diagnostic::new(part.span, "this cannot be assigned");
-            return Err(error.note("only `x`, `v[i]`, `v.x` and `a[position]` can"));
+        let is_call = |part: &&Link| matches!(part.kind, LinkKind::Member(_, Some(_)));
+        if let Some(call) = parts.iter().find(is_call) {
+            let error = Diagnostic::new(call.span, "this cannot be assigned");
+            return Err(
+                error.note("only a variable or a part of one can, as in `v[i]` and `c.heat`")
+            );
         }
         self.bump();
         let value = self.expression()?;
         Ok(StatementKind::Assign(Box::new(Assignment {
             name,
-            part,
+            parts,
             operator,
             value,
         })))

@@ -2,15 +2,19 @@
 
 mod cell_set;
 mod integer_set;
+mod list;
+mod record;
 mod types;
 mod vector_set;
 
 pub use cell_set::{CellSet, States};
 pub use integer_set::IntegerSet;
+pub use list::List;
+pub use record::{Array, Fields, Record};
 pub use types::Type;
 pub use vector_set::{Shape, TooLarge, VectorSet};
 
-use crate::ir::Id;
+use crate::ir::{Id, float};
 use std::rc::Rc;
 
 /// The number of the evaluator's reason for which a value varies.
@@ -69,6 +73,12 @@ impl From<bool> for Int {
     }
 }
 
+impl From<f32> for Int {
+    fn from(value: f32) -> Self {
+        Self::Known(float::bits(value))
+    }
+}
+
 impl From<usize> for Int {
     fn from(count: usize) -> Self {
         Self::Known(count as i64)
@@ -85,12 +95,16 @@ pub fn first_why(parts: &[Int]) -> Option<Why> {
 pub enum Value {
     Null,
     Integer(Int),
+    /// Its bits.
+    Float(Int),
     /// Always below the number of states.
     Cell(Int),
+    Record(Rc<Record>),
     /// An index into the rule's tags.
     Tag(Int),
     Vector(Rc<[Int]>),
     Array(Rc<Array>),
+    List(Rc<List>),
     EmptySet,
     IntegerSet(Rc<IntegerSet>),
     CellSet(Rc<CellSet>),
@@ -99,13 +113,6 @@ pub enum Value {
     String(Rc<str>),
     Regex(Rc<Regex>),
     Type(Type),
-}
-
-/// A cell for each position of a shape, in the shape's order.
-#[derive(Clone, PartialEq)]
-pub struct Array {
-    pub shape: Rc<VectorSet>,
-    pub cells: Vec<Int>,
 }
 
 /// A regular expression that matches whole strings.
@@ -125,9 +132,44 @@ impl PartialEq for Regex {
 /// How many bytes of text count as one step.
 pub const BYTES_PER_STEP: usize = 32;
 
+/// How many steps a record counts as.
+const RECORD_STEPS: usize = 3;
+
 impl Value {
-    pub fn array(shape: Rc<VectorSet>, cells: Vec<Int>) -> Self {
-        Self::Array(Rc::new(Array { shape, cells }))
+    /// A Record if there are fields, and otherwise a Cell.
+    pub fn cell(state: Int, fields: Option<Fields>) -> Self {
+        match fields {
+            Some(fields) => Self::Record(Rc::new(Record { state, fields })),
+            None => Self::Cell(state),
+        }
+    }
+
+    pub fn array(shape: Rc<VectorSet>, cells: Vec<Int>, fields: Option<Vec<Fields>>) -> Self {
+        Self::Array(Rc::new(Array {
+            shape,
+            cells,
+            fields,
+        }))
+    }
+
+    pub fn list(element: Type, items: Vec<Self>) -> Self {
+        Self::List(Rc::new(List::new(element, items)))
+    }
+
+    /// A Float if `is_float`, and otherwise an Integer.
+    pub fn number(is_float: bool, int: Int) -> Self {
+        match is_float {
+            true => Self::Float(int),
+            false => Self::Integer(int),
+        }
+    }
+
+    /// The fields of a Record.
+    pub fn fields(&self) -> Option<&Fields> {
+        match self {
+            Self::Record(record) => Some(&record.fields),
+            _ => None,
+        }
     }
 
     pub fn vector(components: &[i64]) -> Self {
@@ -142,10 +184,14 @@ impl Value {
         match self {
             Self::Null => Type::Null,
             Self::Integer(_) => Type::Integer,
+            Self::Float(_) => Type::Float,
             Self::Cell(_) => Type::Cell,
+            Self::Record(_) => Type::Record,
             Self::Tag(_) => Type::Tag,
             Self::Vector(components) => Type::Vector(Some(components.len())),
+            Self::Array(array) if array.fields.is_some() => Type::Records(array.shape.clone()),
             Self::Array(array) => Type::Array(Some(array.shape.clone())),
+            Self::List(list) => list.type_of(),
             Self::EmptySet => Type::EmptySet,
             Self::IntegerSet(_) => Type::IntegerSet,
             Self::CellSet(_) => Type::CellSet,
@@ -160,9 +206,11 @@ impl Value {
     /// Why the value varies, if any part does.
     pub fn why(&self) -> Option<Why> {
         match self {
-            Self::Integer(int) | Self::Cell(int) | Self::Tag(int) => int.why(),
+            Self::Integer(int) | Self::Float(int) | Self::Cell(int) | Self::Tag(int) => int.why(),
+            Self::Record(record) => record.state.why().or_else(|| record.fields.why()),
             Self::Vector(components) => first_why(components),
-            Self::Array(array) => first_why(&array.cells),
+            Self::Array(array) => array.why(),
+            Self::List(list) => list.why(),
             Self::CellSet(set) => set.why(),
             _ => None,
         }
@@ -172,7 +220,10 @@ impl Value {
     pub fn weight(&self) -> usize {
         match self {
             Self::Vector(components) => components.len(),
+            Self::Record(_) => RECORD_STEPS,
+            Self::Array(array) if array.fields.is_some() => RECORD_STEPS * array.cells.len(),
             Self::Array(array) => array.cells.len(),
+            Self::List(list) => list.weight(),
             Self::IntegerSet(set) => set.ranges().len(),
             Self::VectorSet(set) => set.weight(),
             Self::Pattern(cells) => cells.len(),
@@ -189,6 +240,7 @@ impl Value {
             (Self::Tag(a), Self::Tag(b)) => a == b,
             (Self::Vector(a), Self::Vector(b)) => Rc::ptr_eq(a, b),
             (Self::Array(a), Self::Array(b)) => Rc::ptr_eq(a, b),
+            (Self::List(a), Self::List(b)) => Rc::ptr_eq(a, b),
             (Self::IntegerSet(a), Self::IntegerSet(b)) => Rc::ptr_eq(a, b),
             (Self::CellSet(a), Self::CellSet(b)) => Rc::ptr_eq(a, b),
             (Self::VectorSet(a), Self::VectorSet(b)) => Rc::ptr_eq(a, b),

@@ -2,7 +2,6 @@
 
 use super::rust_name::RustNames;
 use crate::automaton::{Export, RustType, Withheld};
-use crate::eval::convert::assemble;
 use crate::eval::reason::Reason;
 use crate::eval::{Evaluator, Operand, Outcome, Stage, Stop};
 use crate::ir::{Binary, Builder, Id, Input, Range};
@@ -80,7 +79,10 @@ impl<'a> Evaluator<'a> {
         let ty = self.frame.result.clone().ok_or(Stop::Reported)?;
         let result = self.rust_type(&ty).ok_or(Stop::Reported)?;
         let value = match self.run_body(func) {
-            Err(Stop::Unreachable) => assemble(&ty, vec![Int::Known(0); self.layout(&ty).0]),
+            Err(Stop::Unreachable) => {
+                self.assemble(&ty, vec![Int::Known(0); self.layout(&ty).len()])
+            }
+            Ok(Value::Array(array)) => Value::array(array.shape.clone(), array.cells.clone(), None),
             value => value?,
         };
         let outputs = self.outputs(&value, func.name.span)?;
@@ -95,6 +97,7 @@ impl<'a> Evaluator<'a> {
     fn rust_type(&self, ty: &Type) -> Option<RustType> {
         Some(match ty {
             Type::Integer => RustType::Integer,
+            Type::Float => RustType::Float,
             Type::Cell => RustType::Cell,
             Type::Tag => RustType::Tag(self.tags.iter().map(|tag| tag.name.clone()).collect()),
             Type::Vector(len) => RustType::Vector((*len)?),
@@ -107,7 +110,8 @@ impl<'a> Evaluator<'a> {
     /// A value that Rust passes, from the inputs that follow the first `used`.
     fn argument(&mut self, name: Name, ty: &Type, used: &mut usize) -> Outcome<Operand> {
         let why = self.reason(Reason::Source(name.symbol, "is an argument from Rust"));
-        let ((len, range), span) = (self.layout(ty), name.span);
+        let (layout, span) = (self.layout(ty), name.span);
+        let len = layout.len();
         self.spend(16 * len + self.tags.len(), span)?;
         let mut input = |this: &mut Self, range| {
             *used += 1;
@@ -123,9 +127,9 @@ impl<'a> Evaluator<'a> {
             };
             (0..len).map(bit).collect()
         } else {
-            (0..len).map(|_| input(self, range)).collect()
+            layout.into_iter().map(|range| input(self, range)).collect()
         };
-        let value = assemble(ty, parts);
+        let value = self.assemble(ty, parts);
         Ok(Operand { value, span })
     }
 

@@ -1,29 +1,10 @@
 //! The directives that describe a rule without changing what it does.
 
 use crate::automaton::Metadata;
-use crate::diagnostic::{Diagnostic, brief, counted};
+use crate::diagnostic::{Diagnostic, counted};
 use crate::eval::{Evaluator, Outcome};
 use crate::syntax::Span;
 use crate::syntax::ast::Expr;
-
-/// The colour that `#rgb`, `#rgba`, `#rrggbb` or `#rrggbbaa` spells.
-fn color(text: &str) -> Option<[u8; 4]> {
-    let digits = text
-        .strip_prefix('#')?
-        .chars()
-        .map(|digit| Some(digit.to_digit(16)? as u8));
-    let digits: Vec<u8> = digits.collect::<Option<_>>()?;
-    let width = match digits.len() {
-        3 | 4 => 1,
-        6 | 8 => 2,
-        _ => return None,
-    };
-    let mut color = [u8::MAX; 4];
-    for (channel, digits) in color.iter_mut().zip(digits.chunks(width)) {
-        *channel = digits[0] * 16 + digits[width - 1];
-    }
-    Some(color)
-}
 
 /// What the directives have said so far. The pattern and the colours wait for the rule's states.
 #[derive(Default)]
@@ -56,14 +37,8 @@ impl Evaluator<'_> {
     /// `@colors`.
     pub fn colors(&mut self, values: &[Expr], into: &mut Description) -> Outcome<()> {
         for operand in self.operands(values)? {
-            let parsed = self.string(&operand).and_then(|text| {
-                color(&text).ok_or_else(|| {
-                    let message = format!("{:?} is not a colour", brief(&text));
-                    let help =
-                        "write `\"#rgb\"` or `\"#rrggbb\"` in hexadecimal, with alpha last if any";
-                    Diagnostic::new(operand.span, message).help(help).into()
-                })
-            });
+            let parsed = (self.color(&operand))
+                .map(|color| std::array::from_fn(|at| color.get(at).copied().unwrap_or(u8::MAX)));
             into.colors
                 .extend(self.recover(parsed)?.map(|color| (color, operand.span)));
         }

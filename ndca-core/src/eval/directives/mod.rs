@@ -1,29 +1,29 @@
-//! Runs the directives in order, then compiles the transition and the functions for Rust.
+//! Runs the directives in order, then compiles the step and the functions for Rust.
 
 mod export;
 mod metadata;
+mod phase;
+mod quantity;
 mod rust_name;
 
-use crate::automaton::{Automaton, Param, Phase};
-use crate::diagnostic::{Diagnostic, brief};
+use crate::automaton::{Automaton, Phase};
+use crate::diagnostic::Diagnostic;
 use crate::eval::budget::{Budget, Stack};
-use crate::eval::flow::{Flow, Kind};
-use crate::eval::grid::{Grid, offset};
-use crate::eval::meaning::{Builtin, meanings};
-use crate::eval::{Evaluator, Frame, Outcome, Slot, Stage, Stop};
+use crate::eval::grid::Grid;
+use crate::eval::meaning::meanings;
+use crate::eval::{Evaluator, Frame, Outcome, Stage, Stop};
 use crate::golly::{self, Imported};
-use crate::ir::{Builder, Function, MAX_NDIM, Offset, Range};
-use crate::syntax::ast::{Directive, DirectiveKind, Expr, Program, Word};
+use crate::ir::{Builder, Function, MAX_NDIM, Offset};
+use crate::limits;
+use crate::syntax::ast::{Directive, DirectiveKind, Program};
 use crate::syntax::{Sources, Span};
-use crate::value::{Int, Shape, Value, VectorSet};
+use crate::value::{Int, Shape, VectorSet};
 use export::Typed;
 use metadata::Description;
+use phase::REACH;
 use rust_name::RustNames;
 use std::mem;
 use std::rc::Rc;
-
-/// The farthest that a neighbour lies on any axis.
-const REACH: usize = i8::MAX as usize;
 
 /// The automaton that a program describes, or its errors.
 pub fn evaluate(
@@ -80,9 +80,19 @@ struct Parts {
 fn excludes(a: &str, b: &str) -> bool {
     let imports = |name| matches!(name, "rule" | "golly");
     let shapes = |name| matches!(name, "nbhd" | "radius" | "block");
-    let defines =
-        |name| shapes(name) || imports(name) || matches!(name, "ndim" | "states" | "transition");
-    a == b || shapes(a) && shapes(b) || (imports(a) || imports(b)) && defines(a) && defines(b)
+    let defines = |name| {
+        let of_cells = matches!(name, "ndim" | "states" | "field" | "map");
+        of_cells || shapes(name) || imports(name) || matches!(name, "transition" | "phase")
+    };
+    let pair = |one, other| (a, b) == (one, other) || (a, b) == (other, one);
+    if a == b {
+        return !matches!(a, "field" | "map" | "phase");
+    }
+    shapes(a) && shapes(b)
+        || (imports(a) || imports(b)) && defines(a) && defines(b)
+        || pair("phase", "transition")
+        || pair("phase", "block")
+        || pair("paint", "colors")
 }
 
 impl<'a> Evaluator<'a> {
@@ -103,20 +113,28 @@ impl<'a> Evaluator<'a> {
         self.grid.position = usize::MAX;
         let outcome = self.finish_description(parts.description);
         let metadata = self.recover(outcome)?.unwrap_or_default();
-        let (shape, transition) = match parts.imported {
-            Some((shape, transition)) => (shape, Some(transition)),
+        let (shape, phases) = match parts.imported {
+            Some((shape, function)) => (
+                shape,
+                Some(vec![Phase {
+                    block: false,
+                    function,
+                }]),
+            ),
             None => {
                 let outcome = self.settle_shape(directives, parts.shape);
                 (
                     self.recover(outcome)?.unwrap_or_default(),
-                    self.transition(directives)?,
+                    self.phases(directives)?,
                 )
             }
         };
+        let paint = self.paint(directives)?;
 
         let mut names = RustNames::new();
-        for param in &mut self.grid.params {
-            param.constant = names.claim_constant(&param.name);
+        let fields = self.grid.fields.iter_mut().map(|field| &mut field.quantity);
+        for quantity in self.grid.params.iter_mut().chain(fields) {
+            quantity.constant = names.claim_constant(&quantity.name);
         }
         let named = self
             .tags
@@ -137,22 +155,28 @@ impl<'a> Evaluator<'a> {
                 )?;
             }
         }
+        let sets = self
+            .tags
+            .iter()
+            .filter(|tag| tag.is_declared && tag.states.len() > 1);
+        let tag_sets = sets.filter_map(|tag| {
+            let states = tag.states.members().map(|state| state as u8);
+            Some((names.claim_if_free(&tag.name)?, states.collect()))
+        });
+        let tag_sets = tag_sets.collect();
         Ok(Automaton {
             ndim: self.grid.ndim,
             states: self.grid.states,
             shape,
-            fields: Vec::new(),
-            phases: vec![Phase {
-                block: self.grid.block,
-                function: transition.ok_or(Stop::Reported)?,
-            }],
-            has_transition: true,
-            paint: None,
+            fields: mem::take(&mut self.grid.fields),
+            phases: phases.ok_or(Stop::Reported)?,
+            has_transition: !self.grid.has_fields() && !self.grid.has_phases,
+            paint,
             unbounded: parts.unbounded,
             exports: typed.exports,
             withheld: typed.withheld,
             tags,
-            tag_sets: Vec::new(),
+            tag_sets,
             params: mem::take(&mut self.grid.params),
             metadata,
             files: self.sources.paths.clone(),
@@ -181,7 +205,9 @@ impl<'a> Evaluator<'a> {
                 }
                 _ => match single.iter().find(|earlier| excludes(earlier.name, name)) {
                     None => {
-                        single.push(directive);
+                        if single.iter().all(|earlier| earlier.name != name) {
+                            single.push(directive);
+                        }
                         continue;
                     }
                     Some(earlier) if earlier.name == name => (
@@ -196,8 +222,24 @@ impl<'a> Evaluator<'a> {
                     }
                 },
             };
+            let help = match name {
+                "phase" | "block" if self.grid.has_phases => {
+                    "write each part of the step as `@phase { … }` or `@phase block { … }`"
+                }
+                _ => "remove one of them",
+            };
             let error = Diagnostic::new(span, message).note_at("the other is", earlier);
-            self.report(error.help("remove one of them").into())?;
+            self.report(error.help(help).into())?;
+        }
+        let mut phases = directives
+            .iter()
+            .filter(|directive| directive.name == "phase");
+        if let Some(extra) = phases.nth(limits::PHASES) {
+            let message = format!(
+                "this rule has more than the limit of {} phases",
+                limits::PHASES
+            );
+            self.report(Diagnostic::new(extra.span, message).into())?;
         }
         if self.errors.is_empty() {
             Ok(())
@@ -234,9 +276,8 @@ impl<'a> Evaluator<'a> {
                 self.describe(directive.name, value, &mut parts.description)?
             }
             DirectiveKind::Colors(values) => self.colors(values, &mut parts.description)?,
-            DirectiveKind::Param(name, default, range) => {
-                self.declare_param(*name, default, range)?
-            }
+            DirectiveKind::Param(declaration) => self.declare_param(declaration)?,
+            DirectiveKind::Field(declaration) => self.declare_field(directive, declaration)?,
             DirectiveKind::Rule(text) => {
                 let text = self.operand(text)?;
                 let rule = golly::from_string(&self.string(&text)?);
@@ -246,7 +287,10 @@ impl<'a> Evaluator<'a> {
             DirectiveKind::Golly(rule) => {
                 self.import(Imported::clone(rule), parts, directive.span)?
             }
-            DirectiveKind::Block | DirectiveKind::Func(_) | DirectiveKind::Transition(..) => {}
+            DirectiveKind::Block
+            | DirectiveKind::Func(_)
+            | DirectiveKind::Phase(..)
+            | DirectiveKind::Paint(..) => {}
         }
         Ok(())
     }
@@ -258,121 +302,5 @@ impl<'a> Evaluator<'a> {
         parts.imported = Some((rule.shape, rule.transition));
         parts.unbounded = rule.unbounded;
         self.set_states(&vec![Vec::new(); rule.states], span)
-    }
-
-    fn declare_param(&mut self, name: Word, default: &Expr, range: &Expr) -> Outcome<()> {
-        let (reserved, meaning) = (
-            self.is_reserved(name.symbol),
-            &mut self.meanings[name.symbol.0],
-        );
-        let is_variable = meaning
-            .global
-            .is_some_and(|slot| matches!(self.frame.slots[slot], Slot::Value(_)));
-        if reserved
-            || is_variable
-            || meaning.param.is_some()
-            || meaning.builtin == Some(Builtin::Discard)
-        {
-            let message = format!("the name {} is already in use", self.quote(name.symbol));
-            return Err(Diagnostic::new(name.span, message)
-                .help("give the `@param` another")
-                .into());
-        }
-        meaning.param = Some(None);
-        let values = self.operands([default, range])?;
-        let value = self.known(self.integer(&values[0])?, "the default", default.span)?;
-        let Value::IntegerSet(set) = &values[1].value else {
-            return Err(self.mismatch("IntegerSet", &values[1]).into());
-        };
-        let &[Range { min, max }] = set.ranges() else {
-            let message = format!(
-                "a `@param` takes one unbroken range, not {}",
-                brief(&set.to_string())
-            );
-            return Err(Diagnostic::new(range.span, message).into());
-        };
-        if !set.contains(value) {
-            let message =
-                format!("the default {value} is out of bounds for the range {min}..{max}");
-            return Err(Diagnostic::new(default.span, message).into());
-        }
-        self.meanings[name.symbol.0].param = Some(Some(self.grid.params.len()));
-        self.grid.params.push(Param {
-            name: self.text(name.symbol).to_owned(),
-            constant: String::new(),
-            is_float: false,
-            initial: value,
-            min,
-            max,
-        });
-        Ok(())
-    }
-
-    /// Fixes the shape that the transition reads, and gives it with the origin.
-    fn settle_shape(
-        &mut self,
-        directives: &[Directive],
-        given: Option<(Rc<VectorSet>, Span)>,
-    ) -> Outcome<Vec<Offset>> {
-        let span = given.as_ref().map_or(Span::token(0), |given| given.1);
-        let (ndim, _) = (self.ndim(span)?, self.states(span)?);
-        let is_declared = |directive: &Directive| matches!(directive.name, "nbhd" | "radius");
-        let shape = match given {
-            Some((shape, _)) => shape,
-            None if directives.iter().any(is_declared) => return Err(Stop::Reported),
-            None => {
-                let side = Range::new(i64::from(self.grid.block) - 1, 1);
-                Rc::new(VectorSet::full(vec![side; ndim]).map_err(|_| Stop::Reported)?)
-            }
-        };
-        if shape.dims() != ndim {
-            let message = format!(
-                "expected VectorSet[{ndim}], found VectorSet[{}]",
-                shape.dims()
-            );
-            return Err(Diagnostic::new(span, message)
-                .note(format!("`NDIM` is {ndim}"))
-                .into());
-        }
-        if shape
-            .bounds()
-            .iter()
-            .any(|range| range.magnitude() > REACH as u64)
-        {
-            let message = format!("a neighbour lies beyond the limit of {REACH} cells");
-            return Err(Diagnostic::new(span, message).into());
-        }
-        let mut offsets: Vec<Offset> = shape.points().map(|point| offset(&point)).collect();
-        if shape.index_of(&[]).is_none() {
-            let is_earlier = |at: &Offset| at.iter().rev().lt(&offset(&[]));
-            offsets.insert(offsets.partition_point(is_earlier), offset(&[]));
-        }
-        self.grid.shape = Some(shape);
-        Ok(offsets)
-    }
-
-    /// Compiles `@transition`, or `remain` if there is none. It gives nothing after an error.
-    fn transition(&mut self, directives: &'a [Directive]) -> Outcome<Option<Function>> {
-        self.stage = Stage::Transition;
-        let (mut flow, mut span) = (Flow::NONE, Span::token(0));
-        for (position, directive) in directives.iter().enumerate() {
-            if let DirectiveKind::Transition(body, scope) = &directive.kind {
-                (self.grid.position, span) = (position, directive.span);
-                let frame = Frame::new(scope, None, self.failures);
-                self.callers.push(mem::replace(&mut self.frame, frame));
-                flow = self.run(body)?;
-                self.frame = self.callers.remove(0);
-            }
-        }
-        if !self.errors.is_empty() {
-            return Ok(None);
-        }
-        let states = match flow.take(Kind::Leave).and_then(|mut exit| exit.slots.pop()) {
-            Some(Slot::Value(states)) => states,
-            _ => self.unchanged(span)?,
-        };
-        let outputs = self.flatten(&states, span)?;
-        let outputs = self.nodes(&outputs);
-        Ok(Some(mem::take(&mut self.ir).finish(outputs)))
     }
 }

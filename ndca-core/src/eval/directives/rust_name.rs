@@ -7,6 +7,10 @@ const KEYWORDS: &str = "abstract as async await become box break const continue 
     extern false final fn for gen if impl in let loop macro match mod move mut override priv pub \
     ref return static struct trait true try type typeof unsafe unsized use virtual where while yield";
 
+/// The constants of the trait `Rule`, besides the hidden ones.
+const OF_THE_TRAIT: &str =
+    "NAME NDIM STATES RADIUS AUTHOR DESIGNER YEAR URL PATTERN COLORS PARAMS KERNEL";
+
 /// The names of the items of a rule's struct.
 pub struct RustNames(HashSet<String>);
 
@@ -30,12 +34,25 @@ impl RustNames {
         name
     }
 
-    /// The same for a constant. A letter whose capital is several characters stays as it is.
+    /// The same for a constant.
     pub fn claim_constant(&mut self, name: &str) -> String {
-        let capital = |letter: char| match letter.to_uppercase().collect::<Vec<_>>()[..] {
-            [capital] => capital,
-            _ => letter,
-        };
-        self.claim(&name.chars().map(capital).collect::<String>())
+        self.claim(&capitals(name))
     }
+
+    /// The name of a constant that gives way to all others: it exists only if it takes and hides nothing.
+    pub fn claim_if_free(&mut self, name: &str) -> Option<String> {
+        let name = capitals(name);
+        let hides =
+            name.starts_with("__") || OF_THE_TRAIT.split(' ').any(|constant| constant == name);
+        (!hides && self.0.insert(name.clone())).then_some(name)
+    }
+}
+
+/// A name in capitals. A letter whose capital is several characters stays as it is.
+fn capitals(name: &str) -> String {
+    let capital = |letter: char| match letter.to_uppercase().collect::<Vec<_>>()[..] {
+        [capital] => capital,
+        _ => letter,
+    };
+    name.chars().map(capital).collect()
 }

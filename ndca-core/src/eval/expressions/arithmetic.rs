@@ -1,12 +1,13 @@
-//! The arithmetic and bitwise operators, on integers and by component on vectors.
+//! The arithmetic and bitwise operators, and the errors for operands that lack them.
 
 use crate::diagnostic::Diagnostic;
-use crate::eval::types::vector::{components, is_numeric, padded_len};
+use crate::eval::types::float::{SIGN, are_floats};
+use crate::eval::types::vector::is_numeric;
 use crate::eval::{Evaluator, Operand, Outcome, Stop};
-use crate::ir::{Binary, Range};
+use crate::ir::Binary;
 use crate::syntax::Span;
 use crate::syntax::ast::{Operator, Prefix};
-use crate::value::{Int, SetOperator, Type, Value, Why};
+use crate::value::{Int, SetOperator, Type, Value};
 
 const NOT_A_NUMBER: &str = "a Cell is not a number: `cell.id` is its Integer, and `#(n)` is a Cell";
 
@@ -35,6 +36,10 @@ impl Evaluator<'_> {
         };
         let result = match (&a.value, &b.value, on_sets) {
             (a, b, _) if is_numeric(a) && is_numeric(b) => Some(self.numeric(op, a, b, span)?),
+            (left, right, _) if are_floats(left, right) => self.float_arithmetic(op, a, b)?,
+            (Value::List(a), Value::List(b), _) if op == Binary::Add => {
+                Some(self.join_lists(a.clone(), b, span)?)
+            }
             (Value::String(a), Value::String(b), _) if op == Binary::Add => {
                 Some(self.concatenate(a, b, span)?)
             }
@@ -47,77 +52,15 @@ impl Evaluator<'_> {
         result.ok_or_else(|| self.undefined(operator.text(), &a.value, &b.value, span))
     }
 
-    /// `op` on two operands, each an Integer or a Vector.
-    pub fn numeric(&mut self, op: Binary, a: &Value, b: &Value, span: Span) -> Outcome<Value> {
-        use Binary::{And, Div, Mod, Mul, Pow, Rem};
-        let why = a.why().or(b.why());
-        let len = match (a, b) {
-            (&Value::Integer(a), &Value::Integer(b)) => {
-                return self.checked(op, a, b, why, span).map(Value::Integer);
-            }
-            (Value::Vector(a), Value::Vector(b))
-                if matches!(op, Mul | Div | Rem | Mod | Pow | And) =>
-            {
-                a.len().min(b.len())
-            }
-            _ => padded_len(a, b),
-        };
-        self.spend(2 * len + 4, span)?;
-        let pairs = components(a, len).into_iter().zip(components(b, len));
-        let results = pairs.map(|(a, b)| self.checked(op, a, b, why, span));
-        results.collect::<Outcome<_>>().map(Value::Vector)
-    }
-
-    /// `op` with the language's checks. With a reason why the whole operation varies, a check that
-    /// fails does so in a step, even if it looks only at a constant divisor or component.
-    pub fn checked(
-        &mut self,
-        op: Binary,
-        a: Int,
-        b: Int,
-        why: Option<Why>,
-        span: Span,
-    ) -> Outcome<Int> {
-        let check = |this: &mut Self, bad: Int, cause: &str| {
-            if bad == Int::FALSE {
-                return Ok(());
-            }
-            let bad = this.vary(bad, why);
-            this.check(bad, span, || cause.to_owned())
-        };
-        let overflows = match op {
-            Binary::Add => self.op(Binary::AddOverflows, a, b),
-            Binary::Sub => self.op(Binary::SubOverflows, a, b),
-            Binary::Mul => self.op(Binary::MulOverflows, a, b),
-            Binary::Div | Binary::Rem | Binary::Mod => {
-                let zero = self.op(Binary::Eq, b, Int::Known(0));
-                check(self, zero, "division by zero")?;
-                let lowest = self.op(Binary::Eq, a, Int::Known(i64::MIN));
-                let negates = self.op(Binary::Eq, b, Int::Known(-1));
-                self.all(&[(op == Binary::Div).into(), lowest, negates])
-            }
-            Binary::Pow => {
-                let negative = self.op(Binary::Lt, b, Int::Known(0));
-                check(self, negative, "negative exponent")?;
-                self.op(Binary::PowOverflows, a, b)
-            }
-            Binary::Shl | Binary::Shr | Binary::Ushr => {
-                let far = self.outside(b, Range::new(0, 63));
-                check(self, far, "shift by a distance outside 0 to 63")?;
-                Int::FALSE
-            }
-            _ => Int::FALSE,
-        };
-        check(
-            self,
-            overflows,
-            "overflow: the result does not fit an Integer",
-        )?;
-        Ok(self.op(op, a, b))
-    }
-
     pub fn prefix(&mut self, prefix: Prefix, operand: &Operand, span: Span) -> Outcome<Value> {
         let (value, integer) = (&operand.value, |value| Value::Integer(Int::Known(value)));
+        match (prefix, value) {
+            (Prefix::Plus, Value::Float(_)) => return Ok(value.clone()),
+            (Prefix::Minus, &Value::Float(bits)) => {
+                return Ok(Value::Float(self.op(Binary::Xor, bits, Int::Known(SIGN))));
+            }
+            _ => {}
+        }
         let text = match prefix {
             Prefix::Not => {
                 let truth = self.truth(operand)?;
@@ -140,19 +83,38 @@ impl Evaluator<'_> {
         let ty = value.type_of();
         let error = Diagnostic::new(span, format!("cannot apply `{text}` to {ty}"));
         Err(error
-            .maybe_help((ty == Type::Cell).then_some(NOT_A_NUMBER))
+            .maybe_help(ty.is_within(&Type::Cell).then_some(NOT_A_NUMBER))
             .into())
     }
 
     /// The error for an operator that these operands do not have.
     pub fn undefined(&self, operator: &str, a: &Value, b: &Value, span: Span) -> Stop {
         use Type::{
-            Cell, CellSet, Integer, IntegerSet, Null, Pattern, Regex, Tag, Vector, VectorSet,
+            Cell, CellSet, Float, Integer, IntegerSet, List, Null, Pattern, Record, Regex, Tag,
+            Vector, VectorSet,
         };
         let (a, b) = (a.type_of(), b.type_of());
         let is_equality = matches!(operator, "==" | "!=");
         let on_sets = matches!(operator, "|" | "&" | "-" | "^");
-        let help = match (&a, &b) {
+        let plain = |ty: &Type| match ty {
+            Record => Cell,
+            Type::Records(shape) => Type::Array(Some(shape.clone())),
+            _ => ty.clone(),
+        };
+        let help = match (&plain(&a), &plain(&b)) {
+            (Float, Float | Integer | IntegerSet) | (Integer, Float) => Some(match operator {
+                ".." | "is" => "there are no sets of Floats: test with `a <= x <= b`",
+                "**" => "an exponent is an Integer; for any other, write `exp(y * log(x))`",
+                "%" => "for a remainder, write `x - y * floor(x / y)`",
+                _ => "`floor(x)`, `ceil(x)` and `round(x)` make an Integer of a Float",
+            }),
+            (Float, Vector(_)) | (Vector(_), Float) => {
+                Some("a Vector holds Integers; work on each component, as in `round(x * v.y)`")
+            }
+            (List(..), List(..)) if operator != "is" && !is_equality => Some(
+                "Lists have only `+`, which joins them, and `==`; work on each element in a `for` loop",
+            ),
+            (List(..), _) if operator == "+" => Some("to add one element, write `l + list(x)`"),
             (Cell | Tag | CellSet, Integer) | (Integer, Cell | Tag | CellSet)
                 if is_equality || operator == "is" =>
             {
@@ -185,6 +147,9 @@ impl Evaluator<'_> {
             }
             (Tag | CellSet, Tag | CellSet) if operator == "+" => {
                 Some("the union of sets is `|`; only `@states` joins tags with `+`")
+            }
+            _ if (a == Record || b == Record) && operator != "is" && !is_equality => {
+                Some("a Record is not a number: take one of its fields, or its state's `.id`")
             }
             (Cell, _) | (_, Cell) if operator != "is" && !is_equality => Some(NOT_A_NUMBER),
             (Type::String, _) | (_, Type::String) => Some("`str(x)` and `int(s)` convert"),

@@ -1,13 +1,15 @@
 //! The built-in functions.
 
+use super::member::extreme_of_cells;
 use crate::diagnostic::Diagnostic;
 use crate::eval::arguments::Arguments;
 use crate::eval::meaning::vector_length;
-use crate::eval::types::vector::{components, is_numeric};
+use crate::eval::types::float::MAGNITUDE;
+use crate::eval::types::vector::components;
 use crate::eval::{Evaluator, Operand, Outcome};
-use crate::ir::Binary;
+use crate::ir::{Binary, Float};
 use crate::limits;
-use crate::syntax::Symbol;
+use crate::syntax::{Span, Symbol};
 use crate::value::{Int, Shape, Value};
 
 impl Evaluator<'_> {
@@ -22,28 +24,67 @@ impl Evaluator<'_> {
                 self.numeric(Binary::Mod, self.number(&a)?, self.number(&b)?, span)
             }
             "pattern" => self.pattern(&arguments),
-            "random" => {
-                let [count] = self.require(arguments, ["n"])?;
-                self.draw(symbol, None, &count, span)
+            "list" => match arguments.keywords.first() {
+                Some((word, _)) => {
+                    Err(Diagnostic::new(word.span, "the elements of a List have no names").into())
+                }
+                None => self.list_of(&arguments.positional, span).map(Value::List),
+            },
+            "clamp" => {
+                let [x, low, high] = self.require(arguments, ["x", "low", "high"])?;
+                let value = self.on_numbers(Binary::Max, &x, &low, span)?;
+                self.on_numbers(
+                    Binary::Min,
+                    &Operand {
+                        value,
+                        span: x.span,
+                    },
+                    &high,
+                    span,
+                )
             }
-            "chance" => {
-                let [times, count] = self.require(arguments, ["a", "b"])?;
-                self.draw(symbol, Some(&times), &count, span)
-            }
-            "abs" | "bool" | "type" | "int" | "str" | "regex" => {
+            "random" => match self.bind(arguments, ["n"])? {
+                [Some(count)] => self.draw(symbol, None, &count, span),
+                [None] => self.draw_float(symbol, span).map(Value::Float),
+            },
+            "chance" => self.chance(symbol, arguments),
+            "abs" | "bool" | "type" | "int" | "str" | "regex" | "rgb" => {
                 let [x] = self.require(arguments, ["x"])?;
                 match name {
-                    "abs" => {
-                        let zero = Value::Integer(Int::Known(0));
-                        let negated = self.numeric(Binary::Sub, &zero, self.number(&x)?, span)?;
-                        self.numeric(Binary::Max, &x.value, &negated, span)
-                    }
+                    "abs" => self.absolute(&x, span),
                     "bool" => self.truth(&x).map(Value::Integer),
                     "type" => Ok(Value::Type(x.value.type_of())),
                     "int" => self.parse_integer(&x).map(Value::Integer),
                     "str" => self.spell(&x),
-                    _ => self.regex(&x),
+                    "regex" => self.regex(&x),
+                    _ => Ok(Value::Vector(
+                        self.color(&x)?
+                            .into_iter()
+                            .map(|part| Int::Known(part.into()))
+                            .collect(),
+                    )),
                 }
+            }
+            "floor" | "ceil" | "round" => {
+                let [x] = self.require(arguments, ["x"])?;
+                let op = match name {
+                    "floor" => Float::Floor,
+                    "ceil" => Float::Ceil,
+                    _ => Float::Round,
+                };
+                self.rounded(op, &x, span).map(Value::Integer)
+            }
+            "float" | "sqrt" | "exp" | "log" | "sin" | "cos" => {
+                let [x] = self.require(arguments, ["x"])?;
+                let x = self.float(&x)?;
+                Ok(Value::Float(match name {
+                    "float" => x,
+                    "sqrt" => self.float_of(Float::Sqrt, x),
+                    "exp" => self.exp(x),
+                    "log" => self.log(x),
+                    "sin" => self.sin(x),
+                    _ => self.cos(x),
+                }))
             }
             _ => match Shape::ALL
                 .into_iter()
@@ -55,12 +96,42 @@ impl Evaluator<'_> {
         }
     }
 
-    /// The value of an operand that is an Integer or a Vector.
-    fn number<'o>(&self, operand: &'o Operand) -> Outcome<&'o Value> {
-        if is_numeric(&operand.value) {
-            return Ok(&operand.value);
+    fn absolute(&mut self, x: &Operand, span: Span) -> Outcome<Value> {
+        if let Value::Float(bits) = x.value {
+            return Ok(Value::Float(self.op(
+                Binary::And,
+                bits,
+                Int::Known(MAGNITUDE),
+            )));
         }
-        Err(self.mismatch("Integer or Vector", operand).into())
+        let zero = Value::Integer(Int::Known(0));
+        let negated = self.numeric(Binary::Sub, &zero, self.number(x)?, span)?;
+        self.numeric(Binary::Max, &x.value, &negated, span)
+    }
+
+    /// `chance(p)`, or `chance(a, b)`.
+    fn chance(&mut self, symbol: Symbol, arguments: Arguments) -> Outcome<Value> {
+        let span = arguments.span;
+        let only = match (&arguments.positional[..], &arguments.keywords[..]) {
+            ([p], []) => Some(p),
+            ([], [(name, p)]) if self.text(name.symbol) == "p" => Some(p),
+            _ => None,
+        };
+        match only.map(|p| (&p.value, p)) {
+            Some((&Value::Float(p), _)) => self.draw_below(symbol, p, span).map(Value::Integer),
+            // An Integer alone is far likelier to be a percentage than a certainty.
+            Some((Value::Integer(_), _)) => {
+                let error = Diagnostic::new(span, "the argument `b` is missing");
+                Err(error
+                    .help("the form is `chance(a, b)`, or `chance(p)` for a Float such as `0.25`")
+                    .into())
+            }
+            Some((_, p)) => Err(self.mismatch("Float", p).into()),
+            None => {
+                let [times, count] = self.require(arguments, ["a", "b"])?;
+                self.draw(symbol, Some(&times), &count, span)
+            }
+        }
     }
 
     /// `min` or `max`.
@@ -73,16 +144,17 @@ impl Evaluator<'_> {
         ) else {
             let message = format!("`{name}` takes two or more arguments, without names");
             let help = match arguments.positional.first().map(|operand| &operand.value) {
-                Some(Value::Array(_)) => super::member::extreme_of_cells(name),
+                Some(Value::Array(_)) => extreme_of_cells(name),
+                Some(Value::List(_)) => format!("for the elements of one List, write `l.{name}`"),
                 _ => format!("for the components of one Vector, write `v.{name}`"),
             };
             return Err(Diagnostic::new(span, message).help(help).into());
         };
-        let mut result = self.number(first)?.clone();
+        let mut result = first.clone();
         for next in rest {
-            result = self.numeric(op, &result, self.number(next)?, span)?;
+            result.value = self.on_numbers(op, &result, next, span)?;
         }
-        Ok(result)
+        Ok(result.value)
     }
 
     /// `vec` or `vec1` to `vec256`.

@@ -3,7 +3,8 @@
 use crate::diagnostic::{Diagnostic, nearest};
 use crate::eval::flow::{Exit, Kind};
 use crate::eval::meaning::{self, Builtin};
-use crate::eval::{Evaluator, Frame, Operand, Outcome, Slot, Stage, Stop};
+use crate::eval::types::record::MIXED_CELLS;
+use crate::eval::{Evaluator, Frame, Operand, Outcome, Slot, Stop};
 use crate::limits;
 use crate::syntax::Span;
 use crate::syntax::ast::{Argument, Expr, ExprKind, Func, Word};
@@ -48,6 +49,8 @@ impl<'a> Evaluator<'a> {
             names.chain(meaning::functions().map(|name| -> &str { name })),
         ) {
             format!("did you mean `{meant}`?")
+        } else if let "ln" | "pow" | "powf" | "powi" = text {
+            "write `log(x)` for the natural logarithm, and `x ** n` for a power".to_owned()
         } else if matches!(text, "count" | "any" | "all" | "sum" | "len") {
             format!("it is a member of a value, as in `nbhd.{text}`")
         } else {
@@ -119,7 +122,7 @@ impl<'a> Evaluator<'a> {
         code: impl FnOnce(&mut Self) -> Outcome<T>,
     ) -> Outcome<T> {
         self.spend(4 + func.scope.names.len() / 4, span)?;
-        let outer = self.callers.len() + 1 - usize::from(self.stage == Stage::Transition);
+        let outer = self.callers.len() + 1 - usize::from(self.stage.has_grid());
         if outer > limits::CALLS {
             let message = format!("calls nest deeper than the limit of {}", limits::CALLS);
             let help = "a recursion needs a case that returns without calling";
@@ -217,7 +220,13 @@ impl<'a> Evaluator<'a> {
             Slot::Clash(types) => {
                 let [a, b] = &*types;
                 let message = format!("{quoted} gives {a} on some paths and {b} on others");
-                let help = "end every path with a `return` of the same type";
+                let help = match (a, b) {
+                    _ if a.differs_in_fields(b) => MIXED_CELLS,
+                    (Type::Integer, Type::Float) | (Type::Float, Type::Integer) => {
+                        "write `0.0` for `0`, or give the function the result `-> Float`"
+                    }
+                    _ => "end every path with a `return` of the same type",
+                };
                 Err(Diagnostic::new(span, message)
                     .note_at("it is defined", name)
                     .help(help)

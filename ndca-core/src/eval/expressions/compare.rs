@@ -1,6 +1,7 @@
 //! Truth, comparisons and `is`.
 
 use crate::diagnostic::{Diagnostic, counted};
+use crate::eval::types::float::are_floats;
 use crate::eval::types::vector::{components, is_numeric, padded_len};
 use crate::eval::{Evaluator, Operand, Outcome};
 use crate::ir::Binary;
@@ -13,12 +14,16 @@ impl Evaluator<'_> {
     pub fn truth(&mut self, operand: &Operand) -> Outcome<Int> {
         let parts = match &operand.value {
             &Value::Integer(int) | &Value::Cell(int) => return Ok(self.nonzero(int)),
+            Value::Record(record) => return Ok(self.nonzero(record.state)),
             Value::Vector(components) => components,
             Value::Array(array) => &array.cells[..],
             other => {
                 let ty = other.type_of();
                 let help = match ty {
                     Type::Tag | Type::CellSet => "to test a cell, write `cell is set`",
+                    Type::Float => {
+                        "compare it, as in `x > 0`; to act with a probability, write `chance(x)`"
+                    }
                     Type::Null => "a `@func` that ends without `return` gives `NULL`",
                     _ => {
                         "only an Integer, Cell, Vector or Array is true or false; try a comparison"
@@ -47,6 +52,8 @@ impl Evaluator<'_> {
     pub fn compare(&mut self, comparison: Comparison, a: &Operand, b: &Operand) -> Outcome<Int> {
         let (span, a, b) = (a.span.to(b.span), &a.value, &b.value);
         let result = match comparison {
+            _ if are_floats(a, b) => (self.as_float(a).zip(self.as_float(b)))
+                .map(|(a, b)| self.float_order(comparison, a, b)),
             Comparison::Eq => self.equal(a, b, span)?,
             Comparison::Ne => self.equal(a, b, span)?.map(|equal| self.not(equal)),
             _ if is_numeric(a) && is_numeric(b) => Some(self.order(comparison, a, b, span)?),
@@ -97,6 +104,21 @@ impl Evaluator<'_> {
         }
         self.spend(a.weight() + b.weight(), span)?;
         Ok(Some(match (a, b) {
+            _ if are_floats(a, b) => {
+                let floats = self.as_float(a).zip(self.as_float(b));
+                return Ok(floats.map(|(a, b)| self.float_order(Comparison::Eq, a, b)));
+            }
+            (Value::Record(record), _) => return self.equal(&Value::Cell(record.state), b, span),
+            (_, Value::Record(record)) => return self.equal(a, &Value::Cell(record.state), span),
+            (Value::List(a), Value::List(b)) => {
+                let pairs = a.items().iter().zip(b.items());
+                let truths = pairs.map(|(a, b)| self.equal(a, b, span));
+                match truths.collect::<Outcome<Option<Vec<Int>>>>()? {
+                    Some(truths) if a.items().len() == b.items().len() => self.all(&truths),
+                    Some(_) => Int::FALSE,
+                    None => return Ok(None),
+                }
+            }
             (&Value::Cell(cell), other) | (other, &Value::Cell(cell)) => {
                 match self.as_cell(other) {
                     Some(other) => self.op(Binary::Eq, cell, other),

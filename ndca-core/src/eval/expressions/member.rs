@@ -2,6 +2,7 @@
 
 use crate::diagnostic::{Diagnostic, nearest};
 use crate::eval::arguments::Arguments;
+use crate::eval::types::record::{ARRAY_MEMBERS, CELL_MEMBERS};
 use crate::eval::types::vector::AXES;
 use crate::eval::{Evaluator, Operand, Outcome, Stop};
 use crate::ir::Binary;
@@ -11,17 +12,22 @@ use crate::syntax::ast::{Argument, Word};
 use crate::value::{Int, Type, Value};
 use std::rc::Rc;
 
+/// The help for a second index into a Vector.
+pub const FLATTENS: &str =
+    "`[ ]` flattens the Vectors in it; for a table, write `list([1, 2], [3, 4])`";
+
 /// A value's members: those without parentheses, and those with.
 fn members(value: &Value) -> [&'static [&'static str]; 2] {
     match value {
-        Value::Cell(_) | Value::Tag(_) | Value::CellSet(_) => [&["id", "len", "first"], &[]],
+        Value::Cell(_) | Value::Record(_) | Value::Tag(_) | Value::CellSet(_) => CELL_MEMBERS,
         Value::Vector(_) => [
             &[
                 "x", "y", "z", "w", "u", "v", "len", "sum", "product", "min", "max",
             ],
             &["slice", "map"],
         ],
-        Value::Array(_) => [&["shape", "len", "outer", "sum"], &["count", "any", "all"]],
+        Value::Array(_) => ARRAY_MEMBERS,
+        Value::List(_) => [&["len", "sum", "min", "max"], &[]],
         Value::EmptySet => [&["len", "min", "max", "first", "outer"], &["fill"]],
         Value::IntegerSet(_) => [&["len", "min", "max"], &[]],
         Value::VectorSet(_) => [&["len", "outer"], &["fill"]],
@@ -43,6 +49,11 @@ impl<'a> Evaluator<'a> {
         span: Span,
     ) -> Outcome<Value> {
         let name = self.text(word.symbol);
+        if arguments.is_none()
+            && let Some(field) = self.field_member(&owner.value, word, span)?
+        {
+            return Ok(field);
+        }
         if !members(&owner.value)[usize::from(arguments.is_some())].contains(&name) {
             return Err(self.unknown_member(&owner.value, word).into());
         }
@@ -58,6 +69,20 @@ impl<'a> Evaluator<'a> {
         }
     }
 
+    /// The field of a Record that a word names, or the List of it for an Array of Records.
+    fn field_member(&mut self, owner: &Value, word: Word, span: Span) -> Outcome<Option<Value>> {
+        Ok(match owner {
+            Value::Record(record) => {
+                (self.field_named(word)?).map(|index| self.field(&record.fields, index))
+            }
+            Value::Array(array) if array.fields.is_some() => match self.field_named(word)? {
+                Some(index) => Some(self.field_list(array, index, span)?),
+                None => None,
+            },
+            _ => None,
+        })
+    }
+
     fn property(&mut self, owner: &Operand, word: Word, span: Span) -> Outcome<Value> {
         let name = self.text(word.symbol);
         let empty = || {
@@ -67,7 +92,19 @@ impl<'a> Evaluator<'a> {
             ))
         };
         let integer = match (&owner.value, name) {
+            (Value::Array(array), "id") => {
+                self.spend(array.cells.len(), span)?;
+                let ids = array.cells.iter().map(|&id| Value::Integer(id));
+                return Ok(Value::list(Type::Integer, ids.collect()));
+            }
+            (Value::Array(array), "state") => {
+                self.spend(array.cells.len() / 8, span)?;
+                return Ok(Value::array(array.shape.clone(), array.cells.clone(), None));
+            }
             (_, "id") => self.cell(owner)?,
+            (_, "state") => return self.cell(owner).map(Value::Cell),
+            (Value::List(list), "len") => list.items().len().into(),
+            (Value::List(list), _) => return self.fold_list(list, name, span),
             (_, "first") => {
                 let set = self.cell_set(owner)?;
                 return self.first(&set, span).map(Value::Cell);
@@ -127,7 +164,7 @@ impl<'a> Evaluator<'a> {
         let message = match (AXES.iter().position(|&axis| axis == name), &ty) {
             (Some(axis), &Type::Vector(Some(len))) if axis < len => return Ok(axis.into()),
             (Some(_), Type::Vector(_)) => format!("`.{name}` is out of bounds for {ty}"),
-            _ if members(&owner.value).concat().contains(&name) => {
+            _ if members(&owner.value).concat().contains(&name) || self.has_field(&ty, word) => {
                 format!("`.{name}` cannot be assigned")
             }
             _ => return Err(self.unknown_member(&owner.value, word).into()),
@@ -147,14 +184,19 @@ impl<'a> Evaluator<'a> {
                 let [regex, group] = self.require(arguments, ["re", "i"])?;
                 self.capture(text, &regex, &group, span)
             }
+            _ if arguments.name == "with" => self.with(owner, &arguments),
             _ => self.fill(&self.shape(owner)?, &arguments),
         }
+    }
+
+    fn has_field(&self, ty: &Type, word: Word) -> bool {
+        matches!(ty, Type::Record | Type::Records(_)) && self.meanings[word.symbol.0].is_field
     }
 
     fn unknown_member(&self, value: &Value, word: Word) -> Diagnostic {
         let (name, ty) = (self.text(word.symbol), value.type_of());
         let [plain, methods] = members(value);
-        if plain.contains(&name) {
+        if plain.contains(&name) || self.has_field(&ty, word) {
             let error = Diagnostic::new(word.span, format!("`{name}` is not a method"));
             return error.help(format!("write `.{name}`, without parentheses"));
         }
@@ -162,12 +204,19 @@ impl<'a> Evaluator<'a> {
             let error = Diagnostic::new(word.span, format!("`{name}` is a method"));
             return error.help(format!("call it: `.{name}(…)`"));
         }
-        let all = [plain, methods].concat();
+        let fields = self.grid.fields.iter().map(|field| &*field.quantity.name);
+        let fields = fields.filter(|_| matches!(ty, Type::Record | Type::Records(_)));
+        let all = [&Vec::from_iter(fields), plain, methods].concat();
+        let is_cells = ty.is_within(&Type::CellSet) || ty.is_within(&Type::Array(None));
         let help = match (name, nearest(name, all.iter().copied())) {
+            _ if is_cells && self.meanings[word.symbol.0].is_field => {
+                "only a Record has fields; `.state`, and a parameter or result of the type `Cell`, drop them".to_owned()
+            }
             ("min" | "max", _) if matches!(value, Value::Array(_)) => extreme_of_cells(name),
             (_, Some(meant)) => format!("did you mean `{meant}`?"),
-            ("abs" | "min" | "max", _) => format!("it is a function: write `{name}(…)`"),
-            ("pow", _) => "write `a ** b`".to_owned(),
+            ("abs" | "min" | "max" | "clamp" | "sqrt" | "exp" | "sin" | "cos" | "floor" | "ceil" | "round", _) => format!("it is a function: write `{name}(…)`"),
+            ("push", _) => "write `l += list(x)`".to_owned(),
+            ("pow" | "powi", _) => "write `a ** b`".to_owned(),
             ("rem_euclid", _) => "write `mod(a, b)`".to_owned(),
             ("contains", _) => "write `x is set`".to_owned(),
             ("clone" | "iter" | "into_iter", _) => {
@@ -190,15 +239,16 @@ impl<'a> Evaluator<'a> {
             }
             (Value::Array(array), _) => {
                 let point = self.position(array, indices, span)?;
-                self.cell_at(array, &point, span).map(Value::Cell)
+                self.cell_at(array, &point, span)
             }
             (Value::Vector(vector), _) => {
                 let index = self.integer(only_index(indices, span)?)?;
                 self.component(vector, index, span).map(Value::Integer)
             }
+            (Value::List(list), _) => self.element(list, only_index(indices, span)?, span),
             (Value::String(text), _) => self.character(text, only_index(indices, span)?, span),
             (Value::Type(ty), _) => self.sized_type(ty, only_index(indices, span)?, span),
-            (Value::Cell(_) | Value::Tag(_) | Value::CellSet(_), _) => {
+            (Value::Cell(_) | Value::Record(_) | Value::Tag(_) | Value::CellSet(_), _) => {
                 let (cell, tag) = (self.cell(owner)?, only_index(indices, span)?);
                 let Value::Tag(tag) = tag.value else {
                     return Err(self.mismatch("Tag", tag).into());
@@ -207,7 +257,11 @@ impl<'a> Evaluator<'a> {
             }
             (other, _) => {
                 let message = format!("{} cannot be indexed", other.type_of());
-                Err(Diagnostic::new(span, message).into())
+                let is_component =
+                    matches!(other, Value::Integer(_)) && self.sources.has_mark(owner.span, "[");
+                Err(Diagnostic::new(span, message)
+                    .maybe_help(is_component.then_some(FLATTENS))
+                    .into())
             }
         }
     }
@@ -219,6 +273,10 @@ impl<'a> Evaluator<'a> {
             Type::Vector(None) => Type::Vector(length(limits::COMPONENTS)?),
             Type::VectorSet(None) => Type::VectorSet(length(limits::COMPONENTS)?),
             Type::Pattern(None) => Type::Pattern(length(limits::BYTES)?),
+            Type::List(None, None) => Type::List(
+                None,
+                Some(self.count(size, "the length", 0..=limits::ELEMENTS)?),
+            ),
             Type::Array(None) => Type::Array(Some(self.shape(size)?)),
             _ => {
                 let message = format!("the type {ty} takes nothing in brackets");
@@ -230,7 +288,7 @@ impl<'a> Evaluator<'a> {
 
 /// How to find the least or the greatest state in an Array.
 pub fn extreme_of_cells(name: &str) -> String {
-    format!("write `n = this.id`, then `for c in nbhd {{ n = {name}(n, c.id) }}`")
+    format!("`.id` lists the numbers of an Array's states: write `nbhd.id.{name}`")
 }
 
 pub fn only_index(indices: &[Operand], span: Span) -> Outcome<&Operand> {

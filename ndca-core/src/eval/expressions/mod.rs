@@ -18,6 +18,7 @@ impl Evaluator<'_> {
         self.spend(1, span)?;
         let value = match &expr.kind {
             ExprKind::Integer(value) => Ok(Value::Integer(Int::Known(*value))),
+            ExprKind::Float(value) => Ok(Value::Float((*value).into())),
             ExprKind::Name(name) => self.read(*name),
             ExprKind::Chain(first, links) => self.chain(first, links),
             ExprKind::Call(name, arguments) => self.call(*name, arguments, span),

@@ -20,6 +20,7 @@ fn habit(name: &str) -> Option<&'static str> {
         "u8" => "Cell",
         "i8" | "i16" | "i32" | "i64" | "isize" | "u16" | "u32" | "u64" | "usize" | "bool"
         | "int" => "Integer",
+        "f32" | "f64" | "float" => "Float",
         "str" | "char" => "String",
         _ => return None,
     })
@@ -148,6 +149,8 @@ impl<'a> Evaluator<'a> {
             .chain(builtins().map(|builtin| builtin.0));
         let help = if meaning.tag.is_some() {
             format!("the tag is written `#{text}`")
+        } else if meaning.is_field {
+            format!("it is a field of each cell: write `this.{text}`")
         } else if let Some(spelling) = habit(text) {
             format!("in NDCA, write `{spelling}`")
         } else if meaning.func.is_some() || is_function(text) {

@@ -1,7 +1,6 @@
 //! `for`, which is always unrolled, and `while`, which in compiled code is a loop of the IR.
 
 use crate::diagnostic::Diagnostic;
-use crate::eval::convert::assemble;
 use crate::eval::flow::{Flow, Kind, Sequence};
 use crate::eval::reason::Reason;
 use crate::eval::{Evaluator, Operand, Outcome, Slot, Stage, Stop};
@@ -9,7 +8,7 @@ use crate::ir::{Binary, Id, MAX_TURNS};
 use crate::syntax::Span;
 use crate::syntax::ast::{Expr, Name, Statement, within};
 use crate::value::{Int, Type, Value, Why};
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::mem;
 
 /// One turn of a `for` loop.
@@ -18,6 +17,12 @@ struct Item {
     value: Value,
     /// Where the turn is taken.
     present: Int,
+}
+
+/// A variable that a compiled `while` assigns: its type, and the IR's variables, each with its first value.
+struct Carried {
+    ty: Type,
+    variables: Vec<(Id, Id)>,
 }
 
 type Items<'v> = Box<dyn Iterator<Item = Item> + 'v>;
@@ -78,22 +83,21 @@ impl Evaluator<'_> {
             Value::String(text) => {
                 numbered(text.chars().map(|c| Value::String(c.to_string().into())))
             }
-            Value::Array(array) => Box::new(array.cells.iter().enumerate().map(
-                move |(index, &cell)| Item {
-                    key: match with_keys {
-                        true => Value::vector(&array.shape.point(index)),
-                        false => Value::Null,
-                    },
-                    value: Value::Cell(cell),
-                    present: Int::TRUE,
+            Value::List(list) => numbered(list.items().iter().cloned()),
+            Value::Array(array) => Box::new((0..array.cells.len()).map(move |index| Item {
+                key: match with_keys {
+                    true => Value::vector(&array.shape.point(index)),
+                    false => Value::Null,
                 },
-            )),
+                value: array.at(index),
+                present: Int::TRUE,
+            })),
             other => {
                 let Some(set) = self.as_cell_set(other) else {
                     let ty = other.type_of();
                     let help = match ty {
                         Type::Integer => "to count, loop over a range: `1..n`",
-                        _ => "a loop takes a Vector, an Array, a String or a set",
+                        _ => "a loop takes a Vector, a List, an Array, a String or a set",
                     };
                     return Err(
                         Diagnostic::new(source.span, format!("cannot loop over {ty}"))
@@ -184,15 +188,12 @@ impl Evaluator<'_> {
         self.frame.loops.pop();
         let mut flow = self.rejoin(flow, Kind::Continue, head)?;
         let (stop, mut leave) = (flow.take(Kind::Break), flow.take(Kind::Leave));
-        for (&slot, variables) in assigned.iter().zip(carried) {
-            if let (Some(_), Some(Slot::Value(next))) = (flow.onward, self.frame.slots.get(slot)) {
-                for (variable, next) in variables
-                    .into_iter()
-                    .zip(self.flatten(&next.clone(), head)?)
-                {
-                    let next = self.node(next);
-                    self.ir.set_next(variable, next);
-                }
+        // An integer that every turn leaves alone, such as most fields of a Record, is still its first value.
+        let mut steady = BTreeMap::new();
+        for (&slot, carried) in assigned.iter().zip(carried) {
+            if let (Some(_), Some(carried)) = (flow.onward, carried) {
+                let outcome = self.carry_on(slot, &carried, why, head);
+                steady.extend(self.recover(outcome)?.into_iter().flatten());
             }
         }
 
@@ -204,21 +205,26 @@ impl Evaluator<'_> {
             .filter(|slot| matches!(slot, Slot::Value(value) if value.why().is_some()));
         let mut lasting = Vec::new();
         for slot in variables.map(|variable| variable.1).chain(result) {
-            if let Slot::Value(value) = slot
-                && value.type_of().may_vary()
-            {
-                lasting.push((self.flatten(value, head)?, value));
+            match slot {
+                Slot::Value(value) if !value.type_of().may_vary() && value.why().is_some() => {
+                    *slot = Slot::Varies(value.type_of(), why);
+                }
+                Slot::Value(value) if value.type_of().may_vary() => {
+                    lasting.push((value.type_of(), self.flatten(value, head)?, slot));
+                }
+                _ => {}
             }
         }
         let again = self.node(flow.onward.unwrap_or(Int::FALSE));
         let finished = self.ir.end_loop(again);
         let after = |this: &mut Self, part: Int| {
             let part = this.node(part);
-            Int::Varying(this.ir.after(finished, part), why)
+            let first = steady.get(&part).copied();
+            Int::Varying(first.unwrap_or_else(|| this.ir.after(finished, part)), why)
         };
-        for (parts, value) in lasting {
+        for (ty, parts, slot) in lasting {
             let parts = parts.into_iter().map(|part| after(self, part)).collect();
-            *value = assemble(&value.type_of(), parts);
+            *slot = Slot::Value(self.assemble(&ty, parts));
         }
         self.frame.slots = slots;
         let mut flow = if stops { Flow::ONWARD } else { Flow::NONE };
@@ -260,28 +266,56 @@ impl Evaluator<'_> {
     }
 
     /// Gives a variable that the loop assigns its value at the start of a turn, made of the IR's variables.
-    fn carry_in(&mut self, slot: usize, why: Why, head: Span) -> Outcome<Vec<Id>> {
+    fn carry_in(&mut self, slot: usize, why: Why, head: Span) -> Outcome<Option<Carried>> {
         let value = match &self.frame.slots[slot] {
             Slot::Value(value) => value.clone(),
             Slot::Unassigned => {
                 self.frame.slots[slot] = Slot::Unsure;
-                return Ok(Vec::new());
+                return Ok(None);
             }
-            _ => return Ok(Vec::new()),
+            _ => return Ok(None),
         };
         let ty = value.type_of();
         if !ty.may_vary() {
             self.frame.slots[slot] = Slot::Varies(ty, why);
-            return Ok(Vec::new());
+            return Ok(None);
         }
-        let (firsts, (_, range)) = (self.flatten(&value, head)?, self.layout(&ty));
+        let (mut variables, mut parts) = (Vec::new(), Vec::new());
+        let firsts = self.flatten(&value, head)?;
         let firsts = self.nodes(&firsts);
-        let variables: Vec<Id> = firsts
-            .iter()
-            .map(|&first| self.ir.variable(first, range))
-            .collect();
-        let parts = variables.iter().map(|&id| self.made(id, why)).collect();
-        self.frame.slots[slot] = Slot::Value(assemble(&ty, parts));
-        Ok(variables)
+        for (first, range) in firsts.into_iter().zip(self.layout(&ty)) {
+            self.spend(0, head)?;
+            let variable = self.ir.variable(first, range);
+            variables.push((variable, first));
+            parts.push(self.made(variable, why));
+        }
+        self.frame.slots[slot] = Slot::Value(self.assemble(&ty, parts));
+        Ok(Some(Carried { ty, variables }))
+    }
+
+    /// Hands a variable's value at the end of a turn on to the next. It gives the IR's variables that stay
+    /// as they are, each with its first value.
+    fn carry_on(
+        &mut self,
+        slot: usize,
+        carried: &Carried,
+        why: Why,
+        head: Span,
+    ) -> Outcome<Vec<(Id, Id)>> {
+        let next = match self.frame.slots.get(slot) {
+            Some(Slot::Value(next)) if next.type_of() == carried.ty => next.clone(),
+            Some(Slot::Value(_) | Slot::Varies(..)) => {
+                let name = self.quote(self.frame.scope.names[slot].0);
+                return Err(self.cannot_vary(&name, &carried.ty, head, why));
+            }
+            _ => return Ok(Vec::new()),
+        };
+        let mut steady = Vec::new();
+        for (&(variable, first), next) in carried.variables.iter().zip(self.flatten(&next, head)?) {
+            let next = self.node(next);
+            self.ir.set_next(variable, next);
+            steady.extend((next == variable).then_some((variable, first)));
+        }
+        Ok(steady)
     }
 }

@@ -2,6 +2,7 @@
 
 mod assign;
 mod loops;
+mod symmetry;
 
 use crate::diagnostic::Diagnostic;
 use crate::eval::flow::{Flow, Kind, Sequence};
@@ -178,8 +179,17 @@ impl Evaluator<'_> {
         if self.stage == Stage::Transition && self.frame.call.is_none() {
             return Ok(());
         }
-        let error = Diagnostic::new(span, format!("`{keyword}` belongs in `@transition`"));
-        Err(error.maybe_help(self.frame.call.map(|_| instead)).into())
+        let home = if self.grid.has_phases {
+            "a `@phase`"
+        } else {
+            "`@transition`"
+        };
+        let error = Diagnostic::new(span, format!("`{keyword}` belongs in {home}"));
+        let help = match self.stage {
+            Stage::Paint => Some("`@paint` only gives a colour: `return [r, g, b]`"),
+            _ => self.frame.call.map(|_| instead),
+        };
+        Err(error.maybe_help(help).into())
     }
 
     /// `become`, or `remain`.
@@ -199,14 +209,17 @@ impl Evaluator<'_> {
 
     /// `return`.
     fn end_call(&mut self, result: Option<&Expr>, span: Span) -> Outcome<Flow> {
-        let Some((func, _)) = self.frame.call else {
+        if self.frame.call.is_none() && self.stage != Stage::Paint {
             let help = (self.stage == Stage::Transition).then_some("write `become …` or `remain`");
             return Err(Diagnostic::new(span, "`return` belongs in a `@func`")
                 .maybe_help(help)
                 .into());
-        };
+        }
         let value = Value::Null;
         let result = result.map_or(Ok(Operand { value, span }), |result| self.operand(result))?;
+        let Some((func, _)) = self.frame.call else {
+            return self.painted(&result).map(Flow::leave);
+        };
         let (Some(ty), Some(annotation)) = (self.frame.result.clone(), &func.result) else {
             return Ok(Flow::leave(result.value));
         };

@@ -1,5 +1,6 @@
 //! Builds arrays and patterns, and reads and writes an array's cells.
 
+use super::record::MIXED_CELLS;
 use super::set::known_point;
 use crate::diagnostic::{Diagnostic, counted};
 use crate::eval::arguments::Arguments;
@@ -7,7 +8,7 @@ use crate::eval::budget::fits;
 use crate::eval::{Evaluator, Operand, Outcome};
 use crate::ir::Binary;
 use crate::syntax::Span;
-use crate::value::{Array, CellSet, Int, States, Type, Value, VectorSet};
+use crate::value::{Array, CellSet, Fields, Int, States, Type, Value, VectorSet};
 use std::rc::Rc;
 
 fn out_of_bounds(shape: &Rc<VectorSet>, point: Option<Vec<i64>>) -> String {
@@ -53,59 +54,99 @@ impl Evaluator<'_> {
         Ok(index)
     }
 
-    pub fn cell_at(&mut self, array: &Array, point: &[Int], span: Span) -> Outcome<Int> {
-        match self.locate(array, point, span)? {
-            Some(index) => Ok(array.cells[index]),
-            None => self.gather(&array.shape, point, span, &|index| {
-                Some(array.cells[index?])
-            }),
+    /// The Cell or Record at a position.
+    pub fn cell_at(&mut self, array: &Array, point: &[Int], span: Span) -> Outcome<Value> {
+        if let Some(index) = self.locate(array, point, span)? {
+            return Ok(array.at(index));
         }
+        let shape = &array.shape;
+        let state = self.gather(shape, point, span, &|_, at| Some(array.cells[at?]))?;
+        let Some(fields) = &array.fields else {
+            return Ok(Value::Cell(state));
+        };
+        let gathered = (0..self.grid.fields.len()).map(|field| {
+            self.gather(shape, point, span, &|this, at| {
+                Some(this.stored(&fields[at?], field))
+            })
+        });
+        let fields = Fields::Listed(gathered.collect::<Outcome<_>>()?);
+        Ok(Value::cell(state, Some(fields)))
     }
 
+    /// Puts `new` at a position. If that is a changed copy of what was read there, `old` is the original,
+    /// and the parts that are still the same are left alone.
     pub fn set_cell_at(
         &mut self,
         array: &mut Array,
         point: &[Int],
-        value: Int,
+        new: &Operand,
+        old: Option<&Value>,
         span: Span,
     ) -> Outcome<()> {
+        let (state, fields) = self.cell_of_kind(new, array.fields.is_some())?;
         if let Some(index) = self.locate(array, point, span)? {
-            array.cells[index] = value;
+            array.cells[index] = state;
+            if let (Some(all), Some(fields)) = (&mut array.fields, fields) {
+                all[index] = fields;
+            }
             return Ok(());
         }
-        for (cell, position) in array.cells.iter_mut().zip(array.shape.points()) {
+        let new = self.flatten(&Value::cell(state, fields), span)?;
+        let old = old.map_or(Ok(Vec::new()), |old| self.flatten(old, span))?;
+        for (index, position) in array.shape.clone().points().enumerate() {
             self.spend(position.len(), span)?;
             let pairs = point.iter().zip(position);
             let equal = pairs.map(|(&a, b)| self.op(Binary::Eq, a, Int::Known(b)));
             let equal: Vec<Int> = equal.collect();
             let here = self.all(&equal);
-            *cell = self.choose(here, value, *cell);
+            let mut parts = self.flatten(&array.at(index), span)?;
+            for at in (0..new.len()).filter(|&at| old.get(at) != Some(&new[at])) {
+                parts[at] = self.choose(here, new[at], parts[at]);
+            }
+            array.cells[index] = parts[0];
+            if let Some(fields) = &mut array.fields {
+                fields[index] = Fields::Listed(parts[1..].into());
+            }
         }
         Ok(())
+    }
+
+    /// The state and fields of a cell for an Array, which holds either Records or plain Cells.
+    fn cell_of_kind(&self, cell: &Operand, of_records: bool) -> Outcome<(Int, Option<Fields>)> {
+        let (state, fields) = (self.cell(cell)?, cell.value.fields());
+        if fields.is_some() == of_records {
+            return Ok((state, fields.cloned()));
+        }
+        let (held, found) = (
+            if of_records { "Records" } else { "plain Cells" },
+            cell.value.type_of(),
+        );
+        let message = format!("an Array of {held} cannot hold a {found}");
+        Err(Diagnostic::new(cell.span, message).help(MIXED_CELLS).into())
     }
 
     /// `array[shape]`.
     pub fn part(&mut self, array: &Array, shape: Rc<VectorSet>, span: Span) -> Outcome<Value> {
         self.spend(shape.weight() + shape.len() * array.shape.dims(), span)?;
-        let cell = |point: Vec<i64>| match array.shape.index_of(&point) {
-            Some(index) => Ok(array.cells[index]),
+        let index = |point: Vec<i64>| match array.shape.index_of(&point) {
+            Some(index) => Ok(index),
             None => Err(Diagnostic::new(
                 span,
                 out_of_bounds(&array.shape, Some(point)),
             )),
         };
-        let cells = shape.points().map(cell).collect::<Result<_, _>>()?;
-        Ok(Value::array(shape, cells))
+        let indices: Vec<usize> = shape.points().map(index).collect::<Result<_, _>>()?;
+        Ok(array.subset(shape, &indices))
     }
 
     /// `array.outer`.
     pub fn outer(&mut self, array: &Array, span: Span) -> Outcome<Value> {
         self.spend(array.shape.weight(), span)?;
-        let mut cells = array.cells.clone();
-        if let Some(origin) = array.shape.index_of(&[]) {
-            cells.remove(origin);
-        }
-        Ok(Value::array(Rc::new(array.shape.outer()), cells))
+        let origin = array.shape.index_of(&[]);
+        let indices: Vec<usize> = (0..array.cells.len())
+            .filter(|&at| Some(at) != origin)
+            .collect();
+        Ok(array.subset(Rc::new(array.shape.outer()), &indices))
     }
 
     /// `.count`, `.any` or `.all`.
@@ -133,17 +174,22 @@ impl Evaluator<'_> {
         let (span, len) = (arguments.span, shape.len());
         self.spend(len / 4, span)?;
         let (given, is_drawn) = self.listed_cells(arguments)?;
-        let cell = |given: &Operand| self.cell(given);
+        let of_records = given
+            .first()
+            .is_some_and(|first| first.value.fields().is_some());
+        let cell = |given: &Operand| self.cell_of_kind(given, of_records);
         let mut cells = given.iter().map(cell).collect::<Outcome<Vec<_>>>()?;
-        if let (&[cell], false) = (&cells[..], is_drawn) {
-            cells = vec![cell; len];
+        if let ([cell], false) = (&cells[..], is_drawn) {
+            cells = vec![cell.clone(); len];
         }
         if cells.len() != len {
             let (has, needs) = (counted(cells.len(), "cell"), counted(len, "position"));
             let message = format!("`fill` has {has} here, but the shape has {needs}");
             return Err(Diagnostic::new(span, message).into());
         }
-        Ok(Value::array(shape.clone(), cells))
+        let (states, fields): (Vec<_>, Vec<_>) = cells.into_iter().unzip();
+        let fields = of_records.then(|| fields.into_iter().flatten().collect());
+        Ok(Value::array(shape.clone(), states, fields))
     }
 
     /// `pattern(…)`.

@@ -1,6 +1,5 @@
 //! Operations on sets of states, all in terms of whether a set contains a cell.
 
-use crate::eval::convert::assemble;
 use crate::eval::{Evaluator, Outcome};
 use crate::ir::Binary;
 use crate::syntax::Span;
@@ -83,7 +82,8 @@ impl Evaluator<'_> {
             return Ok(Value::states(states));
         }
         if set.size() > LEAVES {
-            return Ok(assemble(&Type::CellSet, self.memberships(&set, span)?));
+            let members = self.memberships(&set, span)?;
+            return Ok(self.assemble(&Type::CellSet, members));
         }
         Ok(Value::CellSet(Rc::new(set)))
     }

@@ -2,8 +2,14 @@
 
 mod array;
 mod cell_set;
+pub mod float;
+mod list;
 mod lowest;
+mod number;
+pub mod record;
+mod retag;
 mod set;
 pub mod tag;
 mod text;
+mod transcendental;
 pub mod vector;

@@ -222,7 +222,7 @@ impl Evaluator<'_> {
             inside = self.op(Binary::And, inside, within);
         }
         if !set.is_box() {
-            let member = self.gather(set, point, span, &|index| Some(index.is_some().into()))?;
+            let member = self.gather(set, point, span, &|_, index| Some(index.is_some().into()))?;
             inside = self.op(Binary::And, inside, member);
         }
         Ok(inside)
@@ -235,7 +235,7 @@ impl Evaluator<'_> {
         set: &VectorSet,
         point: &[Int],
         span: Span,
-        item: &dyn Fn(Option<usize>) -> Option<Int>,
+        item: &dyn Fn(&mut Self, Option<usize>) -> Option<Int>,
     ) -> Outcome<Int> {
         // Each axis has an index, and the part of the box that the index can reach.
         let (mut indices, mut reach) = (Vec::new(), Vec::new());
@@ -246,7 +246,10 @@ impl Evaluator<'_> {
         }
         let reached = VectorSet::full(reach.clone()).map_err(too_large(span))?;
         self.spend(reached.weight(), span)?;
-        let mut items: Vec<_> = reached.points().map(|at| item(set.index_of(&at))).collect();
+        let mut items: Vec<_> = reached
+            .points()
+            .map(|at| item(self, set.index_of(&at)))
+            .collect();
         for (index, range) in indices.into_iter().zip(reach) {
             let pick_row = |row: &[Option<Int>]| {
                 let filler = row.iter().find_map(|&item| item)?;

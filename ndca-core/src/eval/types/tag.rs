@@ -12,6 +12,8 @@ use std::collections::BTreeMap;
 /// A property of states.
 pub struct Tag {
     pub name: String,
+    /// Whether `@states` names it, as it need not `#dead` and `#live`.
+    pub is_declared: bool,
     /// For each state, the value that it was declared with.
     pub values: Vec<Option<i64>>,
     /// The states whose value is not zero.
@@ -21,7 +23,7 @@ pub struct Tag {
 }
 
 impl Tag {
-    fn new(name: &str, values: Vec<Option<i64>>) -> Self {
+    fn new(name: &str, is_declared: bool, values: Vec<Option<i64>>) -> Self {
         let (mut states, mut holders) = (States::default(), BTreeMap::<_, States>::new());
         for (state, value) in (0..).zip(&values) {
             let Some(value) = *value else { continue };
@@ -33,6 +35,7 @@ impl Tag {
         }
         Self {
             name: name.to_owned(),
+            is_declared,
             values,
             states,
             holders,
@@ -60,13 +63,17 @@ impl Tag {
 /// The tags of one state, with their values.
 type Declared = Vec<(Symbol, i64)>;
 
+const TOO_MANY: &str = "keep the kinds of cell as states, and make each quantity a field: `@field heat = 20 in 0..4095`";
+
 fn within_limit(count: u64, span: Span) -> Outcome<()> {
     if (1..=limits::STATES as u64).contains(&count) {
         return Ok(());
     }
     let most = limits::STATES;
     let message = format!("a rule has from 1 to the limit of {most} states, not {count}");
-    Err(Diagnostic::new(span, message).into())
+    Err(Diagnostic::new(span, message)
+        .maybe_help((count > 0).then_some(TOO_MANY))
+        .into())
 }
 
 impl Evaluator<'_> {
@@ -74,6 +81,9 @@ impl Evaluator<'_> {
     pub fn declare_states(&mut self, expr: &Expr) -> Outcome<()> {
         if !self.lists_states(expr) {
             let count = self.operand(expr)?;
+            if let Value::Integer(Int::Known(many @ 0..)) = count.value {
+                within_limit(many as u64, count.span)?;
+            }
             let count = self.count(&count, "the number of states", 1..=limits::STATES)?;
             return self.set_states(&vec![Vec::new(); count], expr.span);
         }
@@ -95,7 +105,7 @@ impl Evaluator<'_> {
                 columns[index].1[state] = Some(value);
             }
         }
-        let tag = |(name, values)| Tag::new(self.text(name), values);
+        let tag = |(name, values)| Tag::new(self.text(name), true, values);
         self.tags = columns.into_iter().map(tag).collect();
         for (name, is_first) in [("dead", true), ("live", false)] {
             if self.tags.iter().all(|tag| tag.name != name) {
@@ -103,7 +113,7 @@ impl Evaluator<'_> {
                 if let Some(symbol) = self.sources.find(name) {
                     self.meanings[symbol.0].tag = Some(self.tags.len());
                 }
-                self.tags.push(Tag::new(name, values.collect()));
+                self.tags.push(Tag::new(name, false, values.collect()));
             }
         }
         self.grid.states = states.len();

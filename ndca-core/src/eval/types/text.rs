@@ -3,6 +3,7 @@
 use crate::diagnostic::{Diagnostic, brief, counted};
 use crate::eval::budget::fits;
 use crate::eval::{Evaluator, Operand, Outcome};
+use crate::ir::float;
 use crate::limits;
 use crate::syntax::{BadInteger, Span, integer};
 use crate::value::{BYTES_PER_STEP, Int, Regex, States, Value};
@@ -63,21 +64,52 @@ impl Evaluator<'_> {
     /// `str(x)`: a String itself, and any other value much as the source would spell it.
     pub fn spell(&mut self, operand: &Operand) -> Outcome<Value> {
         let (value, span) = (&operand.value, operand.span);
-        self.spend(value.weight() * 4 + 8, span)?;
         if let Some(why) = value.why() {
             return Err(self.not_constant("a String", span, why));
         }
+        if let Value::String(_) = value {
+            return Ok(value.clone());
+        }
+        let text = self.spelled(value, span)?;
+        self.concatenate(&text, "", span)
+    }
+
+    fn spelled(&mut self, value: &Value, span: Span) -> Outcome<String> {
+        self.spend(value.weight() * 4 + 8, span)?;
         let number = |int: &Int| int.known().unwrap_or_default();
         let text = match value {
-            Value::String(_) => return Ok(value.clone()),
+            Value::String(text) => text.to_string(),
             Value::Null => "NULL".to_owned(),
             Value::Integer(int) => number(int).to_string(),
+            Value::Float(bits) => format!("{:?}", float::from_bits(number(bits))),
             Value::Cell(cell) => format!("#{}", number(cell)),
+            Value::Record(record) => {
+                let mut fields = Vec::new();
+                for index in 0..self.grid.fields.len() {
+                    let value = self.field(&record.fields, index);
+                    let text = self.spelled(&value, span)?;
+                    fields.push(format!(
+                        "{} = {text}",
+                        self.grid.fields[index].quantity.name
+                    ));
+                }
+                format!("#{}.with({})", number(&record.state), fields.join(", "))
+            }
+            Value::List(list) => {
+                let items = list.items().iter().map(|item| match item {
+                    Value::String(text) => {
+                        self.spend(text.len(), span).map(|()| format!("{text:?}"))
+                    }
+                    _ => self.spelled(item, span),
+                });
+                format!("list({})", items.collect::<Outcome<Vec<_>>>()?.join(", "))
+            }
             Value::Tag(tag) => format!("#{}", self.tags[number(tag) as usize].name),
             Value::Vector(parts) => format!("{:?}", parts.iter().map(number).collect::<Vec<_>>()),
             Value::Array(array) => {
-                let cells = array.cells.iter().map(|cell| format!("#{}", number(cell)));
-                cells.collect::<Vec<_>>().join(" ")
+                let cells =
+                    (0..array.cells.len()).map(|index| self.spelled(&array.at(index), span));
+                cells.collect::<Outcome<Vec<_>>>()?.join(" ")
             }
             Value::EmptySet => "{}".to_owned(),
             Value::IntegerSet(set) => set.to_string(),
@@ -95,7 +127,33 @@ impl Evaluator<'_> {
             }
         };
         self.spend(text.len(), span)?;
-        self.concatenate(&text, "", span)
+        Ok(text)
+    }
+
+    /// The colour that `#rgb`, `#rgba`, `#rrggbb` or `#rrggbbaa` spells: three components, or four.
+    pub fn color(&self, operand: &Operand) -> Outcome<Vec<u8>> {
+        let text = self.string(operand)?;
+        let digit = |digit: char| Some(digit.to_digit(16)? as u8);
+        let digits = (text.strip_prefix('#')).and_then(|digits| {
+            digits
+                .chars()
+                .take(9)
+                .map(digit)
+                .collect::<Option<Vec<u8>>>()
+        });
+        let digits = digits.unwrap_or_default();
+        let width = match digits.len() {
+            3 | 4 => 1,
+            6 | 8 => 2,
+            _ => {
+                let message = format!("{:?} is not a colour", brief(&text));
+                let help =
+                    "write `\"#rgb\"` or `\"#rrggbb\"` in hexadecimal, with alpha last if any";
+                return Err(Diagnostic::new(operand.span, message).help(help).into());
+            }
+        };
+        let component = |digits: &[u8]| digits[0] * 16 + digits[width - 1];
+        Ok(digits.chunks(width).map(component).collect())
     }
 
     /// `regex("…")`.

@@ -58,3 +58,10 @@ pub const CORNERS: &str = include_str!("../../../tests/data/corners.txt");
 fn the_corner_cases_hold() {
     check(CORNERS);
 }
+
+pub const FIELDS: &str = include_str!("../../../tests/data/fields.txt");
+
+#[test]
+fn the_cases_of_floats_lists_fields_and_phases_hold() {
+    check(FIELDS);
+}

@@ -184,7 +184,7 @@ fn included_files() {
 
 #[test]
 fn errors() {
-    for line in ["x = nonsense", "let x = 1", "x = *", "x = 1.5"] {
+    for line in ["x = nonsense", "let x = 1", "x = *", "x = 1x5"] {
         let source = format!("@init {{ {} }}", format!("{line}\n").repeat(5000));
         assert!(
             (1..=52).contains(&build(&source).err().unwrap().len()),

@@ -10,7 +10,7 @@ mod messages;
 mod mutation;
 mod sets;
 
-use crate::automaton::Automaton;
+use crate::automaton::{Automaton, Field};
 use crate::ir::{Binary, Function, Graph, Id, Input, LoopId, Op, Scopes};
 use crate::syntax::Inline;
 use proc_macro2::Span;
@@ -149,10 +149,22 @@ impl Model<'_> {
     }
 }
 
-/// One step on a grid of zeros, with each parameter at its default.
+/// One step on a new grid, with each parameter at its default. It gives the last phase's outputs.
+///
+/// Every cell becomes what the one at the origin does, so the grid stays the same all over.
 pub fn step(automaton: &Automaton) -> Result<Vec<i64>, String> {
-    run(&automaton.phases[0].function, |input| match input {
-        Input::Param(index) => automaton.params[index].initial,
-        _ => 0,
-    })
+    let blank = automaton.fields.iter().map(Field::blank);
+    let mut cell: Vec<i64> = [0].into_iter().chain(blank).collect();
+    let assigned = 1 + automaton.fields.iter().filter(|it| !it.is_map).count();
+    let mut outputs = Vec::new();
+    for phase in &automaton.phases {
+        outputs = run(&phase.function, |input| match input {
+            Input::Cell(_) => cell[0],
+            Input::Field(index, _) => cell[1 + index],
+            Input::Param(index) => automaton.params[index].initial,
+            _ => 0,
+        })?;
+        cell[..assigned].copy_from_slice(&outputs[..assigned]);
+    }
+    Ok(outputs)
 }

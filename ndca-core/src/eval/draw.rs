@@ -1,0 +1,83 @@
+//! Random draws: `random` and `chance`, of Integers and of Floats.
+
+use super::{Evaluator, Operand, Outcome, Stage};
+use crate::diagnostic::Diagnostic;
+use crate::ir::{Binary, Draw, Float, Range};
+use crate::syntax::{Span, Symbol};
+use crate::value::{Int, Value};
+
+/// The outcomes of `random()`. Each is a float, exactly.
+const FRACTIONS: i64 = 1 << 24;
+
+impl Evaluator<'_> {
+    fn next_draw(&mut self, name: Symbol, draw: Draw, span: Span) -> Outcome<Int> {
+        if self.stage == Stage::Paint {
+            let error = Diagnostic::new(
+                span,
+                format!("there is no {} in `@paint`", self.quote(name)),
+            );
+            return Err(error
+                .help("draw in the step, and keep the result in a `@field`")
+                .into());
+        }
+        let why = self.source(name, span, "differs from draw to draw")?;
+        let id = self.ir.draw(draw);
+        Ok(self.made(id, why))
+    }
+
+    /// `random(count)`, or `chance(times, count)`. Each call is exactly one draw.
+    pub fn draw(
+        &mut self,
+        name: Symbol,
+        times: Option<&Operand>,
+        count: &Operand,
+        span: Span,
+    ) -> Outcome<Value> {
+        let what = "the number of outcomes";
+        if let Some(float) = times
+            .into_iter()
+            .chain([count])
+            .find(|it| matches!(it.value, Value::Float(_)))
+        {
+            let error = Diagnostic::new(float.span, "expected Integer, found Float");
+            return Err(error
+                .help("the forms for Floats are `random()`, which is below 1, and `chance(p)`")
+                .into());
+        }
+        let times = times.map(|times| self.integer(times)).transpose()?;
+        let outcomes = self.known(self.integer(count)?, what, count.span)?;
+        if outcomes <= 0 {
+            let message = format!("{what} must be a positive constant, not {outcomes}");
+            return Err(Diagnostic::new(count.span, message).into());
+        }
+        let draw = match times {
+            Some(Int::Known(times)) => Draw::Chance(times, outcomes),
+            _ => Draw::Below(outcomes),
+        };
+        let drawn = self.next_draw(name, draw, span)?;
+        Ok(Value::Integer(match times {
+            Some(times @ Int::Varying(..)) => self.op(Binary::Lt, drawn, times),
+            _ => drawn,
+        }))
+    }
+
+    /// `random()`.
+    pub fn draw_float(&mut self, name: Symbol, span: Span) -> Outcome<Int> {
+        let drawn = self.next_draw(name, Draw::Below(FRACTIONS), span)?;
+        let drawn = self.float_of(Float::FromInteger, drawn);
+        Ok(self.float_op(Float::Mul, drawn, 1.0 / FRACTIONS as f32))
+    }
+
+    /// `random() < p`, as a comparison of integers, which lets a kernel skip a draw that cannot succeed.
+    pub fn draw_below(&mut self, name: Symbol, p: Int, span: Span) -> Outcome<Int> {
+        let drawn = self.next_draw(name, Draw::Below(FRACTIONS), span)?;
+        // In this order of operands, a NaN gives 0.
+        let p = self.float_op(Float::Max, 0.0, p);
+        let p = self.float_op(Float::Min, p, 1.0);
+        let times = self.float_op(Float::Mul, p, FRACTIONS as f32);
+        let times = self.float_of(Float::Ceil, times);
+        let times = self.float_of(Float::ToInteger, times);
+        let times = self.clamp(times, Range::new(0, FRACTIONS));
+        Ok(self.op(Binary::Lt, drawn, times))
+    }
+}
