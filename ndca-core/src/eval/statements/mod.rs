@@ -1,9 +1,13 @@
 //! Runs statements, and carries on after an error in one.
 
-use super::flow::{Flow, Kind, Sequence};
-use super::reason::Reason;
-use super::{Evaluator, Operand, Outcome, Stage, Stop};
+mod assign;
+mod loops;
+mod symmetry;
+
 use crate::diagnostic::Diagnostic;
+use crate::eval::flow::{Flow, Kind, Sequence};
+use crate::eval::reason::Reason;
+use crate::eval::{Evaluator, Operand, Outcome, Stage, Stop};
 use crate::syntax::Span;
 use crate::syntax::ast::{Expr, Logic, Statement, StatementKind};
 use crate::value::{Int, Value};
@@ -11,7 +15,7 @@ use std::mem;
 
 impl Evaluator<'_> {
     /// Runs a statement. Its errors are recorded, so only a limit stops the caller.
-    pub(super) fn run(&mut self, statement: &Statement) -> Outcome<Flow> {
+    pub fn run(&mut self, statement: &Statement) -> Outcome<Flow> {
         let (path, line) = (self.path, self.ir.line);
         self.ir.line = self.sources.line(statement.span);
         let outcome = self
@@ -123,7 +127,7 @@ impl Evaluator<'_> {
     ///
     /// After an error in it, the code that it guards is checked only if the condition varies: were
     /// it constant, it might skip that code.
-    pub(super) fn condition(&mut self, truth: Outcome<Int>, span: Span) -> Outcome<Option<Int>> {
+    pub fn condition(&mut self, truth: Outcome<Int>, span: Span) -> Outcome<Option<Int>> {
         Ok(match self.recover(truth)? {
             Some(Int::Varying(id, why)) => {
                 Some(Int::Varying(id, self.reason(Reason::Branch(span, why))))
@@ -171,12 +175,21 @@ impl Evaluator<'_> {
     }
 
     /// Checks that a statement is in `@transition` itself. `instead` is the advice for a function.
-    pub(super) fn in_transition(&self, keyword: &str, span: Span, instead: &str) -> Outcome<()> {
+    pub fn in_transition(&self, keyword: &str, span: Span, instead: &str) -> Outcome<()> {
         if self.stage == Stage::Transition && self.frame.call.is_none() {
             return Ok(());
         }
-        let error = Diagnostic::new(span, format!("`{keyword}` belongs in `@transition`"));
-        Err(error.maybe_help(self.frame.call.map(|_| instead)).into())
+        let home = if self.grid.has_phases {
+            "a `@phase`"
+        } else {
+            "`@transition`"
+        };
+        let error = Diagnostic::new(span, format!("`{keyword}` belongs in {home}"));
+        let help = match self.stage {
+            Stage::Paint => Some("`@paint` only gives a colour: `return [r, g, b]`"),
+            _ => self.frame.call.map(|_| instead),
+        };
+        Err(error.maybe_help(help).into())
     }
 
     /// `become`, or `remain`.
@@ -196,14 +209,17 @@ impl Evaluator<'_> {
 
     /// `return`.
     fn end_call(&mut self, result: Option<&Expr>, span: Span) -> Outcome<Flow> {
-        let Some((func, _)) = self.frame.call else {
+        if self.frame.call.is_none() && self.stage != Stage::Paint {
             let help = (self.stage == Stage::Transition).then_some("write `become …` or `remain`");
             return Err(Diagnostic::new(span, "`return` belongs in a `@func`")
                 .maybe_help(help)
                 .into());
-        };
+        }
         let value = Value::Null;
         let result = result.map_or(Ok(Operand { value, span }), |result| self.operand(result))?;
+        let Some((func, _)) = self.frame.call else {
+            return self.painted(&result).map(Flow::leave);
+        };
         let (Some(ty), Some(annotation)) = (self.frame.result.clone(), &func.result) else {
             return Ok(Flow::leave(result.value));
         };

@@ -1,8 +1,9 @@
 //! Truth, comparisons and `is`.
 
-use super::arithmetic::{components, is_numeric, padded_len};
-use super::{Evaluator, Operand, Outcome};
 use crate::diagnostic::{Diagnostic, counted};
+use crate::eval::types::float::are_floats;
+use crate::eval::types::vector::{components, is_numeric, padded_len};
+use crate::eval::{Evaluator, Operand, Outcome};
 use crate::ir::Binary;
 use crate::syntax::Span;
 use crate::syntax::ast::Comparison;
@@ -10,15 +11,19 @@ use crate::value::{Array, CellSet, Int, Type, Value};
 
 impl Evaluator<'_> {
     /// 1 where the value is true, and 0 elsewhere.
-    pub(super) fn truth(&mut self, operand: &Operand) -> Outcome<Int> {
+    pub fn truth(&mut self, operand: &Operand) -> Outcome<Int> {
         let parts = match &operand.value {
             &Value::Integer(int) | &Value::Cell(int) => return Ok(self.nonzero(int)),
+            Value::Record(record) => return Ok(self.nonzero(record.state)),
             Value::Vector(components) => components,
             Value::Array(array) => &array.cells[..],
             other => {
                 let ty = other.type_of();
                 let help = match ty {
                     Type::Tag | Type::CellSet => "to test a cell, write `cell is set`",
+                    Type::Float => {
+                        "compare it, as in `x > 0`; to act with a probability, write `chance(x)`"
+                    }
                     Type::Null => "a `@func` that ends without `return` gives `NULL`",
                     _ => {
                         "only an Integer, Cell, Vector or Array is true or false; try a comparison"
@@ -34,7 +39,7 @@ impl Evaluator<'_> {
     }
 
     /// Whether any of some truth values holds.
-    pub(super) fn any(&mut self, truths: &[Int]) -> Int {
+    pub fn any(&mut self, truths: &[Int]) -> Int {
         // Kernels share the work of a large sum between cells, which they cannot do for `or`.
         if truths.len() > 32 {
             let count = self.total(truths);
@@ -44,14 +49,11 @@ impl Evaluator<'_> {
         truths.iter().fold(Int::FALSE, or)
     }
 
-    pub(super) fn compare(
-        &mut self,
-        comparison: Comparison,
-        a: &Operand,
-        b: &Operand,
-    ) -> Outcome<Int> {
+    pub fn compare(&mut self, comparison: Comparison, a: &Operand, b: &Operand) -> Outcome<Int> {
         let (span, a, b) = (a.span.to(b.span), &a.value, &b.value);
         let result = match comparison {
+            _ if are_floats(a, b) => (self.as_float(a).zip(self.as_float(b)))
+                .map(|(a, b)| self.float_order(comparison, a, b)),
             Comparison::Eq => self.equal(a, b, span)?,
             Comparison::Ne => self.equal(a, b, span)?.map(|equal| self.not(equal)),
             _ if is_numeric(a) && is_numeric(b) => Some(self.order(comparison, a, b, span)?),
@@ -102,6 +104,21 @@ impl Evaluator<'_> {
         }
         self.spend(a.weight() + b.weight(), span)?;
         Ok(Some(match (a, b) {
+            _ if are_floats(a, b) => {
+                let floats = self.as_float(a).zip(self.as_float(b));
+                return Ok(floats.map(|(a, b)| self.float_order(Comparison::Eq, a, b)));
+            }
+            (Value::Record(record), _) => return self.equal(&Value::Cell(record.state), b, span),
+            (_, Value::Record(record)) => return self.equal(a, &Value::Cell(record.state), span),
+            (Value::List(a), Value::List(b)) => {
+                let pairs = a.items().iter().zip(b.items());
+                let truths = pairs.map(|(a, b)| self.equal(a, b, span));
+                match truths.collect::<Outcome<Option<Vec<Int>>>>()? {
+                    Some(truths) if a.items().len() == b.items().len() => self.all(&truths),
+                    Some(_) => Int::FALSE,
+                    None => return Ok(None),
+                }
+            }
             (&Value::Cell(cell), other) | (other, &Value::Cell(cell)) => {
                 match self.as_cell(other) {
                     Some(other) => self.op(Binary::Eq, cell, other),
@@ -144,7 +161,7 @@ impl Evaluator<'_> {
     }
 
     /// `a is b`. Errors point at `span`.
-    pub(super) fn is(&mut self, a: &Value, b: &Value, span: Span) -> Outcome<Int> {
+    pub fn is(&mut self, a: &Value, b: &Value, span: Span) -> Outcome<Int> {
         Ok(match (a, b) {
             (_, Value::Type(ty)) => {
                 self.spend(ty.weight(), span)?;

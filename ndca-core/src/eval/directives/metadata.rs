@@ -1,33 +1,14 @@
 //! The directives that describe a rule without changing what it does.
 
-use super::{Evaluator, Outcome};
 use crate::automaton::Metadata;
-use crate::diagnostic::{Diagnostic, brief, counted};
+use crate::diagnostic::{Diagnostic, counted};
+use crate::eval::{Evaluator, Outcome};
 use crate::syntax::Span;
 use crate::syntax::ast::Expr;
 
-/// The colour that `#rgb`, `#rgba`, `#rrggbb` or `#rrggbbaa` spells.
-fn color(text: &str) -> Option<[u8; 4]> {
-    let digits = text
-        .strip_prefix('#')?
-        .chars()
-        .map(|digit| Some(digit.to_digit(16)? as u8));
-    let digits: Vec<u8> = digits.collect::<Option<_>>()?;
-    let width = match digits.len() {
-        3 | 4 => 1,
-        6 | 8 => 2,
-        _ => return None,
-    };
-    let mut color = [u8::MAX; 4];
-    for (channel, digits) in color.iter_mut().zip(digits.chunks(width)) {
-        *channel = digits[0] * 16 + digits[width - 1];
-    }
-    Some(color)
-}
-
 /// What the directives have said so far. The pattern and the colours wait for the rule's states.
 #[derive(Default)]
-pub(super) struct Description {
+pub struct Description {
     pub metadata: Metadata,
     pattern: Option<Span>,
     colors: Vec<([u8; 4], Span)>,
@@ -35,12 +16,7 @@ pub(super) struct Description {
 
 impl Evaluator<'_> {
     /// A directive whose value is one string.
-    pub(super) fn describe(
-        &mut self,
-        name: &str,
-        value: &Expr,
-        into: &mut Description,
-    ) -> Outcome<()> {
+    pub fn describe(&mut self, name: &str, value: &Expr, into: &mut Description) -> Outcome<()> {
         let operand = self.operand(value)?;
         let metadata = &mut into.metadata;
         let field = match name {
@@ -59,16 +35,10 @@ impl Evaluator<'_> {
     }
 
     /// `@colors`.
-    pub(super) fn colors(&mut self, values: &[Expr], into: &mut Description) -> Outcome<()> {
+    pub fn colors(&mut self, values: &[Expr], into: &mut Description) -> Outcome<()> {
         for operand in self.operands(values)? {
-            let parsed = self.string(&operand).and_then(|text| {
-                color(&text).ok_or_else(|| {
-                    let message = format!("{:?} is not a colour", brief(&text));
-                    let help =
-                        "write `\"#rgb\"` or `\"#rrggbb\"` in hexadecimal, with alpha last if any";
-                    Diagnostic::new(operand.span, message).help(help).into()
-                })
-            });
+            let parsed = (self.color(&operand))
+                .map(|color| std::array::from_fn(|at| color.get(at).copied().unwrap_or(u8::MAX)));
             into.colors
                 .extend(self.recover(parsed)?.map(|color| (color, operand.span)));
         }
@@ -76,7 +46,7 @@ impl Evaluator<'_> {
     }
 
     /// Checks the pattern and the colours against the finished rule.
-    pub(super) fn finish_description(&mut self, description: Description) -> Outcome<Metadata> {
+    pub fn finish_description(&mut self, description: Description) -> Outcome<Metadata> {
         let mut metadata = description.metadata;
         if let (Some(text), Some(span)) = (&metadata.pattern, description.pattern) {
             let checked = self.check_pattern(text, span);

@@ -1,0 +1,15 @@
+//! The operations of each type, for both stages.
+
+mod array;
+mod cell_set;
+pub mod float;
+mod list;
+mod lowest;
+mod number;
+pub mod record;
+mod retag;
+mod set;
+pub mod tag;
+mod text;
+mod transcendental;
+pub mod vector;
