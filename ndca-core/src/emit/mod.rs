@@ -7,8 +7,7 @@ mod phase;
 mod program;
 mod unbounded;
 
-#[cfg(test)]
-pub use program::module;
+pub use unbounded::module;
 
 use crate::automaton::{Automaton, Header};
 use crate::kernel::Kind;
@@ -38,7 +37,7 @@ pub fn rule(header: &Header, automaton: &Automaton) -> TokenStream {
         .into_iter()
         .find(|kind| asks(kind.name()))
         .or(asks("reference").then_some(Kind::Scalar));
-    let program = unbounded::module(
+    let program = module(
         automaton,
         &syn::ext::IdentExt::unraw(name).to_string(),
         forced,
