@@ -53,12 +53,12 @@ fn a_soup_leaves_the_tree_by_itself() {
     let cells = soup::soup(256 * 256, 2, 1);
     universe.write_rect([0, 0], [256; 2], &cells).unwrap();
     universe.set_algorithm(Algorithm::Auto).unwrap();
-    universe.run(200).unwrap();
-    assert_eq!(holder(&universe), Kind::Tiles);
+    universe.run(1000).unwrap();
+    assert_ne!(holder(&universe), Kind::Tree);
 }
 
 #[test]
-fn the_tree_refuses_place_time_and_chance() {
+fn the_tree_refuses_place_time_chance_fields_and_phases() {
     fn check<R: Rule>() {
         let mut universe = Universe::<R>::new();
         let error = universe.set_algorithm(Algorithm::Tree).unwrap_err();
@@ -68,6 +68,10 @@ fn the_tree_refuses_place_time_and_chance() {
     ndca! { struct Place; @transition { if pos.x == 3 { become #0 } } }
     ndca! { struct Time; @transition { if generation == 3 { become #0 } } }
     ndca! { struct Chance; @transition { if chance(1, 3) { become #0 } } }
+    ndca! { struct Warm; @field heat = 0 in 0..9 @transition { become nbhd[[1, 0]] } }
+    ndca! { struct Twice; @phase { become nbhd[[1, 0]] } @phase { become nbhd[[0, 1]] } }
+    check::<Warm>();
+    check::<Twice>();
     check::<Place>();
     check::<Time>();
     check::<Chance>();

@@ -82,7 +82,7 @@ fn run(rng: &mut Rng, steps: u64) -> Action {
 fn knob(rng: &mut Rng, program: &'static Program) -> i64 {
     let mut world = World::new(program);
     world.params[0] = rng.i64(-3..=9);
-    match world.next_state(&[0; 6], |_| 0) {
+    match world.next_layer(&program.phases[0], &[0; 6], 0, |_, _| 0) {
         Ok(0) if !program.block => world.params[0],
         _ => program.params[0].initial,
     }
@@ -92,8 +92,9 @@ impl Script {
     /// A story for a grid.
     pub fn bounded(rng: &mut Rng, program: &'static Program) -> Self {
         let runs = [rng.u64(1..4), rng.u64(1..12), rng.u64(0..7), rng.u64(1..7)];
-        let cells =
-            WORK / (runs.iter().sum::<u64>() as i64 * (program.offsets().count() as i64 + 8));
+        let cells = WORK
+            / (runs.iter().sum::<u64>() as i64
+                * (program.phases[0].reads(program.ndim).count() as i64 + 8));
         let world = World::new(program)
             .sized(size(rng, program, cells))
             .unwrap();
@@ -140,7 +141,7 @@ impl Script {
         let work = |steps: u32| {
             start.grow(&program.reach, steps).volume() as i64
                 * i64::from(steps)
-                * (program.offsets().count() as i64 + 8)
+                * (program.phases[0].reads(program.ndim).count() as i64 + 8)
         };
         let steps = (2..40).rfind(|&steps| work(steps) < 2 * WORK)?;
         let first = rng.u64(1..steps.into());

@@ -96,6 +96,12 @@ fn cells<R: Rule>(universe: &Universe<R>, region: &Region) -> Vec<u8> {
     live.sort_unstable();
     listed.sort_unstable();
     assert_eq!(listed, live);
+    for (state, &count) in (0..=u8::MAX).zip(&universe.histogram()).skip(1) {
+        assert_eq!(
+            count,
+            live.iter().filter(|cell| cell.1 == state).count() as u64
+        );
+    }
     assert_eq!(universe.population(), live.len() as u64);
     assert_eq!(
         universe.count(1),

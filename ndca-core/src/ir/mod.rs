@@ -6,6 +6,7 @@
 
 mod binary;
 mod build;
+pub mod float;
 mod interpret;
 mod loops;
 mod range;
@@ -14,6 +15,7 @@ mod scopes;
 
 pub use binary::Binary;
 pub use build::Builder;
+pub use float::Float;
 pub use interpret::Interpreter;
 pub use loops::MAX_TURNS;
 pub use range::Range;
@@ -34,6 +36,9 @@ pub const GENERATION_LIMIT: i64 = 1 << 62;
 /// A neighbour's place relative to the cell. Axes that the rule lacks are zero.
 pub type Offset = [i8; MAX_NDIM];
 
+/// A layer at an offset. Layer 0 is the state, and the fields follow.
+pub type Read = (usize, Offset);
+
 /// A node of a [`Graph`].
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Id(pub u32);
@@ -47,6 +52,8 @@ pub struct LoopId(pub u32);
 pub enum Input {
     /// The state of a neighbour, or of a cell of the block.
     Cell(Offset),
+    /// What the field of this number stores there.
+    Field(usize, Offset),
     /// A coordinate of the cell, or of the block's corner.
     Position(usize),
     Generation,
@@ -167,6 +174,24 @@ pub struct Function {
     /// Where it fails, the index in `sites` of the first failure.
     pub site: Id,
     pub sites: Vec<Site>,
+}
+
+impl Input {
+    /// The input that reads a layer.
+    pub fn of((layer, offset): Read) -> Self {
+        layer
+            .checked_sub(1)
+            .map_or(Self::Cell(offset), |field| Self::Field(field, offset))
+    }
+
+    /// The reverse.
+    pub fn read(self) -> Option<Read> {
+        match self {
+            Self::Cell(offset) => Some((0, offset)),
+            Self::Field(field, offset) => Some((field + 1, offset)),
+            _ => None,
+        }
+    }
 }
 
 impl Id {

@@ -14,7 +14,7 @@ pub struct Coarse {
     axes: [usize; 2],
     side: u64,
     columns: usize,
-    pub states: Vec<u8>,
+    states: Vec<u8>,
 }
 
 impl Coarse {
@@ -60,6 +60,11 @@ impl Coarse {
     /// The state so far of the square with a cell that is shown.
     pub fn state(&self, cell: &Point) -> u8 {
         self.states[self.index(cell)]
+    }
+
+    /// The states of `len` squares of a row, from that one on.
+    pub fn row(&self, cell: &Point, len: usize) -> &[u8] {
+        &self.states[self.index(cell)..][..len]
     }
 
     /// Takes in the state of any cell.

@@ -3,7 +3,9 @@
 #[cfg(feature = "gif")]
 mod animation;
 mod coarse;
-mod paint;
+mod painter;
+mod palette;
+mod sampler;
 #[cfg(feature = "png")]
 mod still;
 mod text;
@@ -12,6 +14,7 @@ mod view;
 #[cfg(feature = "gif")]
 pub use animation::Gif;
 pub(crate) use coarse::Coarse;
+pub use painter::Painter;
 pub(crate) use text::write_cells;
 pub(crate) use view::Store;
 pub use view::View;

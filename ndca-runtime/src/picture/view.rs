@@ -1,11 +1,14 @@
 //! [`View`]: a flat window on a grid or a universe, and drawing it.
 
 use super::coarse::Coarse;
-use super::paint::Palette;
+use super::painter::Easel;
+use super::palette::Palette;
+use super::sampler::Sampler;
 use crate::error::{Error, ErrorKind, error};
 use crate::region::{Point, Region, point};
 use crate::rule::Rule;
 use crate::storage::{Cells, interleaved};
+use crate::world::World;
 use core::{fmt, marker::PhantomData};
 
 /// Whatever holds cells.
@@ -17,6 +20,10 @@ pub trait Store: Sync {
     fn read_line(&self, start: &Point, axis: usize, flat: &mut [u8]) {
         self.read(&line(start, axis, flat.len()), flat);
     }
+
+    /// Reads a field of a region that exists into the words of a layer, in flat order. Some stores take no rule
+    /// with fields, and so have none to read.
+    fn read_field(&self, _field: usize, _region: &Region, _flat: &mut [u64]) {}
 
     /// The cells that there are to see.
     fn bounds(&self) -> Region;
@@ -48,6 +55,10 @@ impl Store for Cells {
         }
     }
 
+    fn read_field(&self, field: usize, region: &Region, flat: &mut [u64]) {
+        self.read_layer(field, region, flat);
+    }
+
     fn bounds(&self) -> Region {
         *self.region()
     }
@@ -62,8 +73,7 @@ impl Store for Cells {
 #[must_use]
 pub struct View<'a, R> {
     store: &'a dyn Store,
-    /// The cells that exist.
-    limits: Region,
+    pub(super) world: &'a World,
     window: Option<(Point, [usize; 2])>,
     axes: [usize; 2],
     pub(super) zoom: usize,
@@ -76,10 +86,10 @@ pub struct View<'a, R> {
 pub(super) const PIECE: usize = 2048;
 
 impl<'a, R: Rule> View<'a, R> {
-    pub(crate) fn new(store: &'a dyn Store, limits: Region) -> Self {
+    pub(crate) fn new(store: &'a dyn Store, world: &'a World) -> Self {
         Self {
             store,
-            limits,
+            world,
             window: None,
             axes: [0, 1],
             zoom: 1,
@@ -113,7 +123,8 @@ impl<'a, R: Rule> View<'a, R> {
     /// Draws each square of cells this many wide as one cell, of the highest state in it. So no live cell is
     /// lost from sight, and a huge pattern can be seen whole.
     ///
-    /// The first square starts at the top left cell, and the last ones may be cut short.
+    /// The first square starts at the top left cell, and the last ones may be cut short. `@paint` sees the position
+    /// of each square's first cell. In a rule with fields it sees that cell's state and fields too.
     pub fn zoom_out(self, cells: u64) -> Self {
         Self {
             scale: cells,
@@ -146,8 +157,8 @@ impl<'a, R: Rule> View<'a, R> {
     ///
     /// # Errors
     ///
-    /// Unless the buffer is exactly as long as [`size`](Self::size) needs, both zooms are at least 1,
-    /// and the axes are two that the rule has.
+    /// Unless the buffer is exactly as long as [`size`](Self::size) needs, both zooms are at least 1, and
+    /// the axes are two that the rule has. Also if `@paint` fails for a cell, and the picture is then incomplete.
     pub fn draw(&self, rgba: &mut [u8]) -> Result<(), Error> {
         let [width, height] = self.checked_size()?;
         let needed = (width as u128 * height as u128).saturating_mul(4);
@@ -158,9 +169,23 @@ impl<'a, R: Rule> View<'a, R> {
             );
             return Err(error(ErrorKind::Size, message));
         }
-        let palette = Palette::new(R::COLORS);
-        self.render(rgba.as_chunks_mut().0, [0; 4], |states, pixels| {
-            palette.paint(states, pixels)
+        self.colour(rgba.as_chunks_mut().0, [0; 4])
+    }
+
+    /// Fills `pixels` with the cells' colours, as [`Self::render`] does.
+    pub(super) fn colour(&self, pixels: &mut [[u8; 4]], outside: [u8; 4]) -> Result<(), Error> {
+        if let Some(painter) = &self.world.program.painter {
+            let mut easel = Easel::new(painter, self.world);
+            return self.render(pixels, outside, |sampler, first, pixels| {
+                easel.paint(sampler, first, pixels)
+            });
+        }
+        let (palette, mut states) = (Palette::new(R::COLORS), [0; PIECE]);
+        self.render(pixels, outside, |sampler, first, pixels| {
+            let states = &mut states[..pixels.len()];
+            sampler.states(first, states);
+            palette.paint(states, pixels);
+            Ok(())
         })
     }
 
@@ -198,12 +223,12 @@ impl<'a, R: Rule> View<'a, R> {
             .map_err(|()| crate::storage::NoRoom(len as u128).into())
     }
 
-    /// Fills `pixels`, of which there are as many as the checked size has.
+    /// Fills `pixels`, of which there are as many as the checked size has. `paint` fills a piece of a row, given its first square.
     pub(super) fn render<P: Copy>(
         &self,
         pixels: &mut [P],
         outside: P,
-        paint: impl Fn(&[u8], &mut [P]),
+        mut paint: impl FnMut(&Sampler<'_>, &Point, &mut [P]) -> Result<(), Error>,
     ) -> Result<(), Error> {
         // The length of the other side is unchecked when one has none.
         if pixels.is_empty() {
@@ -214,7 +239,7 @@ impl<'a, R: Rule> View<'a, R> {
         for (axis, len) in self.axes.into_iter().zip(cells) {
             framed.end[axis] = corner[axis].saturating_add_unsigned(len);
         }
-        let shown = framed.intersect(&self.limits);
+        let shown = framed.intersect(&self.world.region());
         // The squares across and down that have a cell which exists.
         let [inside, inside_rows] = self.axes.map(|axis| {
             let square = |at: i64| (at.abs_diff(corner[axis]) / self.scale) as usize;
@@ -223,13 +248,20 @@ impl<'a, R: Rule> View<'a, R> {
                 false => square(shown.start[axis])..square(shown.end[axis] - 1) + 1,
             }
         });
-        let coarse = (self.scale > 1)
-            .then(|| Coarse::new(shown, corner, self.axes, self.scale, [columns, rows]));
-        let mut coarse = coarse.transpose()?;
-        coarse
-            .iter_mut()
-            .for_each(|coarse| self.store.shrink(coarse));
-        let (mut states, mut start) = ([0; PIECE], corner);
+        let mut sampler = Sampler {
+            store: self.store,
+            shown,
+            across,
+            side: self.scale,
+            coarse: None,
+        };
+        // `@paint` must not be given the state of one cell with the fields of another.
+        let program = self.world.program;
+        if self.scale > 1 && (program.painter.is_none() || program.fields.is_empty()) {
+            let coarse = Coarse::new(shown, corner, self.axes, self.scale, [columns, rows])?;
+            self.store.shrink(sampler.coarse.insert(coarse));
+        }
+        let mut start = corner;
         for row in interleaved(rows as i64, self.store.strip(down)) {
             let lines =
                 &mut pixels[row as usize * columns * zoom * zoom..][..columns * zoom * zoom];
@@ -239,19 +271,13 @@ impl<'a, R: Rule> View<'a, R> {
                 false => [0; 2],
             };
             line[..left].fill(outside);
-            if let Some(coarse) = &coarse {
+            start[down] = corner[down].wrapping_add_unsigned((row as u64).wrapping_mul(self.scale));
+            for (piece, pixels) in line[left..right].chunks_mut(PIECE).enumerate() {
                 paint(
-                    &coarse.states[row as usize * columns..][left..right],
-                    &mut line[left..right],
-                );
-            } else {
-                start[down] = corner[down].saturating_add(row);
-                for (piece, pixels) in line[left..right].chunks_mut(PIECE).enumerate() {
-                    start[across] = shown.start[across] + (piece * PIECE) as i64;
-                    let states = &mut states[..pixels.len()];
-                    self.store.read_line(&start, across, states);
-                    paint(states, pixels);
-                }
+                    &sampler,
+                    &sampler.after(&start, left + piece * PIECE),
+                    pixels,
+                )?;
             }
             line[right..columns].fill(outside);
             if zoom > 1 {

@@ -5,7 +5,7 @@ use crate::error::{ErrorKind, error};
 use crate::pattern::{Paste, convert, export, export_squares};
 use crate::region::{AXES, Region, point, position};
 use crate::{Error, PatternFile, Rule, Universe, View};
-use alloc::format;
+use alloc::{format, vec, vec::Vec};
 
 /// The most cells that a tree is expanded to for a file.
 const MOST_LISTED: u64 = 1 << 32;
@@ -34,6 +34,14 @@ impl<R: Rule> Universe<R> {
         }
     }
 
+    /// How many cells are in each state, as [`count`](Self::count) gives them.
+    pub fn histogram(&self) -> Vec<u64> {
+        let mut counts = vec![0; R::STATES];
+        self.space.tally(&mut counts);
+        counts[0] = u64::MAX;
+        counts
+    }
+
     /// Each cell that is not in state 0, with its state, in no stated order.
     pub fn live_cells(&self) -> impl Iterator<Item = (R::Position, u8)> {
         self.space
@@ -43,7 +51,7 @@ impl<R: Rule> Universe<R> {
 
     /// The least corner and the size of the box around those cells, if there are any.
     pub fn bounds(&self) -> Option<(R::Position, R::Size)> {
-        let bounds = self.space.store().bounds();
+        let bounds = self.space.bounds();
         (!bounds.is_empty()).then(|| (position(&bounds.start), bounds.lengths()))
     }
 
@@ -66,10 +74,10 @@ impl<R: Rule> Universe<R> {
         Ok(())
     }
 
-    /// A picture of the box around the live cells, or of its first layer if it has more than two
-    /// dimensions. Give it a [`window`](View::window) to keep it still.
+    /// A picture of the box around the cells that are live or have a field that is not initial, or of its first
+    /// layer if it has more than two dimensions. Give it a [`window`](View::window) to keep it still.
     pub fn view(&self) -> View<'_, R> {
-        View::new(self.space.store(), self.space.world.region())
+        View::new(self.space.store(), &self.space.world)
     }
 
     /// Sets one cell.

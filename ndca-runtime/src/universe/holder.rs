@@ -103,6 +103,24 @@ impl Space {
         }
     }
 
+    /// Adds to each state's count the cells that are in it. That of state 0 means nothing afterwards.
+    pub fn tally(&self, counts: &mut [u64]) {
+        match &self.holder {
+            Holder::Tiles => self.tiles.cells().for_each(|cells| cells.tally(counts)),
+            Holder::Patches(patches) => (patches.sheet().live_cells())
+                .for_each(|(_, state)| counts[usize::from(state)] += 1),
+            Holder::Tree(tree) => tree.tally(counts),
+        }
+    }
+
+    /// The box around the live cells.
+    pub fn bounds(&self) -> Region {
+        match self.holder {
+            Holder::Tiles => self.tiles.hull(Cells::live_box),
+            _ => self.store().bounds(),
+        }
+    }
+
     pub fn live_cells(&self) -> impl Iterator<Item = (Point, u8)> {
         let (sheet, tree) = match &self.holder {
             Holder::Tiles => (None, None),

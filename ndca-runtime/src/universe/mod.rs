@@ -6,6 +6,7 @@ mod cells;
 mod choice;
 mod costs;
 mod edit;
+mod fields;
 mod holder;
 mod leaf;
 mod outcome;
@@ -20,7 +21,7 @@ mod trial;
 pub use choice::Algorithm;
 pub use holder::Kind;
 
-use crate::{Error, Param, Rule};
+use crate::{Error, Number, Param, Rule};
 use core::{fmt, marker::PhantomData};
 use space::Space;
 
@@ -33,7 +34,7 @@ use space::Space;
 ///
 /// It runs a pattern in tiles or in a HashLife tree, whichever proves faster: see [`Algorithm`].
 ///
-/// Two universes are equal when their cells, generations, seeds and parameters are.
+/// Two universes are equal when their cells, fields, generations, seeds and parameters are.
 pub struct Universe<R> {
     space: Space,
     rule: PhantomData<fn() -> R>,
@@ -81,8 +82,8 @@ impl<R: Rule> Universe<R> {
     ///
     /// # Errors
     ///
-    /// If the tree is asked for and the rule depends on place, time or chance, or if the cells would not fit
-    /// the memory limit in both their old form and the new. Nothing changes then.
+    /// If the tree is asked for and the rule has fields or phases or depends on place, time or chance; or if the
+    /// cells would not fit the memory limit in both their old form and the new. Nothing changes then.
     pub fn set_algorithm(&mut self, algorithm: Algorithm) -> Result<(), Error> {
         self.space.set_algorithm(algorithm)
     }
@@ -98,8 +99,8 @@ impl<R: Rule> Universe<R> {
     }
 
     /// The value of an `@param`.
-    pub fn param(&self, param: Param<R>) -> i64 {
-        self.space.world.params[param.index]
+    pub fn param<T: Number>(&self, param: Param<R, T>) -> T {
+        T::from_raw(self.space.world.params[param.index])
     }
 
     /// Sets an `@param`. If that changes it, the tree forgets what it has computed.
@@ -107,8 +108,8 @@ impl<R: Rule> Universe<R> {
     /// # Errors
     ///
     /// If the value is outside the parameter's range.
-    pub fn set_param(&mut self, param: Param<R>, value: i64) -> Result<(), Error> {
-        self.space.set_param(param.index, value)
+    pub fn set_param<T: Number>(&mut self, param: Param<R, T>, value: T) -> Result<(), Error> {
+        self.space.set_param(param.index, value.to_raw())
     }
 
     /// The number of steps so far.

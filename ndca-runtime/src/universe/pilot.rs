@@ -84,7 +84,7 @@ impl Space {
         let program = self.world.program;
         let cause = match kind {
             Kind::Tree if !program.takes_tree() => {
-                "depends on place, time or chance, so it cannot run in the tree"
+                "has fields or phases, or depends on place, time or chance, so it cannot run in the tree"
             }
             Kind::Patches if !program.takes_patches() => "cannot run in patches",
             _ => return self.move_to(kind),

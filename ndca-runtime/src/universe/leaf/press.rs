@@ -9,7 +9,7 @@ use crate::kernel::{Cut, Frame, Memos, Sweep};
 use crate::program::Program;
 use crate::region::{AXES, Point, Region};
 use crate::step::bisect;
-use crate::storage::{Lattice, NoRoom, VECTOR, Words, unit};
+use crate::storage::{Fields, Lattice, Layer, NoRoom, VECTOR, Words, unit};
 use crate::universe::costs;
 use crate::world::World;
 use core::array::from_fn;
@@ -40,9 +40,9 @@ impl Press {
         let (width, rows) = (size[0], Region::at([0; AXES], size).with(0, 0, 1).volume());
         let columns = (ROOM / rows.saturating_mul(packing.planes() as u64)).clamp(1, 16) as i64;
         // A kernel heeds failures within one box in each lane.
-        let across = match program.sites.is_empty() {
-            true => (unit(0) * columns / width).max(1),
-            false => 1,
+        let across = match program.is_checked {
+            true => 1,
+            false => (unit(0) * columns / width).max(1),
         };
         size[0] = (across * width + unit(0) - 1) / unit(0);
         let margin = from_fn(|axis| program.margin(axis));
@@ -105,16 +105,17 @@ impl Press {
         used: usize,
         cells: &Region,
     ) -> Result<(), Failed> {
-        let (program, mut real) = (world.program, *cells);
+        let (program, phase, mut real) = (world.program, &world.program.phases[0], *cells);
         real.end[0] += self.slots.extent(used);
         let vectors = real.with(0, real.start[0] / unit(0), (real.end[0] - 1) / unit(0) + 1);
-        let (checked, mut apart) = (!program.sites.is_empty(), None);
+        let (checked, mut apart) = (program.is_checked, None);
         if checked && used < VECTOR {
             // What is left in the other lanes must not fail.
             apart.insert(*Frame::NOWHERE)[used..].fill(real.end);
         }
         let frame = &Frame {
             world,
+            phase,
             generation: world.generation,
             vectors: &vectors,
             source: &self.lattice,
@@ -135,10 +136,12 @@ impl Press {
         let sweep = Sweep {
             source,
             target,
+            fields: Fields::new(&[] as &[Layer; 0], &[]),
+            next_fields: &mut [] as &mut [Layer; 0],
             frame,
             memos: self.memos.with(&world.params),
         };
-        match (program.sweep)(sweep) {
+        match (phase.sweep)(sweep) {
             true => Err(Failed),
             false => Ok(()),
         }

@@ -22,7 +22,8 @@ impl Tree {
         let (sides, origin) = (self.shape.sides(), self.shape.origin());
         let corner = |axis: usize| i128::from(top.place[axis]) * i128::from(sides[axis]);
         let cell = offset.map(|at| from_fn(|axis| (corner(axis) + at[axis]) as i64 + origin[axis]));
-        explain(world, cell, |cell| self.get(&cell))
+        let (phase, cell) = (&world.program.phases[0], cell.expect("a cell fails"));
+        explain(world, phase, cell, |_, cell| self.get(&cell).into())
     }
 
     /// The first in flat order within a node of these children, but for its outermost half leaves. It makes

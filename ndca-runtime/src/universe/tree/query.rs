@@ -5,7 +5,7 @@ use crate::picture::{Coarse, Store};
 use crate::region::{AXES, Point, Region};
 use crate::universe::leaf::{Id, Sheet};
 use crate::universe::space::Refusal;
-use alloc::{vec, vec::Vec};
+use alloc::{collections::BTreeSet, vec, vec::Vec};
 use core::array::from_fn;
 
 impl Tree {
@@ -33,6 +33,16 @@ impl Tree {
     /// The same for any node, saturating.
     pub(super) fn count_of(&self, node: Node, state: Option<u8>) -> u64 {
         self.sum(node, |leaf| self.shape.count(leaf, state))
+    }
+
+    /// Adds to the count of each live state the cells that are in it.
+    pub fn tally(&self, counts: &mut [u64]) {
+        for ([id, _], times) in self.differences(self.root.level, [self.root.id, 0]) {
+            let cells = self
+                .shape
+                .live_cells(self.levels[0].nodes.key(id), [0; AXES]);
+            cells.for_each(|(_, state)| counts[usize::from(state)] += times);
+        }
     }
 
     /// How many leaves have a live cell.
@@ -152,30 +162,51 @@ impl Tree {
         }
     }
 
-    /// The highest state that a node has within `region`.
-    fn highest(
-        &self,
-        placed: &Placed,
-        region: &Region,
-        memo: &mut Memo<(Node, [Point; 2]), u8>,
-    ) -> u8 {
-        let (node, whole) = (placed.node, self.region(placed));
-        let part = whole.intersect(region);
-        if node.id == 0 || part.is_empty() {
-            return 0;
-        }
-        let key = (node, inset(&whole, &part));
-        if let Some(&state) = memo.get(&key) {
+    /// The highest state in a node.
+    fn highest(&self, node: Node, memo: &mut Memo<Node, u8>) -> u8 {
+        if let Some(&state) = memo.get(&node).or((node.id == 0).then_some(&0)) {
             return state;
         }
         let state = if node.level == 0 {
-            let cells = self.shape.live_cells(self.key(node), whole.start);
-            (cells.filter(|cell| part.holds(&cell.0)).map(|cell| cell.1)).max()
+            let cells = self.shape.live_cells(self.key(node), [0; AXES]);
+            cells.map(|(_, state)| state).max()
         } else {
-            let children = (0..self.shape.fan()).map(|number| self.placed_child(placed, number));
-            (children.map(|child| self.highest(&child, region, memo))).max()
+            let children = (0..self.shape.fan()).map(|number| self.child(node, number));
+            children.map(|child| self.highest(child, memo)).max()
         };
-        *memo.entry(key).or_insert(state.unwrap_or(0))
+        *memo.entry(node).or_insert(state.unwrap_or(0))
+    }
+
+    /// The greater of `state` and the highest that a node has within `region`. The parts of nodes that have been
+    /// `seen` on the way to `state` have nothing higher.
+    fn raised(
+        &self,
+        state: u8,
+        (placed, region): (&Placed, &Region),
+        memo: &mut Memo<Node, u8>,
+        seen: &mut BTreeSet<(Node, [Point; 2])>,
+    ) -> u8 {
+        let (node, whole) = (placed.node, self.region(placed));
+        let part = whole.intersect(region);
+        if part.is_empty() || self.highest(node, memo) <= state {
+            state
+        } else if part == whole {
+            self.highest(node, memo)
+        } else if node.level == 0 {
+            let cells = self.shape.live_cells(self.key(node), whole.start);
+            (cells.filter(|cell| part.holds(&cell.0))).fold(state, |most, cell| most.max(cell.1))
+        } else if seen.insert((node, inset(&whole, &part))) {
+            (0..self.shape.fan()).fold(state, |state, number| {
+                self.raised(
+                    state,
+                    (&self.placed_child(placed, number), region),
+                    memo,
+                    seen,
+                )
+            })
+        } else {
+            state
+        }
     }
 }
 
@@ -201,11 +232,12 @@ impl Store for Tree {
                 (self.shape.live_cells(self.key(placed.node), whole.start))
                     .for_each(|(cell, state)| coarse.mark(&cell, state));
             } else if let Some(pixels) = coarse.few_pixels(whole) {
-                let most = self.highest(placed, whole, memo);
                 for pixel in pixels {
-                    if coarse.state(&pixel.start) < most {
-                        coarse.mark(&pixel.start, self.highest(placed, &pixel, memo));
-                    }
+                    let (state, seen) = (coarse.state(&pixel.start), &mut BTreeSet::new());
+                    coarse.mark(
+                        &pixel.start,
+                        self.raised(state, (placed, &pixel), memo, seen),
+                    );
                 }
                 return false;
             }

@@ -1,0 +1,306 @@
+//! Runs the directives in order, then compiles the step and the functions for Rust.
+
+mod export;
+mod metadata;
+mod phase;
+mod quantity;
+mod rust_name;
+
+use crate::automaton::{Automaton, Phase};
+use crate::diagnostic::Diagnostic;
+use crate::eval::budget::{Budget, Stack};
+use crate::eval::grid::Grid;
+use crate::eval::meaning::meanings;
+use crate::eval::{Evaluator, Frame, Outcome, Stage, Stop};
+use crate::golly::{self, Imported};
+use crate::ir::{Builder, Function, MAX_NDIM, Offset};
+use crate::limits;
+use crate::syntax::ast::{Directive, DirectiveKind, Program};
+use crate::syntax::{Sources, Span};
+use crate::value::{Int, Shape, VectorSet};
+use export::Typed;
+use metadata::Description;
+use phase::REACH;
+use rust_name::RustNames;
+use std::mem;
+use std::rc::Rc;
+
+/// The automaton that a program describes, or its errors.
+pub fn evaluate(
+    sources: &Sources,
+    program: &Program,
+    stack: Stack,
+) -> Result<Automaton, Vec<Diagnostic>> {
+    let mut evaluator = Evaluator {
+        sources,
+        meanings: meanings(sources, program),
+        grid: Grid::new(&program.directives),
+        tags: Vec::new(),
+        undeclared: None,
+        loose: Vec::new(),
+        stage: Stage::Init,
+        frame: Frame::new(&program.globals, None, 0),
+        callers: Vec::new(),
+        ir: Builder::default(),
+        path: Int::TRUE,
+        reasons: Vec::new(),
+        budget: Budget {
+            steps: 0,
+            operands: 0,
+            stack,
+        },
+        errors: Vec::new(),
+        failures: 0,
+        unavailable: false,
+    };
+    let outcome = evaluator.automaton(&program.directives);
+    let mut errors = evaluator.errors;
+    match outcome {
+        Ok(automaton) if errors.is_empty() => return Ok(automaton),
+        Err(Stop::Error(error) | Stop::Unavailable(error) | Stop::Limit(error)) => {
+            errors.push(*error)
+        }
+        _ => {}
+    }
+    Err(errors)
+}
+
+/// What the directives give, besides the grid.
+#[derive(Default)]
+struct Parts {
+    description: Description,
+    /// The neighbourhood, and the code that gave it.
+    shape: Option<(Rc<VectorSet>, Span)>,
+    /// The neighbourhood and transition of a rule from Golly.
+    imported: Option<(Vec<Offset>, Function)>,
+    unbounded: Option<Function>,
+}
+
+/// Whether a rule cannot have both directives.
+fn excludes(a: &str, b: &str) -> bool {
+    let imports = |name| matches!(name, "rule" | "golly");
+    let shapes = |name| matches!(name, "nbhd" | "radius" | "block");
+    let defines = |name| {
+        let of_cells = matches!(name, "ndim" | "states" | "field" | "map");
+        of_cells || shapes(name) || imports(name) || matches!(name, "transition" | "phase")
+    };
+    let pair = |one, other| (a, b) == (one, other) || (a, b) == (other, one);
+    if a == b {
+        return !matches!(a, "field" | "map" | "phase");
+    }
+    shapes(a) && shapes(b)
+        || (imports(a) || imports(b)) && defines(a) && defines(b)
+        || pair("phase", "transition")
+        || pair("phase", "block")
+        || pair("paint", "colors")
+}
+
+impl<'a> Evaluator<'a> {
+    fn automaton(&mut self, directives: &'a [Directive]) -> Outcome<Automaton> {
+        self.declare(directives)?;
+        let anywhere = Span::token(0);
+        if self.grid.states_setter.is_none() {
+            self.set_states(&[Vec::new(), Vec::new()], anywhere)?;
+        }
+        let mut parts = Parts::default();
+        for (position, directive) in directives.iter().enumerate() {
+            self.grid.position = position;
+            let outcome = self.directive(directive, &mut parts);
+            if self.recover(outcome)?.is_some() {
+                self.grid.has_run();
+            }
+        }
+        self.grid.position = usize::MAX;
+        let outcome = self.finish_description(parts.description);
+        let metadata = self.recover(outcome)?.unwrap_or_default();
+        let (shape, phases) = match parts.imported {
+            Some((shape, function)) => (
+                shape,
+                Some(vec![Phase {
+                    block: false,
+                    function,
+                }]),
+            ),
+            None => {
+                let outcome = self.settle_shape(directives, parts.shape);
+                (
+                    self.recover(outcome)?.unwrap_or_default(),
+                    self.phases(directives)?,
+                )
+            }
+        };
+        let paint = self.paint(directives)?;
+
+        let mut names = RustNames::new();
+        let fields = self.grid.fields.iter_mut().map(|field| &mut field.quantity);
+        for quantity in self.grid.params.iter_mut().chain(fields) {
+            quantity.constant = names.claim_constant(&quantity.name);
+        }
+        let named = self
+            .tags
+            .iter()
+            .filter_map(|tag| Some((&tag.name, tag.states.only()? as u8)));
+        let tags = named
+            .map(|(name, state)| (names.claim_constant(name), state))
+            .collect();
+        let (mentions, mut typed) = (self.sources.mentions(), Typed::default());
+        (self.grid.position, self.budget.steps) = (usize::MAX, 0);
+        for directive in directives {
+            if let DirectiveKind::Func(func) = &directive.kind {
+                self.export(
+                    func,
+                    mentions[func.name.symbol.0] > 1,
+                    &mut names,
+                    &mut typed,
+                )?;
+            }
+        }
+        let sets = self
+            .tags
+            .iter()
+            .filter(|tag| tag.is_declared && tag.states.len() > 1);
+        let tag_sets = sets.filter_map(|tag| {
+            let states = tag.states.members().map(|state| state as u8);
+            Some((names.claim_if_free(&tag.name)?, states.collect()))
+        });
+        let tag_sets = tag_sets.collect();
+        Ok(Automaton {
+            ndim: self.grid.ndim,
+            states: self.grid.states,
+            shape,
+            fields: mem::take(&mut self.grid.fields),
+            phases: phases.ok_or(Stop::Reported)?,
+            has_transition: !self.grid.has_fields() && !self.grid.has_phases,
+            paint,
+            unbounded: parts.unbounded,
+            exports: typed.exports,
+            withheld: typed.withheld,
+            tags,
+            tag_sets,
+            params: mem::take(&mut self.grid.params),
+            metadata,
+            files: self.sources.paths.clone(),
+            file_names: self.sources.file_names(),
+        })
+    }
+
+    /// Makes the functions known, and checks that the directives fit together.
+    fn declare(&mut self, directives: &'a [Directive]) -> Outcome<()> {
+        let mut single: Vec<&Directive> = Vec::new();
+        for directive in directives {
+            let (name, span) = (directive.name, directive.span);
+            let (message, span, earlier) = match &directive.kind {
+                DirectiveKind::Init(_) | DirectiveKind::Param(..) => continue,
+                DirectiveKind::Func(func) => {
+                    match self.meanings[func.name.symbol.0].func.replace(func) {
+                        None => continue,
+                        Some(earlier) => {
+                            let message = format!(
+                                "the function {} is defined twice",
+                                self.quote(func.name.symbol)
+                            );
+                            (message, func.name.span, earlier.name.span)
+                        }
+                    }
+                }
+                _ => match single.iter().find(|earlier| excludes(earlier.name, name)) {
+                    None => {
+                        if single.iter().all(|earlier| earlier.name != name) {
+                            single.push(directive);
+                        }
+                        continue;
+                    }
+                    Some(earlier) if earlier.name == name => (
+                        format!("a rule can have only one `@{name}`"),
+                        span,
+                        earlier.span,
+                    ),
+                    Some(earlier) => {
+                        let message =
+                            format!("a rule cannot have both `@{}` and `@{name}`", earlier.name);
+                        (message, span, earlier.span)
+                    }
+                },
+            };
+            let help = match name {
+                "phase" | "block" if self.grid.has_phases => {
+                    "write each part of the step as `@phase { … }` or `@phase block { … }`"
+                }
+                _ => "remove one of them",
+            };
+            let error = Diagnostic::new(span, message).note_at("the other is", earlier);
+            self.report(error.help(help).into())?;
+        }
+        let mut phases = directives
+            .iter()
+            .filter(|directive| directive.name == "phase");
+        if let Some(extra) = phases.nth(limits::PHASES) {
+            let message = format!(
+                "this rule has more than the limit of {} phases",
+                limits::PHASES
+            );
+            self.report(Diagnostic::new(extra.span, message).into())?;
+        }
+        if self.errors.is_empty() {
+            Ok(())
+        } else {
+            Err(Stop::Reported)
+        }
+    }
+
+    fn directive(&mut self, directive: &Directive, parts: &mut Parts) -> Outcome<()> {
+        match &directive.kind {
+            DirectiveKind::Ndim(value) => {
+                let value = self.operand(value)?;
+                self.grid.ndim = self.count(&value, "the number of dimensions", 1..=MAX_NDIM)?;
+            }
+            DirectiveKind::States(value) => self.declare_states(value)?,
+            DirectiveKind::Nbhd(value) => {
+                let value = self.operand(value)?;
+                parts.shape = Some((self.shape(&value)?, value.span));
+            }
+            DirectiveKind::Radius(value) => {
+                let (value, span) = (self.operand(value)?, directive.span.to(value.span));
+                let radius = self.count(&value, "the radius", 0..=REACH)?;
+                parts.shape = Some((
+                    self.named_shape(Shape::MOORE, radius, self.ndim(span)?, span)?,
+                    span,
+                ));
+            }
+            DirectiveKind::Init(body) => {
+                if self.run(body)?.onward.is_none() {
+                    self.poison(body.span);
+                }
+            }
+            DirectiveKind::About(value) => {
+                self.describe(directive.name, value, &mut parts.description)?
+            }
+            DirectiveKind::Colors(values) => self.colors(values, &mut parts.description)?,
+            DirectiveKind::Param(declaration) => self.declare_param(declaration)?,
+            DirectiveKind::Field(declaration) => self.declare_field(directive, declaration)?,
+            DirectiveKind::Rule(text) => {
+                let text = self.operand(text)?;
+                let rule = golly::from_string(&self.string(&text)?);
+                let rule = rule.map_err(|error| Diagnostic::new(text.span, error.message))?;
+                self.import(rule, parts, text.span)?;
+            }
+            DirectiveKind::Golly(rule) => {
+                self.import(Imported::clone(rule), parts, directive.span)?
+            }
+            DirectiveKind::Block
+            | DirectiveKind::Func(_)
+            | DirectiveKind::Phase(..)
+            | DirectiveKind::Paint(..) => {}
+        }
+        Ok(())
+    }
+
+    fn import(&mut self, rule: Imported, parts: &mut Parts, span: Span) -> Outcome<()> {
+        self.grid.ndim = rule.ndim;
+        let metadata = &mut parts.description.metadata;
+        (metadata.golly, metadata.colors) = (rule.name, rule.colors);
+        parts.imported = Some((rule.shape, rule.transition));
+        parts.unbounded = rule.unbounded;
+        self.set_states(&vec![Vec::new(); rule.states], span)
+    }
+}
