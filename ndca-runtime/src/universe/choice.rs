@@ -27,6 +27,12 @@ pub enum Algorithm {
 /// The share of a run's cost that is staked.
 const SHARE: f64 = 1.0 / 24.0;
 
+/// The further share for a trial that loses slowly if it loses: of the patches, or of the tree for a sparse pattern.
+const FURTHER_SHARE: f64 = 1.0 / 6.0;
+
+/// The tree gets none for a run's first cycles, since it often wins only after a long start.
+const FIRST_CYCLES: f64 = 2e7;
+
 /// A rate is trusted to last this many times as long as it has been watched,
 const TRUST: f64 = 8.0;
 /// and until it comes to this many cycles in any case. This much of a stake is never long to wait for.
@@ -38,8 +44,9 @@ pub struct Choice {
     pub algorithm: Algorithm,
     /// The rate without the tree: as last seen, or while the tree runs as last estimated.
     pub rate: f64,
-    /// The generations that have been taken.
+    /// The generations that have been taken, and those that the current run was asked for.
     pub age: f64,
+    pub asked: u64,
     /// The tree against the other two, and patches against tiles.
     pub tree: Wager,
     pub patches: Wager,
@@ -49,6 +56,10 @@ pub struct Choice {
     pub leaf_rate: Option<f64>,
     /// What it would cost to leave the tree, which may lose as much beyond its stake.
     pub cushion: f64,
+    /// Whether the last pass without the tree had little to do in most tiles.
+    pub is_sparse: bool,
+    /// The work of the tree when it last completed a leap.
+    pub last_leap: u64,
     /// The generation in which the patches last could not go on.
     pub patches_stopped: Option<u64>,
 }
@@ -74,14 +85,23 @@ impl Choice {
         }
     }
 
-    /// What one of those may yet lose, with `left` generations to go.
+    /// What one of those may yet lose, with `left` generations to go in this run.
     pub fn stake(&self, kind: Kind, left: u64) -> f64 {
         let wager = match kind {
             Kind::Tree => &self.tree,
             _ => &self.patches,
         };
-        let likely = (left as f64 * self.rate).min(ADVANCE + TRUST * self.age * self.rate);
-        SHARE * (wager.paid + likely) - wager.lost - wager.losing
+        // Whoever has asked for many runs is likely to ask for as many again.
+        let ahead = (left as f64).max(self.age - self.asked as f64);
+        let likely = (ahead * self.rate).min(ADVANCE + TRUST * self.age * self.rate);
+        let more = match kind {
+            Kind::Tree if self.is_sparse => {
+                (wager.paid.min(likely) + likely - FIRST_CYCLES).max(0.0)
+            }
+            Kind::Patches => likely.min(wager.paid),
+            _ => 0.0,
+        };
+        SHARE * (wager.paid + likely) + FURTHER_SHARE * more - wager.lost - wager.losing
     }
 }
 
@@ -101,6 +121,10 @@ impl Wager {
     pub fn close(&mut self, overhead: f64) {
         let loss = (core::mem::take(&mut self.losing) + overhead).max(0.0);
         self.lost += loss;
-        self.least = 2.0 * loss;
+        self.least = if loss > 0.0 {
+            2.0 * loss.max(self.least)
+        } else {
+            0.0
+        };
     }
 }

@@ -1,7 +1,7 @@
 //! Roughly what a universe's work costs, in cycles, so that its holders can be compared without a clock.
 //!
-//! The compiler estimates the kernel's own cycles. The constants here were fitted to the times of the rows
-//! of `golly-check/benches/rivals`, each holder forced in turn, on an AMD EPYC with AVX2.
+//! The compiler estimates the kernel's own cycles. The constants here were fitted to the times of Golly's
+//! patterns and of soups, each holder forced in turn, on an AMD EPYC with AVX-512.
 
 use super::canvas::frame;
 use super::leaf::Shape;
@@ -9,14 +9,16 @@ use crate::program::Program;
 use crate::region::{AXES, Region};
 
 /// To call a kernel.
-const CALL: u64 = 150;
+const CALL: u64 = 100;
 /// To find a node in its table or add it, and later to read its answer.
-pub const NODE: u64 = 30;
+pub const NODE: u64 = 42;
 /// To take a batch of nodes through its two halves, and to start and end a leap.
 pub const BATCH: u64 = 300;
 pub const LEAP: u64 = 2000;
+/// The least that a generation takes without the tree.
+pub const GENERATION: f64 = 300.0;
 /// To compare a patch with what it was, and wake its neighbours.
-pub const PATCH: u64 = 60;
+pub const PATCH: u64 = 25;
 /// To look after a job, and to copy a vector of it in and out.
 const JOB: u64 = 2000;
 const COPY: u64 = 40;
@@ -26,13 +28,13 @@ const WORD: u64 = 8;
 /// To step this many vectors once.
 #[inline]
 pub fn sweep(program: &Program, vectors: u64) -> u64 {
-    CALL.saturating_add(vectors.saturating_mul(2 * u64::from(program.cost)))
+    CALL.saturating_add(vectors.saturating_mul(3 * u64::from(program.cost)) / 2)
 }
 
 /// To put a block in a press, and take its centre out.
 #[inline]
 pub fn block(shape: &Shape) -> u64 {
-    (shape.words as u64).saturating_mul(3 * (shape.fan() as u64 + 1))
+    (shape.words as u64).saturating_mul(shape.fan() as u64 + 1)
 }
 
 /// To take the tiles through a pass in which these boxes are computed.

@@ -40,7 +40,8 @@ impl Passes for Space {
     }
 
     fn pass(&mut self, most: u64) -> Result<(), Stop> {
-        let depth = most.min(deepest(self.world.program, self.is_crowded())) as u32;
+        self.choice.is_sparse = !self.is_crowded();
+        let depth = most.min(deepest(self.world.program, !self.choice.is_sparse)) as u32;
         if !depth.is_multiple_of(self.period) {
             self.forget_period();
         }

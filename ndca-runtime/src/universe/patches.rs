@@ -293,7 +293,7 @@ impl Patches {
                 newer.links[other as usize * fan + fan - 1 - back] = id;
             }
         }
-        self.work += costs::NODE * (fan as u64 + 4);
+        self.work += costs::NODE * (fan as u64 + 1);
         Ok(())
     }
 

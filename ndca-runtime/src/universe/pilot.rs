@@ -23,7 +23,8 @@ impl Passes for Pilot<'_> {
     /// A pass takes no generation if it only moves the cells, or only adds to what the tree knows.
     fn pass(&mut self, most: u64) -> Result<(), Stop> {
         let (start, space) = (self.space.world.generation, &mut *self.space);
-        match space.kind() {
+        let kind = space.kind();
+        match kind {
             Kind::Tiles => space.pass(most)?,
             Kind::Patches if self.is_watched => space.leave_patches().map_err(Stop::At)?,
             Kind::Patches => space.pass_patches(most).map_err(Stop::At)?,
@@ -31,7 +32,12 @@ impl Passes for Pilot<'_> {
         }
         let taken = space.world.generation - start;
         space.choice.age += taken as f64;
-        if taken > 0 && space.kind() != Kind::Tree && !self.is_watched && self.period().is_none() {
+        if taken > 0
+            && space.kind() == kind
+            && kind != Kind::Tree
+            && !self.is_watched
+            && self.period().is_none()
+        {
             self.space.consider(taken, most - taken);
         }
         Ok(())
@@ -55,6 +61,7 @@ impl Passes for Pilot<'_> {
 
 impl Space {
     pub fn run(&mut self, steps: u64) -> Result<(), Error> {
+        self.choice.asked = steps;
         let (space, is_watched) = (self, false);
         crate::step::driver::run(&mut Pilot { space, is_watched }, steps)
     }
@@ -117,7 +124,11 @@ impl Space {
         self.choice.tree.lose(loss, tree.work() as f64);
         self.world.generation += taken;
         match outcome {
-            Ok(_) | Err(Halt::Spent) => Ok(()),
+            Ok(_) => {
+                self.lengthen_leaps(taken);
+                Ok(())
+            }
+            Err(Halt::Spent) => Ok(()),
             Err(Halt::Failed) => Err(tree.failure(&self.world)),
             // Tiles may have room where the tree has none.
             Err(Halt::Refused(Refusal::MemoryLimit | Refusal::NoRoom(_)))

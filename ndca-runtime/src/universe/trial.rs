@@ -14,14 +14,20 @@ use alloc::collections::BTreeMap;
 /// A holder is not tried with fewer bytes than this to spare.
 const LEAST_BYTES: u64 = 1 << 20;
 
-/// The tree is not tried for fewer generations than this.
-const LEAST_GENERATIONS: u64 = 64;
+/// The tree is not tried in runs of fewer generations than this.
+const LEAST_GENERATIONS: u64 = 16;
+
+/// The most times longer that a leap on trial may be than the one before.
+const MOST_GROWTH: u64 = 64;
 
 /// The passes of the patches from one review to the next.
 const REVIEW_PASSES: u64 = 128;
 
 /// The least cycles of the tree from one review to the next, unless it seems to have lost.
 const REVIEW_CYCLES: u64 = 4_000_000;
+
+/// How much more the tiles cost for a crowd than the kernel's work on it, at most.
+const CROWD: f64 = 2.0;
 
 impl Space {
     pub(super) fn may_try(&self, kind: Kind) -> bool {
@@ -41,12 +47,17 @@ impl Space {
     /// After a pass without the tree, starts any trial that the run can now afford.
     pub(super) fn consider(&mut self, taken: u64, left: u64) {
         let is_tiles = self.kind() == Kind::Tiles;
-        self.choice.rate = self.work / taken as f64;
         self.choice.tree.pay(self.work);
         self.choice
             .patches
             .pay(if is_tiles { self.work } else { 0.0 });
-        if left >= LEAST_GENERATIONS && self.affords(Kind::Tree, left) {
+        // A pass that computes every leaf says little about those that follow.
+        if matches!(&self.holder, Holder::Patches(patches) if patches.was_fresh()) {
+            return;
+        }
+        self.choice.rate = self.work / taken as f64;
+        self.choice.is_sparse |= !is_tiles;
+        if self.choice.asked >= LEAST_GENERATIONS && self.affords(Kind::Tree, left) {
             self.switch(Kind::Tree);
         } else if is_tiles && self.affords(Kind::Patches, left) {
             self.switch(Kind::Patches);
@@ -103,6 +114,7 @@ impl Space {
         let choice = &mut self.choice;
         (choice.next_review, choice.leaf_rate, choice.cushion) = (0, None, 0.0);
         if let Holder::Tree(tree) = &mut self.holder {
+            choice.last_leap = tree.work();
             // Short leaps at first show how it fares.
             tree.stride = match choice.algorithm {
                 Algorithm::Auto => tree.short_leap(),
@@ -180,23 +192,40 @@ impl Space {
         Some(budget.min(self.choice.next_review))
     }
 
+    /// After a leap that was much faster than the rival, lets the next be much longer. Fewer leaps do less in all.
+    pub(super) fn lengthen_leaps(&mut self, taken: u64) {
+        let (tree, choice) = (self.holder.tree(), &mut self.choice);
+        let cycles = tree.work() - core::mem::replace(&mut choice.last_leap, tree.work());
+        let gain = (taken as f64 * choice.rate / cycles as f64) as u64;
+        let growth = 1 << gain.clamp(1, MOST_GROWTH).ilog2();
+        tree.stride = tree.stride.max(taken.saturating_mul(growth));
+    }
+
     /// Estimates the rate without the tree, from the leaves that are changing.
     fn review_tree(&mut self, allowed: f64) {
         let round_trip = self.round_trip();
         let (tree, choice) = (self.holder.tree(), &mut self.choice);
         let before = tree.work();
-        let budget = before.saturating_add(allowed.max(round_trip) as u64);
-        if let Some(leaves) = tree.activity(&self.world, budget) {
+        // Cells that came as a tree have no rate yet. To find one costs about what it did to load them.
+        let is_known = choice.rate > 0.0;
+        let budget = match is_known {
+            true => before.saturating_add(allowed.max(round_trip) as u64),
+            false => u64::MAX,
+        };
+        if let Some([leaves, near]) = tree.activity(&self.world, budget) {
             let [dense, sparse] = costs::leaf(self.world.program, &Shape::of(self.world.program));
             let seen = (choice.rate / (leaves as f64 + 1.0))
                 .clamp(dense / self.threads as f64, sparse.max(dense));
-            let each =
-                choice
-                    .leaf_rate
-                    .get_or_insert(if choice.rate > 0.0 { seen } else { sparse });
-            choice.rate = leaves as f64 * *each;
+            let each = choice
+                .leaf_rate
+                .get_or_insert(if is_known { seen } else { sparse });
+            // However it started, it may have become a crowd, which tiles take whole.
+            let crowd = near as f64 * dense / self.threads as f64;
+            choice.rate = (leaves as f64 * *each).min(CROWD * crowd) + costs::GENERATION;
         }
-        choice.tree.lose((tree.work() - before) as f64, f64::MAX);
+        if is_known {
+            choice.tree.lose((tree.work() - before) as f64, f64::MAX);
+        }
         choice.cushion = round_trip / 2.0;
         choice.next_review = tree.work().saturating_mul(4).max(REVIEW_CYCLES);
     }

@@ -49,7 +49,7 @@ impl Press {
         let all = Region::at([0; AXES], size).grow(&margin, 1);
         let (lattice, len) = Lattice::of(packing, shape.ndim, &all);
         let first = Words::new(len)?;
-        let buffers = [first.partner()?, first];
+        let buffers = [Words::partner(&first)?, first];
         let slots = Slots::new(&shape, &lattice, across)?;
         let mut memos = Memos::default();
         memos.prepare(program)?;

@@ -1,11 +1,14 @@
 //! Takes the root many generations on in one *leap*, which completes or changes nothing.
 
 use super::advance::{Errand, Halt};
+use super::query::Pairs;
 use super::{Node, Tree};
 use crate::region::{EXTENT_LIMIT, Region};
 use crate::storage::reserve;
+use crate::universe::costs;
 use crate::universe::space::Refusal;
 use crate::world::World;
+use alloc::vec::Vec;
 
 impl Tree {
     /// Takes from one to `most` generations, and gives their number. It gives up once its work passes
@@ -33,16 +36,20 @@ impl Tree {
         self.span(2)
     }
 
-    /// How many leaves such a leap would change, if finding that out takes no more than the `budget`.
-    pub fn activity(&mut self, world: &World, budget: u64) -> Option<u64> {
+    /// How many leaves such a leap would change, and how many lie in the nodes of level 2 that it would; if finding
+    /// that out takes no more than the `budget`.
+    pub fn activity(&mut self, world: &World, budget: u64) -> Option<[u64; 2]> {
         let generations = self.short_leap();
         self.foresee(&Errand { world, budget }, generations).ok()?;
-        let level = self.draft.level;
-        let now = self.padded(self.root, level).ok()?;
-        let differences = self.differences(level, [now.id, self.draft.id]);
-        self.work += crate::universe::costs::NODE * 4 * differences.len() as u64;
-        self.draft = Node::VOID;
-        Some((differences.iter()).fold(0, |sum, leaves| leaves.1.saturating_add(sum)))
+        let then = core::mem::replace(&mut self.draft, Node::VOID);
+        let now = self.padded(self.root, then.level).ok()?;
+        let roots = Vec::from_iter((now != then).then_some(([now.id, then.id], 1)));
+        let total = |pairs: &Pairs| (pairs.iter()).fold(0, |sum, pair| pair.1.saturating_add(sum));
+        let nodes = self.descend(roots, then.level, 2);
+        let near = total(&nodes).saturating_mul(self.shape.fan().pow(2) as u64);
+        let leaves = self.descend(nodes, 2, 0);
+        self.work += costs::NODE * 4 * leaves.len() as u64;
+        Some([total(&leaves), near])
     }
 
     /// As many of `most` generations as no cell can leave the world in.
@@ -74,7 +81,7 @@ impl Tree {
         while self.span(level - 1) < generations {
             level += 1;
         }
-        self.work += crate::universe::costs::LEAP;
+        self.work += costs::LEAP;
         self.redraft(|tree| tree.padded(tree.root, level))?;
         let top = &mut self.levels[level];
         reserve(&mut top.asked, 1)?;

@@ -8,6 +8,9 @@ use crate::universe::space::Refusal;
 use alloc::{collections::BTreeSet, vec, vec::Vec};
 use core::array::from_fn;
 
+/// Pairs of unequal nodes, each with the number of places in which it is found.
+pub type Pairs = Vec<([Id; 2], u64)>;
+
 impl Tree {
     /// The state of any cell.
     pub fn get(&self, cell: &Point) -> u8 {
@@ -59,9 +62,14 @@ impl Tree {
     }
 
     /// Each pair of unequal leaves that two nodes have in one place, and in how many places.
-    pub(super) fn differences(&self, level: usize, ids: [Id; 2]) -> Vec<([Id; 2], u64)> {
-        let mut pairs = Vec::from_iter((ids[0] != ids[1]).then_some((ids, 1_u64)));
-        for level in self.levels[1..=level].iter().rev() {
+    pub(super) fn differences(&self, level: usize, ids: [Id; 2]) -> Pairs {
+        let pairs = Vec::from_iter((ids[0] != ids[1]).then_some((ids, 1)));
+        self.descend(pairs, level, 0)
+    }
+
+    /// The same for pairs of nodes of the level `from`, and their parts of the level `to`.
+    pub(super) fn descend(&self, mut pairs: Pairs, from: usize, to: usize) -> Pairs {
+        for level in self.levels[to + 1..=from].iter().rev() {
             let children = pairs.iter().flat_map(|&(ids, times)| {
                 let [first, second] = ids.map(|id| level.nodes.key(id));
                 (first.iter().zip(second)).map(move |(&a, &b)| ([a, b], times))
