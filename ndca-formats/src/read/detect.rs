@@ -38,10 +38,16 @@ const BINARY: &[(&[u8], &str)] = &[
     (b"%PDF", "a PDF document"),
 ];
 
+const SCRIPT: &str = "a Lua or Python script; run it in Golly, and save the pattern";
+
 /// The words that start other kinds of text.
 const TEXT: &[(&str, &str)] = &[
     ("@RULE", "a Golly rule file, which holds no pattern"),
     ("3D ", "an RLE3 file from Golly's 3D.lua"),
+    ("--", SCRIPT),
+    ("local ", SCRIPT),
+    ("import ", SCRIPT),
+    ("from glife", SCRIPT),
     ("{\\rtf", "an RTF document; save it as plain text"),
     ("<", "HTML or XML; save the pattern itself, not its page"),
 ];

@@ -84,6 +84,10 @@ const CASES: &[(&str, ErrorKind, usize, &str)] = &[
     // Other formats
     ("@RULE Life\n@TABLE", Unsupported, 0, "rule file"),
     ("3D version=1 size=30\nx=1 y=1 z=1\no!", Unsupported, 0, "RLE3"),
+    ("-- Builds a loop.\nlocal g = golly()", Unsupported, 0, "script"),
+    ("local g = golly()", Unsupported, 0, "script"),
+    ("# Builds a loop.\nimport golly as g", Unsupported, 0, "script"),
+    ("from glife import *", Unsupported, 0, "script"),
     ("\n<!DOCTYPE html>", Unsupported, 0, "HTML"),
     ("{\\rtf1 3o!}", Unsupported, 0, "RTF"),
 ];
