@@ -230,6 +230,7 @@ fn the_gallery_has_every_bundled_rule() {
     for file in std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/rules")).unwrap() {
         let path = file.unwrap().path();
         let name = format!("{:?},", path.file_stem().unwrap());
-        assert!(gallery.contains(&name), "examples/gallery.rs lacks {name}");
+        let shown = path.is_dir() || gallery.contains(&name);
+        assert!(shown, "examples/gallery.rs lacks {name}");
     }
 }

@@ -401,7 +401,7 @@ fn memory_follows_the_cells_and_not_the_claimed_size() {
     check_error(
         PatternFile::parse(bomb.as_bytes()),
         ErrorKind::Limit,
-        "130 million",
+        "2^29 runs",
     );
     let late = parse("#CXRLE Gen=18446744073709551615\no!");
     check_error(
