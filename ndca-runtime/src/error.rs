@@ -1,6 +1,6 @@
 //! The one error type.
 
-use alloc::{boxed::Box, format, string::String, sync::Arc, vec::Vec};
+use alloc::{boxed::Box, format, string::String, vec::Vec};
 use core::fmt;
 
 /// Anything that can go wrong once a rule is built. Printing it names the cause.
@@ -13,7 +13,9 @@ struct Details {
     kind: ErrorKind,
     message: String,
     failure: Option<Failure>,
-    source: Option<Arc<dyn core::error::Error + Send + Sync>>,
+    /// Only reading and writing have one, and a target without `Arc` does neither.
+    #[cfg(target_has_atomic = "ptr")]
+    source: Option<alloc::sync::Arc<dyn core::error::Error + Send + Sync>>,
 }
 
 /// The broad cause of an [`Error`].
@@ -69,11 +71,12 @@ impl Error {
         self.0.failure.as_ref()
     }
 
+    #[cfg(feature = "std")]
     pub(crate) fn caused_by(
         mut self,
         source: impl core::error::Error + Send + Sync + 'static,
     ) -> Self {
-        self.0.source = Some(Arc::new(source));
+        self.0.source = Some(alloc::sync::Arc::new(source));
         self
     }
 }
@@ -85,6 +88,7 @@ pub fn error(kind: ErrorKind, message: impl fmt::Display) -> Error {
         kind,
         message: format!("{message}"),
         failure: None,
+        #[cfg(target_has_atomic = "ptr")]
         source: None,
     }))
 }
@@ -130,6 +134,7 @@ impl PartialEq for Error {
 impl Eq for Error {}
 
 impl core::error::Error for Error {
+    #[cfg(target_has_atomic = "ptr")]
     fn source(&self) -> Option<&(dyn core::error::Error + 'static)> {
         self.0.source.as_deref().map(|source| source as _)
     }

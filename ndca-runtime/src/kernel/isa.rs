@@ -23,13 +23,13 @@ impl InstructionSet {
     /// Each one for which kernels are built and which this machine has, by name, widest first.
     pub fn available() -> Vec<(&'static str, Self)> {
         let level = Self::best().level;
-        #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+        #[cfg(target_feature = "sse2")]
         let levels = vec![
             ("avx512", level.as_avx512().map(Level::Avx512)),
             ("avx2", level.as_avx2().map(Level::Avx2)),
             ("sse2", level.as_sse2().map(Level::Sse2)),
         ];
-        #[cfg(not(any(target_arch = "x86", target_arch = "x86_64")))]
+        #[cfg(not(target_feature = "sse2"))]
         let levels = vec![("native", Some(level))];
         levels
             .into_iter()
@@ -98,10 +98,7 @@ pub trait Task {
     fn run<S: Isa>(self, simd: S) -> bool;
 }
 
-#[cfg(not(any(
-    all(target_arch = "x86", target_feature = "sse2"),
-    target_arch = "x86_64"
-)))]
+#[cfg(not(target_feature = "sse2"))]
 impl InstructionSet {
     pub(crate) fn run(self, task: impl Task) -> bool {
         fearless_simd::dispatch!(self.level, simd => task.run(simd))
@@ -112,16 +109,10 @@ impl InstructionSet {
     }
 }
 
-#[cfg(not(any(
-    all(target_arch = "x86", target_feature = "sse2"),
-    target_arch = "x86_64"
-)))]
+#[cfg(not(target_feature = "sse2"))]
 impl<S: Simd> Isa for S {}
 
-#[cfg(any(
-    all(target_arch = "x86", target_feature = "sse2"),
-    target_arch = "x86_64"
-))]
+#[cfg(target_feature = "sse2")]
 mod x86 {
     use super::{InstructionSet, Isa, Task};
     #[cfg(target_arch = "x86")]

@@ -25,6 +25,7 @@ pub(crate) fn convert(cause: ndca_formats::Error) -> Error {
         _ => ErrorKind::Format,
     };
     match kind {
+        #[cfg(feature = "std")]
         ErrorKind::Io => error(kind, &cause).caused_by(cause),
         _ => error(kind, cause),
     }
