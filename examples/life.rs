@@ -1,6 +1,6 @@
 //! Runs Conway's Life in the terminal, and prints its speed.
 //!
-//! `cargo run --release --example life [-- PATTERN_FILE]`
+//! `cargo run --release --example life [-- PATTERN_FILE]`, with `--features gzip` for a compressed file
 
 use ndca::{Error, Grid, PatternFile, Rule, Universe, ndca};
 use std::io::{IsTerminal, Write, stdout};

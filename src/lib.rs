@@ -26,7 +26,8 @@
 //! # Ok::<(), ndca::Error>(())
 //! ```
 //!
-//! The `docs` folder of this package holds the tutorial, the language reference and the guides.
+//! Start with the [tutorial], and look things up in the [language] reference. The `docs` folder of this
+//! package also holds guides to games, saves, pattern files, Golly and MPI.
 //!
 //! # Features
 //!
@@ -90,21 +91,25 @@ pub mod __private {
     pub use ndca_runtime::{generated::*, internal};
 }
 
-#[cfg(doctest)]
-#[doc = include_str!("../docs/language.md")]
-mod language_reference {}
+// Of two definitions of a link the first holds, so these replace the pages' links to each other's files.
 
-#[cfg(doctest)]
+/// The reference for NDCA, the language inside [`ndca!`].
+///
+/// [tutorial]: crate::tutorial
+#[cfg(any(doc, doctest))]
+#[doc = include_str!("../docs/language.md")]
+pub mod language {}
+
+/// Five small rules, from Life onward.
+///
+/// [language]: crate::language
+#[cfg(any(doc, doctest))]
 #[doc = include_str!("../docs/tutorial.md")]
-mod tutorial {}
+pub mod tutorial {}
 
 #[cfg(all(doctest, feature = "gif", feature = "png"))]
 #[doc = include_str!("../docs/games.md")]
 mod games {}
-
-#[cfg(all(doctest, feature = "serde"))]
-#[doc = include_str!("../docs/saves.md")]
-mod saves {}
 
 #[cfg(doctest)]
 #[doc = include_str!("../docs/formats.md")]

@@ -1,7 +1,6 @@
 //! Reading and changing a grid between steps, on bit planes and on bytes, against a plain `Vec`.
 
 use fastrand::Rng;
-use ndarray::{Array1, Array2, Array3, array, s};
 use ndca::{Boundary, Error, ErrorKind, Grid, Rule, ndca};
 
 /// Declares a rule that moves every cell to the right, on this kernel.
@@ -446,27 +445,5 @@ fn a_grid_prints_its_cells_or_its_settings() {
         format!("{line:?}"),
         "Grid { population: 2, rule: \"Line\", size: [3], boundaries: [Wrap], generation: 0, \
          seed: 0, params: [1, -2], .. }"
-    );
-}
-
-#[test]
-fn ndarray_indexes_the_last_axis_first() {
-    let array = array![[0, 1, 2], [3, 4, 0]];
-    let grid = Grid::<Planes>::try_from(&array).unwrap();
-    assert_eq!((grid.size(), grid.get([2, 0])), ([3, 2], Some(2)));
-    assert_eq!(Array2::from(&grid), array);
-    let shown = |view| Grid::<Bytes>::try_from(&view).unwrap().to_string();
-    assert_eq!(shown(array.t()), ".3\n14\n2.\n");
-    assert_eq!(shown(array.slice(s![..;-1, ..;2])), "3.\n.2\n");
-
-    let cube = Array3::from_shape_fn([2, 3, 4], |(z, y, x)| (100 * z + 10 * y + x) as u8);
-    let grid = Grid::<DeepBytes>::try_from(&cube).unwrap();
-    assert_eq!((grid.size(), grid.get([3, 2, 1])), ([4, 3, 2], Some(123)));
-    assert_eq!(Array3::from(&grid), cube);
-
-    let kind = |array: Array1<u8>| Grid::<Line>::try_from(&array).unwrap_err().kind();
-    assert_eq!(
-        [array![], array![2]].map(kind),
-        [ErrorKind::Size, ErrorKind::State]
     );
 }

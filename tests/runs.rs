@@ -33,11 +33,13 @@ fn check<R: Rule>(name: &str, kernel: &str) {
             "mirror" => Boundary::Mirror,
             other => panic!("no boundary {other}"),
         };
-        let cells = soup::soup(
-            size.as_ref().iter().product(),
-            R::STATES,
-            row[3].parse().unwrap(),
-        );
+        let (count, steps): (usize, u64) =
+            (size.as_ref().iter().product(), row[4].parse().unwrap());
+        // The long runs would take minutes there, so `.ci/run` has them in a release build.
+        if cfg!(debug_assertions) && kernel == "scalar" && count as u64 * steps > 50_000 {
+            continue;
+        }
+        let cells = soup::soup(count, R::STATES, row[3].parse().unwrap());
         for (set_name, set) in InstructionSet::available()
             .into_iter()
             .take(if kernel == "scalar" { 1 } else { usize::MAX })
@@ -45,7 +47,7 @@ fn check<R: Rule>(name: &str, kernel: &str) {
             let mut grid = Grid::<R>::from_cells(size, &cells).unwrap();
             engine(&mut grid).settings().isa = set;
             grid.set_boundary(boundary).unwrap();
-            grid.run(row[4].parse().unwrap()).unwrap();
+            grid.run(steps).unwrap();
             let found = (grid.population().to_string(), hash::fnv1a(&grid.to_cells()));
             assert_eq!(
                 (&*found.0, &*found.1),

@@ -1,0 +1,7 @@
+//! Stands in for the example `cave`.
+
+mod cargo;
+
+fn main() {
+    cargo::forward("run")
+}

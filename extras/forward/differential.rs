@@ -1,0 +1,7 @@
+//! Stands in for the test `differential`.
+
+mod cargo;
+
+fn main() {
+    cargo::forward("test")
+}

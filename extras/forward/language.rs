@@ -1,0 +1,7 @@
+//! Stands in for the test `language`.
+
+mod cargo;
+
+fn main() {
+    cargo::forward("test")
+}

@@ -1,0 +1,7 @@
+//! Stands in for the benchmark `table`.
+
+mod cargo;
+
+fn main() {
+    cargo::forward("bench")
+}

@@ -1,0 +1,5 @@
+//! Runs the code in the pages of the manual that need more crates than `ndca` has.
+
+#[cfg(all(doctest, feature = "saves"))]
+#[doc = include_str!("../../docs/saves.md")]
+mod saves {}
