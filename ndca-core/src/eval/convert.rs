@@ -1,4 +1,4 @@
-//! Takes a value as one of a given type, and flattens those that may vary into integers.
+//! Takes a value as one of a given type.
 
 use super::{Evaluator, Operand, Outcome, Stop};
 use crate::diagnostic::{Diagnostic, counted};
@@ -10,7 +10,7 @@ use std::rc::Rc;
 
 impl Evaluator<'_> {
     /// The error for an operand that is not `expected`, which starts with a type's name.
-    pub(super) fn mismatch(&self, expected: &str, operand: &Operand) -> Diagnostic {
+    pub fn mismatch(&self, expected: &str, operand: &Operand) -> Diagnostic {
         let (value, found) = (&operand.value, operand.value.type_of());
         let error = Diagnostic::new(operand.span, format!("expected {expected}, found {found}"));
         let wanted = expected.split([' ', '[', ',']).next().unwrap_or(expected);
@@ -25,7 +25,17 @@ impl Evaluator<'_> {
                         .unwrap_or("`.first` is its lowest state".into()),
                 );
             }
-            ("Integer", Type::Cell) => "a Cell's number is `.id`",
+            ("Integer" | "Float", Type::Cell | Type::Record) => "a Cell's number is `.id`",
+            ("Integer", Type::Float) => {
+                "`floor(x)`, `ceil(x)` and `round(x)` make an Integer of a Float"
+            }
+            ("Integer", Type::List(..)) => {
+                "a List has `.sum`, `.min` and `.max`, and its elements are `l[i]`"
+            }
+            ("Record", Type::Cell | Type::Tag | Type::CellSet) => {
+                "`#1.with()` is a Record whose fields are initial"
+            }
+            ("List", Type::Vector(_)) => "a List is written `list(1, 2)`",
             ("Integer", Type::String) => "`int(s)` converts it",
             ("String", Type::Integer) => "put it in quotes, or convert it with `str(x)`",
             ("Regex", Type::String) => "write `regex(\"…\")`",
@@ -41,7 +51,7 @@ impl Evaluator<'_> {
     }
 
     /// Why a Tag or CellSet does not stand for a Cell.
-    pub(super) fn why_not_a_cell(&self, value: &Value) -> String {
+    pub fn why_not_a_cell(&self, value: &Value) -> String {
         let fault = match self.as_cell_set(value).as_deref() {
             Some(CellSet::Known(states)) => format!("has {}", counted(states.len(), "state")),
             _ => "varies".to_owned(),
@@ -50,7 +60,7 @@ impl Evaluator<'_> {
     }
 
     /// The help for a set that is only one because a function's result has no type written.
-    pub(super) fn loose_result(&self, value: &Value) -> Option<String> {
+    pub fn loose_result(&self, value: &Value) -> Option<String> {
         let (_, func) = self
             .loose
             .iter()
@@ -62,7 +72,7 @@ impl Evaluator<'_> {
     }
 
     /// Whether a value is a Tag or a CellSet, and yet one state on each path that leads to it.
-    pub(super) fn is_loose(&self, value: &Value) -> bool {
+    pub fn is_loose(&self, value: &Value) -> bool {
         let mut is_single = true;
         match value {
             Value::CellSet(set) if set.why().is_some() => set.walk(&mut |part| {
@@ -91,7 +101,7 @@ impl Evaluator<'_> {
         Err(self.mismatch(expected, operand).into())
     }
 
-    pub(super) fn integer(&self, operand: &Operand) -> Outcome<Int> {
+    pub fn integer(&self, operand: &Operand) -> Outcome<Int> {
         match operand.value {
             Value::Integer(int) => Ok(int),
             _ => self.wrong("Integer", operand),
@@ -99,7 +109,7 @@ impl Evaluator<'_> {
     }
 
     /// An integer that is `what`, and so must be constant.
-    pub(super) fn known(&self, int: Int, what: &str, span: Span) -> Outcome<i64> {
+    pub fn known(&self, int: Int, what: &str, span: Span) -> Outcome<i64> {
         match int {
             Int::Known(value) => Ok(value),
             Int::Varying(_, why) => Err(self.not_constant(what, span, why)),
@@ -107,7 +117,7 @@ impl Evaluator<'_> {
     }
 
     /// A constant Integer that is `what`, and lies in `allowed`.
-    pub(super) fn count(
+    pub fn count(
         &self,
         operand: &Operand,
         what: &str,
@@ -122,14 +132,14 @@ impl Evaluator<'_> {
         })
     }
 
-    pub(super) fn string(&self, operand: &Operand) -> Outcome<Rc<str>> {
+    pub fn string(&self, operand: &Operand) -> Outcome<Rc<str>> {
         match &operand.value {
             Value::String(text) => Ok(text.clone()),
             _ => self.wrong("String", operand),
         }
     }
 
-    pub(super) fn shape(&self, operand: &Operand) -> Outcome<Rc<VectorSet>> {
+    pub fn shape(&self, operand: &Operand) -> Outcome<Rc<VectorSet>> {
         match &operand.value {
             Value::VectorSet(shape) => Ok(shape.clone()),
             Value::EmptySet => Ok(Rc::new(VectorSet::empty(self.ndim(operand.span)?))),
@@ -137,22 +147,25 @@ impl Evaluator<'_> {
         }
     }
 
-    pub(super) fn as_cell(&self, value: &Value) -> Option<Int> {
-        if let Value::Cell(cell) = value {
-            return Some(*cell);
+    pub fn as_cell(&self, value: &Value) -> Option<Int> {
+        match value {
+            Value::Cell(cell) => return Some(*cell),
+            Value::Record(record) => return Some(record.state),
+            _ => {}
         }
         let states = self.as_cell_set(value)?.constant().ok()?;
         states.only().map(Int::Known)
     }
 
-    pub(super) fn cell(&self, operand: &Operand) -> Outcome<Int> {
+    pub fn cell(&self, operand: &Operand) -> Outcome<Int> {
         let cell = self.as_cell(&operand.value);
         cell.map_or_else(|| self.wrong("Cell", operand), Ok)
     }
 
-    pub(super) fn as_cell_set(&self, value: &Value) -> Option<Rc<CellSet>> {
+    pub fn as_cell_set(&self, value: &Value) -> Option<Rc<CellSet>> {
         Some(Rc::new(match *value {
             Value::CellSet(ref set) => return Some(set.clone()),
+            Value::Record(ref record) => return self.as_cell_set(&Value::Cell(record.state)),
             Value::EmptySet => CellSet::Known(States::default()),
             Value::Cell(Int::Known(state)) => CellSet::Known(States::one(state)),
             Value::Cell(cell) => CellSet::One(cell),
@@ -162,22 +175,45 @@ impl Evaluator<'_> {
         }))
     }
 
-    pub(super) fn cell_set(&self, operand: &Operand) -> Outcome<Rc<CellSet>> {
+    pub fn cell_set(&self, operand: &Operand) -> Outcome<Rc<CellSet>> {
         let set = self.as_cell_set(&operand.value);
         set.map_or_else(|| self.wrong("CellSet", operand), Ok)
     }
 
     /// The operand as a value of type `ty`. Where it is none, `fault` completes the error.
-    pub(super) fn coerce(
+    pub fn coerce(
         &mut self,
         operand: &Operand,
         ty: &Type,
         fault: impl FnOnce(&Self, Diagnostic) -> Diagnostic,
     ) -> Outcome<Value> {
-        let (value, span) = (&operand.value, operand.span);
+        let coerced = self.convert(&operand.value, ty, operand.span)?;
+        coerced.ok_or_else(|| Stop::from(fault(self, self.mismatch(&ty.to_string(), operand))))
+    }
+
+    /// A value as one of type `ty`, if it can be that.
+    pub fn convert(&mut self, value: &Value, ty: &Type, span: Span) -> Outcome<Option<Value>> {
         self.spend(ty.weight(), span)?;
-        let coerced = match (ty, value) {
+        Ok(match (ty, value) {
             (Type::Cell, _) => self.as_cell(value).map(Value::Cell),
+            (Type::Float, _) => self.as_float(value).map(Value::Float),
+            (Type::List(Some(element), len), Value::List(list))
+                if list.element().is_some_and(|own| own != &**element)
+                    && len.is_none_or(|len| len == list.items().len()) =>
+            {
+                self.spend(2 * list.items().len(), span)?;
+                let items = list
+                    .items()
+                    .iter()
+                    .map(|item| self.convert(item, element, span));
+                let items = items.collect::<Outcome<Option<Vec<_>>>>()?;
+                // The elements may keep a subtype, as Records do in an Array.
+                let own = |items: &[Value]| match (items[0].type_of(), &**element) {
+                    (own, _) if items.iter().all(|item| item.type_of() == own) => own,
+                    (_, element) => element.clone(),
+                };
+                items.map(|items| Value::list(own(&items), items))
+            }
             _ if !value.type_of().is_within(ty) => None,
             (Type::CellSet, _) => self.as_cell_set(value).map(Value::CellSet),
             (Type::IntegerSet, Value::EmptySet) => Some(Value::IntegerSet(Rc::default())),
@@ -192,47 +228,6 @@ impl Evaluator<'_> {
                 ))
             }
             _ => Some(value.clone()),
-        };
-        coerced.ok_or_else(|| Stop::from(fault(self, self.mismatch(&ty.to_string(), operand))))
-    }
-
-    /// The integers of a value whose type may vary.
-    pub(super) fn flatten(&mut self, value: &Value, span: Span) -> Outcome<Vec<Int>> {
-        self.spend(value.weight(), span)?;
-        Ok(match value {
-            &Value::Integer(int) | &Value::Cell(int) | &Value::Tag(int) => vec![int],
-            Value::Vector(components) => components.to_vec(),
-            Value::Array(array) => array.cells.clone(),
-            Value::CellSet(set) => self.memberships(set, span)?,
-            _ => Vec::new(),
         })
-    }
-
-    /// How many integers a type that may vary has, and the range of each.
-    pub(super) fn layout(&self, ty: &Type) -> (usize, Range) {
-        match ty {
-            Type::Cell => (1, self.grid.cell_range()),
-            Type::Tag => (1, Range::new(0, self.tags.len() as i64 - 1)),
-            Type::Vector(Some(len)) => (*len, Range::FULL),
-            Type::Array(Some(shape)) => (shape.len(), self.grid.cell_range()),
-            Type::CellSet => (self.grid.states, Range::BOOL),
-            _ => (1, Range::FULL),
-        }
-    }
-}
-
-/// The value of a type that may vary, from its integers.
-pub(super) fn assemble(ty: &Type, parts: Vec<Int>) -> Value {
-    match ty {
-        Type::Cell => Value::Cell(parts[0]),
-        Type::Tag => Value::Tag(parts[0]),
-        Type::Vector(_) => Value::Vector(parts.into()),
-        Type::Array(Some(shape)) => Value::array(shape.clone(), parts),
-        Type::CellSet => {
-            let set = CellSet::Each(parts);
-            set.constant()
-                .map_or_else(|_| Value::CellSet(Rc::new(set)), Value::states)
-        }
-        _ => Value::Integer(parts[0]),
     }
 }
