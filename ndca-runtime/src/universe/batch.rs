@@ -121,10 +121,9 @@ pub fn run(course: &Course<'_>, batch: &mut [Job], canvas: &mut Canvas) -> Resul
                 }
                 none => none.insert(Cells::compact(program, tile.region)?),
             };
-            match (job.moved.is_empty(), &tile.now) {
-                (true, Some(now)) => (spare.words_mut().zip(now.words()))
-                    .for_each(|(to, from)| to.copy_from_slice(from)),
-                _ => {}
+            if let Some(now) = tile.now.as_ref().filter(|_| job.moved.is_empty()) {
+                (spare.words_mut().zip(now.words()))
+                    .for_each(|(to, from)| to.copy_from_slice(from));
             }
             canvas.deliver(program, lane, spare, moved);
             job.moved = job.moved.hull(moved);

@@ -74,10 +74,8 @@ impl Space {
     pub fn set_algorithm(&mut self, algorithm: Algorithm) -> Result<(), Error> {
         match algorithm {
             Algorithm::Tree => self.hold(Kind::Tree)?,
-            Algorithm::Tiles if self.kind() == Kind::Tree => {
-                if !self.leave_tree() {
-                    self.move_to(Kind::Tiles)?;
-                }
+            Algorithm::Tiles if self.kind() == Kind::Tree && !self.leave_tree() => {
+                self.move_to(Kind::Tiles)?
             }
             _ => {}
         }
@@ -94,7 +92,7 @@ impl Space {
                 "has fields or phases, or depends on place, time or chance, so it cannot run in the tree"
             }
             Kind::Patches if !program.takes_patches() => "cannot run in patches",
-            _ => return self.move_to(kind),
+            _ => return self.move_to(kind).map(|()| self.start_trial()),
         };
         let message = format_args!("{} {cause}", program.name);
         Err(error(ErrorKind::Unsupported, message))
