@@ -27,7 +27,7 @@
 //! ```
 //!
 //! Start with the [tutorial], and look things up in the [language] reference. The `docs` folder of this
-//! package also holds guides to games, saves, pattern files, Golly and MPI.
+//! package also holds guides to games, the universe, saves, pattern files, Golly and MPI.
 //!
 //! # Features
 //!
@@ -110,6 +110,10 @@ pub mod tutorial {}
 #[cfg(all(doctest, feature = "gif", feature = "png"))]
 #[doc = include_str!("../docs/games.md")]
 mod games {}
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/universe.md")]
+mod universe {}
 
 #[cfg(doctest)]
 #[doc = include_str!("../docs/formats.md")]
