@@ -121,6 +121,18 @@ fn long_leaps_match_the_tiles_in_one_to_four_dimensions() {
 }
 
 #[test]
+fn the_tree_takes_any_reach_and_six_dimensions() {
+    ndca! { struct Alone; @states 7 @transition { if this.id > 0 { become #(this.id % 6 + 1) } } }
+    ndca! { struct Far; @states 3 @radius 127 @transition { become #(mod(nbhd[[127, -2]].id + nbhd[[0, 1]].id, 3)) } }
+    ndca! { struct Flat; @ndim 3 @radius 9 @transition { become #(nbhd[[0, 9, 0]].id != this.id) } }
+    ndca! { struct Drift6; @ndim 6 @nbhd vn() @transition { become #(nbhd[[0, 0, 0, 0, 1, 0]].id != this.id) } }
+    agree::<Alone>(20, &[1000, 5]);
+    agree::<Far>(9, &[4, 3]);
+    agree::<Flat>(5, &[16, 21]);
+    agree::<Drift6>(2, &[4, 3]);
+}
+
+#[test]
 fn a_full_cache_is_collected() {
     let mut roomy = forced(&life("bo$3bo$2o2b3o!"), Algorithm::Tree);
     let mut cramped = roomy.clone();

@@ -31,7 +31,7 @@ const SHARE: f64 = 1.0 / 24.0;
 const FURTHER_SHARE: f64 = 1.0 / 6.0;
 
 /// The tree gets none for a run's first cycles, since it often wins only after a long start.
-const FIRST_CYCLES: f64 = 2e7;
+const FIRST_CYCLES: f64 = 2e8;
 
 /// A rate is trusted to last this many times as long as it has been watched,
 const TRUST: f64 = 8.0;

@@ -12,6 +12,8 @@ use crate::region::{AXES, Region};
 const CALL: u64 = 100;
 /// To find a node in its table or add it, and later to read its answer.
 pub const NODE: u64 = 42;
+/// To have a table grow by a byte: the system's first touch of it, and entering the records again.
+pub const GROWTH: u64 = 1;
 /// To take a batch of nodes through its two halves, and to start and end a leap.
 pub const BATCH: u64 = 300;
 pub const LEAP: u64 = 2000;

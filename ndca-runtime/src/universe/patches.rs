@@ -25,7 +25,6 @@ use crate::storage::{NoRoom, reserve};
 use crate::world::World;
 use alloc::vec::Vec;
 use core::array::from_fn;
-use core::hint::select_unpredictable;
 
 /// The most blocks that are stepped before their results are put in place.
 const BATCH: usize = 96;
@@ -255,9 +254,9 @@ impl Patches {
             for (link, &id) in newer.links[leaf as usize * fan..][..fan].iter().enumerate() {
                 let is_reached = links >> link & 1 == 1;
                 is_lacking |= is_reached & (id == 0);
-                let id = select_unpredictable(is_reached, id, 0);
-                due[count] = id;
-                count += usize::from(!core::mem::replace(&mut is_due[id as usize], true));
+                let was_due = is_due[id as usize];
+                (due[count], is_due[id as usize]) = (id, was_due | is_reached);
+                count += usize::from(is_reached & !was_due);
             }
             if is_lacking {
                 break;

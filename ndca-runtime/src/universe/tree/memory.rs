@@ -6,6 +6,7 @@
 use super::table::{MOST, Table};
 use super::{Level, Node, Tree};
 use crate::storage::reserve;
+use crate::universe::costs;
 use crate::universe::leaf::Id;
 use crate::universe::space::Refusal;
 use alloc::vec::Vec;
@@ -106,10 +107,12 @@ impl Tree {
         if pick(&mut self.levels[level]).has_room(more) {
             return Ok(());
         }
-        match self.bytes_with(level, more, pick) < most {
-            true => Ok(pick(&mut self.levels[level]).grow(more)?),
-            false => Err(Refusal::MemoryLimit),
+        let bytes = self.bytes_with(level, more, pick);
+        if bytes >= most {
+            return Err(Refusal::MemoryLimit);
         }
+        self.work += costs::GROWTH * (bytes - self.bytes());
+        Ok(pick(&mut self.levels[level]).grow(more)?)
     }
 
     /// Makes room for `more` records in one table, by a collection if need be.
@@ -174,7 +177,7 @@ impl Tree {
     /// Drops the nodes that the root, the draft and the lists do not need. It allocates nothing.
     fn collect(&mut self, keep: Keep) {
         let records = self.levels.iter().map(|level| level.nodes.len() as u64);
-        self.work += crate::universe::costs::NODE * records.sum::<u64>() / 4;
+        self.work += costs::NODE * records.sum::<u64>() / 4;
         self.mark(keep);
         self.levels[0].nodes.compact(|_| {});
         for above in 1..self.levels.len() {

@@ -1,12 +1,15 @@
 //! Reads a tree. Counts and bounds visit each distinct node once, and the rest only the nodes that they meet.
 
-use super::{Memo, Node, Placed, Tree, inset};
+use super::{Node, Placed, Tree, inset};
 use crate::picture::{Coarse, Store};
 use crate::region::{AXES, Point, Region};
 use crate::universe::leaf::{Id, Sheet};
 use crate::universe::space::Refusal;
 use alloc::{collections::BTreeSet, vec, vec::Vec};
 use core::array::from_fn;
+
+/// A node of this level or less is quicker to search again than to remember.
+const SMALL: usize = 4;
 
 /// Pairs of unequal nodes, each with the number of places in which it is found.
 pub type Pairs = Vec<([Id; 2], u64)>;
@@ -170,19 +173,19 @@ impl Tree {
         }
     }
 
-    /// The highest state in a node.
-    fn highest(&self, node: Node, memo: &mut Memo<Node, u8>) -> u8 {
-        if let Some(&state) = memo.get(&node).or((node.id == 0).then_some(&0)) {
-            return state;
+    /// The highest state in a node. `memo` has it for each node of each level, or 0 until it is known.
+    fn highest(&self, node: Node, memo: &mut [Vec<u8>]) -> u8 {
+        if node.id != 0 && memo[node.level][node.id as usize] == 0 {
+            let state = if node.level == 0 {
+                let cells = self.shape.live_cells(self.key(node), [0; AXES]);
+                cells.map(|(_, state)| state).max()
+            } else {
+                let children = (0..self.shape.fan()).map(|number| self.child(node, number));
+                children.map(|child| self.highest(child, memo)).max()
+            };
+            memo[node.level][node.id as usize] = state.unwrap_or(0);
         }
-        let state = if node.level == 0 {
-            let cells = self.shape.live_cells(self.key(node), [0; AXES]);
-            cells.map(|(_, state)| state).max()
-        } else {
-            let children = (0..self.shape.fan()).map(|number| self.child(node, number));
-            children.map(|child| self.highest(child, memo)).max()
-        };
-        *memo.entry(node).or_insert(state.unwrap_or(0))
+        memo[node.level][node.id as usize]
     }
 
     /// The greater of `state` and the highest that a node has within `region`. The parts of nodes that have been
@@ -191,19 +194,23 @@ impl Tree {
         &self,
         state: u8,
         (placed, region): (&Placed, &Region),
-        memo: &mut Memo<Node, u8>,
+        memo: &mut [Vec<u8>],
         seen: &mut BTreeSet<(Node, [Point; 2])>,
     ) -> u8 {
-        let (node, whole) = (placed.node, self.region(placed));
+        let (node, highest) = (placed.node, self.highest(placed.node, memo));
+        if highest <= state {
+            return state;
+        }
+        let whole = self.region(placed);
         let part = whole.intersect(region);
-        if part.is_empty() || self.highest(node, memo) <= state {
+        if part.is_empty() {
             state
         } else if part == whole {
-            self.highest(node, memo)
+            highest
         } else if node.level == 0 {
             let cells = self.shape.live_cells(self.key(node), whole.start);
             (cells.filter(|cell| part.holds(&cell.0))).fold(state, |most, cell| most.max(cell.1))
-        } else if seen.insert((node, inset(&whole, &part))) {
+        } else if node.level <= SMALL || seen.insert((node, inset(&whole, &part))) {
             (0..self.shape.fan()).fold(state, |state, number| {
                 self.raised(
                     state,
@@ -234,7 +241,8 @@ impl Store for Tree {
     }
 
     fn shrink(&self, coarse: &mut Coarse) {
-        let (shown, memo) = (coarse.shown, &mut Memo::new());
+        let memo = (self.levels.iter()).map(|level| vec![0; level.nodes.len()]);
+        let (shown, memo) = (coarse.shown, &mut Vec::from_iter(memo));
         self.search(&self.centred(self.root), &shown, &mut |placed, whole| {
             if placed.node.level == 0 {
                 (self.shape.live_cells(self.key(placed.node), whole.start))
