@@ -4,7 +4,7 @@ use super::{build, run};
 use crate::automaton::{Automaton, RustType};
 use crate::ir::{Binary, Draw, Function, Input, Op};
 
-fn live_ops(function: &Function) -> Vec<&Op> {
+pub fn live_ops(function: &Function) -> Vec<&Op> {
     let live = function.graph.live(&function.roots());
     live.into_iter().map(|id| &function.graph[id].op).collect()
 }

@@ -65,3 +65,10 @@ pub const FIELDS: &str = include_str!("../../../tests/data/fields.txt");
 fn the_cases_of_floats_lists_fields_and_phases_hold() {
     check(FIELDS);
 }
+
+pub const FIELD_CORNERS: &str = include_str!("../../../tests/data/field_corners.txt");
+
+#[test]
+fn their_corner_cases_hold() {
+    check(FIELD_CORNERS);
+}

@@ -1,6 +1,6 @@
 //! Tests of `@include` and `@golly`.
 
-use super::cases::{CORNERS, programs};
+use super::cases::{CORNERS, FIELD_CORNERS, programs};
 use super::{build, build_in, step};
 use crate::automaton::Automaton;
 use std::fs;
@@ -60,7 +60,7 @@ fn included_source_means_the_same_as_inline_source() {
         )),
         Err(errors) => Err(errors[0].lines().next().unwrap().to_owned()),
     };
-    for (verdict, source) in programs(CORNERS) {
+    for (verdict, source) in programs(CORNERS).chain(programs(FIELD_CORNERS)) {
         if !verdict.contains("double quotes")
             && !source.contains("127")
             && !source.contains("1_000_0")

@@ -116,6 +116,10 @@ fn an_error_causes_no_others() {
         "@transition { if this { x = 1 } else { become bad } become #(x) }",
         "@transition { n = 0 while n < 3 { n = bad } }",
         "@param p = bad in 0..1 @transition { become #(p) }",
+        "@field a = bad in 0..1 @transition { become this.with(a = nbhd.a.sum) }",
+        "@field a = bad @init { C = #1.with() } @phase { become C } @paint { return vec3(this.a) }",
+        "@field a = 0.0 @phase { c = this c.a = bad become c } @phase { remain }",
+        "@paint { return bad }",
     ];
     for source in sources {
         reports(source, &["`bad`"]);

@@ -3,7 +3,9 @@
 mod agreement;
 mod automaton;
 mod cases;
+mod fields;
 mod files;
+mod floats;
 mod generator;
 mod limits;
 mod messages;

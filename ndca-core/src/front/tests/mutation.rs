@@ -1,6 +1,6 @@
 //! Throws damaged source at the compiler, which must answer with a rule or with errors.
 
-use super::cases::{CORNERS, LANGUAGE, programs};
+use super::cases::{CORNERS, FIELD_CORNERS, FIELDS, LANGUAGE, programs};
 use super::files::Folder;
 use super::generator::{Generator, PRELUDE};
 use super::{build, build_in};
@@ -8,7 +8,8 @@ use fastrand::Rng;
 
 /// Cuts source into words, strings and single marks, so that most mutants get past the lexer.
 fn pieces(source: &str) -> Vec<&str> {
-    let pattern = regex_lite::Regex::new(r#""[^"]*"|[@#]?\w+|\.\.|[-+*/<>=!]+|\S"#).unwrap();
+    let pattern =
+        regex_lite::Regex::new(r#""[^"]*"|\d+\.\d+|[@#]?\w+|\.\.|[-+*/<>=!]+|\S"#).unwrap();
     pattern
         .find_iter(source)
         .map(|found| found.as_str())
@@ -17,7 +18,9 @@ fn pieces(source: &str) -> Vec<&str> {
 
 /// The programs that mutants come from, less those that are meant to be slow.
 fn originals() -> Vec<String> {
-    let cases = programs(LANGUAGE).chain(programs(CORNERS));
+    let cases = [LANGUAGE, CORNERS, FIELDS, FIELD_CORNERS]
+        .into_iter()
+        .flat_map(programs);
     let is_quick = |source: &str| {
         !["127", "255", "1_000_00"]
             .iter()
@@ -45,7 +48,7 @@ fn mutated_tokens_never_panic() {
         .into_iter()
         .filter(|piece| !is_bracket(piece))
         .collect();
-    for _ in 0..5000 {
+    for _ in 0..7000 {
         let mut mutant = sources[rng.usize(..sources.len())].clone();
         for _ in 0..rng.usize(1..3) {
             let (at, other) = (rng.usize(..mutant.len()), spare[rng.usize(..spare.len())]);
@@ -61,7 +64,7 @@ fn mutated_tokens_never_panic() {
         println!("{mutant}");
         built += usize::from(build(&mutant).is_ok());
     }
-    assert!((500..4500).contains(&built), "{built} built");
+    assert!((700..6300).contains(&built), "{built} built");
 }
 
 #[test]
