@@ -12,13 +12,9 @@ const FRACTIONS: i64 = 1 << 24;
 impl Evaluator<'_> {
     fn next_draw(&mut self, name: Symbol, draw: Draw, span: Span) -> Outcome<Int> {
         if self.stage == Stage::Paint {
-            let error = Diagnostic::new(
-                span,
-                format!("there is no {} in `@paint`", self.quote(name)),
-            );
-            return Err(error
-                .help("draw in the step, and keep the result in a `@field`")
-                .into());
+            let message = format!("there is no {} in `@paint`", self.quote(name));
+            let help = "draw in the step, and keep the result in a `@field`";
+            return Err(Diagnostic::new(span, message).help(help).into());
         }
         let why = self.source(name, span, "differs from draw to draw")?;
         let id = self.ir.draw(draw);
@@ -34,15 +30,11 @@ impl Evaluator<'_> {
         span: Span,
     ) -> Outcome<Value> {
         let what = "the number of outcomes";
-        if let Some(float) = times
-            .into_iter()
-            .chain([count])
-            .find(|it| matches!(it.value, Value::Float(_)))
-        {
+        let mut operands = times.into_iter().chain([count]);
+        if let Some(float) = operands.find(|it| matches!(it.value, Value::Float(_))) {
             let error = Diagnostic::new(float.span, "expected Integer, found Float");
-            return Err(error
-                .help("the forms for Floats are `random()`, which is below 1, and `chance(p)`")
-                .into());
+            let help = "the forms for Floats are `random()`, which is below 1, and `chance(p)`";
+            return Err(error.help(help).into());
         }
         let times = times.map(|times| self.integer(times)).transpose()?;
         let outcomes = self.known(self.integer(count)?, what, count.span)?;

@@ -1,13 +1,13 @@
 //! The space that a rule runs in, and what compiled code reads from it.
 
 use super::reason::Reason;
-use super::{Evaluator, Operand, Outcome, Stage, Stop};
+use super::{Evaluator, Outcome, Stage, Stop};
 use crate::automaton::{Field, Param};
 use crate::diagnostic::Diagnostic;
 use crate::ir::{GENERATION_LIMIT, Input, Offset, POSITION_LIMIT, Range};
 use crate::syntax::ast::{Directive, DirectiveKind, Name};
 use crate::syntax::{Span, Symbol};
-use crate::value::{Fields, Int, Type, Value, VectorSet, Why};
+use crate::value::{Fields, Int, Value, VectorSet, Why};
 use std::rc::Rc;
 
 /// What the directives have set so far.
@@ -218,7 +218,7 @@ impl Evaluator<'_> {
     }
 
     /// The state of the cell at an offset, and its fields if the rule has any.
-    fn cell_of_grid(&mut self, at: Offset, why: Why) -> (Int, Option<Fields>) {
+    pub fn cell_of_grid(&mut self, at: Offset, why: Why) -> (Int, Option<Fields>) {
         let state = self.input(Input::Cell(at), self.grid.cell_range(), why);
         (state, self.grid.has_fields().then_some(Fields::At(at, why)))
     }
@@ -243,11 +243,8 @@ impl Evaluator<'_> {
         };
         let (states, fields): (Vec<_>, Vec<_>) = (0..shape.len()).map(read).unzip();
         let fields = (self.grid.has_fields()).then(|| fields.into_iter().flatten().collect());
-        Ok(self
-            .grid
-            .view
-            .insert(Value::array(shape, states, fields))
-            .clone())
+        let view = Value::array(shape, states, fields);
+        Ok(self.grid.view.insert(view).clone())
     }
 
     pub fn pos(&mut self, name: Name) -> Outcome<Value> {
@@ -268,83 +265,7 @@ impl Evaluator<'_> {
         let why = self.source(name.symbol, name.span, "is a `@param` that Rust can change")?;
         let param = &self.grid.params[index];
         let (is_float, range) = (param.is_float, param.range());
-        Ok(Value::number(
-            is_float,
-            self.input(Input::Param(index), range, why),
-        ))
-    }
-
-    /// The result of `remain`: the outputs of the cell, or of each cell of the block.
-    pub fn unchanged(&mut self, span: Span) -> Outcome<Value> {
-        let shape = self.grid.shape.clone().ok_or(Stop::Reported)?;
-        let count = if self.grid.block { shape.len() } else { 1 };
-        self.outputs_of(vec![(None, None); count], span)
-    }
-
-    /// The result of `become`, in the same form.
-    pub fn next_states(&mut self, operand: &Operand) -> Outcome<Value> {
-        if !self.grid.block {
-            let cell = (
-                Some(self.lowest_state(operand)?),
-                operand.value.fields().cloned(),
-            );
-            return self.outputs_of(vec![cell], operand.span);
-        }
-        let ty = Type::Array(Some(self.grid.shape.clone().ok_or(Stop::Reported)?));
-        let help = match self.grid.has_phases {
-            true => {
-                "a `@phase block` becomes a whole block: change a copy, or use `block.shape.fill(…)`"
-            }
-            false => {
-                "a `@block` rule becomes a whole block: change a copy, or use `block.shape.fill(…)`"
-            }
-        };
-        let Value::Array(block) = self.coerce(operand, &ty, |_, error| error.help(help))? else {
-            return Err(Stop::Reported);
-        };
-        let mut cells = vec![(None, None); block.cells.len()];
-        for (seen, &state) in block.cells.iter().enumerate() {
-            let index = self.grid.turn.as_ref().map_or(seen, |turn| turn[seen]);
-            cells[index] = (Some(state), block.at(seen).fields().cloned());
-        }
-        self.outputs_of(cells, operand.span)
-    }
-
-    /// A phase's outputs for the next state and fields of each of its cells. Where there is none, the old stays.
-    fn outputs_of(
-        &mut self,
-        cells: Vec<(Option<Int>, Option<Fields>)>,
-        span: Span,
-    ) -> Outcome<Value> {
-        let shape = self.grid.shape.clone().ok_or(Stop::Reported)?;
-        let why = self.reason(Reason::Unexplained(span));
-        let assigned = self.grid.fields.partition_point(|field| !field.is_map);
-        let mut outputs = Vec::new();
-        for (index, (state, fields)) in cells.into_iter().enumerate() {
-            self.spend(if state.is_some() { 1 } else { 16 }, span)?;
-            let at = match self.grid.block {
-                true => offset(&shape.point(index)),
-                false => offset(&[]),
-            };
-            outputs.push(state.unwrap_or_else(|| self.cell_of_grid(at, why).0));
-            let fields = fields.unwrap_or(Fields::At(at, why));
-            outputs.extend((0..assigned).map(|field| self.stored(&fields, field)));
-        }
-        Ok(Value::Vector(outputs.into()))
-    }
-
-    /// The result of `return` in `@paint`: four components, each within a byte.
-    pub fn painted(&mut self, operand: &Operand) -> Outcome<Value> {
-        let mut color = match &operand.value {
-            Value::Vector(color) if matches!(color.len(), 3 | 4) => color.to_vec(),
-            other => {
-                let message = format!("expected Vector[3] or Vector[4], found {}", other.type_of());
-                let help = "a colour is `[r, g, b]`, `[r, g, b, alpha]` or `rgb(\"#0080ff\")`";
-                return Err(Diagnostic::new(operand.span, message).help(help).into());
-            }
-        };
-        color.resize(4, Int::Known(255));
-        let clamp = |component| self.clamp(component, Range::new(0, 255));
-        Ok(Value::Vector(color.into_iter().map(clamp).collect()))
+        let input = self.input(Input::Param(index), range, why);
+        Ok(Value::number(is_float, input))
     }
 }

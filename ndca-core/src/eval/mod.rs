@@ -17,6 +17,7 @@ mod expressions;
 mod flow;
 mod grid;
 mod meaning;
+mod outputs;
 mod parts;
 mod reason;
 mod scalar;

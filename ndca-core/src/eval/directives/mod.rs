@@ -1,5 +1,6 @@
 //! Runs the directives in order, then compiles the step and the functions for Rust.
 
+mod clash;
 mod export;
 mod metadata;
 mod phase;
@@ -14,7 +15,6 @@ use crate::eval::meaning::meanings;
 use crate::eval::{Evaluator, Frame, Outcome, Stage, Stop};
 use crate::golly::{self, Imported};
 use crate::ir::{Builder, Function, MAX_NDIM, Offset};
-use crate::limits;
 use crate::syntax::ast::{Directive, DirectiveKind, Program};
 use crate::syntax::{Sources, Span};
 use crate::value::{Int, Shape, VectorSet};
@@ -76,25 +76,6 @@ struct Parts {
     unbounded: Option<Function>,
 }
 
-/// Whether a rule cannot have both directives.
-fn excludes(a: &str, b: &str) -> bool {
-    let imports = |name| matches!(name, "rule" | "golly");
-    let shapes = |name| matches!(name, "nbhd" | "radius" | "block");
-    let defines = |name| {
-        let of_cells = matches!(name, "ndim" | "states" | "field" | "map");
-        of_cells || shapes(name) || imports(name) || matches!(name, "transition" | "phase")
-    };
-    let pair = |one, other| (a, b) == (one, other) || (a, b) == (other, one);
-    if a == b {
-        return !matches!(a, "field" | "map" | "phase");
-    }
-    shapes(a) && shapes(b)
-        || (imports(a) || imports(b)) && defines(a) && defines(b)
-        || pair("phase", "transition")
-        || pair("phase", "block")
-        || pair("paint", "colors")
-}
-
 impl<'a> Evaluator<'a> {
     fn automaton(&mut self, directives: &'a [Directive]) -> Outcome<Automaton> {
         self.declare(directives)?;
@@ -114,19 +95,14 @@ impl<'a> Evaluator<'a> {
         let outcome = self.finish_description(parts.description);
         let metadata = self.recover(outcome)?.unwrap_or_default();
         let (shape, phases) = match parts.imported {
-            Some((shape, function)) => (
-                shape,
-                Some(vec![Phase {
-                    block: false,
-                    function,
-                }]),
-            ),
+            Some((shape, function)) => {
+                let block = false;
+                (shape, Some(vec![Phase { block, function }]))
+            }
             None => {
                 let outcome = self.settle_shape(directives, parts.shape);
-                (
-                    self.recover(outcome)?.unwrap_or_default(),
-                    self.phases(directives)?,
-                )
+                let shape = self.recover(outcome)?.unwrap_or_default();
+                (shape, self.phases(directives)?)
             }
         };
         let paint = self.paint(directives)?;
@@ -147,18 +123,11 @@ impl<'a> Evaluator<'a> {
         (self.grid.position, self.budget.steps) = (usize::MAX, 0);
         for directive in directives {
             if let DirectiveKind::Func(func) = &directive.kind {
-                self.export(
-                    func,
-                    mentions[func.name.symbol.0] > 1,
-                    &mut names,
-                    &mut typed,
-                )?;
+                let is_used = mentions[func.name.symbol.0] > 1;
+                self.export(func, is_used, &mut names, &mut typed)?;
             }
         }
-        let sets = self
-            .tags
-            .iter()
-            .filter(|tag| tag.is_declared && tag.states.len() > 1);
+        let sets = (self.tags.iter()).filter(|tag| tag.is_declared && tag.states.len() > 1);
         let tag_sets = sets.filter_map(|tag| {
             let states = tag.states.members().map(|state| state as u8);
             Some((names.claim_if_free(&tag.name)?, states.collect()))
@@ -182,70 +151,6 @@ impl<'a> Evaluator<'a> {
             files: self.sources.paths.clone(),
             file_names: self.sources.file_names(),
         })
-    }
-
-    /// Makes the functions known, and checks that the directives fit together.
-    fn declare(&mut self, directives: &'a [Directive]) -> Outcome<()> {
-        let mut single: Vec<&Directive> = Vec::new();
-        for directive in directives {
-            let (name, span) = (directive.name, directive.span);
-            let (message, span, earlier) = match &directive.kind {
-                DirectiveKind::Init(_) | DirectiveKind::Param(..) => continue,
-                DirectiveKind::Func(func) => {
-                    match self.meanings[func.name.symbol.0].func.replace(func) {
-                        None => continue,
-                        Some(earlier) => {
-                            let message = format!(
-                                "the function {} is defined twice",
-                                self.quote(func.name.symbol)
-                            );
-                            (message, func.name.span, earlier.name.span)
-                        }
-                    }
-                }
-                _ => match single.iter().find(|earlier| excludes(earlier.name, name)) {
-                    None => {
-                        if single.iter().all(|earlier| earlier.name != name) {
-                            single.push(directive);
-                        }
-                        continue;
-                    }
-                    Some(earlier) if earlier.name == name => (
-                        format!("a rule can have only one `@{name}`"),
-                        span,
-                        earlier.span,
-                    ),
-                    Some(earlier) => {
-                        let message =
-                            format!("a rule cannot have both `@{}` and `@{name}`", earlier.name);
-                        (message, span, earlier.span)
-                    }
-                },
-            };
-            let help = match name {
-                "phase" | "block" if self.grid.has_phases => {
-                    "write each part of the step as `@phase { … }` or `@phase block { … }`"
-                }
-                _ => "remove one of them",
-            };
-            let error = Diagnostic::new(span, message).note_at("the other is", earlier);
-            self.report(error.help(help).into())?;
-        }
-        let mut phases = directives
-            .iter()
-            .filter(|directive| directive.name == "phase");
-        if let Some(extra) = phases.nth(limits::PHASES) {
-            let message = format!(
-                "this rule has more than the limit of {} phases",
-                limits::PHASES
-            );
-            self.report(Diagnostic::new(extra.span, message).into())?;
-        }
-        if self.errors.is_empty() {
-            Ok(())
-        } else {
-            Err(Stop::Reported)
-        }
     }
 
     fn directive(&mut self, directive: &Directive, parts: &mut Parts) -> Outcome<()> {

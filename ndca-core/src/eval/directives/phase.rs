@@ -67,10 +67,8 @@ impl<'a> Evaluator<'a> {
 
     /// Compiles `@transition` or each `@phase`, or `remain` if there is neither. It gives nothing after an error.
     pub fn phases(&mut self, directives: &'a [Directive]) -> Outcome<Option<Vec<Phase>>> {
-        let (shape, is_block_rule) = (
-            self.grid.shape.clone(),
-            self.grid.block && !self.grid.has_phases,
-        );
+        let shape = self.grid.shape.clone();
+        let is_block_rule = self.grid.block && !self.grid.has_phases;
         let (mut phases, mut draws) = (Vec::new(), 0);
         for (position, directive) in directives.iter().enumerate() {
             let DirectiveKind::Phase(of_blocks, body, scope) = &directive.kind else {
@@ -99,25 +97,17 @@ impl<'a> Evaluator<'a> {
 
     /// Compiles `@paint`, if the rule has one and no errors.
     pub fn paint(&mut self, directives: &'a [Directive]) -> Outcome<Option<Function>> {
-        let found =
-            directives
-                .iter()
-                .enumerate()
-                .find_map(|(position, directive)| match &directive.kind {
-                    DirectiveKind::Paint(body, scope) => {
-                        Some((position, directive.span, body, scope))
-                    }
-                    _ => None,
-                });
-        let Some((position, span, body, scope)) = found else {
+        let paint = |(position, directive): (usize, &'a Directive)| match &directive.kind {
+            DirectiveKind::Paint(body, scope) => Some((position, directive.span, body, scope)),
+            _ => None,
+        };
+        let Some((position, span, body, scope)) = directives.iter().enumerate().find_map(paint)
+        else {
             return Ok(None);
         };
-        let (is_settled, failures) = (
-            self.ndim(span).is_ok() && self.states(span).is_ok(),
-            self.failures,
-        );
-        self.grid
-            .enter(self.cube(0, 0).filter(|_| is_settled), false);
+        let is_settled = self.ndim(span).is_ok() && self.states(span).is_ok();
+        let (origin, failures) = (self.cube(0, 0).filter(|_| is_settled), self.failures);
+        self.grid.enter(origin, false);
         let flow = self.compile(Stage::Paint, position, 0, body, scope)?;
         if flow.onward.is_some() && self.failures == failures {
             let error = Diagnostic::new(span, "`@paint` can reach its end without a colour");

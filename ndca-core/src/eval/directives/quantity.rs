@@ -80,10 +80,10 @@ impl Evaluator<'_> {
         }
         let quantity = self.quantity(kind, declaration)?;
         let fitting = Range::new(i32::MIN.into(), i32::MAX.into());
-        if let (false, Some(range)) = (
-            quantity.is_float || quantity.range().within(fitting),
-            &declaration.range,
-        ) {
+        if let Some(range) = &declaration.range
+            && !quantity.is_float
+            && !quantity.range().within(fitting)
+        {
             let message =
                 format!("the range of a `@{kind}` must fit the limit of 32 bits with a sign");
             return Err(Diagnostic::new(range.span, message)
@@ -126,11 +126,8 @@ impl Evaluator<'_> {
                 let help = format!(
                     "write `@{kind} {text} = 0 in 0..255`, or for a Float `@{kind} {text} = 0.0`"
                 );
-                return Err(
-                    Diagnostic::new(span, format!("an Integer `@{kind}` needs a range"))
-                        .help(help)
-                        .into(),
-                );
+                let error = Diagnostic::new(span, format!("an Integer `@{kind}` needs a range"));
+                return Err(error.help(help).into());
             }
         };
         let quantity = Quantity {
@@ -168,9 +165,10 @@ impl Evaluator<'_> {
         range: &Expr,
     ) -> Outcome<[i64; 3]> {
         let initial = self.known(self.integer(&values[0])?, "the default", values[0].span)?;
-        let (value, span) = match values {
-            [_, a, b] => (self.range_set(a, b, range.span)?, range.span),
-            _ => (values[1].value.clone(), range.span),
+        let span = range.span;
+        let value = match values {
+            [_, a, b] => self.range_set(a, b, span)?,
+            _ => values[1].value.clone(),
         };
         let Value::IntegerSet(set) = &value else {
             return Err(self.mismatch("IntegerSet", &Operand { value, span }).into());

@@ -33,15 +33,7 @@ impl Evaluator<'_> {
             "clamp" => {
                 let [x, low, high] = self.require(arguments, ["x", "low", "high"])?;
                 let value = self.on_numbers(Binary::Max, &x, &low, span)?;
-                self.on_numbers(
-                    Binary::Min,
-                    &Operand {
-                        value,
-                        span: x.span,
-                    },
-                    &high,
-                    span,
-                )
+                self.on_numbers(Binary::Min, &Operand { value, ..x }, &high, span)
             }
             "random" => match self.bind(arguments, ["n"])? {
                 [Some(count)] => self.draw(symbol, None, &count, span),
@@ -57,12 +49,10 @@ impl Evaluator<'_> {
                     "int" => self.parse_integer(&x).map(Value::Integer),
                     "str" => self.spell(&x),
                     "regex" => self.regex(&x),
-                    _ => Ok(Value::Vector(
-                        self.color(&x)?
-                            .into_iter()
-                            .map(|part| Int::Known(part.into()))
-                            .collect(),
-                    )),
+                    _ => {
+                        let color = self.color(&x)?.into_iter().map(i64::from);
+                        Ok(Value::Vector(color.map(Int::Known).collect()))
+                    }
                 }
             }
             "floor" | "ceil" | "round" => {
@@ -98,11 +88,8 @@ impl Evaluator<'_> {
 
     fn absolute(&mut self, x: &Operand, span: Span) -> Outcome<Value> {
         if let Value::Float(bits) = x.value {
-            return Ok(Value::Float(self.op(
-                Binary::And,
-                bits,
-                Int::Known(MAGNITUDE),
-            )));
+            let magnitude = self.op(Binary::And, bits, Int::Known(MAGNITUDE));
+            return Ok(Value::Float(magnitude));
         }
         let zero = Value::Integer(Int::Known(0));
         let negated = self.numeric(Binary::Sub, &zero, self.number(x)?, span)?;

@@ -2,6 +2,7 @@
 
 use crate::diagnostic::{Diagnostic, nearest};
 use crate::eval::arguments::Arguments;
+use crate::eval::meaning::is_function;
 use crate::eval::types::record::{ARRAY_MEMBERS, CELL_MEMBERS};
 use crate::eval::types::vector::AXES;
 use crate::eval::{Evaluator, Operand, Outcome, Stop};
@@ -15,6 +16,10 @@ use std::rc::Rc;
 /// The help for a second index into a Vector.
 pub const FLATTENS: &str =
     "`[ ]` flattens the Vectors in it; for a table, write `list([1, 2], [3, 4])`";
+
+/// The help for a field of a plain Cell.
+const FIELDLESS: &str =
+    "only a Record has fields; `.state`, and a parameter or result of the type `Cell`, drop them";
 
 /// A value's members: those without parentheses, and those with.
 fn members(value: &Value) -> [&'static [&'static str]; 2] {
@@ -209,12 +214,10 @@ impl<'a> Evaluator<'a> {
         let all = [&Vec::from_iter(fields), plain, methods].concat();
         let is_cells = ty.is_within(&Type::CellSet) || ty.is_within(&Type::Array(None));
         let help = match (name, nearest(name, all.iter().copied())) {
-            _ if is_cells && self.meanings[word.symbol.0].is_field => {
-                "only a Record has fields; `.state`, and a parameter or result of the type `Cell`, drop them".to_owned()
-            }
+            _ if is_cells && self.meanings[word.symbol.0].is_field => FIELDLESS.to_owned(),
             ("min" | "max", _) if matches!(value, Value::Array(_)) => extreme_of_cells(name),
             (_, Some(meant)) => format!("did you mean `{meant}`?"),
-            ("abs" | "min" | "max" | "clamp" | "sqrt" | "exp" | "sin" | "cos" | "floor" | "ceil" | "round", _) => format!("it is a function: write `{name}(…)`"),
+            _ if is_function(name) => format!("it is a function: write `{name}(…)`"),
             ("push", _) => "write `l += list(x)`".to_owned(),
             ("pow" | "powi", _) => "write `a ** b`".to_owned(),
             ("rem_euclid", _) => "write `mod(a, b)`".to_owned(),

@@ -34,15 +34,7 @@ impl Evaluator<'_> {
                 self.release(name);
                 self.join_lists(list, more, span)?
             }
-            (_, value, _) => self.operate(
-                operator,
-                &Operand {
-                    value,
-                    span: name.span,
-                },
-                &change,
-                span,
-            )?,
+            (_, value, _) => self.operate(operator, &Operand { value, ..old }, &change, span)?,
         };
         self.assign(name, Operand { value, span })
     }
@@ -163,18 +155,22 @@ impl Evaluator<'_> {
     fn assign_part(&mut self, assignment: &Assignment, span: Span) -> Outcome<()> {
         let (name, mut owner) = (assignment.name, self.whole(assignment.name)?);
         let mut trail = Vec::new();
-        for (number, Link { kind, span: place }) in (1..).zip(&assignment.parts) {
-            self.spend(1, *place)?;
+        for (
+            number,
+            &Link {
+                ref kind,
+                span: place,
+            },
+        ) in (1..).zip(&assignment.parts)
+        {
+            self.spend(1, place)?;
             let step = match kind {
                 LinkKind::Member(word, _) if matches!(owner.value, Value::Record(_)) => {
                     Step::Member(*word)
                 }
                 LinkKind::Member(word, _) => {
                     let value = Value::Integer(self.axis(*word, &owner)?);
-                    Step::Index(vec![Operand {
-                        value,
-                        span: *place,
-                    }])
+                    Step::Index(vec![Operand { value, span: place }])
                 }
                 LinkKind::Index(indices) => Step::Index(self.operands(indices)?),
                 _ => return Err(Stop::Reported),
@@ -183,14 +179,11 @@ impl Evaluator<'_> {
                 _ if number == assignment.parts.len() && assignment.operator.is_none() => {
                     Value::Null
                 }
-                Step::Member(word) => self.member(&owner, *word, None, *place)?,
-                Step::Index(indices) => self.index(&owner, indices, *place)?,
+                Step::Member(word) => self.member(&owner, *word, None, place)?,
+                Step::Index(indices) => self.index(&owner, indices, place)?,
             };
-            let part = Operand {
-                value,
-                span: *place,
-            };
-            trail.push((mem::replace(&mut owner, part), step, *place));
+            let part = Operand { value, span: place };
+            trail.push((mem::replace(&mut owner, part), step, place));
         }
         let mut new = self.operand(&assignment.value)?;
         if let Some(operator) = assignment.operator {
@@ -224,10 +217,8 @@ impl Evaluator<'_> {
                 Value::Record(record)
             }
             (Value::Vector(mut vector), Step::Index(indices)) => {
-                let (index, new) = (
-                    self.integer(only_index(indices, place)?)?,
-                    self.integer(new)?,
-                );
+                let index = self.integer(only_index(indices, place)?)?;
+                let new = self.integer(new)?;
                 self.spend(vector.len() / 8, place)?;
                 self.set_component(Rc::make_mut(&mut vector), index, new, place)?;
                 Value::Vector(vector)
@@ -274,7 +265,9 @@ fn retyping_help(old: &Type, new: &Type) -> String {
     match (old, new) {
         _ if old.differs_in_fields(new) => MIXED_CELLS.to_owned(),
         (Type::Integer, Type::Float) => {
-            "to start it as a Float, write `0.0` for `0`, or `float(n)`; to make an Integer, `round(x)`".to_owned()
+            "to start it as a Float, write `0.0` for `0`, or `float(n)`; \
+            to make an Integer, `round(x)`"
+                .to_owned()
         }
         (Type::Float, Type::Integer) => "write `0.0` for `0`, or `float(n)`".to_owned(),
         (Type::Tag, Type::Cell) => "to start it as a Cell, write `#tag.first`".to_owned(),

@@ -70,12 +70,8 @@ impl Evaluator<'_> {
             false => Type::Integer,
         };
         let read = |fields| self.spend(2, span).map(|()| self.field(fields, index));
-        let items = array
-            .fields
-            .iter()
-            .flatten()
-            .map(read)
-            .collect::<Outcome<_>>()?;
+        let items = array.fields.iter().flatten().map(read);
+        let items = items.collect::<Outcome<_>>()?;
         Ok(Value::list(element, items))
     }
 
@@ -166,11 +162,8 @@ impl Evaluator<'_> {
                     Vec::from_iter(names).join("`, `")
                 ),
             };
-            return Err(
-                Diagnostic::new(word.span, format!("there is no field {quoted}"))
-                    .help(help)
-                    .into(),
-            );
+            let error = Diagnostic::new(word.span, format!("there is no field {quoted}"));
+            return Err(error.help(help).into());
         };
         if self.grid.fields[index].is_map {
             let error = Diagnostic::new(word.span, format!("the map {quoted} cannot be assigned"));

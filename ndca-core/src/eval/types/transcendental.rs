@@ -14,6 +14,9 @@ use std::f32::consts::{FRAC_1_PI, FRAC_1_SQRT_2, LOG2_E};
 /// The bits of a float that lie below its exponent.
 const FRACTION_BITS: i64 = 23;
 
+/// The bits of the exponent of 1.
+const BIAS: i64 = 127;
+
 /// Adding this rounds a small float to a whole one, and leaves that number in the low bits of the sum.
 const ROUNDER: f32 = 1.5 * (1 << FRACTION_BITS) as f32;
 
@@ -49,7 +52,7 @@ impl Evaluator<'_> {
     pub fn exp(&mut self, x: Int) -> Int {
         let x = self.float_op(Max, x, -87.25);
         let x = self.float_op(Min, x, 89.0);
-        let rounder = ROUNDER + 126.0;
+        let rounder = ROUNDER + (BIAS - 1) as f32;
         let doublings = self.float_op(Mul, x, LOG2_E);
         let rounded = self.float_op(Add, doublings, rounder);
         let n = self.float_op(Sub, rounded, rounder);
@@ -63,16 +66,10 @@ impl Evaluator<'_> {
     /// log(2ⁿ (1 + f)) is n ln 2 + 2 atanh(s), where s = f / (2 + f) and so 2s = f - sf.
     pub fn log(&mut self, x: Int) -> Int {
         let is_subnormal = self.float_op(Lt, x, f32::MIN_POSITIVE);
-        let scale = self.choose(
-            is_subnormal,
-            ((1 << FRACTION_BITS) as f32).into(),
-            1.0.into(),
-        );
-        let bias = self.choose(
-            is_subnormal,
-            Int::Known(127 + FRACTION_BITS),
-            Int::Known(127),
-        );
+        let lift = Int::from((1 << FRACTION_BITS) as f32);
+        let scale = self.choose(is_subnormal, lift, 1.0.into());
+        let lifted_bias = Int::Known(BIAS + FRACTION_BITS);
+        let bias = self.choose(is_subnormal, lifted_bias, Int::Known(BIAS));
         let normal = self.float_op(Mul, x, scale);
 
         // After this shift the exponent goes up at √2, and not at 2.
