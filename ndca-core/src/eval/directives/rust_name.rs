@@ -9,7 +9,7 @@ const KEYWORDS: &str = "abstract as async await become box break const continue 
 
 /// The constants of the trait `Rule`, besides the hidden ones.
 const OF_THE_TRAIT: &str =
-    "NAME NDIM STATES RADIUS AUTHOR DESIGNER YEAR URL PATTERN COLORS PARAMS KERNEL";
+    "NAME NDIM STATES RADIUS AUTHOR DESIGNER YEAR URL PATTERN COLORS PARAMS FLOAT_PARAMS KERNEL";
 
 /// The names of the items of a rule's struct.
 pub struct RustNames(HashSet<String>);
