@@ -1,12 +1,13 @@
 //! Puts the generated Rust together: a private module with the rule's logic, and the public items.
 
 mod interface;
+mod paint;
 mod palette;
+mod phase;
 mod program;
 mod unbounded;
 
-#[cfg(test)]
-pub use program::module;
+pub use unbounded::module;
 
 use crate::automaton::{Automaton, Header};
 use crate::kernel::Kind;
@@ -36,7 +37,7 @@ pub fn rule(header: &Header, automaton: &Automaton) -> TokenStream {
         .into_iter()
         .find(|kind| asks(kind.name()))
         .or(asks("reference").then_some(Kind::Scalar));
-    let program = unbounded::module(
+    let program = module(
         automaton,
         &syn::ext::IdentExt::unraw(name).to_string(),
         forced,
