@@ -1,5 +1,6 @@
 //! Macros that write rules for the tests, so that rustc compiles those as it does a user's.
 
+mod fields;
 mod random;
 
 use proc_macro::TokenStream;
@@ -11,21 +12,33 @@ use std::fmt::Write;
 /// `NDCA_RULES=first..last` in the environment of the build picks other seeds.
 #[proc_macro]
 pub fn random_rules(check: TokenStream) -> TokenStream {
-    let seeds = std::env::var("NDCA_RULES").unwrap_or("0..31".into());
+    seeded(&check, "0..31", random::rule)
+}
+
+/// The same for rules with fields, maps, Floats, Lists, phases and paint.
+#[proc_macro]
+pub fn random_rules_with_fields(check: TokenStream) -> TokenStream {
+    seeded(&check, "0..23", fields::rule)
+}
+
+fn seeded(check: &TokenStream, seeds: &str, rule: fn(u64) -> String) -> TokenStream {
+    let seeds = std::env::var("NDCA_RULES").unwrap_or(seeds.into());
     let (first, last) = seeds.split_once("..").expect("NDCA_RULES is `first..last`");
     let mut tests = String::from("const _: Option<&str> = option_env!(\"NDCA_RULES\");");
     for seed in first.parse().expect("a seed")..=last.parse().expect("a seed") {
-        let source = random::rule(seed);
+        let source = rule(seed);
         let rules = [
             ("A", "reference"),
             ("B", "planes"),
             ("C", "lanes"),
             ("D", "scalar"),
         ]
-        .map(|(name, kernel)| {
-            format!(
+        .map(|(name, kernel)| match kernel {
+            // Planes take no rule with fields, so this would only be compiled a second time.
+            "planes" if source.contains("@field") => format!("type {name} = C;"),
+            _ => format!(
                 "ndca::ndca! {{ #[__kernel({kernel})] struct {name}; @name \"rule\" {source} }}"
-            )
+            ),
         });
         write!(
             tests,

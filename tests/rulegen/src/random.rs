@@ -2,22 +2,25 @@
 
 use fastrand::Rng;
 
-struct Writer {
-    rng: Rng,
-    ndim: usize,
-    states: i64,
+/// Writes the expressions and statements on Integers.
+pub struct Writer {
+    pub rng: Rng,
+    pub ndim: usize,
+    pub states: i64,
     /// The name of the array that the rule reads, and how far it goes along each axis.
-    array: &'static str,
-    reach: Vec<(i64, i64)>,
+    pub array: &'static str,
+    pub reach: Vec<(i64, i64)>,
     /// Whether the array is small enough to loop over, and a whole box.
-    small: bool,
-    boxed: bool,
+    pub small: bool,
+    pub boxed: bool,
     /// Whether the rule may use its position, and time and chance.
-    placed: bool,
-    timed: bool,
+    pub placed: bool,
+    pub timed: bool,
     /// Whether its states are a product of the tags `#a` and `#b`, perhaps after some others.
-    tagged: bool,
-    variables: usize,
+    pub tagged: bool,
+    pub variables: usize,
+    /// The Integer fields and maps.
+    pub fields: Vec<String>,
 }
 
 /// The directives of the rule with this seed.
@@ -60,6 +63,7 @@ pub fn rule(seed: u64) -> String {
         timed,
         tagged,
         variables: 0,
+        fields: Vec::new(),
     };
     let shape = writer.shape(seed % 7 == 3 && ndim <= 3);
     let mut body = String::new();
@@ -96,7 +100,7 @@ pub fn rule(seed: u64) -> String {
 }
 
 impl Writer {
-    fn shape(&mut self, block: bool) -> String {
+    pub fn shape(&mut self, block: bool) -> String {
         let around = |radius: i64| vec![(-radius, radius); self.ndim];
         let radius = self.rng.i64(1..4);
         let (shape, reach, small, boxed) = match (self.rng.u8(..10), self.ndim) {
@@ -152,11 +156,11 @@ impl Writer {
         format!("@nbhd {shape}")
     }
 
-    fn pick<'a>(&mut self, choices: &[&'a str]) -> &'a str {
+    pub fn pick<'a>(&mut self, choices: &[&'a str]) -> &'a str {
         choices[self.rng.usize(..choices.len())]
     }
 
-    fn cell(&mut self) -> String {
+    pub fn cell(&mut self) -> String {
         let only = self.rng.usize(..self.ndim);
         let steps = self.reach.iter().enumerate().map(|(axis, &(low, high))| {
             if self.boxed || axis == only {
@@ -168,7 +172,7 @@ impl Writer {
         format!("{}[{:?}]", self.array, steps.collect::<Vec<_>>())
     }
 
-    fn set(&mut self) -> String {
+    pub fn set(&mut self) -> String {
         let [a, b] = [(); 2].map(|()| self.rng.i64(..).rem_euclid(self.states));
         [
             format!("#{a}"),
@@ -190,6 +194,10 @@ impl Writer {
 
     fn leaf(&mut self) -> String {
         let array = self.array;
+        if !self.fields.is_empty() && self.rng.bool() {
+            let field = self.rng.usize(..self.fields.len());
+            return format!("{}.{}", self.cell(), self.fields[field]);
+        }
         match self.rng.u8(..14) {
             0 => format!("({})", self.constant()),
             1 if self.variables > 0 => format!("v{}", self.rng.usize(..self.variables)),
@@ -213,7 +221,7 @@ impl Writer {
         }
     }
 
-    fn integer(&mut self, depth: u32) -> String {
+    pub fn integer(&mut self, depth: u32) -> String {
         if depth == 0 {
             return self.leaf();
         }
@@ -264,7 +272,7 @@ impl Writer {
         }
     }
 
-    fn condition(&mut self, depth: u32) -> String {
+    pub fn condition(&mut self, depth: u32) -> String {
         match self.rng.u8(..6) {
             0 => format!("{} is {}", self.cell(), self.set()),
             1 => format!(
@@ -407,7 +415,7 @@ impl Writer {
         format!("{name} = 1 x = {other} match mod({subject}, 33) {{ {arms}}} ")
     }
 
-    fn statement(&mut self) -> String {
+    pub fn statement(&mut self) -> String {
         let (name, array) = (format!("v{}", self.variables), self.array);
         let statement = match self.rng.u8(..20) {
             10 | 11 if self.tagged => self.product(&name),

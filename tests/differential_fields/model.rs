@@ -1,0 +1,121 @@
+//! The plainest way to step cells with fields: one number at a time, with no packing, tiles or skipping.
+
+use ndca::__private::internal::{Point, Region, World};
+use ndca::Boundary;
+
+/// The cause, generation and position of a step error.
+pub type Failure = (&'static str, u64, Vec<i64>);
+
+/// The states, and then each field and map, in flat order. A Float is its bits.
+pub type Layers = Vec<Vec<i64>>;
+
+pub struct Model {
+    pub world: World,
+    /// In an unbounded world, every cell outside this is empty.
+    pub region: Region,
+    pub layers: Layers,
+}
+
+impl Model {
+    pub fn new(world: World, region: Region) -> Self {
+        let initial = world.program.fields.iter().map(|field| field.initial);
+        let layer = |value| vec![value; region.volume() as usize];
+        let layers = [0].into_iter().chain(initial).map(layer).collect();
+        Self {
+            world,
+            region,
+            layers,
+        }
+    }
+
+    pub fn index(&self, point: &Point) -> usize {
+        (0..6).rfold(0, |flat, axis| {
+            flat * self.region.len(axis) + point[axis] - self.region.start[axis]
+        }) as usize
+    }
+
+    /// What is taken from a layer's values to store them.
+    fn base(&self, layer: usize) -> i64 {
+        layer
+            .checked_sub(1)
+            .map_or(0, |field| self.world.program.fields[field].base)
+    }
+
+    fn read(&self, layers: &Layers, layer: usize, mut point: Point) -> i64 {
+        if self.region.holds(&point) {
+            return layers[layer][self.index(&point)];
+        }
+        for axis in (0..self.world.program.ndim).rev() {
+            let (len, at) = (self.region.len(axis), &mut point[axis]);
+            while self.world.edges.is_none() || !(0..len).contains(at) {
+                *at = match self.world.boundary(axis) {
+                    Some(Boundary::Wrap) => *at - at.signum() * len,
+                    Some(Boundary::Clamp) => (*at).clamp(0, len - 1),
+                    Some(Boundary::Mirror) if *at < 0 => -1 - *at,
+                    Some(Boundary::Mirror) => 2 * len - 1 - *at,
+                    _ if layer > 0 => return self.world.program.fields[layer - 1].initial,
+                    Some(Boundary::Fixed(state)) => return state.into(),
+                    _ => return 0,
+                };
+            }
+        }
+        layers[layer][self.index(&point)]
+    }
+
+    fn next(&self) -> Result<Layers, Failure> {
+        let World {
+            program,
+            generation,
+            ..
+        } = self.world;
+        let blocks = program.phases.iter().filter(|phase| phase.block).count() as i64;
+        let (mut layers, mut cuts) = (self.layers.clone(), generation as i64 * blocks..);
+        for phase in program.phases {
+            if phase.block {
+                let cut = cuts.next().unwrap() % 2;
+                assert_eq!(
+                    phase.cuts[generation as usize % 2],
+                    cut,
+                    "the cuts take turns"
+                );
+            }
+            let old = layers.clone();
+            let stored = |layer, cell| (self.read(&old, layer, cell) - self.base(layer)) as u32;
+            for (index, cell) in self.region.starts(0).enumerate() {
+                for (layer, values) in layers[..=program.moving].iter_mut().enumerate() {
+                    let next = self.world.next_layer(phase, &cell, layer, stored);
+                    let next = next.map_err(|site| {
+                        (
+                            phase.sites[site].0,
+                            generation,
+                            cell[..program.ndim].to_vec(),
+                        )
+                    })?;
+                    values[index] = i64::from(next) + self.base(layer);
+                }
+            }
+        }
+        Ok(layers)
+    }
+
+    pub fn run(&mut self, steps: u64) -> Result<(), Failure> {
+        for _ in 0..steps {
+            self.layers = self.next()?;
+            self.world.generation += 1;
+        }
+        Ok(())
+    }
+
+    pub fn run_until_stable(&mut self, limit: u64) -> Result<bool, Failure> {
+        let mut still = 0;
+        for _ in 0..limit {
+            let before = self.layers.clone();
+            self.run(1)?;
+            still = if self.layers == before { still + 1 } else { 0 };
+            if still > u32::from(self.world.program.block) {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+}

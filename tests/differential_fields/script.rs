@@ -1,0 +1,215 @@
+//! Random stories of steps and of edits to any layer, with what the model holds after each.
+
+use crate::model::{Failure, Layers, Model};
+use fastrand::Rng;
+use ndca::__private::Program;
+use ndca::__private::internal::{Point, Region, World};
+use ndca::Boundary;
+
+#[derive(Debug)]
+pub enum Action {
+    Step,
+    Run(u64),
+    ParRun(u64),
+    UntilStable(u64),
+    /// The layer, and its values in a box.
+    Write(usize, Region, Vec<i64>),
+    Fill(usize, Region, i64),
+    Set(usize, Point, i64),
+    Boundary(usize, Boundary),
+    Knob(i64),
+    Rate(f32),
+    /// Goes on from a save.
+    Reload,
+}
+
+/// What there is after an action, and its outcome: for most, `false`.
+pub struct Expected {
+    pub layers: Layers,
+    pub generation: u64,
+    pub outcome: Result<bool, Failure>,
+}
+
+pub struct Script {
+    pub region: Region,
+    pub seed: u64,
+    pub steps: Vec<(Action, Expected)>,
+}
+
+/// About how many numbers the model may read for one script.
+const WORK: i64 = 1_500_000;
+
+/// The work that the model does for one cell in one step.
+fn work(program: &Program) -> i64 {
+    let reads = (program.phases.iter()).map(|phase| phase.reads(program.ndim).count() + 12);
+    (reads.sum::<usize>() * (program.moving + 1)) as i64
+}
+
+/// A size with about this many cells at most, and a row near a length at which storage changes.
+fn size(rng: &mut Rng, program: &Program, cells: i64) -> Point {
+    let mut size = [1; 6];
+    let rows = [1, 2, 7, 15, 16, 17, 33, 63, 64, 65, 128, 130, 200, 513];
+    size[0] = rows[rng.usize(..rows.len())].min(cells.max(3));
+    let across = (program.ndim.max(2) - 1) as f64;
+    let side = ((cells / size[0]).max(1) as f64)
+        .powf(1.0 / across)
+        .min(90.0) as i64;
+    for len in &mut size[1..program.ndim] {
+        *len = 1 + rng.i64(side / 2..=side) * i64::from(rng.u8(..8) > 0);
+    }
+    for len in size[..program.ndim].iter_mut().filter(|_| program.block) {
+        *len += *len % 2;
+    }
+    size
+}
+
+/// A value that a layer can have, often at an end of its range.
+fn value(rng: &mut Rng, program: &Program, layer: usize) -> i64 {
+    match layer.checked_sub(1).map(|field| &program.fields[field]) {
+        None => rng.i64(0..program.states as i64),
+        Some(field) if field.is_float => {
+            let floats = [
+                0.0,
+                -0.0,
+                1e-40,
+                rng.f32(),
+                rng.f32() * 100.0 - 50.0,
+                rng.i8(-9..9).into(),
+            ];
+            floats[rng.usize(..floats.len())].to_bits().into()
+        }
+        Some(field) => match rng.u8(..6) {
+            0 => field.min,
+            1 => field.max,
+            2 => rng.i64(-3..9).clamp(field.min, field.max),
+            _ => rng.i64(field.min..=field.max),
+        },
+    }
+}
+
+fn write(rng: &mut Rng, program: &Program, layer: usize, region: Region) -> Action {
+    let values = (0..region.volume()).map(|_| value(rng, program, layer));
+    Action::Write(layer, region, values.collect())
+}
+
+/// A small box of `within`, often at an edge.
+fn patch(rng: &mut Rng, program: &Program, within: &Region) -> Region {
+    (0..program.ndim).fold(*within, |region, axis| {
+        let (first, end) = (within.start[axis], within.end[axis]);
+        let start = [first, end - 1, rng.i64(first..end)][rng.usize(..3)];
+        region.with(axis, start, end.min(start + rng.i64(1..6)))
+    })
+}
+
+/// A change to one layer, somewhere in `within`.
+fn edit(rng: &mut Rng, program: &Program, within: &Region) -> Action {
+    let (layer, region) = (
+        rng.usize(..=program.fields.len()),
+        patch(rng, program, within),
+    );
+    match rng.u8(..3) {
+        0 => Action::Set(layer, region.start, value(rng, program, layer)),
+        1 => Action::Fill(layer, region, value(rng, program, layer)),
+        _ => write(rng, program, layer, region),
+    }
+}
+
+fn run(rng: &mut Rng, steps: u64) -> Vec<Action> {
+    match rng.u8(..4) {
+        0 => vec![Action::UntilStable(steps)],
+        1 => (0..steps).map(|_| Action::Step).collect(),
+        2 => vec![Action::Run(steps)],
+        _ => vec![Action::ParRun(steps)],
+    }
+}
+
+fn boundary(rng: &mut Rng, program: &Program, axis: usize) -> Action {
+    use Boundary::{Clamp, Fixed, Mirror, Wrap};
+    let wall = Fixed(rng.usize(..program.states) as u8);
+    Action::Boundary(
+        axis,
+        [Wrap, Wrap, Fixed(0), wall, Clamp, Mirror][rng.usize(..6)],
+    )
+}
+
+impl Script {
+    /// A story for a grid.
+    pub fn bounded(rng: &mut Rng, program: &'static Program) -> Self {
+        let runs = [rng.u64(1..4), rng.u64(1..10), rng.u64(0..6), rng.u64(1..6)];
+        let cells = WORK / (runs.iter().sum::<u64>() as i64 * work(program));
+        let world = World::new(program)
+            .sized(size(rng, program, cells))
+            .unwrap();
+        let (region, axes) = (
+            world.region(),
+            if rng.u8(..4) == 0 { 0 } else { program.ndim },
+        );
+        let mut actions = Vec::from_iter((0..axes).map(|axis| boundary(rng, program, axis)));
+        let start = if rng.bool() {
+            region
+        } else {
+            patch(rng, program, &region)
+        };
+        actions.extend((0..=program.fields.len()).map(|layer| write(rng, program, layer, start)));
+        for steps in runs {
+            actions.extend(run(rng, steps));
+            actions.push(match rng.u8(..9) {
+                0 => Action::Knob(rng.i64(-3..=9)),
+                1 => Action::Rate(rng.f32() * 4.0 - 2.0),
+                2 => boundary(rng, program, program.ndim - 1),
+                3 => Action::Reload,
+                _ => edit(rng, program, &region),
+            });
+        }
+        Self::play(rng, Model::new(world, region), actions)
+    }
+
+    fn play(rng: &mut Rng, mut model: Model, actions: Vec<Action>) -> Self {
+        model.world.seed = rng.u64(..);
+        let (region, seed) = (model.region, model.world.seed);
+        let step = |action| {
+            let outcome = perform(&mut model, &action);
+            let (layers, generation) = (model.layers.clone(), model.world.generation);
+            (
+                action,
+                Expected {
+                    layers,
+                    generation,
+                    outcome,
+                },
+            )
+        };
+        let steps = actions.into_iter().map(step).collect();
+        Self {
+            region,
+            seed,
+            steps,
+        }
+    }
+}
+
+fn perform(model: &mut Model, action: &Action) -> Result<bool, Failure> {
+    let mut set = |layer: usize, cell: Point, value| {
+        let index = model.index(&cell);
+        model.layers[layer][index] = value;
+    };
+    match *action {
+        Action::Step => model.run(1)?,
+        Action::Run(steps) | Action::ParRun(steps) => model.run(steps)?,
+        Action::UntilStable(limit) => return model.run_until_stable(limit),
+        Action::Write(layer, region, ref values) => {
+            (region.starts(0).zip(values)).for_each(|(cell, &value)| set(layer, cell, value));
+        }
+        Action::Fill(layer, region, value) => {
+            region.starts(0).for_each(|cell| set(layer, cell, value))
+        }
+        Action::Set(layer, cell, value) => set(layer, cell, value),
+        Action::Boundary(axis, boundary) => {
+            model.world.edges.as_mut().unwrap().boundaries[axis] = boundary
+        }
+        Action::Knob(value) => model.world.params[0] = value,
+        Action::Rate(value) => model.world.params[2] = value.to_bits().into(),
+        Action::Reload => {}
+    }
+    Ok(false)
+}
