@@ -145,6 +145,8 @@ impl Engine {
         let (own, fit) = (self.now.region, |plan: Plan| {
             plan.for_program(self.world.program)
         });
+        // Refolding moves states alone. A rule with fields has no strips, and so no use for it.
+        let spare = spare.filter(|_| self.world.program.fields.is_empty());
         let mut engine = Self::planned(
             self.world.clone(),
             own,
