@@ -136,7 +136,9 @@ impl<'a> Slots<'a> {
             Vec::new(),
         );
         let lasts = code.last_uses(results);
-        let mut ending = Vec::from_iter(0..lasts.len());
+        // A variable that has been rolled into a loop is set by no statement, and has no slot to give back.
+        let statements = code.sections.iter().flatten();
+        let mut ending = Vec::from_iter(statements.filter_map(Statement::declared));
         ending.sort_unstable_by_key(|&number| lasts[number]);
         let mut ending = ending.into_iter().peekable();
         for (time, statement) in code.sections.iter().flatten().enumerate() {
@@ -144,9 +146,7 @@ impl<'a> Slots<'a> {
                 let (array, slot) = slots.places[number];
                 Vec::push(&mut free[array], slot);
             }
-            if let (Action::Let | Action::LetMut, Some(&Term::Variable(number))) =
-                (statement.action, statement.terms.first())
-            {
+            if let Some(number) = statement.declared() {
                 let sample = &*code.samples[number];
                 let array = (slots.arrays.iter().position(|array| array.0 == sample))
                     .unwrap_or_else(|| {

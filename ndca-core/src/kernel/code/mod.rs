@@ -68,6 +68,16 @@ struct Statement {
     terms: Vec<Term>,
 }
 
+impl Statement {
+    /// The number of the variable that it declares.
+    fn declared(&self) -> Option<usize> {
+        match (self.action, self.terms.first()) {
+            (Action::Let | Action::LetMut, Some(&Term::Variable(number))) => Some(number),
+            _ => None,
+        }
+    }
+}
+
 /// Sections of statements that run in order. Each may be skipped, if no later one uses its variables.
 #[derive(Default)]
 pub struct Code {
