@@ -46,7 +46,7 @@ pub fn rule(seed: u64) -> String {
         _ if tagged => (12, "#a:(0..3) * #b:(0..2)".to_owned()),
         states => (states, states.to_string()),
     };
-    let count = if seed % 6 == 5 { 0 } else { rng.usize(1..6) };
+    let count = if seed % 6 == 5 { 0 } else { rng.usize(1..7) };
     let mut author = Author {
         is_calm: rng.bool() && states > 1,
         integers: Writer {
@@ -85,7 +85,7 @@ impl Author {
 
     fn declare(&mut self, number: usize) -> String {
         let (name, is_map) = (format!("f{number}"), self.below(4) == 0);
-        let range = (self.below(5) < 3).then(|| RANGES[self.below(RANGES.len())]);
+        let range = (self.below(2) == 0).then(|| RANGES[self.below(RANGES.len())]);
         let value = match range {
             Some((min, max)) => {
                 self.integers.fields.push(name.clone());
@@ -169,11 +169,12 @@ impl Author {
         } else {
             "next = this "
         };
-        for _ in 0..1 + self.below(4) {
+        // A change that is sure to be made may leave an earlier one unused.
+        for earlier in 0..2 + self.below(4) {
             let change = self.change();
-            body += &match self.below(3) {
-                0 => format!("if {} {{ {change}}} ", self.condition()),
-                _ => change,
+            body += &match self.below(1 + 2 * earlier) {
+                0 => change,
+                _ => format!("if {} {{ {change}}} ", self.condition()),
             };
         }
         if self.below(5) == 0 {
@@ -218,7 +219,10 @@ impl Author {
             (4, Some(Field { name, .. })) if self.integers.small => {
                 format!("{array}.{name}.{}", self.pick(&["sum", "min", "max"]))
             }
-            (5.., Some(Field { name, .. })) => format!("{cell}.{name}"),
+            (4.., Some(Field { name, .. })) => format!("{cell}.{name}"),
+            (4..=7, None) if !self.fields.is_empty() => {
+                format!("({cell}.{} % 1000 * 0.03)", self.fields[0].name)
+            }
             _ => format!("float({cell}.id - 1)"),
         }
     }
@@ -390,12 +394,17 @@ impl Author {
                 let other = self.position();
                 format!("held = {place} {place} = next{other} next{other} = held ")
             }
-            (1, _) => format!("{place} = {array}{} ", self.position()),
+            (1, _) => format!(
+                "if {} {{ {place} = {array}{} }} ",
+                self.condition(),
+                self.position()
+            ),
             (2, _) if self.integers.tagged => format!("{place}[#b] = mod({}, 3) ", self.mixture()),
             (3, Some(field)) => {
                 let (owner, value) = (self.integers.cell(), self.stored(&field));
                 let owner = self.pick(&[&owner, &state]);
-                format!("{place} = {owner}.with({} = {value}) ", field.name)
+                let (condition, name) = (self.condition(), field.name);
+                format!("if {condition} {{ {place} = {owner}.with({name} = {value}) }} ")
             }
             (0..=7, Some(field)) => format!("{place}.{} = {} ", field.name, self.stored(&field)),
             _ if self.fields.is_empty() => format!("{place} = {state} "),
