@@ -17,3 +17,15 @@ fn check<R: Rule>(words: Option<&str>) {
 }
 
 ndca_rulegen::language_cases!(check, "ndca-core/tests/data/language.txt");
+
+mod fields {
+    use super::check;
+
+    ndca_rulegen::language_cases!(check, "ndca-core/tests/data/fields.txt");
+}
+
+mod field_corners {
+    use super::check;
+
+    ndca_rulegen::language_cases!(check, "ndca-core/tests/data/field_corners.txt");
+}

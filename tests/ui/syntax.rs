@@ -26,7 +26,7 @@ ndca! {
 ndca! {
     struct Literals;
 
-    @init { half = 0.5 big = 99999999999999999999 byte = 1u8 }
+    @init { half = 0.5f32 big = 99999999999999999999 byte = 1u8 }
 }
 
 fn main() {}

@@ -197,3 +197,21 @@ impl<'a> Slots<'a> {
         )
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::kernel::scalar::INTEGER;
+
+    #[test]
+    fn results_keep_slots_of_their_own_after_a_run_is_rolled() {
+        let (mut code, mut data) = (Code::new(1), Data::default());
+        let first = code.bind(INTEGER, "-$", &[Term::number(1)]);
+        let add = |sum, term| code.bind(INTEGER, "$ + $", &[sum, Term::number(term)]);
+        let results = [first, (0..40).fold(first, add)];
+        code.roll(&results, &mut data);
+        assert!(code.len() < 20);
+        let results = code.listed(&results, &mut data).text.results;
+        assert_ne!(results[0], results[1]);
+    }
+}
