@@ -3,6 +3,7 @@
 mod soup;
 
 use fastrand::Rng;
+use ndca::__private::internal::{Kind, hold};
 use ndca::{ErrorKind, Gif, Grid, Rule, Universe, View, ndca};
 use soup::soup;
 use std::{io::Cursor, time::Duration};
@@ -37,23 +38,29 @@ fn windows<R: Rule>(whole: View<'_, R>, extent: R::Size, get: impl Fn(R::Positio
         }
         let size = [axes[0], axes[1]].map(|axis| rng.usize(..len(axis) * 3 / 2 + 3));
         let zoom = [1, 1, 2, 3][rng.usize(..4)];
+        let side = [1, 1, 1, 2, 5, 16, 37][rng.usize(..7)];
         let view = whole.window(corner, size).axes(axes[0], axes[1]).zoom(zoom);
-        let [width, height] = size.map(|len| len * zoom);
+        let view = view.zoom_out(side as u64);
+        let [width, height] = size.map(|len| len.div_ceil(side) * zoom);
         assert_eq!(view.size(), [width, height]);
 
-        let pixel = |index: usize| {
+        let cell = |offset: [usize; 2]| {
             let mut at = corner;
-            for (&axis, along) in axes
-                .iter()
-                .zip([index % width / zoom, index / width / zoom])
-            {
+            for (&axis, along) in axes.iter().zip(offset) {
                 match at.as_mut().get_mut(axis) {
                     Some(at) => *at += along as i64,
-                    None if along > 0 => return [0; 4],
+                    None if along > 0 => return None,
                     None => {}
                 }
             }
-            get(at).map_or([0; 4], |state| R::COLORS[usize::from(state)])
+            get(at)
+        };
+        let pixel = |index: usize| {
+            let [x, y] = [index % width, index / width].map(|at| at / zoom * side);
+            let rows = y..size[1].min(y + side);
+            let square = rows.flat_map(|y| (x..size[0].min(x + side)).map(move |x| [x, y]));
+            let highest = square.filter_map(cell).max();
+            highest.map_or([0; 4], |state| R::COLORS[usize::from(state)])
         };
         let expected = (0..width * height).flat_map(pixel);
         assert!(expected.eq(drawn(view)), "{view:?} of {extent:?}");
@@ -89,9 +96,19 @@ fn a_window_shows_the_cells_of_a_grid() {
 fn universe_windows<R: Rule>(corner: R::Position, size: R::Size) {
     let (grid, mut universe) = (filled::<R>(size), Universe::<R>::new());
     universe.write_rect(corner, size, &grid.to_cells()).unwrap();
-    windows(universe.view(), size, |at| universe.get(at));
-    assert_eq!(universe.bounds(), Some((corner, size)));
-    assert!(drawn(universe.view()) == drawn(grid.view()));
+    // With a part cleared, squares differ in their highest state.
+    let (mut sparse, mut part) = (universe.clone(), size);
+    part.as_mut()[0] = part.as_ref()[0] * 2 / 3;
+    sparse.fill_rect(corner, part, 0).unwrap();
+    sparse.set(R::Position::default(), 1).unwrap();
+    for kind in [Kind::Tiles, Kind::Patches, Kind::Tree] {
+        for universe in [&mut universe, &mut sparse] {
+            hold(universe, kind).unwrap();
+            windows(universe.view(), size, |at| universe.get(at));
+        }
+        assert_eq!(universe.bounds(), Some((corner, size)));
+        assert!(drawn(universe.view()) == drawn(grid.view()));
+    }
 }
 
 #[test]
@@ -123,6 +140,10 @@ fn a_window_far_away_is_transparent_and_an_empty_one_is_no_error() {
         for far in [i64::MIN, i64::MAX - 1, i64::MAX] {
             for corner in [[far, 0], [0, far], [far, far]] {
                 assert_eq!(drawn(view.window(corner, [3, 3])), [0; 36]);
+                assert_eq!(
+                    drawn(view.window(corner, [3, 3]).zoom_out(u64::MAX)),
+                    [0; 4]
+                );
             }
         }
         for size in [[0, 0], [usize::MAX, 0], [0, usize::MAX]] {
@@ -136,6 +157,7 @@ fn a_wrong_view_is_an_error_that_draws_nothing() {
     let grid = filled::<Two>([3, 2]);
     for (view, kind) in [
         (grid.view().zoom(0), ErrorKind::Value),
+        (grid.view().zoom_out(0), ErrorKind::Value),
         (grid.view().axes(1, 1), ErrorKind::Position),
         (grid.view().axes(0, 2), ErrorKind::Position),
         (grid.view().axes(usize::MAX, 0), ErrorKind::Position),

@@ -220,6 +220,18 @@ impl Program {
         self.is_chancy() || self.block
     }
 
+    /// Whether a universe may run it in the hashed tree. Its leaves hold only states, it sweeps them once for
+    /// each generation, and equal cells must have equal futures.
+    pub(crate) fn takes_tree(&self) -> bool {
+        self.fields.is_empty() && self.phases.len() == 1 && !self.is_placed() && !self.is_timed()
+    }
+
+    /// Whether a universe may run it in patches. They have the leaves of the tree, but cannot find a failing
+    /// cell, and with more dimensions would step far more halo than cells.
+    pub(crate) fn takes_patches(&self) -> bool {
+        self.takes_tree() && !self.is_checked && self.ndim <= 3
+    }
+
     /// The phases in some generations, each of which reaches a little further.
     #[inline]
     pub fn sweeps(&self, generations: u32) -> u32 {

@@ -2,8 +2,10 @@
 
 #[cfg(feature = "gif")]
 mod animation;
+mod coarse;
 mod painter;
 mod palette;
+mod sampler;
 #[cfg(feature = "png")]
 mod still;
 mod text;
@@ -11,6 +13,7 @@ mod view;
 
 #[cfg(feature = "gif")]
 pub use animation::Gif;
+pub(crate) use coarse::Coarse;
 pub use painter::Painter;
 pub(crate) use text::write_cells;
 pub(crate) use view::Store;

@@ -3,7 +3,7 @@
 //! It is a kernel like any other, on layers that lie in a small *easel*. Coordinates are layers there too, so the
 //! line may go along any axis.
 
-use super::Store;
+use super::sampler::Sampler;
 use crate::error::Error;
 use crate::kernel::{Cut, Frame, Place, Sweep};
 use crate::program::Phase;
@@ -11,7 +11,6 @@ use crate::region::{AXES, Point, Region};
 use crate::storage::layer::{MAX_FIELDS, load, store};
 use crate::storage::{Fields, Lattice, Packing, VECTOR};
 use crate::world::{POSITION_LIMIT, World};
-use core::array::from_fn;
 
 /// The words of an easel, and the most layers on it.
 const WORDS: usize = 4096;
@@ -52,68 +51,42 @@ impl<'a> Easel<'a> {
         }
     }
 
-    /// Gives `pixels` the colours of the cells from `start` on along `axis`.
+    /// Gives `pixels` the colours of the squares of a row, from `first` on.
     pub fn paint(
         &mut self,
-        store: &dyn Store,
-        (start, axis): (&Point, usize),
+        sampler: &Sampler<'_>,
+        first: &Point,
         pixels: &mut [[u8; 4]],
     ) -> Result<(), Error> {
-        let (most, mut start) = (
-            WORDS / VECTOR / self.widths.iter().sum::<usize>() * 64,
-            *start,
-        );
-        for pixels in pixels.chunks_mut(most) {
-            let line =
-                Region::cell(start).with(axis, start[axis], start[axis] + pixels.len() as i64);
-            self.paint_piece(store, (&line, axis), pixels)?;
-            start[axis] = line.end[axis];
-        }
-        Ok(())
+        let most = WORDS / VECTOR / self.widths.iter().sum::<usize>() * 64;
+        (pixels.chunks_mut(most).enumerate()).try_for_each(|(piece, pixels)| {
+            self.paint_piece(sampler, &sampler.after(first, piece * most), pixels)
+        })
     }
 
     fn paint_piece(
         &mut self,
-        cells: &dyn Store,
-        (line, axis): (&Region, usize),
+        sampler: &Sampler<'_>,
+        first: &Point,
         pixels: &mut [[u8; 4]],
     ) -> Result<(), Error> {
-        let (
-            Self {
-                painter,
-                world,
-                widths,
-                ..
-            },
-            len,
-        ) = (&*self, pixels.len());
-        let (painter, world, widths) = (*painter, *world, *widths);
+        let (painter, world, widths, len) = (self.painter, self.world, self.widths, pixels.len());
         let (program, vectors, mut rest) = (world.program, len.div_ceil(64), &mut self.words[..]);
         let mut layers = widths.map(|width| {
             rest.split_off_mut(..width * vectors * VECTOR)
                 .unwrap_or_default()
         });
-        let position =
-            |index: usize| from_fn(|at| line.start[at] + if at == axis { index as i64 } else { 0 });
         for (layer, _) in painter.phase.reads(program.ndim) {
             let (words, width) = (&mut *layers[layer], widths[layer]);
             match (layer, layer.checked_sub(2 + program.fields.len())) {
-                (0, _) => cells.read_line(
-                    &line.start,
-                    axis,
-                    &mut bytemuck::cast_slice_mut(words)[..len],
-                ),
-                (_, None) => cells.read_field(layer - 2, line, words),
-                (_, Some(along)) => {
-                    let coordinates = bytemuck::cast_slice_mut::<u64, u32>(words)
-                        .iter_mut()
-                        .zip(0..);
-                    let (first, step) = (line.start[along], i64::from(along == axis));
-                    coordinates.for_each(|(to, index)| {
-                        *to = ((first + step * index).clamp(1 - POSITION_LIMIT, POSITION_LIMIT - 1)
-                            + POSITION_LIMIT
-                            - 1) as u32
-                    });
+                (0, _) => sampler.states(first, &mut bytemuck::cast_slice_mut(words)[..len]),
+                (_, None) => sampler.field((layer - 2, width), first, len, words),
+                (_, Some(axis)) => {
+                    let stored = &mut bytemuck::cast_slice_mut::<u64, u32>(words)[..len];
+                    for (to, at) in stored.iter_mut().zip(sampler.coordinates(first, axis)) {
+                        let at = at.clamp(1 - POSITION_LIMIT, POSITION_LIMIT - 1);
+                        *to = (at + POSITION_LIMIT - 1) as u32;
+                    }
                 }
             }
             // What lies past the line must not fail where the line does not.
@@ -129,7 +102,7 @@ impl<'a> Easel<'a> {
                 *stored = load(layers[layer], widths[layer], index);
             }
             let fail = |site: usize| {
-                let position: Point = position(index);
+                let position = sampler.cell(first, index);
                 painter.phase.sites[site]
                     .error_at(world.generation, position[..program.ndim].to_vec())
             };

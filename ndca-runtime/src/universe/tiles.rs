@@ -2,7 +2,7 @@
 
 use super::batch::Job;
 use crate::kernel::random::{AXIS_KEYS, mix};
-use crate::picture::Store;
+use crate::picture::{Coarse, Store};
 use crate::program::Program;
 use crate::region::{AXES, Point, Region, flat_order};
 use crate::storage::layer::store;
@@ -216,6 +216,16 @@ impl Tiles {
         live.into_iter()
     }
 
+    /// The box around what `find` finds in each tile, given a box outside which that tile is as empty space.
+    pub fn hull(&self, find: impl Fn(&Cells, &Region) -> Region) -> Region {
+        self.all
+            .iter()
+            .fold(Region::EMPTY, |all, tile| match &tile.now {
+                Some(cells) if !all.contains(&tile.live) => all.hull(&find(cells, &tile.live)),
+                _ => all,
+            })
+    }
+
     /// The number of the tile with these cells, which is added if need be.
     #[inline]
     pub fn ensure(&mut self, region: Region) -> Result<usize, NoRoom> {
@@ -281,12 +291,7 @@ impl Tiles {
 
 impl Store for Tiles {
     fn bounds(&self) -> Region {
-        self.cells().fold(Region::EMPTY, |all, cells| {
-            match all.contains(cells.region()) {
-                true => all,
-                false => all.hull(&cells.live_box(cells.region())),
-            }
-        })
+        self.hull(Cells::occupied_box)
     }
 
     fn read_field(&self, field: usize, region: &Region, flat: &mut [u64]) {
@@ -305,6 +310,14 @@ impl Store for Tiles {
         flat.fill(0);
         self.cells_in(region)
             .for_each(|cells| cells.read(region, flat));
+    }
+
+    fn shrink(&self, coarse: &mut Coarse) {
+        for tile in &self.all {
+            tile.now
+                .iter()
+                .for_each(|cells| coarse.scan(cells, &tile.live));
+        }
     }
 }
 
