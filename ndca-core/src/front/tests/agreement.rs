@@ -95,3 +95,69 @@ fn constants_and_compiled_code_agree() {
         "{values} values, {failures} failures"
     );
 }
+
+/// Code on the Integers `a` and `b`, which changes `cells`, an Array of four Records, and the Float `x`.
+const ON_RECORDS: [&str; 9] = [
+    "cells[a, b].heat += 3 * a - b cells[b & 1, 0].u = x / a",
+    "held = cells[a & 1, 0] cells[a & 1, 0] = cells[1, b & 1] cells[1, b & 1] = held",
+    "cells[a & 1, b & 1][#t] += a if b > 1 { cells[0, a & 1].state = #(b) }",
+    "c = cells[1, 1] while c.heat < 9 + a { c.heat += 2 if c.heat == 8 + b {
+        c = cells[0, 0].with(heat = 30) break } } cells[0, 1] = c",
+    "i = a while i < b { cells[i & 1, 1].u *= 1.5 x += cells.u.sum i += 1
+        if x > 3 { return [cells.heat.sum, vec12(i)] } }",
+    "l = list() for c in cells { l += list(c.with(u = x * c.heat)) } l[a].heat = b cells[0, 0] = l[b]",
+    "t = list(list(0.5, x), list(a, b)) t[a & 1][b] -= 0.25 x = t[b & 1].max * t[1][a & 1] ** 3",
+    "for p, c in cells { if c.heat > a + 4 { continue } if c is #(b & 3) { break } cells[1 - p] = c.with(#5) }",
+    "if a > b { cells = cells.shape.fill(#2.with(heat = a)) } x = exp(x) + log(float(b)) * cos(cells.heat.min)",
+];
+
+#[test]
+fn records_lists_and_floats_agree_too() {
+    let causes = [
+        "out of bounds",
+        "not finite",
+        "overflow",
+        "no state has",
+        "cell state",
+    ];
+    let cause = |error: &str| {
+        *causes
+            .iter()
+            .find(|cause| error.contains(**cause))
+            .expect(error)
+    };
+    for body in ON_RECORDS {
+        let source = format!(
+            "@states #s:(0..1) * #t:(0..2) @field heat = 1 in -2..40 @field u = 0.5
+            @func f(a: Integer, b: Integer) -> Vector[13] {{
+                x = a * 0.75 - b
+                cells = (vec(0)..vec(1)).fill(#0.with(), #1.with(heat = 5), #2.with(u = x), #4.with(heat = b + 4))
+                {body}
+                v = vec13(round(x * 999))
+                for p, c in cells {{
+                    at = 3 * (p.x + 2 * p.y)
+                    v[at] = c.id v[at + 1] = c.heat v[at + 2] = floor(c.u * 999)
+                }}
+                return v
+            }}"
+        );
+        let (compiled, mut values) = (build(&source).unwrap().exports.remove(0).body, 0);
+        for (a, b) in (-1..4).flat_map(|a| (-1..4).map(move |b| (a, b))) {
+            let direct = source.replace("-> Vector[13]", "") + &format!(" @name str(f({a}, {b}))");
+            let direct = build(&direct).map(|automaton| automaton.metadata.name.unwrap());
+            let stepped = run(
+                &compiled,
+                |input| if input == Input::Argument(0) { a } else { b },
+            );
+            values += usize::from(stepped.is_ok());
+            assert_eq!(
+                stepped
+                    .map(|outputs| format!("{outputs:?}"))
+                    .map_err(|error| cause(&error)),
+                direct.map_err(|errors| cause(&errors[0])),
+                "{a} and {b} in {body}"
+            );
+        }
+        assert!(values > 1, "{body}");
+    }
+}
