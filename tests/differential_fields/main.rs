@@ -6,12 +6,14 @@ mod model;
 #[path = "../plans/mod.rs"]
 mod plans;
 mod script;
+mod space;
 
 use fastrand::Rng;
 use model::Layers;
-use ndca::__private::internal::{InstructionSet, engine, position};
-use ndca::{Error, Field, Grid, Number, Rule};
-use script::{Action, Expected, Script};
+use ndca::__private::internal::{InstructionSet, engine};
+use ndca::{Error, Grid, Rule, Universe};
+use script::{Expected, Script};
+use space::Space;
 
 ndca_rulegen::random_rules_with_fields!(check);
 
@@ -39,130 +41,34 @@ fn check<Reference: Rule, Planes: Rule, Lanes: Rule, Scalar: Rule>(seed: u64, so
             );
         }
     }
-}
-
-/// The type of a field in Rust, whose values the model holds as integers.
-trait Modelled: Number {
-    /// A constant's first value and range, which nothing here asks for.
-    const NUMBERS: &'static [Self; 3];
-
-    fn from_model(value: i64) -> Self;
-    fn to_model(self) -> i64;
-
-    fn field<R: Rule>(layer: usize) -> Field<R, Self> {
-        ndca::__private::field(layer - 1, Self::NUMBERS)
+    if Universe::<Lanes>::try_new().is_ok()
+        && let Some(script) = Script::unbounded(rng, Reference::__PROGRAM)
+    {
+        universe::<Planes>(rng, &script);
+        universe::<Lanes>(rng, &script);
+        universe::<Scalar>(rng, &script);
     }
 }
 
-impl Modelled for i32 {
-    const NUMBERS: &'static [Self; 3] = &[0; 3];
-
-    fn from_model(value: i64) -> Self {
-        value as Self
-    }
-
-    fn to_model(self) -> i64 {
-        self.into()
-    }
+fn pool(rng: &mut Rng) -> rayon::ThreadPool {
+    let builder = rayon::ThreadPoolBuilder::new().num_threads(rng.usize(1..4));
+    builder.build().unwrap()
 }
 
-impl Modelled for f32 {
-    const NUMBERS: &'static [Self; 3] = &[0.0; 3];
-
-    fn from_model(value: i64) -> Self {
-        Self::from_bits(value as u32)
+fn universe<R: Rule>(rng: &mut Rng, script: &Script) {
+    let (mut universe, pool) = (Universe::<R>::new(), pool(rng));
+    universe.set_seed(script.seed);
+    for (action, expected) in &script.steps {
+        let outcome = universe.perform(action, &pool);
+        let context = format!("{universe:?} after {action:?} on {}", R::KERNEL);
+        let layers = universe.layers(&script.region);
+        compare((layers, universe.generation(), outcome), expected, &context);
     }
-
-    fn to_model(self) -> i64 {
-        self.to_bits().into()
-    }
-}
-
-fn is_float<R: Rule>(layer: usize) -> bool {
-    R::__PROGRAM.fields[layer - 1].is_float
-}
-
-fn edit_field<R: Rule, T: Modelled>(
-    grid: &mut Grid<R>,
-    layer: usize,
-    action: &Action,
-) -> Result<(), Error> {
-    let mut field = grid.field_mut(T::field(layer));
-    match *action {
-        Action::Set(_, cell, value) => field.set(position(&cell), T::from_model(value)),
-        Action::Fill(_, region, value) => field.fill_rect(
-            position(&region.start),
-            region.lengths(),
-            T::from_model(value),
-        ),
-        Action::Write(_, region, ref values) => {
-            let values = Vec::from_iter(values.iter().copied().map(T::from_model));
-            field.write_rect(position(&region.start), region.lengths(), &values)
-        }
-        _ => unreachable!("no other action has a layer"),
-    }
-}
-
-fn perform<R: Rule>(
-    grid: &mut Grid<R>,
-    action: &Action,
-    pool: &rayon::ThreadPool,
-) -> Result<bool, Error> {
-    match *action {
-        Action::Step => grid.step()?,
-        Action::Run(steps) => grid.run(steps)?,
-        Action::ParRun(steps) => pool.install(|| grid.par_run(steps))?,
-        Action::UntilStable(limit) => return grid.run_until_stable(limit),
-        Action::Set(0, cell, state) => grid.set(position(&cell), state as u8)?,
-        Action::Fill(0, region, state) => {
-            grid.fill_rect(position(&region.start), region.lengths(), state as u8)?
-        }
-        Action::Write(0, region, ref states) => {
-            let states = Vec::from_iter(states.iter().map(|&state| state as u8));
-            grid.write_rect(position(&region.start), region.lengths(), &states)?;
-        }
-        Action::Set(layer, ..) | Action::Fill(layer, ..) | Action::Write(layer, ..) => {
-            match is_float::<R>(layer) {
-                true => edit_field::<R, f32>(grid, layer, action)?,
-                false => edit_field::<R, i32>(grid, layer, action)?,
-            }
-        }
-        Action::Boundary(axis, boundary) => grid.set_axis_boundary(axis, boundary)?,
-        Action::Knob(value) => grid.set_param(R::PARAMS[0], value)?,
-        Action::Rate(value) => grid.set_param(R::FLOAT_PARAMS[0], value)?,
-        Action::Reload => {
-            let loaded: Grid<R> =
-                postcard::from_bytes(&postcard::to_allocvec(grid).unwrap()).unwrap();
-            assert_eq!(loaded, *grid);
-            *grid = loaded;
-        }
-    }
-    Ok(false)
-}
-
-fn layers<R: Rule>(grid: &Grid<R>) -> Layers {
-    fn values<R: Rule, T: Modelled>(grid: &Grid<R>, layer: usize) -> Vec<i64> {
-        grid.field(T::field(layer))
-            .to_vec()
-            .into_iter()
-            .map(T::to_model)
-            .collect()
-    }
-    let states = grid.to_cells().into_iter().map(i64::from).collect();
-    let fields = (1..=R::__PROGRAM.fields.len()).map(|layer| match is_float::<R>(layer) {
-        true => values::<R, f32>(grid, layer),
-        false => values::<R, i32>(grid, layer),
-    });
-    [states].into_iter().chain(fields).collect()
 }
 
 /// Takes a grid through a script, and gives its last picture.
 fn grid<R: Rule>(rng: &mut Rng, script: &Script, set_name: &str, set: InstructionSet) -> Vec<u8> {
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(rng.usize(1..4));
-    let (mut grid, pool) = (
-        Grid::<R>::new(script.region.lengths()),
-        pool.build().unwrap(),
-    );
+    let (mut grid, pool) = (Grid::<R>::new(script.region.lengths()), pool(rng));
     engine(&mut grid).settings().isa = set;
     grid.set_seed(script.seed);
     if rng.u8(..4) != 0 {
@@ -171,7 +77,7 @@ fn grid<R: Rule>(rng: &mut Rng, script: &Script, set_name: &str, set: Instructio
         engine(&mut grid).replan(plan, Some(spare)).unwrap();
     }
     for (number, (action, expected)) in script.steps.iter().enumerate() {
-        let outcome = perform(&mut grid, action, &pool);
+        let outcome = grid.perform(action, &pool);
         engine(&mut grid).settings().isa = set;
         let plan = engine(&mut grid).plan();
         let context = format!(
@@ -179,7 +85,7 @@ fn grid<R: Rule>(rng: &mut Rng, script: &Script, set_name: &str, set: Instructio
             R::KERNEL
         );
         compare(
-            (layers(&grid), grid.generation(), outcome),
+            (grid.layers(&script.region), grid.generation(), outcome),
             expected,
             &context,
         );

@@ -164,6 +164,22 @@ impl Script {
         Self::play(rng, Model::new(world, region), actions)
     }
 
+    /// A story for a universe, unless the model would take too long. It starts across the corner of tiles.
+    pub fn unbounded(rng: &mut Rng, program: &'static Program) -> Option<Self> {
+        let around = std::array::from_fn(|axis| 2 * i64::from(axis < program.ndim));
+        let start = Region::cell([0; 6]).grow(&around, 1);
+        let reached = |steps: u32| start.grow(&program.reach, program.sweeps(steps));
+        let total = |steps: u32| reached(steps).volume() as i64 * i64::from(steps) * work(program);
+        let steps = (2..40).rfind(|&steps| total(steps) < 2 * WORK)?;
+        let (first, layers) = (rng.u64(1..steps.into()), 0..=program.fields.len());
+        let mut actions = Vec::from_iter(layers.map(|layer| write(rng, program, layer, start)));
+        actions.extend(run(rng, first));
+        actions.push(edit(rng, program, &start));
+        actions.extend(run(rng, u64::from(steps) - first));
+        let model = Model::new(World::new(program), reached(steps));
+        Some(Self::play(rng, model, actions))
+    }
+
     fn play(rng: &mut Rng, mut model: Model, actions: Vec<Action>) -> Self {
         model.world.seed = rng.u64(..);
         let (region, seed) = (model.region, model.world.seed);
