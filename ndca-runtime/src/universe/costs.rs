@@ -26,6 +26,9 @@ const JOB: u64 = 2000;
 const COPY: u64 = 40;
 /// To clear or scan a word of a tile, when cells change holders.
 const WORD: u64 = 8;
+/// For a cell to go to another holder and back: as part of a leaf, or row by row through tiles.
+const CELL: f64 = 4.0;
+const TILED_CELL: f64 = 12.0;
 
 /// To step this many vectors once.
 #[inline]
@@ -67,8 +70,10 @@ pub fn leaf(program: &Program, shape: &Shape) -> [f64; 2] {
     [1.5 * dense, shape.fan() as f64 * (dense + moves)]
 }
 
-/// To move this many leaves out of tiles of so many bytes, step them a few times, and move them back.
-pub fn round_trip(program: &Program, shape: &Shape, leaves: u64, bytes: u64) -> f64 {
-    let each = leaf(program, shape)[1] * f64::from(shape.span) + 4.0 * shape.volume() as f64;
-    (leaves as f64 + 8.0) * each + (bytes / 8 * WORD) as f64
+/// To move this many leaves to another holder, step them a few times, and move them back. If either holder is
+/// the tiles, those take so many `bytes`.
+pub fn round_trip(program: &Program, shape: &Shape, leaves: u64, bytes: Option<u64>) -> f64 {
+    let cell = if bytes.is_some() { TILED_CELL } else { CELL };
+    let each = leaf(program, shape)[1] * f64::from(shape.span) + cell * shape.volume() as f64;
+    (leaves as f64 + 8.0) * each + (bytes.unwrap_or(0) / 8 * WORD) as f64
 }

@@ -144,6 +144,11 @@ impl Patches {
         self.fresh = 2;
     }
 
+    /// Whether the cells are on the lattice of the tree, from which they are quickest to move.
+    pub fn is_aligned(&self) -> bool {
+        self.newer == 0
+    }
+
     /// Whether the last pass computed every leaf.
     pub fn was_fresh(&self) -> bool {
         self.was_fresh

@@ -70,16 +70,19 @@ impl Space {
         if stake <= self.choice.wager(kind).least || !self.may_try(kind) {
             return false;
         }
-        // The tree needs a few leaps to show anything.
-        let needed = self.round_trip() * if kind == Kind::Tree { 2.0 } else { 1.0 };
+        // The tree needs a few leaps to show anything. From tiles, those cost little beside the move.
+        let needed = match (self.kind(), kind) {
+            (Kind::Patches, Kind::Tree) => 2.0 * self.round_trip(kind),
+            _ => self.round_trip(kind),
+        };
         // That count takes time too, so it is not made again soon.
         let wager = self.choice.wager(kind);
         wager.least = wager.least.max(1.25 * needed);
         stake >= needed
     }
 
-    /// The cycles that it takes to move the cells to another holder and back.
-    fn round_trip(&self) -> f64 {
+    /// The cycles that it takes to move the cells to that holder and back.
+    fn round_trip(&self, kind: Kind) -> f64 {
         let (program, shape) = (self.world.program, Shape::of(self.world.program));
         let in_tile = |tile: &Tile| {
             let population = tile.now.as_ref()?.population();
@@ -90,12 +93,13 @@ impl Space {
             Holder::Patches(patches) => patches.sheet().live().count() as u64,
             Holder::Tree(tree) => tree.live_leaves(),
         };
-        costs::round_trip(program, &shape, leaves, self.tiles.bytes())
+        let bytes = (kind == Kind::Tiles || self.kind() == Kind::Tiles).then(|| self.tiles.bytes());
+        costs::round_trip(program, &shape, leaves, bytes)
     }
 
     /// Moves the cells if there is room, and tells whether there was.
     pub(super) fn switch(&mut self, kind: Kind) -> bool {
-        let (from, overhead) = (self.kind(), self.round_trip());
+        let (from, overhead) = (self.kind(), self.round_trip(kind));
         let is_done = self.move_to(kind).is_ok();
         // To be refused is to lose at once. To give way to the tree is no loss.
         match if is_done { from } else { kind } {
@@ -128,7 +132,7 @@ impl Space {
         let (patches, cycles) = (self.holder.patches(), self.work as u64);
         // A pass that computes every leaf says little, unless many do.
         let patience = if patches.was_fresh() { 8 * cycles } else { 0 };
-        if patches.work() < self.choice.next_review + patience {
+        if patches.work() < self.choice.next_review + patience || !patches.is_aligned() {
             return;
         }
         self.choice.next_review = patches.work() + REVIEW_PASSES * cycles;
@@ -203,7 +207,7 @@ impl Space {
 
     /// Estimates the rate without the tree, from the leaves that are changing.
     fn review_tree(&mut self, allowed: f64) {
-        let round_trip = self.round_trip();
+        let round_trip = self.round_trip(Kind::Patches);
         let (tree, choice) = (self.holder.tree(), &mut self.choice);
         let before = tree.work();
         // Cells that came as a tree have no rate yet. To find one costs about what it did to load them.
