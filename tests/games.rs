@@ -3,11 +3,13 @@
 mod generator;
 #[path = "../benches/plain/mod.rs"]
 mod plain;
+#[path = "generator/replay.rs"]
+mod replay;
 mod soup;
 
-use generator::Draw;
 use ndca::{Boundary, Grid, Rule, ndca};
 use plain::{Dice, Field};
+use replay::Replay;
 use soup::soup;
 
 ndca! { struct Sand; @include "rules/sand.ndca" }
@@ -180,25 +182,6 @@ fn a_cave_settles_where_each_cell_is_of_its_majority() {
     }
 }
 
-/// The draws of one generation under seed 0.
-struct Replay(u64);
-
-impl Replay {
-    fn draw(&self, at: [usize; 2], draw: u64) -> Draw {
-        Draw::new(0, self.0, &at.map(|at| at as i64 - 1), draw, 0)
-    }
-}
-
-impl Dice for Replay {
-    fn random(&mut self, at: [usize; 2], draw: u64, n: u32) -> u32 {
-        self.draw(at, draw).random(n.into()) as u32
-    }
-
-    fn chance(&mut self, at: [usize; 2], draw: u64, a: u32, b: u32) -> bool {
-        self.draw(at, draw).chance(a.into(), b.into())
-    }
-}
-
 fn same_rule<R: Rule<Size = [usize; 2]>>(border: u8, step: impl Fn(&mut Field, u64)) {
     for size in [[70, 24], [67, 23]] {
         let cells = soup(size[0] * size[1], R::STATES, 2);
@@ -217,10 +200,24 @@ fn same_rule<R: Rule<Size = [usize; 2]>>(border: u8, step: impl Fn(&mut Field, u
 #[test]
 fn the_plain_loops_of_the_benchmark_are_the_same_rules() {
     same_rule::<Sand>(Sand::WALL, |field, now| {
-        plain::sand_step(field, now, &mut Replay(now))
+        plain::sand_step(
+            field,
+            now,
+            &mut Replay {
+                generation: now,
+                border: 1,
+            },
+        )
     });
     same_rule::<Forest>(Forest::GROUND, |field, now| {
-        plain::forest_step(field, Forest::WIND.initial() as i32, &mut Replay(now))
+        plain::forest_step(
+            field,
+            Forest::WIND.initial() as i32,
+            &mut Replay {
+                generation: now,
+                border: 1,
+            },
+        )
     });
 }
 
@@ -230,6 +227,9 @@ fn the_gallery_has_every_bundled_rule() {
     for file in std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/rules")).unwrap() {
         let path = file.unwrap().path();
         let name = format!("{:?},", path.file_stem().unwrap());
-        assert!(gallery.contains(&name), "examples/gallery.rs lacks {name}");
+        assert!(
+            path.is_dir() || gallery.contains(&name),
+            "examples/gallery.rs lacks {name}"
+        );
     }
 }

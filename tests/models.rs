@@ -5,13 +5,16 @@ mod dice;
 mod generator;
 #[path = "../benches/plain/models.rs"]
 mod plain;
+#[path = "generator/replay.rs"]
+mod replay;
 mod soup;
 
 use dice::Dice;
-use generator::Draw;
+
 use ndca::__private::internal::{InstructionSet, engine};
 use ndca::{Boundary, Grid, Rule, ndca};
 use plain::Model;
+use replay::Replay;
 use soup::soup;
 
 ndca! { struct Ising; @include "rules/models/ising.ndca" }
@@ -27,19 +30,6 @@ ndca! { struct Rings; @include "rules/models/rings.ndca" }
 ndca! { struct Spots; @include "rules/models/spots.ndca" }
 ndca! { struct Dilemma; @include "rules/models/dilemma.ndca" }
 
-/// The draws of `ndca` in one generation, with seed 0.
-struct Exact(u64);
-
-impl Dice for Exact {
-    fn random(&mut self, at: [usize; 2], draw: u64, n: u32) -> u32 {
-        Draw::new(0, self.0, &at.map(|at| at as i64), draw, 0).random(n.into()) as u32
-    }
-
-    fn chance(&mut self, at: [usize; 2], draw: u64, a: u32, b: u32) -> bool {
-        Draw::new(0, self.0, &at.map(|at| at as i64), draw, 0).chance(a.into(), b.into())
-    }
-}
-
 fn square<R: Rule<Size = [usize; 2]>>(cells: &[u8]) -> Grid<R> {
     Grid::from_cells([cells.len().isqrt(); 2], cells).unwrap()
 }
@@ -47,7 +37,16 @@ fn square<R: Rule<Size = [usize; 2]>>(cells: &[u8]) -> Grid<R> {
 fn agrees<R: Rule<Size = [usize; 2]>, M: Model>() {
     let start = soup(70 * 70, R::STATES, 1);
     let mut cells = start.clone();
-    (0..4).for_each(|generation| M::step(&mut cells, generation, &mut Exact(generation as u64)));
+    (0..4).for_each(|generation| {
+        M::step(
+            &mut cells,
+            generation,
+            &mut Replay {
+                generation: generation as u64,
+                border: 0,
+            },
+        )
+    });
     assert!(
         cells != start && !R::KERNEL.starts_with("scalar"),
         "{}",
