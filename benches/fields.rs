@@ -14,13 +14,16 @@ mod reaction;
 
 use dice::Dice;
 use fastrand::Rng;
-use fields::{Car, Chemicals, Creature, Grain, GrayScott, Layers, Person, Pile, Torus};
+use fields::{Car, Chemicals, Creature, Grain, Layers, Person, Pile, Torus};
 use ndca::__private::internal::{InstructionSet, engine};
-use ndca::Rule;
+use ndca::{Rule, ndca};
 use powder::Speck;
 use race::{race, time, wanted};
 use reaction::TunedGrayScott;
 use std::hint::black_box;
+
+ndca! { pub struct GrayScott; @include "rules/gray_scott.ndca" }
+ndca! { pub struct Lenia; @include "rules/lenia.ndca" }
 
 const STEPS: usize = 4;
 

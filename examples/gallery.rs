@@ -2,7 +2,9 @@
 //!
 //! `cargo run --release --example gallery -- RULE [FILE.gif [FRAMES]]`
 
+mod game;
 mod scene;
+mod seeds;
 
 use indicatif::{ProgressBar, ProgressStyle};
 use ndca::{Gif, Grid, PatternFile, Rule, ndca};
@@ -34,6 +36,7 @@ const RULES: &[Exhibit] = &[
     ("disc", film!("rules/disc.ndca", soup(0.5, 0, 1))),
     ("drift", film!("rules/drift.ndca", soup(0.0002, 0, 1))),
     ("forest", film!("rules/forest.ndca", soup(0.0, 600, 2))),
+    ("gray_scott", || Ok(follow(seeds::drops()?, 1, 100))),
     ("heat", film!("rules/heat.ndca", soup(0.9, 50, 1))),
     (
         "hodgepodge",
@@ -43,9 +46,17 @@ const RULES: &[Exhibit] = &[
         "just_friends",
         film!("rules/just_friends.ndca", soup(0.2, 0, 1)),
     ),
+    ("lenia", || {
+        Ok(follow(
+            seeds::orbia([160, 90], &[[10, 10], [70, 55], [115, 5]])?,
+            2,
+            3,
+        ))
+    }),
     ("life", film!("rules/life.ndca", soup(0.3, 0, 1))),
     ("life3d", film!("rules/life3d.ndca", soup(0.5, 0, 1))),
     ("life_loop", film!("rules/life_loop.ndca", soup(0.3, 0, 1))),
+    ("powder", || Ok(follow(game::scene()?, 1, 9))),
     ("rule30", film!("rules/rule30.ndca", history())),
     ("sand", || Ok(follow(scene::scene()?, 2, 8))),
     ("wireworld", film!("rules/wireworld.ndca", pattern())),

@@ -1,63 +1,73 @@
-//! Falling sand in a window, painted with the mouse.
+//! A game of falling sand in a window, with heat, painted with the mouse.
 //!
 //! `cargo run --release --example sandbox`
 
-mod scene;
+mod game;
 
+use game::{AIR, Material, Powder, room, scene};
 use macroquad::prelude::*;
 use ndca::{Error, Grid, Rule};
-use scene::{Sand, scene};
 
-/// The height of the bar of materials, and the width of each.
-const BUTTON: Vec2 = vec2(100.0, 32.0);
+/// The height of the bar of materials, and that of the line of text below it.
+const BAR: f32 = 32.0;
+const STATUS: f32 = 24.0;
 const STEPS_PER_SECOND: f32 = 180.0;
-const BRUSH_RADIUS: i64 = 3;
-const MATERIALS: [(&str, u8, KeyCode); 5] = [
-    ("1 sand", Sand::SAND, KeyCode::Key1),
-    ("2 water", Sand::WATER, KeyCode::Key2),
-    ("3 wall", Sand::WALL, KeyCode::Key3),
-    ("4 wood", Sand::WOOD, KeyCode::Key4),
-    ("5 fire", Sand::FIRE, KeyCode::Key5),
+const MATERIALS: [Material; 13] = [
+    game::SAND,
+    game::WATER,
+    game::OIL,
+    game::LAVA,
+    game::GUNPOWDER,
+    game::STONE,
+    game::WOOD,
+    game::PLANT,
+    game::METAL,
+    game::ICE,
+    game::FIRE,
+    game::WALL,
+    AIR,
 ];
 
-/// Paints along a line, so that a quick stroke leaves no gaps.
-fn paint(grid: &mut Grid<Sand>, from: Vec2, to: Vec2, material: u8) -> Result<(), Error> {
-    let dabs = from.distance(to) as u32 + 1;
-    for dab in 1..=dabs {
-        let centre = from.lerp(to, dab as f32 / dabs as f32);
-        for y in -BRUSH_RADIUS..=BRUSH_RADIUS {
-            for x in -BRUSH_RADIUS..=BRUSH_RADIUS {
-                let cell = [centre.x as i64 + x, centre.y as i64 + y];
-                // Loose materials go only into the air; the others replace what is there.
-                let solid = [Sand::AIR, Sand::WALL, Sand::WOOD].contains(&material);
-                let free = grid.get(cell).is_some_and(|old| solid || old == Sand::AIR);
-                if free && x * x + y * y <= BRUSH_RADIUS * (BRUSH_RADIUS + 1) {
-                    grid.set(cell, material)?;
-                }
-            }
-        }
-    }
-    Ok(())
-}
-
 /// Draws the bar of materials, and gives the one that is chosen now.
-fn choose(mut chosen: u8) -> u8 {
-    for (index, (label, material, key)) in MATERIALS.into_iter().enumerate() {
-        let button = Rect::new(index as f32 * BUTTON.x, 0.0, BUTTON.x, BUTTON.y);
-        let hovered = button.contains(mouse_position().into());
-        if is_key_pressed(key) || hovered && is_mouse_button_pressed(MouseButton::Left) {
+fn choose(mut chosen: Material) -> Material {
+    use KeyCode::*;
+    let keys = [Key1, Key2, Key3, Key4, Key5, Key6, Key7, Key8, Key9, Key0];
+    let width = screen_width() / MATERIALS.len() as f32;
+    for (index, material) in MATERIALS.into_iter().enumerate() {
+        let button = Rect::new(index as f32 * width, 0.0, width, BAR);
+        let is_clicked =
+            button.contains(mouse_position().into()) && is_mouse_button_pressed(MouseButton::Left);
+        if is_clicked || keys.get(index).is_some_and(|&key| is_key_pressed(key)) {
             chosen = material;
         }
-        let color = Sand::COLORS[usize::from(material)].into();
-        draw_rectangle(button.x, 0.0, button.w, button.h, color);
-        draw_text(label, button.x + 12.0, 22.0, 24.0, BLACK);
+        let color: Color = Powder::COLORS[usize::from(material.state)].into();
+        let ink = if color.r + 2.0 * color.g > 1.4 {
+            BLACK
+        } else {
+            WHITE
+        };
+        draw_rectangle(button.x, 0.0, width, BAR, color);
+        draw_text(
+            material.name,
+            button.x + width / 10.0,
+            21.0,
+            (width / 3.5).min(22.0),
+            ink,
+        );
         if material == chosen {
-            draw_rectangle_lines(button.x, 0.0, button.w, button.h, 6.0, WHITE);
+            draw_rectangle_lines(button.x, 0.0, width, BAR, 6.0, WHITE);
         }
     }
-    let help = "right button erases, C clears, R restarts";
-    draw_text(help, 5.2 * BUTTON.x, 22.0, 22.0, LIGHTGRAY);
     chosen
+}
+
+/// Draws the keys, and the heat of a cell.
+fn status(grid: &Grid<Powder>, cell: [i64; 2]) {
+    let heat = grid.field(Powder::HEAT).get(cell);
+    let heat = heat.map_or(String::new(), |kelvins| format!("{} C", kelvins - 273));
+    let line =
+        format!("right button erases, wheel sizes the brush, C clears, R restarts    {heat}");
+    draw_text(&line, 8.0, BAR + 17.0, 20.0, LIGHTGRAY);
 }
 
 async fn play() -> Result<(), Error> {
@@ -66,26 +76,29 @@ async fn play() -> Result<(), Error> {
     let mut image = Image::gen_image_color(width as u16, height as u16, BLACK);
     let texture = Texture2D::from_image(&image);
     texture.set_filter(FilterMode::Nearest);
-    let (mut material, mut last, mut due) = (Sand::SAND, None, 0.0);
+    let (mut material, mut radius, mut last, mut due) = (game::SAND, 3, None, 0.0);
 
     while !is_key_pressed(KeyCode::Escape) {
         clear_background(BLACK);
         material = choose(material);
+        radius = (radius + mouse_wheel().1.clamp(-1.0, 1.0) as i64).clamp(0, 20);
         if is_key_pressed(KeyCode::C) {
-            grid.fill(Sand::AIR)?;
+            grid = room([width, height])?;
         } else if is_key_pressed(KeyCode::R) {
             grid = scene()?;
         }
 
-        let area = vec2(screen_width(), screen_height() - BUTTON.y).max(Vec2::ONE);
+        let top = BAR + STATUS;
+        let area = vec2(screen_width(), screen_height() - top).max(Vec2::ONE);
         let cells = vec2(width as f32, height as f32);
-        let mouse = (Vec2::from(mouse_position()) - vec2(0.0, BUTTON.y)) * cells / area;
+        let mouse = (Vec2::from(mouse_position()) - vec2(0.0, top)) * cells / area;
+        let cell = mouse.to_array().map(|at| at.floor() as i64);
         let held = |button| is_mouse_button_down(button) || is_mouse_button_pressed(button);
         let erasing = held(MouseButton::Right);
         if mouse.y >= 0.0 && (erasing || held(MouseButton::Left)) {
-            let material = if erasing { Sand::AIR } else { material };
-            paint(&mut grid, last.unwrap_or(mouse), mouse, material)?;
-            last = Some(mouse);
+            let material = if erasing { AIR } else { material };
+            material.stroke(&mut grid, last.unwrap_or(cell), cell, radius)?;
+            last = Some(cell);
         } else {
             last = None;
         }
@@ -101,7 +114,8 @@ async fn play() -> Result<(), Error> {
             dest_size: Some(area),
             ..Default::default()
         };
-        draw_texture_ex(&texture, 0.0, BUTTON.y, WHITE, stretched);
+        draw_texture_ex(&texture, 0.0, top, WHITE, stretched);
+        status(&grid, cell);
         next_frame().await;
     }
     Ok(())
@@ -111,7 +125,7 @@ fn window() -> Conf {
     Conf {
         window_title: "ndca sandbox".into(),
         window_width: 960,
-        window_height: 600 + BUTTON.y as i32,
+        window_height: 540 + (BAR + STATUS) as i32,
         ..Default::default()
     }
 }

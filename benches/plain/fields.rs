@@ -2,7 +2,7 @@
 //!
 //! `tests/fields.rs` gives these loops the generator of `ndca`, and finds the same bits.
 
-use super::Dice;
+use super::{Dice, GrayScott, Lenia};
 use fastrand::Rng;
 use ndca::{Grid, Rule, ndca};
 
@@ -121,7 +121,6 @@ impl<C: Copy> Torus<C> {
     }
 }
 
-ndca! { pub struct GrayScott; @include "rules/gray_scott.ndca" }
 cell!(Chemicals {
     u: f32 = GrayScott::U,
     v: f32 = GrayScott::V
@@ -151,10 +150,6 @@ impl Model for Chemicals {
     }
 }
 
-ndca! {
-    pub struct Lenia;
-    @include "rules/lenia.ndca"
-}
 ndca! {
     struct Maths;
     @func exponential(x: Float) -> Float { return exp(x) }
