@@ -1,6 +1,6 @@
 //! Tells rules apart, so that a rank that runs another build of a program is found out.
 
-use ndca::__private::{Place, Program, Site};
+use ndca::__private::{Declared, Phase, Place, Program, Site};
 use std::hash::{Hash, Hasher};
 
 /// The neighbourhoods that a rule is tried on: this many, or as many as have this many cells.
@@ -14,37 +14,50 @@ const FAILURES: usize = 8;
 pub fn fingerprint(program: &Program) -> String {
     let mut digest = crc32fast::Hasher::new();
     let shape = (program.ndim, program.states, program.block, program.reach);
-    (env!("CARGO_PKG_VERSION"), shape, program.reads).hash(&mut digest);
+    (env!("CARGO_PKG_VERSION"), shape, program.moving).hash(&mut digest);
     format!("{:?}", program.packing).hash(&mut digest);
-    for param in program.params {
-        (param.name, param.initial, param.min, param.max).hash(&mut digest);
+    for it in program.params.iter().chain(program.fields) {
+        (it.name, it.is_float, it.initial, it.min, it.max).hash(&mut digest);
     }
-    for Site(cause, ..) in program.sites {
-        cause.hash(&mut digest);
+    for phase in program.phases {
+        (phase.block, phase.reads).hash(&mut digest);
+        phase.sites.iter().for_each(|Site(cause, ..)| cause.hash(&mut digest));
+        sample(program, phase, &mut digest);
     }
+    format!("{:?} (build {:08x})", program.name, digest.finish())
+}
 
+/// Adds what a phase gives for neighbourhoods that go from empty to full.
+fn sample(program: &Program, phase: &Phase, digest: &mut impl Hasher) {
     let params: Vec<i64> = program.params.iter().map(|param| param.initial).collect();
-    let mut cells = vec![0; program.offsets().count()];
-    let samples = (SAMPLED_CELLS / cells.len().max(1)).clamp(1, SAMPLES);
+    let layers = Vec::from_iter(phase.reads(program.ndim).map(|read| read.0));
+    let samples = (SAMPLED_CELLS / layers.len().max(1)).clamp(1, SAMPLES);
+    let results = (program.moving + 1) << (program.ndim * usize::from(phase.block));
     let (mut state, mut failures) = (0_u64, 0);
     for density in 0..samples {
-        for cell in &mut cells {
+        let stored = layers.iter().map(|&layer| {
             state = state.wrapping_mul(0x5851_F42D_4C95_7F2D).wrapping_add(1);
-            let (chance, choice) = ((state >> 48) as usize, usize::from((state >> 32) as u16));
-            let live_state = (1 + choice % (program.states - 1).max(1)) % program.states;
-            *cell = u8::from(chance % samples < density) * live_state as u8;
-        }
-        let member = if program.block {
-            density % cells.len()
-        } else {
-            0
-        };
-        let next = (program.cell)(&cells, &Place::origin(&params), member);
-        next.hash(&mut digest);
+            let (chance, choice) = ((state >> 48) as usize, (state >> 32) as u16);
+            let live_state = (1 + usize::from(choice) % (program.states - 1).max(1)) % program.states;
+            match layer.checked_sub(1) {
+                Some(field) => stored(&program.fields[field], choice),
+                None => u32::from(chance % samples < density) * live_state as u32,
+            }
+        });
+        let next = (phase.cell)(&Vec::from_iter(stored), &Place::origin(&params), density % results);
+        next.hash(digest);
         failures += usize::from(next.is_err());
         if failures == FAILURES {
             break;
         }
     }
-    format!("{:?} (build {:08x})", program.name, digest.finish())
+}
+
+/// What a field stores for one of its values.
+fn stored(field: &Declared, choice: u16) -> u32 {
+    let [least, most] = [field.min, field.max].map(|bits| f32::from_bits(bits as u32));
+    match field.is_float {
+        true => (f32::from(choice) / 65536.0).clamp(least, most).to_bits(),
+        false => (field.min - field.base + i64::from(choice) % (field.max - field.min + 1)) as u32,
+    }
 }

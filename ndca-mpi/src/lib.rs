@@ -44,7 +44,7 @@ mod split;
 mod team;
 mod wire;
 
-pub use grid::DistributedGrid;
+pub use grid::{DistributedGrid, FieldMut, FieldRef};
 pub use job::run;
 pub use mpi;
 

@@ -44,6 +44,18 @@ impl Slab {
         driver::run(self, steps)
     }
 
+    /// Takes a generation with an exchange before each phase. Slabs are in flat order, so the lowest rank that fails
+    /// in a phase has its first failing cell.
+    fn step_by_phases(&mut self) -> Result<(), Error> {
+        let Self { team, engine, thin, .. } = self;
+        for phase in 0..engine.world().program.phases.len() {
+            engine.before_phase(phase, |engine| thin.exchange(team, engine));
+            team.agree(engine.step_phase(phase))?;
+        }
+        engine.end_phases();
+        Ok(())
+    }
+
     /// Takes passes as near to `depth` as the rule and the slabs allow. Every rank gives the same.
     pub fn set_depth(&mut self, depth: u32) -> Result<(), Error> {
         let (world, own) = (self.engine.world().clone(), self.split.slab(self.team.rank));
@@ -68,6 +80,9 @@ impl Passes for Slab {
     }
 
     fn pass(&mut self, most: u64) -> Result<(), Stop> {
+        if self.split.needs_each_phase(self.engine.world()) {
+            return self.step_by_phases().map_err(Stop::At);
+        }
         let (engine, depth) = (&mut self.engine, most.min(self.deep.depth.into()));
         let halos = if depth == 1 {
             &mut self.thin
@@ -85,16 +100,11 @@ impl Passes for Slab {
         if !failed {
             return Ok(());
         }
-        // A rule that can fail takes one generation at a time. Slabs are in flat order, so the lowest
-        // rank has the first failing cell.
-        let cause = match outcome {
-            Err(Stop::At(error)) => Err(error),
-            _ => {
-                engine.undo();
-                Ok(())
-            }
-        };
-        self.team.agree(cause).map_err(Stop::At)
+        // A rule that can fail takes one generation at a time.
+        if outcome.is_ok() {
+            engine.undo();
+        }
+        self.step_by_phases().map_err(Stop::At)
     }
 
     fn period(&self) -> Option<u64> {

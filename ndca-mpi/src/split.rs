@@ -23,7 +23,7 @@ pub struct Split {
 impl Split {
     pub fn new(world: &World, ranks: i32) -> Result<Self, Error> {
         let (axis, grid) = (world.program.ndim - 1, world.region());
-        let reach = world.program.reach[axis];
+        let reach = world.program.reach[axis] * i64::from(world.program.sweeps(1));
         // A halo comes from the next rank alone.
         let (len, least) = (grid.len(axis), reach.max(1));
         let most = (len / least).max(1);
@@ -36,10 +36,8 @@ impl Split {
             );
             return Err(error(ErrorKind::Size, message));
         }
-        let program = world.program;
-        // A failure must leave the generation before it. And where a line wraps within a group of 64
-        // cells, a halo past the seam would get the wrong draws.
-        let singly = !program.sites.is_empty() || axis == 0 && program.uses_draws && len % 64 != 0;
+        // A failure must leave the generation before it.
+        let singly = world.program.is_checked || has_ragged_draws(world);
         let thinnest = len / i64::from(ranks);
         Ok(Self {
             deepest: if singly {
@@ -52,6 +50,12 @@ impl Split {
             ranks,
             reach,
         })
+    }
+
+    /// Whether no cell of a halo may be stepped even for the next phase of the same generation.
+    pub fn needs_each_phase(&self, world: &World) -> bool {
+        let wraps = self.is_coupled() && world.period(self.axis).is_some();
+        wraps && world.program.phases.len() > 1 && has_ragged_draws(world)
     }
 
     /// The layers of the grid from `start` up to `end`.
@@ -90,4 +94,9 @@ impl Split {
     pub fn halo(&self, depth: u32) -> i64 {
         i64::from(self.is_coupled()) * self.reach * i64::from(depth)
     }
+}
+
+/// Whether a line ends within a group of 64 cells that draw together. A halo past its seam would get the wrong draws.
+fn has_ragged_draws(world: &World) -> bool {
+    world.program.ndim == 1 && world.program.uses_draws && world.region().len(0) % 64 != 0
 }

@@ -107,10 +107,11 @@ impl Team {
         self.greatest(flags.map(i64::from)).map(|flag| flag != 0)
     }
 
-    pub fn sum(&self, number: u64) -> u64 {
-        let mut sum = 0;
-        (self.communicator()).all_reduce_into(&number, &mut sum, SystemOperation::sum());
-        sum
+    /// The sum of each number over the ranks.
+    pub fn sums(&self, numbers: &[u64]) -> Vec<u64> {
+        let mut sums = vec![0; numbers.len()];
+        (self.communicator()).all_reduce_into(numbers, &mut sums[..], SystemOperation::sum());
+        sums
     }
 
     /// Sets each bit of a few words that is set on any rank.

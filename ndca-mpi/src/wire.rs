@@ -18,6 +18,11 @@ const KINDS: [ErrorKind; 8] = [
 /// Stands in for a kind, before the site, the generation and the position of a rule's failure.
 const FAILURE: u8 = u8::MAX;
 
+/// The checks of every phase.
+fn sites(program: &Program) -> impl Iterator<Item = &'static Site> {
+    program.phases.iter().flat_map(|phase| phase.sites)
+}
+
 pub fn encode(program: &Program, error: &Error) -> Vec<u8> {
     encode_failure(program, error).unwrap_or_else(|| {
         let kind = KINDS.iter().position(|&kind| kind == error.kind());
@@ -28,7 +33,7 @@ pub fn encode(program: &Program, error: &Error) -> Vec<u8> {
 fn encode_failure(program: &Program, error: &Error) -> Option<Vec<u8>> {
     let failure = error.failure()?;
     let place = (failure.cause, failure.file, failure.line, failure.column);
-    let site = (program.sites.iter())
+    let site = sites(program)
         .position(|&Site(cause, file, line, column)| (cause, file, line, column) == place)?;
     let numbers = [
         &[site as i64, failure.generation as i64],
@@ -48,5 +53,6 @@ pub fn decode(program: &Program, bytes: &[u8]) -> Error {
     let numbers: Vec<i64> = (rest.as_chunks().0.iter())
         .map(|&number| i64::from_le_bytes(number))
         .collect();
-    program.sites[numbers[0] as usize].error_at(numbers[1] as u64, numbers[2..].to_vec())
+    let site = Vec::from_iter(sites(program))[numbers[0] as usize];
+    site.error_at(numbers[1] as u64, numbers[2..].to_vec())
 }

@@ -7,7 +7,7 @@ use core::{fmt::Debug, ops::Add};
 /// The type of a parameter's value or a field's: `i64` or `i32` for an Integer, and `f32` for a Float.
 pub trait Number: Copy + Debug + Default + PartialOrd + Send + Sync + Raw + 'static {
     /// The type of a sum of them: `i64` or `f64`.
-    type Sum: Copy + Debug + Default + PartialOrd + From<Self> + Add<Output = Self::Sum>;
+    type Sum: Copy + Debug + Default + PartialOrd + From<Self> + Add<Output = Self::Sum> + Raw;
 }
 
 /// A number as a [`Declared`] has it.
@@ -42,6 +42,16 @@ numbers! {
     i64, i64: i64::from, i64::from;
     i32, i64: i64::from, |raw| raw as i32;
     f32, f64: |value: f32| value.to_bits().into(), |raw| f32::from_bits(raw as u32);
+}
+
+impl Raw for f64 {
+    fn to_raw(self) -> i64 {
+        self.to_bits() as i64
+    }
+
+    fn from_raw(raw: i64) -> Self {
+        Self::from_bits(raw as u64)
+    }
 }
 
 impl Declared {

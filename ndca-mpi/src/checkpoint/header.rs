@@ -2,13 +2,14 @@
 
 use super::{damaged, io_error};
 use ndca::__private::Program;
-use ndca::__private::internal::{Settings, World, error};
+use ndca::__private::internal::{Extras, Settings, World, error};
 use ndca::{Error, ErrorKind};
 use std::io::{self, Read};
 
 /// A transfer that treats the file as text changes these.
 const MAGIC: &[u8] = b"\x89NDCA\r\n\x1a";
-const VERSION: u32 = 1;
+/// The first version has settings, and the second extras after those.
+const VERSIONS: [u32; 2] = [1, 2];
 const SETTINGS_LIMIT: usize = 1 << 24;
 
 /// Whether `file` starts as a checkpoint of any version does.
@@ -19,13 +20,15 @@ pub fn is_checkpoint(file: impl Read) -> io::Result<bool> {
 }
 
 pub fn encode(world: &World) -> Result<Vec<u8>, Error> {
-    let settings = Settings::of(world).to_bytes();
+    let (mut settings, extras) = (Settings::of(world).to_bytes(), Extras::of(world));
+    settings.extend(extras.iter().flat_map(Extras::to_bytes));
+    let version = VERSIONS[usize::from(extras.is_some())];
     if settings.len() > SETTINGS_LIMIT {
         let message = "the names of the rule and its parameters pass the limit of 16 MiB";
         return Err(error(ErrorKind::Limit, message));
     }
     let len = (settings.len() as u32).to_le_bytes();
-    let mut header = [MAGIC, &VERSION.to_le_bytes(), &len, &settings].concat();
+    let mut header = [MAGIC, &version.to_le_bytes(), &len, &settings].concat();
     header.extend(crc32fast::hash(&header).to_le_bytes());
     Ok(header)
 }
@@ -38,9 +41,9 @@ pub fn decode(program: &'static Program, mut file: impl Read) -> Result<(World, 
     }
     let mut header = MAGIC.to_vec();
     let version = number(&mut file, &mut header)?;
-    if version != VERSION {
+    if !VERSIONS.contains(&version) {
         let message = format_args!(
-            "it has version {version}, and this release of ndca-mpi reads version {VERSION}"
+            "it has version {version}, and this release of ndca-mpi reads versions 1 and 2"
         );
         return Err(error(ErrorKind::Unsupported, message));
     }
@@ -53,8 +56,12 @@ pub fn decode(program: &'static Program, mut file: impl Read) -> Result<(World, 
         return Err(damaged("the checksum of its header does not match"));
     }
     let mut rest = &settings[..];
-    let settings = Settings::from_bytes(&mut rest).filter(|_| rest.is_empty());
-    let world = (settings.ok_or_else(|| damaged("its settings are malformed"))?).restore(program);
+    let settings = Settings::from_bytes(&mut rest);
+    let extras = (version > 1).then(|| Extras::from_bytes(&mut rest));
+    let (Some(settings), None | Some(Some(_)), []) = (settings, &extras, rest) else {
+        return Err(damaged("its settings are malformed"));
+    };
+    let world = settings.restore(extras.flatten().as_ref(), program);
     let world = world.map_err(|cause| error(ErrorKind::Format, cause))?;
     Ok((world, header))
 }

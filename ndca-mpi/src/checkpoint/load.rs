@@ -96,7 +96,7 @@ impl Source {
             input.read_exact(bytes).map_err(io_error)
         })
         .map_err(|cause| match cause.kind() {
-            ErrorKind::State => damaged(cause),
+            ErrorKind::State | ErrorKind::Value => damaged(cause),
             _ => cause,
         })?;
         Ok(stream.sum())

@@ -69,8 +69,9 @@ fn shared_record(slab: &Slab, records: &Records) -> Result<Option<Cells>, Error>
     shared.dedup();
     for region in shared {
         let mut record = team.agree(Cells::new(records.program, region))?;
-        record.copy_from(slab.engine.cells(), &region);
-        team.unite(record.words_mut());
+        record.words_mut().for_each(|layer| layer.fill(0));
+record.copy_from(slab.engine.cells(), &region);
+        record.words_mut().for_each(|layer| team.unite(layer));
         if records.owned(team.rank).contains(&region) {
             own = Some(record);
         }

@@ -1,6 +1,7 @@
 //! Reading a distributed grid's cells.
 
 use crate::DistributedGrid;
+use mpi::traits::Equivalence;
 use ndca::__private::internal::{Region, error, point, position};
 use ndca::{Error, ErrorKind, Rule};
 
@@ -17,13 +18,21 @@ impl<R: Rule> DistributedGrid<R> {
     /// How many cells of the whole grid are not in state 0. Collective.
     pub fn population(&self) -> Result<u64, Error> {
         self.call(format_args!("population()"))?;
-        Ok(self.slab.team.sum(self.slab.engine.cells().population()))
+        Ok(self.slab.team.sums(&[self.slab.engine.cells().population()])[0])
     }
 
     /// How many cells of the whole grid are in `state`. Collective.
     pub fn count(&self, state: u8) -> Result<u64, Error> {
         self.call(format_args!("count({state})"))?;
-        Ok(self.slab.team.sum(self.slab.engine.cells().count(state)))
+        Ok(self.slab.team.sums(&[self.slab.engine.cells().count(state)])[0])
+    }
+
+    /// How many cells of the whole grid are in each state. Collective.
+    pub fn histogram(&self) -> Result<Vec<u64>, Error> {
+        self.call(format_args!("histogram()"))?;
+        let mut counts = vec![0; R::STATES];
+        self.slab.engine.cells().tally(&mut counts);
+        Ok(self.slab.team.sums(&counts))
     }
 
     /// Copies a box of the grid into `cells` on every rank, in flat order. Collective.
@@ -35,20 +44,25 @@ impl<R: Rule> DistributedGrid<R> {
         &self,
         corner: R::Position,
         size: R::Size,
-        mut cells: &mut [u8],
+        cells: &mut [u8],
     ) -> Result<(), Error> {
         let len = cells.len();
         self.call(format_args!("read_rect({corner:?}, {size:?}, {len} cells)"))?;
         let region = (self.world()).rect(corner.as_ref(), size.as_ref(), Some(len))?;
         self.slab.engine.cells().read(&region, cells);
+        self.share(&region, cells);
+        Ok(())
+    }
+
+    /// Completes a box on every rank, of which each has filled its own part.
+    pub(super) fn share(&self, region: &Region, mut flat: &mut [impl Equivalence]) {
         // In flat order, the parts of the ranks follow one another.
         for rank in 0..self.slab.team.size {
             let part;
-            let shared = self.slab.split.slab(rank).intersect(&region);
-            (part, cells) = cells.split_at_mut(shared.volume() as usize);
+            let shared = self.slab.split.slab(rank).intersect(region);
+            (part, flat) = flat.split_at_mut(shared.volume() as usize);
             self.slab.team.broadcast(rank, part);
         }
-        Ok(())
     }
 
     /// The least corner and the size of this rank's slab.

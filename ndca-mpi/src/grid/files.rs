@@ -13,7 +13,7 @@ impl<R: Rule> DistributedGrid<R> {
     /// # Errors
     ///
     /// If a rank cannot read the file; if it is damaged, or of a rule with another name, number of
-    /// states or dimensions, or other parameters; or as [`try_new`](Self::try_new).
+    /// states or dimensions, or other parameters or fields; or as [`try_new`](Self::try_new).
     pub fn from_checkpoint(
         communicator: &impl Communicator,
         path: impl AsRef<Path>,
@@ -23,7 +23,7 @@ impl<R: Rule> DistributedGrid<R> {
         checkpoint::load(team, R::__PROGRAM, path).map(Self::of)
     }
 
-    /// Saves the cells, size, boundaries, generation, seed and parameters in one file. Collective.
+    /// Saves the cells, fields, size, boundaries, generation, seed and parameters in one file. Collective.
     ///
     /// Each rank writes its own slab, so all must see the same folder. The file takes the place of an
     /// older checkpoint only once it is whole: after an error or a kill, `path` holds a usable one if

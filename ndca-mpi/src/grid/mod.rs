@@ -2,14 +2,17 @@
 
 mod cells;
 mod edit;
+mod fields;
 mod files;
+
+pub use fields::{FieldMut, FieldRef};
 
 use crate::fingerprint::fingerprint;
 use crate::slab::Slab;
 use crate::team::Team;
 use mpi::traits::Communicator;
 use ndca::__private::internal::{Plan, World, driver, extent, param_index};
-use ndca::{Boundary, Error, Param, Rule};
+use ndca::{Boundary, Error, Number, Param, Rule};
 use std::{fmt, marker::PhantomData};
 
 /// A [`Grid`](ndca::Grid) whose cells are split among the ranks of a communicator.
@@ -140,8 +143,8 @@ impl<R: Rule> DistributedGrid<R> {
     }
 
     /// The value of an `@param`.
-    pub fn param(&self, param: Param<R>) -> i64 {
-        self.world().params[param_index(param)]
+    pub fn param<T: Number>(&self, param: Param<R, T>) -> T {
+ T::from_raw(self.world().params[param_index(param)])
     }
 
     /// Sets an `@param`. Collective.
@@ -149,9 +152,9 @@ impl<R: Rule> DistributedGrid<R> {
     /// # Errors
     ///
     /// As [`Grid::set_param`](ndca::Grid::set_param).
-    pub fn set_param(&mut self, param: Param<R>, value: i64) -> Result<(), Error> {
-        self.call(format_args!("set_param({}, {value})", param.name()))?;
-        self.slab.engine.set_param(param_index(param), value)
+    pub fn set_param<T: Number>(&mut self, param: Param<R, T>, value: T) -> Result<(), Error> {
+        self.call(format_args!("set_param({}, {value:?})", param.name()))?;
+        self.slab.engine.set_param(param_index(param), value.to_raw())
     }
 
     /// The number of steps so far.

@@ -24,6 +24,7 @@ mod ghosts;
 #[cfg(feature = "rayon")]
 mod parallel;
 mod pass;
+mod phases;
 mod plan;
 mod scheme;
 mod shape;

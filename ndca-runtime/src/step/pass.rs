@@ -10,9 +10,9 @@ use super::shape::Shape;
 use super::survey::Survey;
 use super::wave::Order;
 use super::window::Source;
-use super::{bisect, explain};
-use crate::error::Error;
-use crate::region::Point;
+
+
+
 use crate::storage::{Cells, Fields, is_zero};
 use crate::world::World;
 use core::{iter::once, ops::Range};
@@ -74,7 +74,7 @@ impl Passes for Engine {
 
 impl Engine {
     #[inline(always)]
-    fn crew(&mut self) -> Crew<'_> {
+    pub(super) fn crew(&mut self) -> Crew<'_> {
         let (program, Scheme { shape, plan, .. }) = (self.world.program, &self.scheme);
         let (lattice, phase) = (&shape.layout.lattice, &program.phases[self.leading.len()]);
         let threads = match self.threads {
@@ -223,59 +223,14 @@ impl Engine {
     /// Why a pass of `depth` was not completed.
     #[cold]
     fn stop(&mut self, depth: u32) -> Stop {
-        let stop = match depth {
-            1 => self
-                .failure()
-                .map_or(Stop::Within(1), |(_, error)| Stop::At(error)),
-            _ => Stop::Within(depth.into()),
-        };
+        // Where a cell of a halo fails, later phases read nonsense. So an engine with halos leaves the search to its owner.
+        let cause = (depth == 1 && self.scheme.shape.own_parts.is_none()).then(|| {
+            (0..=self.leading.len()).find_map(|phase| self.step_phase(phase).err())
+        });
+        let stop = cause.flatten().map_or(Stop::Within(depth.into()), Stop::At);
         // The other buffer now holds parts of a generation that was never taken.
         self.activity.forget();
         stop
     }
 
-    /// The first phase that fails in the next generation, and the error for its first cell that does. If that is no
-    /// cell of the engine's own, but one of a halo, it gives nothing. It overwrites the other buffer.
-    #[cold]
-    pub fn failure(&mut self) -> Option<(usize, Error)> {
-        self.activity.forget();
-        let mut crew = self.crew();
-        let (shape, own) = (&crew.first.scheme.shape, *crew.first.real);
-        let phase = (0..=crew.last()).find(|&phase| crew.step((0, phase), once(&shape.vectors)))?;
-        let cell = bisect(own, |real| {
-            shape.layout.boxes(real).any(|vectors| {
-                crew.work(
-                    (0, phase),
-                    (once(vectors), 1),
-                    |(generation, _), worker, vectors, target| {
-                        Generation {
-                            real,
-                            ..*generation
-                        }
-                        .step(vectors, target, &mut worker.window)
-                    },
-                )
-            })
-        })?;
-        // The cells take up the buffer that the phase has read, for as long as it takes to explain.
-        let trade = |engine: &mut Self| {
-            phase
-                .checked_sub(1)
-                .map(|before| engine.now.trade(&mut engine.extra[before % 2]))
-        };
-        trade(self);
-        let program = self.world.program;
-        let error = explain(
-            &self.world,
-            &program.phases[phase],
-            cell,
-            |layer, cell: Point| match self.scheme.shape.resolve_cell(cell) {
-                Ok(cell) => self.now.get_layer(layer, &cell),
-                Err(state) if layer == 0 => state.into(),
-                Err(_) => program.blank(layer),
-            },
-        );
-        trade(self);
-        Some((phase, error))
     }
-}

@@ -1,0 +1,198 @@
+//! Reading and changing a distributed grid's fields.
+
+use crate::DistributedGrid;
+use ndca::__private::Declared;
+use ndca::__private::internal::{Raw, Region, error, extremes, field_index, point};
+use ndca::{Error, ErrorKind, Field, Number, Rule};
+use std::fmt;
+
+/// One field of a [`DistributedGrid`], to read. Its methods are those of [`ndca::FieldRef`].
+#[must_use]
+pub struct FieldRef<'a, R, T: 'static> {
+    grid: &'a DistributedGrid<R>,
+    field: Field<R, T>,
+}
+
+/// The same, to change. Its methods are those of [`ndca::FieldMut`], and have the same errors.
+#[must_use]
+pub struct FieldMut<'a, R, T: 'static> {
+    grid: &'a mut DistributedGrid<R>,
+    field: Field<R, T>,
+}
+
+impl<R: Rule> DistributedGrid<R> {
+    /// A `@field` or a `@map`, to read.
+    pub fn field<T: Number>(&self, field: Field<R, T>) -> FieldRef<'_, R, T> {
+        FieldRef { grid: self, field }
+    }
+
+    /// The same, to change. States and other fields stay as they are.
+    pub fn field_mut<T: Number>(&mut self, field: Field<R, T>) -> FieldMut<'_, R, T> {
+        FieldMut { grid: self, field }
+    }
+}
+
+impl<R: Rule, T: Number> FieldRef<'_, R, T> {
+    fn declared(self) -> &'static Declared {
+        &R::__PROGRAM.fields[field_index(self.field)]
+    }
+
+    /// Opens a collective method.
+    fn call(self, call: fmt::Arguments<'_>) -> Result<(), Error> {
+        (self.grid).call(format_args!("{call} on the field {}", self.field.name()))
+    }
+
+    /// Goes through the values of this rank, in flat order.
+    fn fold<A>(self, first: A, fold: impl Fn(A, T) -> A) -> A {
+        let (cells, field) = (self.grid.slab.engine.cells(), self.declared());
+        cells.fold_field(field_index(self.field), first, |all, stored| fold(all, field.value(stored)))
+    }
+
+    /// The value in a cell, unless the position is outside the grid. Collective.
+    pub fn get(self, position: R::Position) -> Result<Option<T>, Error> {
+        self.call(format_args!("get({position:?})"))?;
+        let (slab, cell) = (&self.grid.slab, point(position.as_ref()));
+        let cells = slab.engine.cells();
+        let own = (cells.region().holds(&cell)).then(|| cells.get_field(field_index(self.field), &cell));
+        let [stored] = slab.team.greatest([own.map_or(-1, i64::from)]);
+        Ok(stored.try_into().ok().map(|stored| self.declared().value(stored)))
+    }
+
+    /// Copies the values in a box of the grid into `values` on every rank, in flat order. Collective.
+    ///
+    /// # Errors
+    ///
+    /// Unless the box lies within the grid, and `values` has room for exactly its cells.
+    pub fn read_rect(self, corner: R::Position, size: R::Size, values: &mut [T]) -> Result<(), Error> {
+        let (grid, len) = (self.grid, values.len());
+        self.call(format_args!("read_rect({corner:?}, {size:?}, {len} values)"))?;
+        let region = grid.world().rect(corner.as_ref(), size.as_ref(), Some(len))?;
+        let mut stored = vec![0; len];
+        (grid.slab.engine.cells()).read_field(field_index(self.field), &region, &mut stored, |stored| stored);
+        grid.share(&region, &mut stored);
+        for (value, stored) in values.iter_mut().zip(stored) {
+            *value = self.declared().value(stored);
+        }
+        Ok(())
+    }
+
+    /// Copies the values in a box of this rank's [`slab`](DistributedGrid::slab) into `values`, in flat order.
+    ///
+    /// # Errors
+    ///
+    /// Unless the box lies within the slab, and `values` has room for exactly its cells.
+    pub fn read_local_rect(self, corner: R::Position, size: R::Size, values: &mut [T]) -> Result<(), Error> {
+        let (region, field) = (self.grid.local_rect(corner, size, values.len())?, self.declared());
+        (self.grid.slab.engine.cells()).read_field(field_index(self.field), &region, values, |stored| field.value(stored));
+        Ok(())
+    }
+
+    /// The sum over all cells: an `i64` or an `f64`. Collective. Floats are added in flat order, so that the sum is the
+    /// same on any number of ranks, and for that the ranks take turns.
+    ///
+    /// # Errors
+    ///
+    /// If a sum of Integers does not fit.
+    pub fn sum(self) -> Result<T::Sum, Error> {
+        self.call(format_args!("sum()"))?;
+        let team = &self.grid.slab.team;
+        if self.declared().is_float {
+            let mut bits = [0];
+            for rank in 0..team.size {
+                if rank == team.rank {
+                    bits = [self.fold(T::Sum::from_raw(bits[0]), |sum, value| sum + value.into()).to_raw()];
+                }
+                team.broadcast(rank, &mut bits);
+            }
+            return Ok(T::Sum::from_raw(bits[0]));
+        }
+        let own = self.fold(0, |sum, value| sum + i128::from(value.to_raw()));
+        let parts = team.gather([(own >> 64) as u64, own as u64]).into_iter();
+        let sum: i128 = parts.map(|[high, low]| i128::from(high) << 64 | i128::from(low)).sum();
+        let message = format_args!("the sum of the field `{}` is {sum}, which does not fit 64 bits", self.field.name());
+        sum.try_into().map(T::Sum::from_raw).map_err(|_| error(ErrorKind::Limit, message))
+    }
+
+    /// The least value in any cell. Collective.
+    pub fn min(self) -> Result<T, Error> {
+        self.call(format_args!("min()")).map(|()| self.extremes()[0])
+    }
+
+    /// The greatest value in any cell. Collective.
+    pub fn max(self) -> Result<T, Error> {
+        self.call(format_args!("max()")).map(|()| self.extremes()[1])
+    }
+
+    fn extremes(self) -> [T; 2] {
+        let none = [self.declared().max, self.declared().min].map(T::from_raw);
+        let own = self.fold(none, extremes).map(|value| value.to_raw() as u64);
+        let all = self.grid.slab.team.gather(own).into_iter().flatten();
+        all.map(|raw| T::from_raw(raw as i64)).fold(none, extremes)
+    }
+}
+
+impl<R: Rule, T: Number> FieldMut<'_, R, T> {
+    fn call(&self, call: fmt::Arguments<'_>) -> Result<(), Error> {
+        self.grid.field(self.field).call(call)
+    }
+
+    fn fill_region(&mut self, region: &Region, value: T) -> Result<(), Error> {
+        (self.grid.slab.engine).fill_field(field_index(self.field), region, value)
+    }
+
+    /// Sets the value in one cell. Collective.
+    pub fn set(&mut self, position: R::Position, value: T) -> Result<(), Error> {
+        self.call(format_args!("set({position:?}, {value:?})"))?;
+        let cell = Region::cell(point(position.as_ref()));
+        self.grid.world().check_region(&cell)?;
+        self.fill_region(&cell, value)
+    }
+
+    /// Sets it in every cell. Collective.
+    pub fn fill(&mut self, value: T) -> Result<(), Error> {
+        self.call(format_args!("fill({value:?})"))?;
+        self.fill_region(&self.grid.world().region(), value)
+    }
+
+    /// Sets it in every cell of a box. Collective.
+    pub fn fill_rect(&mut self, corner: R::Position, size: R::Size, value: T) -> Result<(), Error> {
+        self.call(format_args!("fill_rect({corner:?}, {size:?}, {value:?})"))?;
+        self.fill_region(&self.grid.world().rect(corner.as_ref(), size.as_ref(), None)?, value)
+    }
+
+    /// Copies `values`, in flat order, into a box of the grid. Collective: every rank passes the whole box.
+    pub fn write_rect(&mut self, corner: R::Position, size: R::Size, values: &[T]) -> Result<(), Error> {
+        let (len, mut checksum) = (values.len(), crc32fast::Hasher::new());
+        (values.iter()).for_each(|value| checksum.update(&value.to_raw().to_le_bytes()));
+        let checksum = checksum.finalize();
+        self.call(format_args!("write_rect({corner:?}, {size:?}, {len} values with checksum {checksum:08x})"))?;
+        let region = (self.grid.world()).rect(corner.as_ref(), size.as_ref(), Some(len))?;
+        (self.grid.slab.engine).write_field(field_index(self.field), &region, values)
+    }
+
+    /// Copies `values`, in flat order, into a box of this rank's [`slab`](DistributedGrid::slab).
+    pub fn write_local_rect(&mut self, corner: R::Position, size: R::Size, values: &[T]) -> Result<(), Error> {
+        let region = self.grid.local_rect(corner, size, values.len())?;
+        (self.grid.slab.engine).write_field(field_index(self.field), &region, values)
+    }
+}
+
+impl<R, T> Clone for FieldRef<'_, R, T> {
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<R, T> Copy for FieldRef<'_, R, T> {}
+
+impl<R: Rule, T: Number> fmt::Debug for FieldRef<'_, R, T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("FieldRef").field(&self.field).finish()
+    }
+}
+
+impl<R: Rule, T: Number> fmt::Debug for FieldMut<'_, R, T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("FieldMut").field(&self.field).finish()
+    }
+}
