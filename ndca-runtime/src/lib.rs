@@ -61,7 +61,7 @@ pub mod internal {
     pub use crate::grid::{Extras, Settings, engine};
     pub use crate::handle::{field_index, param_index};
     pub use crate::kernel::InstructionSet;
-    pub use crate::number::extremes;
+    pub use crate::number::{Raw, extremes};
     pub use crate::pattern::Paste;
     pub use crate::region::{Point, Region, extent, point, position};
     pub use crate::step::{Engine, Plan, Wave, driver};

@@ -30,5 +30,6 @@ pub fn random_plan(rng: &mut Rng, ndim: usize, mut plan: Plan) -> Plan {
         depth: rng.u32(2..6),
     });
     plan.threads = 1000;
+    plan.apron = rng.bool();
     plan
 }

@@ -9,6 +9,7 @@ mod tabulate;
 #[cfg(test)]
 mod tests;
 mod tighten;
+mod zeros;
 
 pub use restless::{Cells, restless};
 pub use stencils::common_factor;
@@ -32,6 +33,7 @@ pub fn optimise(function: &Function, states: usize) -> Function {
         }
     };
     apply(&has_loops, &loops::unroll);
+    apply(&zeros::has_any, &zeros::drop);
     apply(&is_short, &choices::simplify);
     apply(&|_| true, &|function| stencils::find(function, states));
     apply(&has_loops, &loops::tabulate);

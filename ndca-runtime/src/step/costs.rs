@@ -112,6 +112,12 @@ impl Costs {
         }
     }
 
+    /// Whether enough rows of a box are plain to be worth starting each column twice more.
+    pub fn has_plain_rows(&self, size: &Point) -> bool {
+        let last = self.program.ndim - 1;
+        (size[last] - 2 * self.program.margin(last)) as f64 * self.copy > 2.0 * self.column
+    }
+
     /// Whether starting a column takes as long as several rows, so that even plain cells go through windows.
     pub fn is_mostly_margin(&self) -> bool {
         self.column > 16.0 * self.vector

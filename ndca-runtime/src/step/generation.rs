@@ -24,6 +24,8 @@ pub struct Generation<'a> {
     /// As in a [`Frame`].
     pub real: &'a Region,
     pub checked: bool,
+    /// Whether the source has its [aprons](super::apron).
+    pub has_apron: bool,
 }
 
 /// The other buffer, or one thread's part of it.
@@ -48,7 +50,10 @@ impl<'a> Generation<'a> {
     /// Steps a box, and tells whether any real cell of it failed.
     #[inline(always)]
     pub fn step(&self, vectors: &Region, target: &mut Target<'_>, window: &mut Window) -> bool {
-        match window.find(vectors).filter(|_| !self.is_apart()) {
+        match window
+            .find(vectors)
+            .filter(|_| !self.is_apart() && !self.has_apron)
+        {
             Some(recipe) => self.step_by_recipe(recipe, vectors, target, window),
             None => (self.scheme.shape.layout.slabs(vectors))
                 .any(|part| self.step_in_slab(&part, target, window)),
@@ -66,9 +71,13 @@ impl<'a> Generation<'a> {
         let plain = if self.is_apart() {
             *vectors
         } else {
-            shape.plain(vectors)
+            shape.plain(vectors, self.has_apron)
         };
-        if !plain.equals(vectors) && !self.scheme.plan.is_worth_stepping_apart(&plain, ndim) {
+        let is_worth = || match self.has_apron {
+            true => (0..ndim).all(|axis| plain.len(axis) > 0),
+            false => self.scheme.plan.is_worth_stepping_apart(&plain, ndim),
+        };
+        if !plain.equals(vectors) && !is_worth() {
             return self.step_in_window(vectors, target, window);
         }
         if self.sweep(&plain, (self.source, shape.ring), target, &mut window.memos) {

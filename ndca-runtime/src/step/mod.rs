@@ -8,10 +8,11 @@
 //! | Which vectors need stepping? | `activity`, in `tiles`: those that `wake` at what `survey` finds |
 //! | In what order, and on which thread? | `pass`, `crew`, `wave`, `parallel` |
 //! | How is a box of them stepped? | `generation`: straight from the buffer, or at an edge from a `window` |
-//! | What lies past an edge or a seam? | `shape`, `ghosts`, `gather`; for fields, `surround` |
+//! | What lies past an edge or a seam? | `shape`, `ghosts`, `gather`; for fields, `surround` and `apron` |
 //! | How large is each of these things? | `plan`, by `costs`; a `scheme` is what follows from one |
 
 mod activity;
+mod apron;
 mod costs;
 mod crew;
 pub mod driver;

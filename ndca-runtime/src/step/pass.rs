@@ -11,8 +11,6 @@ use super::survey::Survey;
 use super::wave::Order;
 use super::window::Source;
 
-
-
 use crate::storage::{Cells, Fields, is_zero};
 use crate::world::World;
 use core::{iter::once, ops::Range};
@@ -106,6 +104,7 @@ impl Engine {
                     &shape.held
                 },
                 checked: program.is_checked,
+                has_apron: false,
             },
 
             activity: &self.activity,
@@ -155,6 +154,8 @@ impl Engine {
                 self.now.trade(&mut self.extra[0]);
             }
             failed
+        } else if plan.apron {
+            (0..depth).any(|ahead| self.step_with_aprons(ahead))
         } else {
             let phases = crew.last() + 1;
             (0..depth).any(|ahead| {
@@ -166,7 +167,18 @@ impl Engine {
         if failed { Err(depth) } else { Ok(depth) }
     }
 
-    /// The same for one tracked generation.
+    /// Takes all cells through the generation that is `ahead`, and tells whether one failed.
+    #[inline(never)]
+    fn step_with_aprons(&mut self, ahead: u32) -> bool {
+        (0..=self.leading.len()).any(|phase| {
+            self.write_aprons(ahead, phase);
+            let mut crew = self.crew();
+            crew.first.has_apron = true;
+            crew.step((ahead, phase), once(&crew.first.scheme.shape.vectors))
+        })
+    }
+
+    /// As [`Self::step_untracked`], for one tracked generation.
     fn step_tracked(&mut self) -> Result<u32, u32> {
         let columns = &self.scheme.tiling.columns(&self.activity.due);
         let failed = self.crew().step_due((0, columns), true);
@@ -224,13 +236,11 @@ impl Engine {
     #[cold]
     fn stop(&mut self, depth: u32) -> Stop {
         // Where a cell of a halo fails, later phases read nonsense. So an engine with halos leaves the search to its owner.
-        let cause = (depth == 1 && self.scheme.shape.own_parts.is_none()).then(|| {
-            (0..=self.leading.len()).find_map(|phase| self.step_phase(phase).err())
-        });
+        let cause = (depth == 1 && self.scheme.shape.own_parts.is_none())
+            .then(|| (0..=self.leading.len()).find_map(|phase| self.step_phase(phase).err()));
         let stop = cause.flatten().map_or(Stop::Within(depth.into()), Stop::At);
         // The other buffer now holds parts of a generation that was never taken.
         self.activity.forget();
         stop
     }
-
-    }
+}

@@ -14,12 +14,27 @@ impl Engine {
         let mut crew = self.crew();
         let (shape, own) = (&crew.first.scheme.shape, crew.first.real);
         let mut fails = |real: &Region, vectors: &Region| {
-            crew.work((0, phase), (once(vectors), 1), |(generation, _), worker, vectors, target| {
-                Generation { real, ..*generation }.step(vectors, target, &mut worker.window)
-            })
+            crew.work(
+                (0, phase),
+                (once(vectors), 1),
+                |(generation, _), worker, vectors, target| {
+                    Generation {
+                        real,
+                        ..*generation
+                    }
+                    .step(vectors, target, &mut worker.window)
+                },
+            )
         };
         let failed = fails(own, &shape.vectors);
-        let first = || bisect(*own, |real| shape.layout.boxes(real).any(|vectors| fails(real, &vectors)));
+        let first = || {
+            bisect(*own, |real| {
+                shape
+                    .layout
+                    .boxes(real)
+                    .any(|vectors| fails(real, &vectors))
+            })
+        };
         let Some(cell) = failed.then(first).flatten() else {
             return Ok(());
         };

@@ -44,6 +44,8 @@ pub struct Plan {
     /// The plain part of a box is stepped apart if it has this many rows, and this many vectors more.
     /// Otherwise it is quicker to copy it with the rest than to start again.
     pub apart: [i64; 2],
+    /// Whether rows have room for an [apron](super::apron).
+    pub apron: bool,
     /// A tile is two to this power vectors long on each axis, at most 64 on the last.
     pub tile: [u32; AXES],
     /// The most tiles that a tracked generation steps together, along X and along the last axis.
@@ -145,6 +147,9 @@ impl Plan {
             patience: f64::INFINITY,
             piece: choose_piece(costs, &vectors, fold),
             apart: costs.apart(),
+            apron: !program.fields.is_empty()
+                && takes_apron(program)
+                && costs.has_plain_rows(&vectors),
             tile,
             run: [
                 if program.ndim == 2 { 4 } else { 1 },
@@ -171,6 +176,7 @@ impl Plan {
             Packing::Bytes => Fold::NONE,
         };
         self.horizon = if program.is_chancy() { 1 } else { self.horizon };
+        self.apron &= takes_apron(program);
         self.wave = self.wave.filter(|_| program.phases.len() == 1);
         self
     }
@@ -181,6 +187,11 @@ impl Plan {
         let columns: i64 = (0..ndim - 1).map(|axis| plain.len(axis).max(0)).product();
         columns * (plain.len(ndim - 1).saturating_sub(self.apart[0])).max(0) > self.apart[1]
     }
+}
+
+/// Whether a rule's rows are bytes, and a kernel reads past their ends by less than the spare vector of a buffer.
+fn takes_apron(program: &Program) -> bool {
+    program.packing == Packing::Bytes && program.ndim > 1 && program.margin(0) == 1
 }
 
 /// Strips at least `strip` long. Those of a block rule must all start on the same row of their blocks.

@@ -25,7 +25,12 @@ pub fn aligned(region: &Region) -> Region {
 /// How a plan lays out the `stored` cells, and the words that a buffer then needs. It has a spare vector at
 /// each end, since a ghost from another lane is loaded from up to that far from its own.
 pub fn layout(world: &World, stored: &Region, plan: &Plan) -> (Layout, usize) {
-    Layout::of(world.program, &aligned(stored), plan.fold, VECTOR)
+    let mut region = aligned(stored);
+    if plan.apron {
+        // An odd number of vectors spreads a column over the sets of the cache.
+        region.end[0] = 64 * ((region.end[0] + 2 * world.program.reach[0] + 63) / 64 | 1);
+    }
+    Layout::of(world.program, &region, plan.fold, VECTOR)
 }
 
 impl Scheme {

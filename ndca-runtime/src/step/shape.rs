@@ -115,9 +115,9 @@ impl Shape {
 
     /// The part of a box in one slab that a kernel can step straight from the buffer. It may be inside out.
     #[inline]
-    pub fn plain(&self, vectors: &Region) -> Region {
+    pub fn plain(&self, vectors: &Region, has_apron: bool) -> Region {
         let mut plain = *vectors;
-        for axis in usize::from(self.ring > 0)..self.layout.ndim {
+        for axis in usize::from(self.ring > 0 || has_apron)..self.layout.ndim {
             let interior = self.interior(axis, vectors.start[axis]);
             plain.start[axis] = plain.start[axis].max(interior.start);
             plain.end[axis] = plain.end[axis].min(interior.end);

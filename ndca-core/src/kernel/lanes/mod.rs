@@ -1,5 +1,6 @@
 //! The lane kernel: a byte for each state, and each value in the narrowest lanes that hold what is needed of it.
 
+mod checks;
 mod divide;
 mod draws;
 mod lookups;

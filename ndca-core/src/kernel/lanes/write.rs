@@ -139,11 +139,7 @@ pub fn kernel(setting: &Setting, schedule: &Schedule, data: &mut Data) -> Option
         writer.frame.store(layer, &values);
         stores += width * values.len();
     }
-    writer.nodes(&[schedule.failed]);
-    if graph.constant(schedule.failed) != Some(0) {
-        let failed = writer.get(schedule.failed, Form::Mask);
-        writer.frame.check("Mask", failed, writer.has_loops);
-    }
+    writer.check(schedule.failed);
     let cost = writer.frame.cost + 2.0 * stores as f64;
     let (most, statements) = (
         MAX_SPELLED[usize::from(schedule.outputs.is_empty())],
