@@ -25,7 +25,7 @@ use std::hint::black_box;
 ndca! { pub struct GrayScott; @include "rules/gray_scott.ndca" }
 ndca! { pub struct Lenia; @include "rules/lenia.ndca" }
 
-const STEPS: usize = 4;
+const STEPS: usize = 16;
 
 fn soup<M: Layers>(size: &[usize]) -> Vec<M> {
     let mut rng = Rng::with_seed(1);
