@@ -153,7 +153,7 @@ impl Costs {
 
     /// Whether the rule is so quick that a trip to memory would be much of its cost.
     pub fn waits_for_memory(&self) -> bool {
-        self.vector < 2.0 * MEMORY * self.planes
+        self.vector < 2.0 * MEMORY * self.planes * f64::from(self.program.sweeps(1))
     }
 
     /// How many threads would each get ten times the work of handing it over.

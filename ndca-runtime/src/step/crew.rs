@@ -12,16 +12,17 @@
 //! those that they read.
 
 use super::activity::Activity;
+use super::apron;
 use super::generation::{Generation, Target};
 use super::scheme::Scheme;
 use super::survey::Change;
 use super::tileset::TileSet;
-use super::wave::Order;
+use super::wave::{Order, Wave};
 use super::window::Source;
 use super::worker::Worker;
 use crate::region::Region;
 use crate::storage::{Buffer, Fields, Lattice, Layer, Layers};
-use core::{borrow::Borrow, iter::once, ops::Range};
+use core::ops::Range;
 
 /// The same part of two buffers, of which the first is read first; and the maps.
 pub struct Buffers<'a> {
@@ -75,6 +76,8 @@ pub struct Crew<'a> {
 
     pub activity: &'a Activity,
     pub buffers: Buffers<'a>,
+    /// Whether it writes the [aprons](apron) that each phase reads, outside waves. Those of the maps are there.
+    pub writes_aprons: bool,
     pub extra: &'a mut [Buffer],
     /// The tiles to step in each phase but the last.
     pub leading: &'a mut [TileSet],
@@ -88,17 +91,20 @@ impl<'a> Crew<'a> {
         self.leading.len()
     }
 
-    /// Does `job` for boxes, in order in memory, of a phase of the generation that is `ahead` of the current one. Each
-    /// is cut into `parts` for each thread. Tells whether a cell failed.
+    /// Does `job` for a box, in a phase of the generation that is `ahead` of the current one. It is cut into `parts` for each thread. Tells whether a cell failed.
     #[inline(always)]
     pub fn work(
         &mut self,
         (ahead, phase): (u32, usize),
-        (mut boxes, parts): (impl Iterator<Item: Borrow<Region>>, usize),
+        (vectors, parts): (&Region, usize),
         job: impl Fn(Work<'_>, &mut Worker, &Region, &mut Target<'_>) -> bool + Sync,
     ) -> bool {
+        if self.writes_aprons {
+            self.write_aprons((ahead, phase), vectors);
+        }
         let (last, (start, mut target)) = (self.last(), self.buffers.turn(ahead));
         let mut generation = self.first.ahead(ahead, start);
+        generation.has_apron = self.writes_aprons;
         if last > 0 {
             let (even, odd) = self.extra.split_at_mut(1);
             let (read, write) = if phase % 2 == 0 {
@@ -123,7 +129,7 @@ impl<'a> Crew<'a> {
         let work = (&generation, start);
         #[cfg(feature = "rayon")]
         if self.workers.len() > 1 {
-            let boxes = boxes.map(|vectors| *vectors.borrow());
+            let boxes = core::iter::once(*vectors);
             let parts =
                 super::parallel::split(generation.scheme, boxes, parts * self.workers.len());
             return super::parallel::share_boxes(
@@ -135,15 +141,35 @@ impl<'a> Crew<'a> {
             );
         }
         let _ = parts;
-        boxes.any(|vectors| job(work, &mut self.workers[0], vectors.borrow(), &mut target))
+        job(work, &mut self.workers[0], vectors, &mut target)
     }
 
-    /// Takes boxes through a phase of the generation that is `ahead`, and tells whether a cell failed.
+    #[inline(never)]
+    fn write_aprons(&mut self, (ahead, phase): (u32, usize), vectors: &Region) {
+        let (program, Buffers { words, fields, .. }) =
+            (self.first.world.program, &mut self.buffers);
+        let buffer: (&mut [u64], &mut dyn Layers) = match phase.checked_sub(1) {
+            Some(before) => {
+                let Buffer { words, fields } = &mut self.extra[before % 2];
+                (words, fields)
+            }
+            None => (words[ahead as usize % 2], fields[ahead as usize % 2]),
+        };
+        apron::of_buffer(
+            program,
+            &program.phases[phase],
+            &self.first.scheme.shape,
+            vectors,
+            buffer,
+        );
+    }
+
+    /// Takes a box through a phase of the generation that is `ahead`, and tells whether a cell failed.
     #[inline(always)]
-    pub fn step(&mut self, when: (u32, usize), boxes: impl Iterator<Item: Borrow<Region>>) -> bool {
+    pub fn step(&mut self, when: (u32, usize), vectors: &Region) -> bool {
         self.work(
             when,
-            (boxes, 1),
+            (vectors, 1),
             |(generation, _), worker, vectors, target| {
                 generation.step(vectors, target, &mut worker.window)
             },
@@ -160,7 +186,7 @@ impl<'a> Crew<'a> {
         last > 0 && self.lead(ahead)
             || self.work(
                 (ahead, last),
-                (once(columns), 8),
+                (columns, 8),
                 |(generation, start), worker, within, target| match is_tracked {
                     true => worker.track_due(generation, (activity, start), within, target),
                     false => worker.step_tiles(generation, &activity.due, within, target),
@@ -183,7 +209,7 @@ impl<'a> Crew<'a> {
             let tiles = core::mem::take(&mut self.leading[phase]);
             let failed = self.work(
                 (ahead, phase),
-                (once(tiling.columns(&tiles)), 8),
+                (&tiling.columns(&tiles), 8),
                 |(generation, _), worker, within, target| {
                     worker.step_tiles(generation, &tiles, within, target)
                 },
@@ -191,6 +217,31 @@ impl<'a> Crew<'a> {
             self.leading[phase] = tiles;
             failed
         })
+    }
+
+    /// Takes all cells through the generation that is `ahead`, and tells whether one failed. On one thread, its phases
+    /// follow one another as the generations of a wave do, so that each finds the last one's results in the cache.
+    #[inline(always)]
+    pub fn step_all(&mut self, ahead: u32) -> bool {
+        let (Scheme { shape, plan, .. }, depth) = (self.first.scheme, self.last() as u32 + 1);
+        let wave = plan.wave.filter(|_| depth > 1 && self.workers.len() == 1);
+        match wave.and_then(|wave| Order::new(shape, Wave { depth, ..wave }, depth, 1)) {
+            Some(order) => self.wave_of_phases(ahead, &order),
+            None => (0..=self.last()).any(|phase| self.step((ahead, phase), &shape.vectors)),
+        }
+    }
+
+    #[inline(never)]
+    fn wave_of_phases(&mut self, ahead: u32, order: &Order<'_>) -> bool {
+        let mut failed = false;
+        let mut step = |phase: u32, vectors: &Region| {
+            failed = failed || self.step((ahead, phase as usize), vectors)
+        };
+        (order.segments(order.lead)).for_each(|segment| order.run(segment, &mut step));
+        for phase in 0..order.depth() {
+            order.lead_seam(phase).for_each(|seam| step(phase, &seam));
+        }
+        failed
     }
 
     /// Takes the generations of a wave, and tells whether a cell failed. Under a rule that can fail, the extra buffer

@@ -1,6 +1,7 @@
 //! Takes an engine through one pass: a tracked generation, or some generations of a spell.
 
 use super::activity::HARDLY_ANY;
+use super::apron;
 use super::crew::{Buffers, Crew};
 use super::driver::{Passes, Stop};
 use super::engine::Engine;
@@ -13,7 +14,7 @@ use super::window::Source;
 
 use crate::storage::{Cells, Fields, is_zero};
 use crate::world::World;
-use core::{iter::once, ops::Range};
+use core::ops::Range;
 
 impl Passes for Engine {
     #[inline]
@@ -115,16 +116,32 @@ impl Engine {
                 skipped: 0,
                 lattice: *lattice,
             },
+            writes_aprons: false,
             extra: &mut self.extra,
             leading: &mut self.leading,
             workers: &mut self.workers[..threads],
         }
     }
 
+    /// The same, with aprons if they are worth writing.
+    #[inline(always)]
+    fn crew_with_aprons(&mut self) -> Crew<'_> {
+        let writes_aprons = self.scheme.plan.apron && self.activity.share > apron::WORTH_IT;
+        if writes_aprons {
+            let shape = &self.scheme.shape;
+            (self.now.maps.iter_mut())
+                .for_each(|map| apron::of_field(shape, &shape.held, map.field, map));
+        }
+        Crew {
+            writes_aprons,
+            ..self.crew()
+        }
+    }
+
     /// Takes up to `most` generations of a spell, and tells how many it took or how many it tried.
     #[inline]
     fn step_untracked(&mut self, most: u32) -> Result<u32, u32> {
-        let mut crew = self.crew();
+        let mut crew = self.crew_with_aprons();
         let Scheme {
             shape,
             plan,
@@ -147,41 +164,25 @@ impl Engine {
         let failed = if !crew.activity.all_due {
             let columns = &tiling.columns(&crew.activity.due);
             (0..depth).any(|ahead| crew.step_due((ahead, columns), false))
-        } else if let Some(order) = plan.wave.and_then(order) {
+        } else if let Some(order) = plan.wave.filter(|_| crew.last() == 0).and_then(order) {
             depth = order.depth();
             let failed = crew.wave(&order);
             if has_extra && !failed {
                 self.now.trade(&mut self.extra[0]);
             }
             failed
-        } else if plan.apron {
-            (0..depth).any(|ahead| self.step_with_aprons(ahead))
         } else {
-            let phases = crew.last() + 1;
-            (0..depth).any(|ahead| {
-                (0..phases).any(|phase| crew.step((ahead, phase), once(&shape.vectors)))
-            })
+            (0..depth).any(|ahead| crew.step_all(ahead))
         };
         self.activity
             .note_untracked(&self.scheme, self.world.program.is_chancy(), depth);
         if failed { Err(depth) } else { Ok(depth) }
     }
 
-    /// Takes all cells through the generation that is `ahead`, and tells whether one failed.
-    #[inline(never)]
-    fn step_with_aprons(&mut self, ahead: u32) -> bool {
-        (0..=self.leading.len()).any(|phase| {
-            self.write_aprons(ahead, phase);
-            let mut crew = self.crew();
-            crew.first.has_apron = true;
-            crew.step((ahead, phase), once(&crew.first.scheme.shape.vectors))
-        })
-    }
-
-    /// As [`Self::step_untracked`], for one tracked generation.
+    /// The same for one tracked generation.
     fn step_tracked(&mut self) -> Result<u32, u32> {
         let columns = &self.scheme.tiling.columns(&self.activity.due);
-        let failed = self.crew().step_due((0, columns), true);
+        let failed = self.crew_with_aprons().step_due((0, columns), true);
         let (first, others) = self.workers[..self.threads].split_at_mut(1);
         let found = &mut first[0].found;
         others

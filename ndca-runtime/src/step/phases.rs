@@ -5,7 +5,6 @@ use super::generation::Generation;
 use super::{bisect, explain};
 use crate::error::Error;
 use crate::region::{Point, Region};
-use core::iter::once;
 
 impl Engine {
     /// Takes a phase after those before it, or gives the error for the first of its own cells that fails there.
@@ -16,7 +15,7 @@ impl Engine {
         let mut fails = |real: &Region, vectors: &Region| {
             crew.work(
                 (0, phase),
-                (once(vectors), 1),
+                (vectors, 1),
                 |(generation, _), worker, vectors, target| {
                     Generation {
                         real,

@@ -60,7 +60,7 @@ pub struct Plan {
     pub spell: u32,
     /// The generations of each of its legs, between which it may be cut short.
     pub leg: u32,
-    /// How it is ordered, unless generation by generation.
+    /// How it is ordered, unless generation by generation. A rule with several phases has a wave of those.
     pub wave: Option<Wave>,
     /// The most threads that are worth using.
     pub threads: usize,
@@ -177,7 +177,7 @@ impl Plan {
         };
         self.horizon = if program.is_chancy() { 1 } else { self.horizon };
         self.apron &= takes_apron(program);
-        self.wave = self.wave.filter(|_| program.phases.len() == 1);
+
         self
     }
 
@@ -270,8 +270,7 @@ fn tile(costs: &Costs) -> [u32; AXES] {
 /// A wave, if memory would set the pace without one, with the largest block that stays in the cache.
 fn choose_wave(costs: &Costs, vectors: &Point, fold: Fold) -> Option<Wave> {
     let (program, slab) = (costs.program, slab(vectors, fold));
-    (words(program, vectors) > CACHED && costs.waits_for_memory() && program.phases.len() == 1)
-        .then_some(())?;
+    (words(program, vectors) > CACHED && costs.waits_for_memory()).then_some(())?;
     // A seam is slower, and is to be a quarter of its axis at most. An axis too short for that stays whole.
     let depth = |axis: usize| slab[axis] / (4 * program.margin(axis).max(1));
     let is_cut = |block: &Point, axis: usize| depth(axis) > 2 && block[axis] < vectors[axis];

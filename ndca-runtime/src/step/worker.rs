@@ -186,6 +186,7 @@ fn is_restless(generation: &Generation<'_>, tile: &Region, window: &mut Window) 
             phase,
             kernel,
             checked: true,
+            has_apron: false,
             ..*generation
         };
         let mut nowhere = Target {

@@ -1,11 +1,12 @@
 //! Finds out whether any cell of a column fails.
 //!
 //! Most checks of a field ask whether a wide value passes a constant, and making a mask of wide lanes is slow. So a
-//! column keeps the greatest or the least of such values, and compares that once.
+//! column keeps the greatest or the least of such values, and compares that once. For floats that must be finite
+//! it keeps their product with zero, which stays zero unless one is not.
 
 use super::width::Width;
 use super::write::{Form, Writer};
-use crate::ir::{Binary, Id, Op};
+use crate::ir::{Binary, Id, Op, float};
 use std::collections::{BTreeMap, BTreeSet};
 
 /// A constant that values must not pass.
@@ -35,24 +36,60 @@ impl Writer<'_> {
         (limit.width > Width::BYTE).then_some((limit, value))
     }
 
+    /// The float, if a node is true where that is not finite.
+    fn infinite(&self, id: Id) -> Option<Id> {
+        let (limit, size) = self.limit(id)?;
+        let Op::Binary(Binary::And, bits, mask) = self.graph[size].op else {
+            return None;
+        };
+        let is_test = limit.is_upper && limit.constant == float::bits(f32::MAX);
+        (is_test && self.graph.constant(mask) == Some(i32::MAX.into())).then_some(bits)
+    }
+
+    /// Has a column fail where any of some floats is not finite.
+    fn check_floats(&mut self, floats: &[Id]) {
+        line!(self.frame.column, "let mut zeros = rt::L32::all(simd, 0);");
+        line!(
+            self.frame.column_end,
+            "if zeros.float_eq(zeros).flip().any_real(&walk) {{ return true; }}"
+        );
+        for &float in floats {
+            let float = self.get(float, Width(4));
+            self.frame
+                .code
+                .effect("zeros = zeros.float_mul($)", &[float]);
+            self.frame.cost += 2.0;
+        }
+    }
+
     /// Writes the rule's checks.
     pub fn check(&mut self, failed: Id) {
         let (graph, mut limits) = (self.graph, BTreeMap::<Limit, Vec<Id>>::new());
-        let (mut left, mut seen, mut others) = (vec![failed], BTreeSet::new(), Vec::new());
+        let (mut left, mut seen) = (vec![failed], BTreeSet::new());
+        let (mut floats, mut others) = (Vec::new(), Vec::new());
         while let Some(id) = left.pop() {
             let is_open = !self.stages.is_hoisted(id) && !self.values.contains_key(&id);
             match (&graph[id].op, self.limit(id)) {
                 _ if !seen.insert(id) || graph.constant(id) == Some(0) => {}
                 (&Op::Binary(Binary::Or, a, b), _) if is_open => left.extend([b, a]),
-                (_, Some((limit, value))) if is_open => {
-                    limits.entry(limit).or_default().push(value)
-                }
+                (_, Some((limit, value))) if is_open => match self.infinite(id) {
+                    Some(float) => floats.push(float),
+                    None => limits.entry(limit).or_default().push(value),
+                },
                 _ => others.push(id),
             }
         }
         self.nodes(&Vec::from_iter(
-            limits.values().flatten().chain(&others).copied(),
+            limits
+                .values()
+                .flatten()
+                .chain(&floats)
+                .chain(&others)
+                .copied(),
         ));
+        if !floats.is_empty() {
+            self.check_floats(&floats);
+        }
         for (number, (limit, values)) in limits.into_iter().enumerate() {
             let (name, width, sign) = (
                 format!("peak{number}"),
