@@ -6,7 +6,7 @@ use super::schedule::Schedule;
 use super::tracks::Tracks;
 use super::{Data, Kernel, Kind, LISTED, Setting, scalar};
 
-use crate::ir::{Draw, Id};
+use crate::ir::{Draw, Id, Input, Op};
 
 /// Delay lines with more vectors than this in all are rings in memory. Moving them along from register
 /// to register would spill them on every row.
@@ -228,6 +228,30 @@ impl<'a> Frame<'a> {
         );
     }
 
+    /// Whether the walk may go along X: where fields make that pay, and nothing relies on its direction.
+    fn may_turn(&self, schedule: &Schedule) -> bool {
+        let (
+            Setting {
+                ndim,
+                block,
+                fields,
+                ..
+            },
+            graph,
+        ) = (self.setting, &schedule.graph);
+        let is_placed =
+            |id: Id| matches!(graph[id].op, Op::Input(Input::Position(_)) | Op::Stencil(_));
+        *ndim > 1
+            && !block
+            && !fields.is_empty()
+            && schedule.lines.is_empty()
+            && schedule
+                .memos
+                .iter()
+                .all(|memo| memo.variation.axes().next().is_none())
+            && !graph.live(&schedule.roots()).into_iter().any(is_placed)
+    }
+
     /// Statements that name the schedule's memos, which join the rule's.
     fn memos(schedule: &Schedule, data: &mut Data) -> String {
         let first = data.recipes.len();
@@ -294,6 +318,7 @@ impl<'a> Frame<'a> {
             pitch.map(|vectors| vectors * LINE as usize),
         );
         let cost = cost / self.setting.members() as f64;
+        let turns = self.may_turn(schedule);
         let Self {
             sweep,
             column,
@@ -338,7 +363,7 @@ impl<'a> Frame<'a> {
             impl rt::Kernel for Vectors {{
                 #[inline(always)]
                 fn sweep<S: rt::Isa>(simd: S, sweep: rt::Sweep<'_>) -> bool {{
-                    let course = rt::Course {{ ndim: {ndim}, block: {block}, pitch: {pitch:?}, stretch: {stretch} }};
+                    let course = rt::Course {{ ndim: {ndim}, block: {block}, pitch: {pitch:?}, stretch: {stretch}, turns: {turns} }};
                     {memos}{layers}
                     let strides = walk.strides();
                     {place}{sweep}

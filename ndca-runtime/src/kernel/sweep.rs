@@ -164,11 +164,11 @@ impl<'a> Frame<'a> {
         })
     }
 
-    /// The first of `rows`, after the top one, at which a lane wraps or changes in what is real
+    /// The first of `rows` along an axis, after the top one, at which a lane wraps or changes in what is real
     /// or in the box; or else their end. Up to there a kernel can go by what it finds at the top.
-    pub fn next_break(&self, rows: Range<i64>) -> i64 {
+    pub fn next_break(&self, axis: usize, rows: Range<i64>) -> i64 {
         let (program, mut end) = (self.world.program, rows.end);
-        let (axis, period) = (program.ndim - 1, self.world.period(program.ndim - 1));
+        let period = self.world.period(axis);
         let shift = self.step(axis).ilog2();
         if self.phase.block && axis == 0 {
             // Only the first row of a line's blocks and the last can hang over the box.

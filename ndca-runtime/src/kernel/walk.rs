@@ -1,5 +1,8 @@
 //! Leads a kernel through a box of vectors: a *stretch* of rows at a time, and in that column by column.
 //!
+//! A column goes down the last axis, so that a kernel can carry values from row to row. One that carries none may have
+//! a wide box *turned*, so that its columns go along X: in the order of memory, which suits the long vectors of fields.
+//!
 //! An instruction set with narrower vectors takes each column in several parts.
 
 use super::{Frame, Isa, Place, Sweep};
@@ -11,6 +14,9 @@ use crate::world::wrap;
 /// The bytes of a stored vector.
 const LINE: usize = 64;
 
+/// The fewest vectors along X for which a box is turned, and the most in a stretch of it.
+const TURNED: core::ops::Range<i64> = 4..64;
+
 /// What is constant about a kernel's walk.
 pub struct Course {
     /// As `Rule::NDIM`.
@@ -21,6 +27,8 @@ pub struct Course {
     pub pitch: Option<usize>,
     /// The most rows in a stretch.
     pub stretch: i64,
+    /// Whether a box may be turned; and in a walk, whether it is.
+    pub turns: bool,
 }
 
 /// A kernel's place in its sweep.
@@ -34,7 +42,7 @@ pub struct Walk<'a, S> {
     pub(super) frame: &'a Frame<'a>,
     pub(super) source: &'a [u8],
     course: Course,
-    /// The column: its X, the number of its place on the axes between X and the last, and the byte of
+    /// The column: its X (or Y, if turned), the number of its place on the other axes, and the byte of
     /// its vectors at which this part starts.
     x: i64,
     sheet: i64,
@@ -99,14 +107,17 @@ impl Cursor {
 impl<'a, S: Isa> Walk<'a, S> {
     inlined! {
         /// A walk that stands before its first column, the states to write, and the first `N` fields to write.
-        pub fn new<const N: usize>(simd: S, sweep: Sweep<'a>, course: Course) -> (Self, &'a mut [u8], [Next<'a>; N]) {
-            let (frame, axis) = (sweep.frame, course.ndim - 1);
+        pub fn new<const N: usize>(simd: S, sweep: Sweep<'a>, mut course: Course) -> (Self, &'a mut [u8], [Next<'a>; N]) {
+            let frame = sweep.frame;
+            course.turns = course.turns && frame.vectors.len(0) >= TURNED.start;
+            course.stretch = if course.turns { TURNED.end } else { course.stretch };
+            let axis = if course.turns { 0 } else { course.ndim - 1 };
             let cursor = |lattice: &Lattice| Cursor { stride: course.pitch.unwrap_or(8 * lattice.strides[axis]), ..Cursor::default() };
             let walk = Self {
                 simd,
                 frame,
                 source: bytemuck::cast_slice(sweep.source),
-                x: frame.vectors.end[0],
+                x: frame.vectors.end[usize::from(course.turns)],
                 sheet: i64::MAX - 1,
                 part: LINE - S::BYTES,
                 top: frame.vectors.start[axis],
@@ -132,10 +143,11 @@ impl<'a, S: Isa> Walk<'a, S> {
         /// The vector at the top of this column's stretch.
         pub(super) fn vector(&self) -> Point {
             let (vectors, mut sheet) = (self.frame.vectors, self.sheet);
-            let mut vector = [self.x, 0, 0, 0, 0, 0];
-            for (axis, coordinate) in (1..self.axis()).zip(&mut vector[1..]) {
-                let outer = if axis + 1 == self.axis() { 0 } else { sheet / vectors.len(axis) };
-                (*coordinate, sheet) = (vectors.start[axis] + sheet - outer * vectors.len(axis), outer);
+            let mut vector = [0; AXES];
+            vector[self.across()] = self.x;
+            for axis in self.between() {
+                let outer = if axis + 1 == self.between().end { 0 } else { sheet / vectors.len(axis) };
+                (vector[axis], sheet) = (vectors.start[axis] + sheet - outer * vectors.len(axis), outer);
             }
             vector[self.axis()] = self.top;
             vector
@@ -143,7 +155,17 @@ impl<'a, S: Isa> Walk<'a, S> {
 
         /// The axis along which it goes.
         pub(super) fn axis(&self) -> usize {
-            self.course.ndim - 1
+            if self.course.turns { 0 } else { self.course.ndim - 1 }
+        }
+
+        /// The axis from one column to the next.
+        fn across(&self) -> usize {
+            self.course.turns.into()
+        }
+
+        /// The other axes.
+        fn between(&self) -> core::ops::Range<usize> {
+            1 + self.across()..self.course.ndim - 1 + self.across()
         }
 
         /// How far apart the vectors are that it reads.
@@ -166,9 +188,9 @@ impl<'a, S: Isa> Walk<'a, S> {
             self.part = (self.part + S::BYTES) % LINE;
             let (read, write) = if self.part != 0 {
                 (S::BYTES, S::BYTES)
-            } else if self.axis() > 0 && self.x + 1 < frame.vectors.end[0] {
+            } else if self.course.ndim > 1 && self.x + 1 < frame.vectors.end[self.across()] {
                 self.x += 1;
-                (8 * frame.source.strides[0] + S::BYTES - LINE, (8 * frame.target.strides[0] + S::BYTES).wrapping_sub(LINE))
+                (8 * frame.source.strides[self.across()] + S::BYTES - LINE, (8 * frame.target.strides[self.across()] + S::BYTES).wrapping_sub(LINE))
             } else {
                 return self.next_sheet();
             };
@@ -177,14 +199,14 @@ impl<'a, S: Isa> Walk<'a, S> {
             true
         }
 
-        /// Goes back to the first X.
+        /// Goes back to the first column.
         fn next_sheet(&mut self) -> bool {
             let (frame, mut sheets) = (self.frame, 1);
-            for axis in 1..self.axis() {
+            for axis in self.between() {
                 sheets *= frame.vectors.len(axis);
             }
-            (self.x, self.sheet) = (frame.vectors.start[0], self.sheet + 1);
-            if self.axis() < 2 || self.sheet >= sheets {
+            (self.x, self.sheet) = (frame.vectors.start[self.across()], self.sheet + 1);
+            if self.course.ndim < 3 || self.sheet >= sheets {
                 (self.sheet, self.top) = (0, self.top + self.rows as i64);
                 let (left, most) = (frame.vectors.end[self.axis()] - self.top, self.course.stretch);
                 if left == 0 {
@@ -192,7 +214,7 @@ impl<'a, S: Isa> Walk<'a, S> {
                 }
                 let mut bottom = self.top + if left <= most { left } else { most.min((left + 1) / 2) };
                 if self.course.block || frame.checked || frame.world.program.uses_draws {
-                    bottom = frame.next_break(self.top..bottom);
+                    bottom = frame.next_break(self.axis(), self.top..bottom);
                 }
                 self.rows = (bottom - self.top) as usize;
             }
@@ -203,7 +225,7 @@ impl<'a, S: Isa> Walk<'a, S> {
 
         /// Whether this column is the first of its stretch.
         pub(super) fn is_leading(&self) -> bool {
-            (self.x, self.sheet, self.part) == (self.frame.vectors.start[0], 0, 0)
+            (self.x, self.sheet, self.part) == (self.frame.vectors.start[self.across()], 0, 0)
         }
 
         /// Stands before the last `rows` above the stretch, which only fill delay lines.
