@@ -66,7 +66,10 @@ impl<W: Write> Gif<W> {
                 .step_by(4)
                 .for_each(|alpha| *alpha = u8::MAX);
         } else {
-            view.render(&mut pixels, 0, |start, states| view.read(start, states))?;
+            view.render(&mut pixels, 0, |sampler, first, states| {
+                sampler.states(first, states);
+                Ok(())
+            })?;
         }
         // The encoder's buffer may double its way to 12 bits a pixel, and would abort without them.
         probe(pixels.len().saturating_mul(3))?;

@@ -2,6 +2,7 @@
 
 use super::batch::{self, Job, Trouble};
 use super::canvas::Course;
+use super::costs;
 use super::space::{Refusal, Space};
 use super::tiles::Tile;
 use crate::error::Error;
@@ -20,7 +21,7 @@ const SAMPLES: usize = 16;
 
 /// The deepest pass whose halos are worth computing. They are little beside jobs that are `large`, for which
 /// bit planes are slow to deal to lanes.
-fn deepest(program: &Program, large: bool) -> u64 {
+pub(super) fn deepest(program: &Program, large: bool) -> u64 {
     let halo = match program.ndim {
         _ if program.phases.len() > 1 => 1,
         1 => 48,
@@ -39,13 +40,16 @@ impl Passes for Space {
     }
 
     fn pass(&mut self, most: u64) -> Result<(), Stop> {
-        let depth = most.min(deepest(self.world.program, self.is_crowded())) as u32;
+        self.choice.is_sparse = !self.is_crowded();
+        let depth = most.min(deepest(self.world.program, !self.choice.is_sparse)) as u32;
         if !depth.is_multiple_of(self.period) {
             self.forget_period();
         }
         let before = self.tiles.all.len();
         let refusal = match self.schedule(depth).map(|()| self.work(depth)) {
             Ok(Ok(())) => {
+                let jobs = self.jobs.iter().map(|job| job.region);
+                self.work = costs::pass(self.world.program, jobs, depth, self.threads);
                 self.commit(depth);
                 return Ok(());
             }
