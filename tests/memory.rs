@@ -10,6 +10,9 @@ ndca! { struct Cyclic; @include "rules/cyclic.ndca" }
 ndca! { struct Bosco; @include "rules/bosco.ndca" }
 ndca! { #[__kernel(lanes)] struct Heat; @include "rules/heat.ndca" }
 
+ndca! { struct Melt; @include "rules/models/melt.ndca" }
+ndca! { struct Epidemic; @include "rules/models/epidemic.ndca" }
+
 fn within_a_tenth<R: Rule>(size: R::Size, bits: usize) {
     let used = measure(|| drop(Grid::<R>::new(size))).bytes_max as usize;
     let packed = 2 * size.as_ref().iter().product::<usize>() * bits / 8;
@@ -49,6 +52,8 @@ fn memory_is_two_packed_buffers() {
     within_a_tenth::<Cyclic>([2048, 2048], 4);
     within_a_tenth::<Bosco>([4096, 4096], 1);
     within_a_tenth::<Heat>([2048, 2048], 8);
+// A state and a field in each buffer, and half of a map.
+within_a_tenth::<Epidemic>([4096, 2048], 8 + 8 + 4);
 }
 
 #[test]
@@ -57,4 +62,5 @@ fn a_step_allocates_nothing() {
     steps_without_allocating::<Life3d>([130, 50, 60]);
     steps_without_allocating::<Rule30>([300_001]);
     steps_without_allocating::<Heat>([300, 150]);
+steps_without_allocating::<Melt>([300, 150]);
 }

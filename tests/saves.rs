@@ -163,7 +163,7 @@ fn refused<R: Rule>(save: &str, words: &str) {
 #[test]
 fn damage_and_unknown_versions_are_named() {
     for (from, to, words) in [
-        ("ndca-grid-1", "ndca-grid-2", "`ndca-grid-2`"),
+        ("ndca-grid-1", "ndca-grid-3", "`ndca-grid-3`"),
         ("mirror", "clamp", "checksum"),
         ("\"cells\":\"", "\"cells\":\"00", "checksum"),
         ("\"cells\":\"", "\"cells\":\"0", "hexadecimal"),

@@ -29,3 +29,11 @@ fn ndarray_indexes_the_last_axis_first() {
         [ErrorKind::Size, ErrorKind::State]
     );
 }
+
+#[test]
+fn a_field_is_an_array_too() {
+    ndca! { #[__kernel(scalar)] struct Warm; @field heat = 0.5 }
+    let mut grid = Grid::<Warm>::new([3, 2]);
+    grid.field_mut(Warm::HEAT).set([2, 0], 9.0).unwrap();
+    assert_eq!(Array2::from(grid.field(Warm::HEAT)), array![[0.5, 0.5, 9.0], [0.5; 3]]);
+}

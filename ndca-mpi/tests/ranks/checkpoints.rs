@@ -12,7 +12,7 @@ use std::fs;
 const FIRST: &[u8] = include_bytes!("../data/version-1.checkpoint");
 
 /// Puts a file where every rank finds it.
-fn put(world: &World, name: &str, bytes: &[u8]) {
+pub fn put(world: &World, name: &str, bytes: &[u8]) {
     world.barrier();
     if world.rank() == 0 {
         fs::write(name, bytes).unwrap();
@@ -94,7 +94,7 @@ fn every_damage_is_refused() {
             flipped[at] ^= 1 << (at % 8);
             let (kind, text) = match at {
                 0..8 => (ErrorKind::Format, "is not a checkpoint"),
-                8..12 => (ErrorKind::Unsupported, "reads version 1"),
+                8..12 => (ErrorKind::Unsupported, "reads versions 1 and 2"),
                 _ => (ErrorKind::Format, "is damaged"),
             };
             assert_error(load(&flipped), kind, text);

@@ -5,6 +5,7 @@ mod editing;
 mod endings;
 mod entry;
 mod failures;
+mod fields;
 mod job;
 #[path = "../mpirun/mod.rs"]
 mod mpirun;

@@ -90,3 +90,16 @@ pub mod cluttered {
     @func is_big(big_one: Vector[256]) -> Integer { return big_one.x }
     @param Mixed_case = 0 in 0..1
 }
+
+::automata::ndca! {
+    /// A rule with fields, phases and paint.
+    pub struct Rich;
+    @states #air + #oil * #wet + #water * #wet
+    @field heat = 0.5
+    @map Depth = 3 in -9..9
+    @param rate = 0.1 in 0.0..1.0
+    @func half(x: Float) -> Float { return x / 2 }
+    @phase { become this.with(heat = half(sqrt(abs(nbhd.heat.sum))) + rate * this.Depth) }
+    @phase block { become block.shape.fill(block[1, 1]) }
+    @paint { return vec3(round(this.heat)) }
+}
