@@ -102,10 +102,11 @@ fn traffic_keeps_its_cars_and_peaks_at_the_known_flow() {
     );
 }
 
-/// Chan's Orbium unicaudatus has a mass of 71 under this rule, and moves 0.62 cells in a step.
+/// Chan's Orbium unicaudatus has a mass of 71 under this rule, and moves 0.615 cells in a step. So does
+/// what grows from the seed.
 #[test]
 fn orbium_glides() {
-    const SIDE: usize = 64;
+    const SIDE: usize = 48;
     let mut grid = seeds::orbia([SIDE; 2], &[[20, 20]]).unwrap();
     // The centre of mass on a torus, as an angle along each axis.
     let centre = |grid: &Grid<Lenia>| {
@@ -120,7 +121,7 @@ fn orbium_glides() {
             sum(f32::sin).atan2(sum(f32::cos))
         })
     };
-    grid.run(150).unwrap();
+    grid.run(400).unwrap();
     for _ in 0..25 {
         let from = centre(&grid);
         grid.run(40).unwrap();
@@ -129,7 +130,7 @@ fn orbium_glides() {
             .map(|axis| ((to[axis] - from[axis] + PI).rem_euclid(TAU) - PI) * SIDE as f32 / TAU);
         let (mass, speed) = (grid.field(Lenia::LIFE).sum(), x.hypot(y) / 40.0);
         assert!(
-            (mass - 71.2).abs() < 1.5 && (speed - 0.616).abs() < 0.02,
+            (mass - 71.2).abs() < 0.8 && (speed - 0.615).abs() < 0.006,
             "{mass} {speed}"
         );
     }

@@ -52,8 +52,8 @@ fn memory_is_two_packed_buffers() {
     within_a_tenth::<Cyclic>([2048, 2048], 4);
     within_a_tenth::<Bosco>([4096, 4096], 1);
     within_a_tenth::<Heat>([2048, 2048], 8);
-// A state and a field in each buffer, and half of a map.
-within_a_tenth::<Epidemic>([4096, 2048], 8 + 8 + 4);
+    // A state and a field in each buffer, and half of a map.
+    within_a_tenth::<Epidemic>([4096, 2048], 8 + 8 + 4);
 }
 
 #[test]
@@ -62,5 +62,5 @@ fn a_step_allocates_nothing() {
     steps_without_allocating::<Life3d>([130, 50, 60]);
     steps_without_allocating::<Rule30>([300_001]);
     steps_without_allocating::<Heat>([300, 150]);
-steps_without_allocating::<Melt>([300, 150]);
+    steps_without_allocating::<Melt>([300, 150]);
 }

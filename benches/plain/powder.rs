@@ -31,7 +31,11 @@ impl Speck {
         if roll < LEAKS[usize::from(self.state)] {
             heat += (293 - heat).signum();
         }
-        let (heat, life) = (heat.clamp(0, 4000), self.life.saturating_sub(1));
+        let heat = heat.clamp(0, 4000);
+        let life = match self.is_thin() {
+            true => u8::from(!self.sinks(around[3])),
+            false => self.life.saturating_sub(1),
+        };
         let touches = |state| around.iter().any(|cell| cell.state == state);
         let (state, heat, life) = match self.state {
             P::ICE if heat > 273 && roll < 8 => (P::WATER, heat, life),
@@ -66,8 +70,28 @@ impl Speck {
         upper > lower && lower > 0
     }
 
+    fn is_thin(self) -> bool {
+        matches!(self.state, P::WATER | P::OIL)
+    }
+
     fn is_fluid(self) -> bool {
         matches!(WEIGHTS[usize::from(self.state)], 1..=5)
+    }
+}
+
+/// The draws of a block start with this one.
+fn spread(block: &mut [Speck; 4], at: [usize; 2], first_draw: u64, dice: &mut impl Dice) {
+    for (row, draw) in block.chunks_mut(2).zip(first_draw..) {
+        let (left, right) = (row[0], row[1]);
+        if left.state != right.state && left.is_fluid() && right.is_fluid() {
+            let runs = |cell: Speck| cell.is_thin() && cell.life > 0;
+            if runs(left)
+                || runs(right)
+                || !left.is_thin() && !right.is_thin() && dice.chance(at, draw, 1, 4)
+            {
+                row.swap(0, 1);
+            }
+        }
     }
 }
 
@@ -88,10 +112,10 @@ impl Model for Speck {
         torus.blocks(generation, |at, block| {
             let [a, b, c, d] = *block;
             if a.sinks(c) || b.sinks(d) {
-                if a.sinks(c) && dice.chance(at, 1, 7, 8) {
+                if a.sinks(c) && dice.chance(at, 1, 3, 4) {
                     block.swap(0, 2);
                 }
-                if b.sinks(d) && dice.chance(at, 2, 7, 8) {
+                if b.sinks(d) && dice.chance(at, 2, 3, 4) {
                     block.swap(1, 3);
                 }
             } else if a.sinks(b) && a.sinks(d) {
@@ -99,18 +123,11 @@ impl Model for Speck {
             } else if b.sinks(a) && b.sinks(c) {
                 block.swap(1, 2);
             }
+            spread(block, at, 3, dice);
         });
-        for (turn, first_draw) in [(1, 3), (2, 5)] {
+        for (turn, first_draw) in [(1, 5), (2, 7)] {
             torus.blocks(generation + turn, |at, block| {
-                for (row, draw) in block.chunks_mut(2).zip(first_draw..) {
-                    let (left, right) = (row[0], row[1]);
-                    if left.state != right.state && left.is_fluid() && right.is_fluid() {
-                        let is_thick = left.state == P::LAVA || right.state == P::LAVA;
-                        if dice.random(at, draw, 16) < if is_thick { 1 } else { 15 } {
-                            row.swap(0, 1);
-                        }
-                    }
-                }
+                spread(block, at, first_draw, dice)
             });
         }
     }

@@ -111,10 +111,10 @@ pub fn scene() -> Result<Grid<Powder>, Error> {
     METAL.fill(grid, [168, 140], [4, 40])?;
     STONE.fill(grid, [172, 174], [148, 6])?;
     PLANT.stroke(grid, [180, 172], [180, 166], 1)?;
-    WATER.fill(grid, [172, 120], [70, 54])?;
-    OIL.fill(grid, [172, 112], [70, 4])?;
-    WALL.stroke(grid, [318, 50], [270, 66], 1)?;
-    ICE.fill(grid, [246, 96], [40, 20])?;
-    LAVA.fill(grid, [288, 14], [30, 26])?;
+    WATER.fill(grid, [172, 140], [100, 34])?;
+    OIL.fill(grid, [172, 137], [30, 3])?;
+    WALL.stroke(grid, [318, 42], [276, 66], 1)?;
+    ICE.fill(grid, [244, 96], [34, 20])?;
+    LAVA.fill(grid, [288, 10], [30, 26])?;
     Ok(room)
 }

@@ -35,5 +35,8 @@ fn a_field_is_an_array_too() {
     ndca! { #[__kernel(scalar)] struct Warm; @field heat = 0.5 }
     let mut grid = Grid::<Warm>::new([3, 2]);
     grid.field_mut(Warm::HEAT).set([2, 0], 9.0).unwrap();
-    assert_eq!(Array2::from(grid.field(Warm::HEAT)), array![[0.5, 0.5, 9.0], [0.5; 3]]);
+    assert_eq!(
+        Array2::from(grid.field(Warm::HEAT)),
+        array![[0.5, 0.5, 9.0], [0.5; 3]]
+    );
 }

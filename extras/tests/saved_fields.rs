@@ -22,10 +22,17 @@ const POSTCARD: &[u8] = include_bytes!("../../tests/data/saves/version-2.postcar
 
 fn pond(size: [usize; 2]) -> Grid<Pond> {
     let each = || 0..(size[0] * size[1]) as i32;
-    let mut grid = Grid::from_cells(size, &Vec::from_iter(each().map(|at| (at % 3) as u8))).unwrap();
-    grid.field_mut(Pond::WAVE).copy_from(&Vec::from_iter(each().map(|at| 1.0 - at as f32 / 4.0))).unwrap();
-    grid.field_mut(Pond::DEPTH).copy_from(&Vec::from_iter(each().map(|at| 51 * at % 256 - 200))).unwrap();
-    grid.field_mut(Pond::BED).copy_from(&Vec::from_iter(each().map(|at| 1000 + 60 * at % 301))).unwrap();
+    let mut grid =
+        Grid::from_cells(size, &Vec::from_iter(each().map(|at| (at % 3) as u8))).unwrap();
+    grid.field_mut(Pond::WAVE)
+        .copy_from(&Vec::from_iter(each().map(|at| 1.0 - at as f32 / 4.0)))
+        .unwrap();
+    grid.field_mut(Pond::DEPTH)
+        .copy_from(&Vec::from_iter(each().map(|at| 51 * at % 256 - 200)))
+        .unwrap();
+    grid.field_mut(Pond::BED)
+        .copy_from(&Vec::from_iter(each().map(|at| 1000 + 60 * at % 301)))
+        .unwrap();
     grid.set_param(Pond::RAIN, 7).unwrap();
     grid.set_param(Pond::DAMPING, 0.75).unwrap();
     grid
@@ -45,9 +52,10 @@ fn saves_of_version_2_load_for_ever_and_are_what_we_write() {
 fn a_loaded_game_continues_exactly() {
     let mut grid = pond([70, 9]);
     grid.run(3).unwrap();
-    let mut loaded: Grid<Pond> = postcard::from_bytes(&postcard::to_allocvec(&grid).unwrap()).unwrap();
+    let mut loaded: Grid<Pond> =
+        postcard::from_bytes(&postcard::to_allocvec(&grid).unwrap()).unwrap();
     grid.run(5).unwrap();
-loaded.run(5).unwrap();
+    loaded.run(5).unwrap();
     assert_eq!(loaded, grid);
 }
 
@@ -85,10 +93,22 @@ fn other_fields_or_floats_are_refused_by_name() {
     assert!(first.starts_with("{\"ndca-grid-1\"") && Plain::FLOAT_PARAMS.is_empty());
     for (result, words) in [
         (load!(JSON;), "the save has the field \"bed\""),
-        (load!(first; @field wave = 0.0), "the rule has the field \"wave\""),
-        (load!(JSON; @map bed = 1000 in 1000..1400), "\"bed\" is \"1000..1300\" in the save, but \"1000..1400\""),
-        (load!(JSON; @map bed = 1000 in 1000..1300 @field depth = 0 in -200..55 @field wave = 0.0), "Float parameters [\"damping\"]"),
+        (
+            load!(first; @field wave = 0.0),
+            "the rule has the field \"wave\"",
+        ),
+        (
+            load!(JSON; @map bed = 1000 in 1000..1400),
+            "\"bed\" is \"1000..1300\" in the save, but \"1000..1400\"",
+        ),
+        (
+            load!(JSON; @map bed = 1000 in 1000..1300 @field depth = 0 in -200..55 @field wave = 0.0),
+            "Float parameters [\"damping\"]",
+        ),
     ] {
-        assert!(result.as_ref().is_err_and(|error| error.contains(words)), "{result:?}");
+        assert!(
+            result.as_ref().is_err_and(|error| error.contains(words)),
+            "{result:?}"
+        );
     }
 }

@@ -125,7 +125,6 @@ fn version_2_loads_and_is_what_we_write() {
     on_ranks([1, 3], |world| {
         let twin = churn(world, [4, 12]);
         twin.split.save_checkpoint("again").unwrap();
-        if world.size() == 1 { fs::copy("again", "/tmp/wr/ndca-mpi/tests/data/version-2.checkpoint").unwrap(); } //GEN
         assert_eq!(fs::read("again").unwrap(), SECOND);
         put(world, "second", SECOND);
         assert_churned(&DistributedGrid::from_checkpoint(world, "second").unwrap(), &twin.whole);
