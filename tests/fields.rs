@@ -105,6 +105,10 @@ fn traffic_keeps_its_cars_and_peaks_at_the_known_flow() {
 /// Chan's Orbium unicaudatus has a mass of 71 under this rule, and moves 0.615 cells in a step. So does
 /// what grows from the seed.
 #[test]
+#[cfg_attr(
+    debug_assertions,
+    ignore = "it takes half a minute without `--release`"
+)]
 fn orbium_glides() {
     const SIDE: usize = 48;
     let mut grid = seeds::orbia([SIDE; 2], &[[20, 20]]).unwrap();

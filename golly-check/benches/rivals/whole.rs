@@ -76,9 +76,10 @@ fn time(setups: impl IntoIterator<Item = Command>) -> Option<Timed> {
 }
 
 fn time_golly(algorithm: &str, path: &Path, generations: u64) -> Option<Timed> {
-    // One step, or the ever longer ones that `-2` asks for.
+    // One step, those that Golly takes by itself, or the ever longer ones that `-2` asks for.
     let end = generations.to_string();
     let mut steps = vec![vec!["-i", &end]];
+    steps.extend((algorithm != "QuickLife").then(Vec::new));
     steps.extend(generations.is_power_of_two().then(|| vec!["-2"]));
     time(steps.iter().map(|step| {
         let mut command = bgolly::command(algorithm, RULES.as_ref(), generations);
