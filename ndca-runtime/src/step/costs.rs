@@ -112,6 +112,12 @@ impl Costs {
         }
     }
 
+    /// Whether enough rows of a box are plain to be worth starting each column twice more.
+    pub fn has_plain_rows(&self, size: &Point) -> bool {
+        let last = self.program.ndim - 1;
+        (size[last] - 2 * self.program.margin(last)) as f64 * self.copy > 2.0 * self.column
+    }
+
     /// Whether starting a column takes as long as several rows, so that even plain cells go through windows.
     pub fn is_mostly_margin(&self) -> bool {
         self.column > 16.0 * self.vector
@@ -147,7 +153,7 @@ impl Costs {
 
     /// Whether the rule is so quick that a trip to memory would be much of its cost.
     pub fn waits_for_memory(&self) -> bool {
-        self.vector < 2.0 * MEMORY * self.planes
+        self.vector < 2.0 * MEMORY * self.planes * f64::from(self.program.sweeps(1))
     }
 
     /// How many threads would each get ten times the work of handing it over.

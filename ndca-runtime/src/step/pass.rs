@@ -1,6 +1,7 @@
 //! Takes an engine through one pass: a tracked generation, or some generations of a spell.
 
 use super::activity::HARDLY_ANY;
+use super::apron;
 use super::crew::{Buffers, Crew};
 use super::driver::{Passes, Stop};
 use super::engine::Engine;
@@ -10,12 +11,10 @@ use super::shape::Shape;
 use super::survey::Survey;
 use super::wave::Order;
 use super::window::Source;
-use super::{bisect, explain};
-use crate::error::Error;
-use crate::region::Point;
+
 use crate::storage::{Cells, Fields, is_zero};
 use crate::world::World;
-use core::{iter::once, ops::Range};
+use core::ops::Range;
 
 impl Passes for Engine {
     #[inline]
@@ -74,7 +73,7 @@ impl Passes for Engine {
 
 impl Engine {
     #[inline(always)]
-    fn crew(&mut self) -> Crew<'_> {
+    pub(super) fn crew(&mut self) -> Crew<'_> {
         let (program, Scheme { shape, plan, .. }) = (self.world.program, &self.scheme);
         let (lattice, phase) = (&shape.layout.lattice, &program.phases[self.leading.len()]);
         let threads = match self.threads {
@@ -106,6 +105,7 @@ impl Engine {
                     &shape.held
                 },
                 checked: program.is_checked,
+                has_apron: false,
             },
 
             activity: &self.activity,
@@ -116,16 +116,32 @@ impl Engine {
                 skipped: 0,
                 lattice: *lattice,
             },
+            writes_aprons: false,
             extra: &mut self.extra,
             leading: &mut self.leading,
             workers: &mut self.workers[..threads],
         }
     }
 
+    /// The same, with aprons if they are worth writing.
+    #[inline(always)]
+    fn crew_with_aprons(&mut self) -> Crew<'_> {
+        let writes_aprons = self.scheme.plan.apron && self.activity.share > apron::WORTH_IT;
+        if writes_aprons {
+            let shape = &self.scheme.shape;
+            (self.now.maps.iter_mut())
+                .for_each(|map| apron::of_field(shape, &shape.held, map.field, map));
+        }
+        Crew {
+            writes_aprons,
+            ..self.crew()
+        }
+    }
+
     /// Takes up to `most` generations of a spell, and tells how many it took or how many it tried.
     #[inline]
     fn step_untracked(&mut self, most: u32) -> Result<u32, u32> {
-        let mut crew = self.crew();
+        let mut crew = self.crew_with_aprons();
         let Scheme {
             shape,
             plan,
@@ -148,7 +164,7 @@ impl Engine {
         let failed = if !crew.activity.all_due {
             let columns = &tiling.columns(&crew.activity.due);
             (0..depth).any(|ahead| crew.step_due((ahead, columns), false))
-        } else if let Some(order) = plan.wave.and_then(order) {
+        } else if let Some(order) = plan.wave.filter(|_| crew.last() == 0).and_then(order) {
             depth = order.depth();
             let failed = crew.wave(&order);
             if has_extra && !failed {
@@ -156,10 +172,7 @@ impl Engine {
             }
             failed
         } else {
-            let phases = crew.last() + 1;
-            (0..depth).any(|ahead| {
-                (0..phases).any(|phase| crew.step((ahead, phase), once(&shape.vectors)))
-            })
+            (0..depth).any(|ahead| crew.step_all(ahead))
         };
         self.activity
             .note_untracked(&self.scheme, self.world.program.is_chancy(), depth);
@@ -169,7 +182,7 @@ impl Engine {
     /// The same for one tracked generation.
     fn step_tracked(&mut self) -> Result<u32, u32> {
         let columns = &self.scheme.tiling.columns(&self.activity.due);
-        let failed = self.crew().step_due((0, columns), true);
+        let failed = self.crew_with_aprons().step_due((0, columns), true);
         let (first, others) = self.workers[..self.threads].split_at_mut(1);
         let found = &mut first[0].found;
         others
@@ -223,59 +236,12 @@ impl Engine {
     /// Why a pass of `depth` was not completed.
     #[cold]
     fn stop(&mut self, depth: u32) -> Stop {
-        let stop = match depth {
-            1 => self
-                .failure()
-                .map_or(Stop::Within(1), |(_, error)| Stop::At(error)),
-            _ => Stop::Within(depth.into()),
-        };
+        // Where a cell of a halo fails, later phases read nonsense. So an engine with halos leaves the search to its owner.
+        let cause = (depth == 1 && self.scheme.shape.own_parts.is_none())
+            .then(|| (0..=self.leading.len()).find_map(|phase| self.step_phase(phase).err()));
+        let stop = cause.flatten().map_or(Stop::Within(depth.into()), Stop::At);
         // The other buffer now holds parts of a generation that was never taken.
         self.activity.forget();
         stop
-    }
-
-    /// The first phase that fails in the next generation, and the error for its first cell that does. If that is no
-    /// cell of the engine's own, but one of a halo, it gives nothing. It overwrites the other buffer.
-    #[cold]
-    pub fn failure(&mut self) -> Option<(usize, Error)> {
-        self.activity.forget();
-        let mut crew = self.crew();
-        let (shape, own) = (&crew.first.scheme.shape, *crew.first.real);
-        let phase = (0..=crew.last()).find(|&phase| crew.step((0, phase), once(&shape.vectors)))?;
-        let cell = bisect(own, |real| {
-            shape.layout.boxes(real).any(|vectors| {
-                crew.work(
-                    (0, phase),
-                    (once(vectors), 1),
-                    |(generation, _), worker, vectors, target| {
-                        Generation {
-                            real,
-                            ..*generation
-                        }
-                        .step(vectors, target, &mut worker.window)
-                    },
-                )
-            })
-        })?;
-        // The cells take up the buffer that the phase has read, for as long as it takes to explain.
-        let trade = |engine: &mut Self| {
-            phase
-                .checked_sub(1)
-                .map(|before| engine.now.trade(&mut engine.extra[before % 2]))
-        };
-        trade(self);
-        let program = self.world.program;
-        let error = explain(
-            &self.world,
-            &program.phases[phase],
-            cell,
-            |layer, cell: Point| match self.scheme.shape.resolve_cell(cell) {
-                Ok(cell) => self.now.get_layer(layer, &cell),
-                Err(state) if layer == 0 => state.into(),
-                Err(_) => program.blank(layer),
-            },
-        );
-        trade(self);
-        Some((phase, error))
     }
 }

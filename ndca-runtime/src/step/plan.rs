@@ -44,6 +44,8 @@ pub struct Plan {
     /// The plain part of a box is stepped apart if it has this many rows, and this many vectors more.
     /// Otherwise it is quicker to copy it with the rest than to start again.
     pub apart: [i64; 2],
+    /// Whether rows have room for an [apron](super::apron).
+    pub apron: bool,
     /// A tile is two to this power vectors long on each axis, at most 64 on the last.
     pub tile: [u32; AXES],
     /// The most tiles that a tracked generation steps together, along X and along the last axis.
@@ -58,7 +60,7 @@ pub struct Plan {
     pub spell: u32,
     /// The generations of each of its legs, between which it may be cut short.
     pub leg: u32,
-    /// How it is ordered, unless generation by generation.
+    /// How it is ordered, unless generation by generation. A rule with several phases has a wave of those.
     pub wave: Option<Wave>,
     /// The most threads that are worth using.
     pub threads: usize,
@@ -145,6 +147,9 @@ impl Plan {
             patience: f64::INFINITY,
             piece: choose_piece(costs, &vectors, fold),
             apart: costs.apart(),
+            apron: !program.fields.is_empty()
+                && takes_apron(program)
+                && costs.has_plain_rows(&vectors),
             tile,
             run: [
                 if program.ndim == 2 { 4 } else { 1 },
@@ -171,7 +176,8 @@ impl Plan {
             Packing::Bytes => Fold::NONE,
         };
         self.horizon = if program.is_chancy() { 1 } else { self.horizon };
-        self.wave = self.wave.filter(|_| program.phases.len() == 1);
+        self.apron &= takes_apron(program);
+
         self
     }
 
@@ -181,6 +187,11 @@ impl Plan {
         let columns: i64 = (0..ndim - 1).map(|axis| plain.len(axis).max(0)).product();
         columns * (plain.len(ndim - 1).saturating_sub(self.apart[0])).max(0) > self.apart[1]
     }
+}
+
+/// Whether a rule's rows are bytes, and a kernel reads past their ends by less than the spare vector of a buffer.
+fn takes_apron(program: &Program) -> bool {
+    program.packing == Packing::Bytes && program.ndim > 1 && program.margin(0) == 1
 }
 
 /// Strips at least `strip` long. Those of a block rule must all start on the same row of their blocks.
@@ -259,8 +270,7 @@ fn tile(costs: &Costs) -> [u32; AXES] {
 /// A wave, if memory would set the pace without one, with the largest block that stays in the cache.
 fn choose_wave(costs: &Costs, vectors: &Point, fold: Fold) -> Option<Wave> {
     let (program, slab) = (costs.program, slab(vectors, fold));
-    (words(program, vectors) > CACHED && costs.waits_for_memory() && program.phases.len() == 1)
-        .then_some(())?;
+    (words(program, vectors) > CACHED && costs.waits_for_memory()).then_some(())?;
     // A seam is slower, and is to be a quarter of its axis at most. An axis too short for that stays whole.
     let depth = |axis: usize| slab[axis] / (4 * program.margin(axis).max(1));
     let is_cut = |block: &Point, axis: usize| depth(axis) > 2 && block[axis] < vectors[axis];
