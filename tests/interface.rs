@@ -175,6 +175,7 @@ fn rules_work_wherever_they_are_declared() {
         grid.to_cells()
     }
     assert_eq!(strict::in_a_function(), 6);
+    assert_eq!(strict::step_each_kernel(), Ok(()));
     let others = [
         cells::<strict::OnLanes>(),
         cells::<strict::OnScalar>(),

@@ -56,7 +56,9 @@ impl World {
 
     /// The same world, with this size. Axes keep their boundaries, which wrap at first.
     pub fn sized(mut self, size: Point) -> Result<Self, Error> {
-        let (shown, limit) = (&size[..self.program.ndim], self.coordinate_limit());
+        // Packed cells take so little room that a side could outgrow a 32-bit `usize`.
+        let limit = self.coordinate_limit().min(isize::MAX as i64);
+        let shown = &size[..self.program.ndim];
         if size.contains(&0) {
             let message = format_args!("a grid of size {shown:?} is empty: each axis needs a cell");
             return Err(error(ErrorKind::Size, message));

@@ -42,7 +42,9 @@ impl<R: Rule> Grid<R> {
     /// Every cell's state, in flat order.
     pub fn to_cells(&self) -> Vec<u8> {
         let cells = self.engine.cells();
-        let mut flat = vec![0; cells.region().volume() as usize];
+        // Packed cells may outnumber a 32-bit `usize`, and then fail as any `Vec` that is too long does.
+        let len = usize::try_from(cells.region().volume()).unwrap_or(usize::MAX);
+        let mut flat = vec![0; len];
         cells.read(cells.region(), &mut flat);
         flat
     }

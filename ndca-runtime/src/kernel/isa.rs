@@ -38,6 +38,22 @@ impl InstructionSet {
     }
 }
 
+/// Evaluates an expression with the token of a level. An x86-64 target without SSE2 forbids the vector
+/// registers altogether, and LLVM stops at any function that uses them.
+macro_rules! with_level {
+    ($level:expr, $simd:pat => $work:expr) => {{
+        #[cfg(all(target_arch = "x86_64", not(target_feature = "sse2")))]
+        let result = {
+            let (_, $simd) = ($level, fearless_simd::Fallback::new());
+            $work
+        };
+        #[cfg(not(all(target_arch = "x86_64", not(target_feature = "sse2"))))]
+        let result = fearless_simd::dispatch!($level, $simd => $work);
+        result
+    }};
+}
+pub(crate) use with_level;
+
 /// A token for an instruction set, with what the portable operations leave out.
 pub trait Isa: Simd {
     /// The bytes in a vector.
@@ -102,7 +118,7 @@ pub trait Task {
 #[cfg(not(target_feature = "sse2"))]
 impl InstructionSet {
     pub(crate) fn run(self, task: impl Task) -> bool {
-        fearless_simd::dispatch!(self.level, simd => task.run(simd))
+        with_level!(self.level, simd => task.run(simd))
     }
 
     fn run_on_any(self, task: impl Task) -> bool {

@@ -50,6 +50,7 @@ pub use blocks::Spot;
 pub use draws::{BitDraws, LaneDraws};
 pub use floats::float;
 pub(crate) use isa::Task;
+pub(crate) use isa::with_level;
 pub use isa::{InstructionSet, Isa, Kernel, baseline, dispatch};
 pub use lanes::{L8, L16, L32, L64, Mask};
 pub use listing::Listing;

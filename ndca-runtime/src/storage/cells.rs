@@ -4,12 +4,11 @@ use super::copy::{mask, merge};
 use super::{Buffer, Layer, Layout, NoRoom, Packing, VECTOR, Words};
 use super::{census, changes, convert, copy, copy_layers, is_zero, portable};
 use crate::error::Error;
-use crate::kernel::InstructionSet;
+use crate::kernel::{InstructionSet, with_level};
 use crate::program::{Declared, Program};
 use crate::region::{Point, Region};
 use alloc::vec::Vec;
 use core::{iter::once, mem::swap, ops::Range};
-use fearless_simd::dispatch;
 
 /// The cells of one region.
 #[derive(Clone)]
@@ -152,7 +151,7 @@ impl Cells {
     /// Reads those cells of `region` that are among these into `flat`, which has all of the region's.
     pub fn read(&self, region: &Region, flat: &mut [u8]) {
         let (shared, layout) = (&region.intersect(&self.region), &self.layout);
-        dispatch!(InstructionSet::best().level, simd => layout.each_row(shared, #[inline(always)] |start| {
+        with_level!(InstructionSet::best().level, simd => layout.each_row(shared, #[inline(always)] |start| {
             let flat = &mut flat[place(region, &start[..layout.ndim])..][..shared.len(0) as usize];
             convert::unpack(simd, layout, start, &self.words, flat);
         }));
@@ -160,13 +159,13 @@ impl Cells {
 
     /// The same for some of these cells along X, from `start` on.
     pub(crate) fn read_row(&self, start: &Point, flat: &mut [u8]) {
-        dispatch!(InstructionSet::best().level, simd => convert::unpack(simd, &self.layout, start, &self.words, flat));
+        with_level!(InstructionSet::best().level, simd => convert::unpack(simd, &self.layout, start, &self.words, flat));
     }
 
     /// The reverse of [`Self::read`].
     pub(crate) fn write(&mut self, region: &Region, flat: &[u8]) {
         let (shared, layout) = (&region.intersect(&self.region), &self.layout);
-        dispatch!(InstructionSet::best().level, simd => layout.each_row(shared, #[inline(always)] |start| {
+        with_level!(InstructionSet::best().level, simd => layout.each_row(shared, #[inline(always)] |start| {
             let flat = &flat[place(region, &start[..layout.ndim])..][..shared.len(0) as usize];
             convert::pack(simd, layout, start, flat, &mut self.words);
         }));

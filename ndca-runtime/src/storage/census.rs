@@ -1,12 +1,12 @@
 //! Counts cells by state.
 
 use super::{Layout, Packing, Part, VECTOR};
-use crate::kernel::InstructionSet;
-use fearless_simd::{dispatch, prelude::*, u8x64, u64x8};
+use crate::kernel::{InstructionSet, with_level};
+use fearless_simd::{prelude::*, u8x64, u64x8};
 
 /// How many cells of a part are not in `state`.
 pub fn count_other(words: &[u64], layout: &Layout, part: &Part, state: u8) -> u64 {
-    dispatch!(InstructionSet::best().level, simd => count(simd, words, layout, part, state))
+    with_level!(InstructionSet::best().level, simd => count(simd, words, layout, part, state))
 }
 
 #[inline(always)]

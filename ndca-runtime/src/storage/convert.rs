@@ -2,13 +2,13 @@
 
 use super::copy::{mask, merge};
 use super::{Layout, Packing, VECTOR};
-use crate::kernel::InstructionSet;
+use crate::kernel::{InstructionSet, with_level};
 use crate::region::Point;
-use fearless_simd::{dispatch, prelude::*};
+use fearless_simd::prelude::*;
 
 /// The greatest of `cells`, or 0.
 pub fn greatest(cells: &[u8]) -> u8 {
-    dispatch!(InstructionSet::best().level, _ => cells.iter().fold(0, |most, &cell| most.max(cell)))
+    with_level!(InstructionSet::best().level, _ => cells.iter().fold(0, |most, &cell| most.max(cell)))
 }
 
 /// Writes `cells` into the row from `start`.

@@ -9,11 +9,10 @@ use super::Cells;
 use super::convert::{gather_bit, spread};
 use super::layer::{Stored, by_width, load};
 use crate::error::Error;
-use crate::kernel::InstructionSet;
+use crate::kernel::{InstructionSet, with_level};
 use crate::program::{Declared, Program};
 use crate::region::Region;
 use alloc::vec::Vec;
-use fearless_simd::dispatch;
 
 /// The most cells in a piece.
 pub(crate) const PIECE: usize = 4096;
@@ -69,7 +68,7 @@ pub fn export<E>(
         states[len..].fill(0);
         cells.read(&piece, states);
         for plane in 0..planes(program) {
-            dispatch!(InstructionSet::best().level, simd => for (word, states) in words.iter_mut().zip(states.as_chunks().0) {
+            with_level!(InstructionSet::best().level, simd => for (word, states) in words.iter_mut().zip(states.as_chunks().0) {
                 *word = gather_bit(simd, states, plane);
             });
             sink(&bytemuck::cast_slice(&words)[..len.div_ceil(8)])?;
@@ -100,7 +99,7 @@ pub fn import(
             source(&mut bytemuck::cast_slice_mut(plane)[..len.div_ceil(8)])?;
         }
         let runs = &mut states.as_chunks_mut().0[..len.div_ceil(64)];
-        dispatch!(InstructionSet::best().level, simd => for (word, states) in runs.iter_mut().enumerate() {
+        with_level!(InstructionSet::best().level, simd => for (word, states) in runs.iter_mut().enumerate() {
             spread(simd, &words[word..], PIECE / 64, planes, states);
         });
         program.check_states(&states[..len])?;

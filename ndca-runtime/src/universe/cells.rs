@@ -49,7 +49,8 @@ impl<R: Rule> Universe<R> {
             .map(|(point, state)| (position(&point), state))
     }
 
-    /// The least corner and the size of the box around those cells, if there are any.
+    /// The least corner and the size of the box around those cells, if there are any. A side that
+    /// is too long for a 32-bit `usize` is given as `usize::MAX`.
     pub fn bounds(&self) -> Option<(R::Position, R::Size)> {
         let bounds = self.space.bounds();
         (!bounds.is_empty()).then(|| (position(&bounds.start), bounds.lengths()))

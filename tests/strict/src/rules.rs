@@ -103,3 +103,15 @@ pub mod cluttered {
     @phase block { become block.shape.fill(block[1, 1]) }
     @paint { return vec3(round(this.heat)) }
 }
+
+/// Steps each kind of kernel, so that a build for another target has to generate their code.
+///
+/// # Errors
+///
+/// If a step fails.
+pub fn step_each_kernel() -> Result<(), ::automata::Error> {
+    ::automata::Grid::<OnPlanes>::try_new([3, 2])?.step()?;
+    ::automata::Grid::<OnLanes>::try_new([3, 2])?.step()?;
+    ::automata::Grid::<OnScalar>::try_new([3, 2])?.step()?;
+    ::automata::Grid::<Rich>::try_new([4, 2])?.step()
+}
