@@ -165,6 +165,9 @@ impl Schedule {
     }
 }
 
+/// How a stencil folds its cells, and the term that each state gives.
+type Folding = (Binary, Arc<[i64]>);
+
 struct Sharing {
     axis: usize,
     /// The row, relative to the cell, at which slices are summed.
@@ -174,7 +177,7 @@ struct Sharing {
     apart: bool,
     lines: Vec<Line>,
     /// Each slice that is folded there, with its fold and term.
-    slices: Vec<((Binary, Arc<[i64]>), Slice, Id)>,
+    slices: Vec<(Folding, Slice, Id)>,
     warm_up: usize,
     totals: BTreeSet<Id>,
 }

@@ -44,7 +44,7 @@ pub struct Plan {
     /// The plain part of a box is stepped apart if it has this many rows, and this many vectors more.
     /// Otherwise it is quicker to copy it with the rest than to start again.
     pub apart: [i64; 2],
-    /// Whether rows have room for an [apron](super::apron).
+    /// Whether rows have room for an apron.
     pub apron: bool,
     /// A tile is two to this power vectors long on each axis, at most 64 on the last.
     pub tile: [u32; AXES],

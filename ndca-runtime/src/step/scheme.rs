@@ -28,7 +28,7 @@ pub fn layout(world: &World, stored: &Region, plan: &Plan) -> (Layout, usize) {
     let mut region = aligned(stored);
     if plan.apron {
         // An odd number of vectors spreads a column over the sets of the cache.
-        region.end[0] = 64 * ((region.end[0] + 2 * world.program.reach[0] + 63) / 64 | 1);
+        region.end[0] = 64 * (((region.end[0] + 2 * world.program.reach[0] + 63) / 64) | 1);
     }
     Layout::of(world.program, &region, plan.fold, VECTOR)
 }
