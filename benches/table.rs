@@ -175,7 +175,6 @@ fn main() {
     row_with::<Life>("life 16384x16384", [16384; 2], 32, |grid, steps| {
         grid.run(steps).unwrap()
     });
-    #[cfg(feature = "rayon")]
     row_with::<Life>("life 8192x8192 par_run", [8192; 2], 64, |grid, steps| {
         grid.par_run(steps).unwrap()
     });

@@ -21,7 +21,10 @@ pub fn fingerprint(program: &Program) -> String {
     }
     for phase in program.phases {
         (phase.block, phase.reads).hash(&mut digest);
-        phase.sites.iter().for_each(|Site(cause, ..)| cause.hash(&mut digest));
+        phase
+            .sites
+            .iter()
+            .for_each(|Site(cause, ..)| cause.hash(&mut digest));
         sample(program, phase, &mut digest);
     }
     format!("{:?} (build {:08x})", program.name, digest.finish())
@@ -38,13 +41,18 @@ fn sample(program: &Program, phase: &Phase, digest: &mut impl Hasher) {
         let stored = layers.iter().map(|&layer| {
             state = state.wrapping_mul(0x5851_F42D_4C95_7F2D).wrapping_add(1);
             let (chance, choice) = ((state >> 48) as usize, (state >> 32) as u16);
-            let live_state = (1 + usize::from(choice) % (program.states - 1).max(1)) % program.states;
+            let live_state =
+                (1 + usize::from(choice) % (program.states - 1).max(1)) % program.states;
             match layer.checked_sub(1) {
                 Some(field) => stored(&program.fields[field], choice),
                 None => u32::from(chance % samples < density) * live_state as u32,
             }
         });
-        let next = (phase.cell)(&Vec::from_iter(stored), &Place::origin(&params), density % results);
+        let next = (phase.cell)(
+            &Vec::from_iter(stored),
+            &Place::origin(&params),
+            density % results,
+        );
         next.hash(digest);
         failures += usize::from(next.is_err());
         if failures == FAILURES {

@@ -70,7 +70,11 @@ impl Halos {
             for face in faces.iter_mut().filter(|face| face.is_open(engine.world())) {
                 let neighbour = team.communicator().process_at_rank(face.neighbour);
                 let (outward, inward) = (i32::from(face.upward), i32::from(!face.upward));
-                for part in face.halo.words_mut().flat_map(|layer| layer.chunks_mut(words)) {
+                for part in face
+                    .halo
+                    .words_mut()
+                    .flat_map(|layer| layer.chunks_mut(words))
+                {
                     requests.push(neighbour.immediate_receive_into_with_tag(scope, part, inward));
                 }
                 face.edge.copy_from(engine.cells(), engine.cells().region());

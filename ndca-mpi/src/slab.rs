@@ -47,7 +47,9 @@ impl Slab {
     /// Takes a generation with an exchange before each phase. Slabs are in flat order, so the lowest rank that fails
     /// in a phase has its first failing cell.
     fn step_by_phases(&mut self) -> Result<(), Error> {
-        let Self { team, engine, thin, .. } = self;
+        let Self {
+            team, engine, thin, ..
+        } = self;
         for phase in 0..engine.world().program.phases.len() {
             engine.before_phase(phase, |engine| thin.exchange(team, engine));
             team.agree(engine.step_phase(phase))?;

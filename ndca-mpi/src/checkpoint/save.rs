@@ -70,7 +70,7 @@ fn shared_record(slab: &Slab, records: &Records) -> Result<Option<Cells>, Error>
     for region in shared {
         let mut record = team.agree(Cells::new(records.program, region))?;
         record.words_mut().for_each(|layer| layer.fill(0));
-record.copy_from(slab.engine.cells(), &region);
+        record.copy_from(slab.engine.cells(), &region);
         record.words_mut().for_each(|layer| team.unite(layer));
         if records.owned(team.rank).contains(&region) {
             own = Some(record);

@@ -18,13 +18,19 @@ impl<R: Rule> DistributedGrid<R> {
     /// How many cells of the whole grid are not in state 0. Collective.
     pub fn population(&self) -> Result<u64, Error> {
         self.call(format_args!("population()"))?;
-        Ok(self.slab.team.sums(&[self.slab.engine.cells().population()])[0])
+        Ok(self
+            .slab
+            .team
+            .sums(&[self.slab.engine.cells().population()])[0])
     }
 
     /// How many cells of the whole grid are in `state`. Collective.
     pub fn count(&self, state: u8) -> Result<u64, Error> {
         self.call(format_args!("count({state})"))?;
-        Ok(self.slab.team.sums(&[self.slab.engine.cells().count(state)])[0])
+        Ok(self
+            .slab
+            .team
+            .sums(&[self.slab.engine.cells().count(state)])[0])
     }
 
     /// How many cells of the whole grid are in each state. Collective.

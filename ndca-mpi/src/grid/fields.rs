@@ -45,7 +45,9 @@ impl<R: Rule, T: Number> FieldRef<'_, R, T> {
     /// Goes through the values of this rank, in flat order.
     fn fold<A>(self, first: A, fold: impl Fn(A, T) -> A) -> A {
         let (cells, field) = (self.grid.slab.engine.cells(), self.declared());
-        cells.fold_field(field_index(self.field), first, |all, stored| fold(all, field.value(stored)))
+        cells.fold_field(field_index(self.field), first, |all, stored| {
+            fold(all, field.value(stored))
+        })
     }
 
     /// The value in a cell, unless the position is outside the grid. Collective.
@@ -53,9 +55,13 @@ impl<R: Rule, T: Number> FieldRef<'_, R, T> {
         self.call(format_args!("get({position:?})"))?;
         let (slab, cell) = (&self.grid.slab, point(position.as_ref()));
         let cells = slab.engine.cells();
-        let own = (cells.region().holds(&cell)).then(|| cells.get_field(field_index(self.field), &cell));
+        let own =
+            (cells.region().holds(&cell)).then(|| cells.get_field(field_index(self.field), &cell));
         let [stored] = slab.team.greatest([own.map_or(-1, i64::from)]);
-        Ok(stored.try_into().ok().map(|stored| self.declared().value(stored)))
+        Ok(stored
+            .try_into()
+            .ok()
+            .map(|stored| self.declared().value(stored)))
     }
 
     /// Copies the values in a box of the grid into `values` on every rank, in flat order. Collective.
@@ -63,12 +69,26 @@ impl<R: Rule, T: Number> FieldRef<'_, R, T> {
     /// # Errors
     ///
     /// Unless the box lies within the grid, and `values` has room for exactly its cells.
-    pub fn read_rect(self, corner: R::Position, size: R::Size, values: &mut [T]) -> Result<(), Error> {
+    pub fn read_rect(
+        self,
+        corner: R::Position,
+        size: R::Size,
+        values: &mut [T],
+    ) -> Result<(), Error> {
         let (grid, len) = (self.grid, values.len());
-        self.call(format_args!("read_rect({corner:?}, {size:?}, {len} values)"))?;
-        let region = grid.world().rect(corner.as_ref(), size.as_ref(), Some(len))?;
+        self.call(format_args!(
+            "read_rect({corner:?}, {size:?}, {len} values)"
+        ))?;
+        let region = grid
+            .world()
+            .rect(corner.as_ref(), size.as_ref(), Some(len))?;
         let mut stored = vec![0; len];
-        (grid.slab.engine.cells()).read_field(field_index(self.field), &region, &mut stored, |stored| stored);
+        (grid.slab.engine.cells()).read_field(
+            field_index(self.field),
+            &region,
+            &mut stored,
+            |stored| stored,
+        );
         grid.share(&region, &mut stored);
         for (value, stored) in values.iter_mut().zip(stored) {
             *value = self.declared().value(stored);
@@ -81,9 +101,22 @@ impl<R: Rule, T: Number> FieldRef<'_, R, T> {
     /// # Errors
     ///
     /// Unless the box lies within the slab, and `values` has room for exactly its cells.
-    pub fn read_local_rect(self, corner: R::Position, size: R::Size, values: &mut [T]) -> Result<(), Error> {
-        let (region, field) = (self.grid.local_rect(corner, size, values.len())?, self.declared());
-        (self.grid.slab.engine.cells()).read_field(field_index(self.field), &region, values, |stored| field.value(stored));
+    pub fn read_local_rect(
+        self,
+        corner: R::Position,
+        size: R::Size,
+        values: &mut [T],
+    ) -> Result<(), Error> {
+        let (region, field) = (
+            self.grid.local_rect(corner, size, values.len())?,
+            self.declared(),
+        );
+        (self.grid.slab.engine.cells()).read_field(
+            field_index(self.field),
+            &region,
+            values,
+            |stored| field.value(stored),
+        );
         Ok(())
     }
 
@@ -100,7 +133,9 @@ impl<R: Rule, T: Number> FieldRef<'_, R, T> {
             let mut bits = [0];
             for rank in 0..team.size {
                 if rank == team.rank {
-                    bits = [self.fold(T::Sum::from_raw(bits[0]), |sum, value| sum + value.into()).to_raw()];
+                    bits = [self
+                        .fold(T::Sum::from_raw(bits[0]), |sum, value| sum + value.into())
+                        .to_raw()];
                 }
                 team.broadcast(rank, &mut bits);
             }
@@ -108,19 +143,28 @@ impl<R: Rule, T: Number> FieldRef<'_, R, T> {
         }
         let own = self.fold(0, |sum, value| sum + i128::from(value.to_raw()));
         let parts = team.gather([(own >> 64) as u64, own as u64]).into_iter();
-        let sum: i128 = parts.map(|[high, low]| i128::from(high) << 64 | i128::from(low)).sum();
-        let message = format_args!("the sum of the field `{}` is {sum}, which does not fit 64 bits", self.field.name());
-        sum.try_into().map(T::Sum::from_raw).map_err(|_| error(ErrorKind::Limit, message))
+        let sum: i128 = parts
+            .map(|[high, low]| i128::from(high) << 64 | i128::from(low))
+            .sum();
+        let message = format_args!(
+            "the sum of the field `{}` is {sum}, which does not fit 64 bits",
+            self.field.name()
+        );
+        sum.try_into()
+            .map(T::Sum::from_raw)
+            .map_err(|_| error(ErrorKind::Limit, message))
     }
 
     /// The least value in any cell. Collective.
     pub fn min(self) -> Result<T, Error> {
-        self.call(format_args!("min()")).map(|()| self.extremes()[0])
+        self.call(format_args!("min()"))
+            .map(|()| self.extremes()[0])
     }
 
     /// The greatest value in any cell. Collective.
     pub fn max(self) -> Result<T, Error> {
-        self.call(format_args!("max()")).map(|()| self.extremes()[1])
+        self.call(format_args!("max()"))
+            .map(|()| self.extremes()[1])
     }
 
     fn extremes(self) -> [T; 2] {
@@ -157,21 +201,39 @@ impl<R: Rule, T: Number> FieldMut<'_, R, T> {
     /// Sets it in every cell of a box. Collective.
     pub fn fill_rect(&mut self, corner: R::Position, size: R::Size, value: T) -> Result<(), Error> {
         self.call(format_args!("fill_rect({corner:?}, {size:?}, {value:?})"))?;
-        self.fill_region(&self.grid.world().rect(corner.as_ref(), size.as_ref(), None)?, value)
+        self.fill_region(
+            &self
+                .grid
+                .world()
+                .rect(corner.as_ref(), size.as_ref(), None)?,
+            value,
+        )
     }
 
     /// Copies `values`, in flat order, into a box of the grid. Collective: every rank passes the whole box.
-    pub fn write_rect(&mut self, corner: R::Position, size: R::Size, values: &[T]) -> Result<(), Error> {
+    pub fn write_rect(
+        &mut self,
+        corner: R::Position,
+        size: R::Size,
+        values: &[T],
+    ) -> Result<(), Error> {
         let (len, mut checksum) = (values.len(), crc32fast::Hasher::new());
         (values.iter()).for_each(|value| checksum.update(&value.to_raw().to_le_bytes()));
         let checksum = checksum.finalize();
-        self.call(format_args!("write_rect({corner:?}, {size:?}, {len} values with checksum {checksum:08x})"))?;
+        self.call(format_args!(
+            "write_rect({corner:?}, {size:?}, {len} values with checksum {checksum:08x})"
+        ))?;
         let region = (self.grid.world()).rect(corner.as_ref(), size.as_ref(), Some(len))?;
         (self.grid.slab.engine).write_field(field_index(self.field), &region, values)
     }
 
     /// Copies `values`, in flat order, into a box of this rank's [`slab`](DistributedGrid::slab).
-    pub fn write_local_rect(&mut self, corner: R::Position, size: R::Size, values: &[T]) -> Result<(), Error> {
+    pub fn write_local_rect(
+        &mut self,
+        corner: R::Position,
+        size: R::Size,
+        values: &[T],
+    ) -> Result<(), Error> {
         let region = self.grid.local_rect(corner, size, values.len())?;
         (self.grid.slab.engine).write_field(field_index(self.field), &region, values)
     }

@@ -144,7 +144,7 @@ impl<R: Rule> DistributedGrid<R> {
 
     /// The value of an `@param`.
     pub fn param<T: Number>(&self, param: Param<R, T>) -> T {
- T::from_raw(self.world().params[param_index(param)])
+        T::from_raw(self.world().params[param_index(param)])
     }
 
     /// Sets an `@param`. Collective.
@@ -154,7 +154,9 @@ impl<R: Rule> DistributedGrid<R> {
     /// As [`Grid::set_param`](ndca::Grid::set_param).
     pub fn set_param<T: Number>(&mut self, param: Param<R, T>, value: T) -> Result<(), Error> {
         self.call(format_args!("set_param({}, {value:?})", param.name()))?;
-        self.slab.engine.set_param(param_index(param), value.to_raw())
+        self.slab
+            .engine
+            .set_param(param_index(param), value.to_raw())
     }
 
     /// The number of steps so far.

@@ -40,18 +40,31 @@ ndca! {
 /// Written by version 2 of the format. Every release must load it.
 const SECOND: &[u8] = include_bytes!("../data/version-2.checkpoint");
 
-fn assert_field<R: Rule, T: Number>(split: &DistributedGrid<R>, whole: &Grid<R>, field: Field<R, T>) {
+fn assert_field<R: Rule, T: Number>(
+    split: &DistributedGrid<R>,
+    whole: &Grid<R>,
+    field: Field<R, T>,
+) {
     let (ours, theirs) = (split.field(field), whole.field(field));
     let mut values = vec![T::default(); whole.size().as_ref().iter().product()];
-    ours.read_rect(Default::default(), whole.size(), &mut values).unwrap();
+    ours.read_rect(Default::default(), whole.size(), &mut values)
+        .unwrap();
     assert!(values == theirs.to_vec(), "{field:?} differs in {split:?}");
-    assert_eq!((ours.sum(), ours.min(), ours.max()), (Ok(theirs.sum()), Ok(theirs.min()), Ok(theirs.max())));
+    assert_eq!(
+        (ours.sum(), ours.min(), ours.max()),
+        (Ok(theirs.sum()), Ok(theirs.min()), Ok(theirs.max()))
+    );
 }
 
 fn assert_churned(split: &DistributedGrid<Churn>, whole: &Grid<Churn>) {
     assert_same(split, whole);
-    assert_eq!((split.param(Churn::MIX), split.histogram()), (whole.param(Churn::MIX), Ok(whole.histogram())));
-    [Churn::HEAT, Churn::BED].into_iter().for_each(|field| assert_field(split, whole, field));
+    assert_eq!(
+        (split.param(Churn::MIX), split.histogram()),
+        (whole.param(Churn::MIX), Ok(whole.histogram()))
+    );
+    [Churn::HEAT, Churn::BED]
+        .into_iter()
+        .for_each(|field| assert_field(split, whole, field));
     assert_field(split, whole, Churn::SALT);
 }
 
@@ -70,7 +83,15 @@ fn churn(world: &World, size: [usize; 2]) -> Twin<Churn> {
 fn phases_cross_the_cuts() {
     on_ranks(1..=4, |world| {
         let mut twin = churn(world, [70, 30]);
-        for (boundary, depth) in [Boundary::Wrap, Boundary::Fixed(1), Boundary::Mirror, Boundary::Wrap].into_iter().zip(1..) {
+        for (boundary, depth) in [
+            Boundary::Wrap,
+            Boundary::Fixed(1),
+            Boundary::Mirror,
+            Boundary::Wrap,
+        ]
+        .into_iter()
+        .zip(1..)
+        {
             both!(twin.set_boundary(boundary)).unwrap();
             both!(twin.run(5)).unwrap();
             assert_churned(&twin.split, &twin.whole);
@@ -86,7 +107,11 @@ fn a_ring_of_any_length_draws_as_one_process_does() {
             let mut twin = Twin::<Traffic>::soup(world, [len]);
             both!(twin.run(60)).unwrap();
             twin.split.save_checkpoint("ring").unwrap();
-            assert_field(&DistributedGrid::from_checkpoint(world, "ring").unwrap(), &twin.whole, Traffic::SPEED);
+            assert_field(
+                &DistributedGrid::from_checkpoint(world, "ring").unwrap(),
+                &twin.whole,
+                Traffic::SPEED,
+            );
         }
     });
 }
@@ -97,7 +122,12 @@ fn the_first_phase_to_fail_is_the_cause_on_whichever_rank() {
         for row in 0..12 {
             let mut twin = Twin::<Brittle>::new(world, [5, 12]);
             both!(twin.field_mut(Brittle::LOAD).set([1, 3], 2)).unwrap();
-            assert!(both!(twin.run(2)).unwrap_err().to_string().contains("assert"));
+            assert!(
+                both!(twin.run(2))
+                    .unwrap_err()
+                    .to_string()
+                    .contains("assert")
+            );
             both!(twin.field_mut(Brittle::LOAD).set([3, row], 5)).unwrap();
             assert!(both!(twin.run(2)).unwrap_err().to_string().contains("load"));
             assert_field(&twin.split, &twin.whole, Brittle::LOAD);
@@ -110,13 +140,30 @@ fn each_rank_has_its_own_values_and_wrong_ones_are_refused() {
     on_ranks([3], |world| {
         let mut grid = DistributedGrid::<Churn>::new(world, [2, 12]);
         let ((corner, size), own, mut read) = (grid.slab(), [world.rank(); 8], [0; 8]);
-        grid.field_mut(Churn::HEAT).write_local_rect(corner, size, &own).unwrap();
+        grid.field_mut(Churn::HEAT)
+            .write_local_rect(corner, size, &own)
+            .unwrap();
         let heat = grid.field(Churn::HEAT);
         heat.read_local_rect(corner, size, &mut read).unwrap();
-        assert_eq!((read, heat.get([1, 11]), heat.get([2, 0])), (own, Ok(Some(2)), Ok(None)));
-        assert_error(heat.read_local_rect([0, 0], [1, 8], &mut read), ErrorKind::Position, "slab");
-        assert_error(grid.field_mut(Churn::BED).fill(10), ErrorKind::Value, "`bed` takes 0 to 9");
-        assert_error(grid.field_mut(Churn::BED).fill(world.rank()), ErrorKind::Value, "disagree");
+        assert_eq!(
+            (read, heat.get([1, 11]), heat.get([2, 0])),
+            (own, Ok(Some(2)), Ok(None))
+        );
+        assert_error(
+            heat.read_local_rect([0, 0], [1, 8], &mut read),
+            ErrorKind::Position,
+            "slab",
+        );
+        assert_error(
+            grid.field_mut(Churn::BED).fill(10),
+            ErrorKind::Value,
+            "`bed` takes 0 to 9",
+        );
+        assert_error(
+            grid.field_mut(Churn::BED).fill(world.rank()),
+            ErrorKind::Value,
+            "disagree",
+        );
     });
 }
 
@@ -127,16 +174,31 @@ fn version_2_loads_and_is_what_we_write() {
         twin.split.save_checkpoint("again").unwrap();
         assert_eq!(fs::read("again").unwrap(), SECOND);
         put(world, "second", SECOND);
-        assert_churned(&DistributedGrid::from_checkpoint(world, "second").unwrap(), &twin.whole);
+        assert_churned(
+            &DistributedGrid::from_checkpoint(world, "second").unwrap(),
+            &twin.whole,
+        );
 
         ndca! { struct Bare; @name "Churn" @states 3 }
-        assert_error(DistributedGrid::<Bare>::from_checkpoint(world, "second"), ErrorKind::Format, "the field \"bed\"");
-        assert_error(DistributedGrid::<Life>::from_checkpoint(world, "second"), ErrorKind::Format, "another rule");
+        assert_error(
+            DistributedGrid::<Bare>::from_checkpoint(world, "second"),
+            ErrorKind::Format,
+            "the field \"bed\"",
+        );
+        assert_error(
+            DistributedGrid::<Life>::from_checkpoint(world, "second"),
+            ErrorKind::Format,
+            "another rule",
+        );
         for at in (12..SECOND.len()).step_by(3) {
             let mut flipped = SECOND.to_vec();
             flipped[at] ^= 1 << (at % 8);
             put(world, "flipped", &flipped);
-            assert_error(DistributedGrid::<Churn>::from_checkpoint(world, "flipped"), ErrorKind::Format, "is damaged");
+            assert_error(
+                DistributedGrid::<Churn>::from_checkpoint(world, "flipped"),
+                ErrorKind::Format,
+                "is damaged",
+            );
         }
     });
 }
