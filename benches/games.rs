@@ -74,8 +74,8 @@ fn old_forest() -> Vec<u8> {
     grid.to_cells()
 }
 
-/// The sandbox's scene in full flow, side by side to fill the screen.
-fn sandboxes() -> Vec<u8> {
+/// The gallery's scene in full flow, side by side to fill the screen.
+fn scenes() -> Vec<u8> {
     let mut grid = scene().unwrap();
     grid.run(400).unwrap();
     let (cells, [width, height]) = (grid.to_cells(), grid.size());
@@ -145,7 +145,7 @@ fn main() {
     rule::<Forest>("forest", old_forest, Forest::GROUND, |field, _, dice| {
         forest_step(field, black_box(wind), dice)
     });
-    rule::<Sand>("sand, a scene", sandboxes, Sand::WALL, sand_step);
+    rule::<Sand>("sand, a scene", scenes, Sand::WALL, sand_step);
     let mixed = || soup(CELLS, Sand::STATES, 1);
     rule::<Sand>("sand, a soup", mixed, Sand::WALL, sand_step);
     draw::<Life>();

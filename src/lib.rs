@@ -100,7 +100,7 @@ pub mod __private {
 #[doc = include_str!("../docs/language.md")]
 pub mod language {}
 
-/// Five small rules, from Life onward.
+/// Six small rules, from Life onward.
 ///
 /// [language]: crate::language
 #[cfg(any(doc, doctest))]

@@ -1,4 +1,4 @@
-//! The sand rule, and the scene in which the sandbox and the gallery start it.
+//! The sand rule, and the scene in which the gallery and the benchmarks start it.
 
 use ndca::{Boundary, Error, Grid, ndca};
 

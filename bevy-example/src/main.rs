@@ -1,0 +1,103 @@
+//! Falling sand in Bevy: a grid is a resource, which is drawn to a texture and painted with the mouse.
+//!
+//! `cargo run --release --manifest-path bevy-example/Cargo.toml`
+
+use bevy::asset::RenderAssetUsages;
+use bevy::prelude::*;
+use bevy::render::render_resource::{Extent3d, TextureDimension, TextureFormat};
+use ndca::{Boundary, Grid, ndca};
+
+ndca! { struct Sand; @include "../rules/sand.ndca" }
+
+const SIZE: UVec2 = UVec2::new(240, 135);
+/// The pixels along a cell's side.
+const ZOOM: u32 = 4;
+/// The cells along the brush's side.
+const BRUSH: i32 = 5;
+
+#[derive(Resource, Deref, DerefMut)]
+struct Room(Grid<Sand>);
+
+fn main() -> Result<AppExit, ndca::Error> {
+    let mut grid = Grid::new([SIZE.x as usize, SIZE.y as usize]);
+    grid.set_boundary(Boundary::Fixed(Sand::WALL))?;
+    let window = WindowPlugin {
+        primary_window: Some(Window {
+            title: "Left button: sand. Right: water. Middle: wall.".into(),
+            resolution: (SIZE * ZOOM).into(),
+            ..default()
+        }),
+        ..default()
+    };
+    Ok(App::new()
+        .add_plugins(
+            DefaultPlugins
+                .set(window)
+                .set(ImagePlugin::default_nearest()),
+        )
+        .insert_resource(Room(grid))
+        .insert_resource(Time::<Fixed>::from_hz(180.0))
+        .add_systems(Startup, spawn)
+        .add_systems(FixedUpdate, (paint, step).chain())
+        .add_systems(Update, draw)
+        .run())
+}
+
+/// A camera, and a sprite with a pixel for each cell.
+fn spawn(mut commands: Commands, mut images: ResMut<Assets<Image>>) {
+    let size = Extent3d {
+        width: SIZE.x,
+        height: SIZE.y,
+        depth_or_array_layers: 1,
+    };
+    let image = Image::new_fill(
+        size,
+        TextureDimension::D2,
+        &[0; 4],
+        TextureFormat::Rgba8UnormSrgb,
+        RenderAssetUsages::default(),
+    );
+    commands.spawn(Camera2d);
+    commands.spawn((
+        Sprite::from_image(images.add(image)),
+        Transform::from_scale(Vec3::splat(ZOOM as f32)),
+    ));
+}
+
+fn paint(
+    mut room: ResMut<Room>,
+    buttons: Res<ButtonInput<MouseButton>>,
+    window: Single<&Window>,
+) -> Result {
+    let state = match buttons.get_pressed().next() {
+        Some(MouseButton::Left) => Sand::SAND,
+        Some(MouseButton::Right) => Sand::WATER,
+        Some(MouseButton::Middle) => Sand::WALL,
+        _ => return Ok(()),
+    };
+    let Some(cursor) = window.cursor_position() else {
+        return Ok(());
+    };
+    // The sprite is in the middle of the window, and Y points down in both.
+    let cell = (cursor - window.size() / 2.0) / ZOOM as f32 + SIZE.as_vec2() / 2.0;
+    let corner = cell.floor().as_ivec2() - BRUSH / 2;
+    let brush = IRect::from_corners(corner, corner + BRUSH)
+        .intersect(IRect::from_corners(IVec2::ZERO, SIZE.as_ivec2()));
+    if !brush.is_empty() {
+        let size = brush.size().to_array().map(|len| len as usize);
+        room.fill_rect(brush.min.to_array().map(i64::from), size, state)?;
+    }
+    Ok(())
+}
+
+fn step(mut room: ResMut<Room>) -> Result {
+    Ok(room.step()?)
+}
+
+fn draw(room: Res<Room>, sprite: Single<&Sprite>, mut images: ResMut<Assets<Image>>) -> Result {
+    let mut image = images
+        .get_mut(&sprite.image)
+        .ok_or("the sprite has no image")?;
+    let rgba = image.data.as_mut().ok_or("the image has no pixels")?;
+    Ok(room.view().draw(rgba)?)
+}
