@@ -104,6 +104,20 @@ pub mod cluttered {
     @paint { return vec3(round(this.heat)) }
 }
 
+::automata::ndca! {
+    /// A rule with a loop, and with a sum so long that it is rolled back into one.
+    pub struct Long;
+    @states 1
+    @nbhd moore(8)
+    @field level = 0.0
+    @transition {
+        total = 0.0
+        for offset, cell in nbhd { total += cell.level / (1 + (offset * offset).sum) }
+        while total > 1 { total /= 2 }
+        become this.with(level = total)
+    }
+}
+
 /// Steps each kind of kernel, so that a build for another target has to generate their code.
 ///
 /// # Errors

@@ -116,7 +116,7 @@ impl Code {
         for (&step, &variable) in &carried {
             self.assign(variable, "$", &[fresh[step]]);
         }
-        self.assign(turn, "$ + 1", &[turn]);
+        self.assign(turn, "i64::wrapping_add($, 1)", &[turn]);
         self.end_loop();
         for (step, variable) in carried {
             self.add(
