@@ -169,8 +169,9 @@ fn a_slow_rule_is_told_its_line_and_what_to_try() {
             "n = (n * 98765432101 + nbhd[1, 1].id) * 4321 / (n + 7)",
             "64 bits",
         ),
+        // The turns differ without a pattern, so they cannot be rolled back into a loop.
         (
-            "for i in 1..900 { n = (n * 3 + i ^ nbhd[1, 1].id) % 1009 }",
+            "for i in 1..900 { if i * i % 1013 % 2 == 0 { n = (n * 3 + i) % 1009 } else { n += nbhd[1, 1].id } }",
             "too long",
         ),
     ];
