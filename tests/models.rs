@@ -200,5 +200,6 @@ fn distances_in_the_open_are_those_of_the_chamfer_metric() {
 fn helpers_keep_a_third_of_the_board() {
     let start = Vec::from_iter(soup(128 * 128, 10, 5).iter().map(|&lot| u8::from(lot > 0)));
     let helpers = share(&mut square::<Dilemma>(&start), Dilemma::HELP, 100);
-    assert!((helpers - 0.318).abs() < 0.02, "{helpers}");
+    let published = 12.0 * std::f64::consts::LN_2 - 8.0;
+    assert!((helpers - published).abs() < 0.02, "{helpers}");
 }
