@@ -22,8 +22,16 @@ use race::{race, time, wanted};
 use reaction::TunedGrayScott;
 use std::hint::black_box;
 
-ndca! { pub struct GrayScott; @include "rules/gray_scott.ndca" }
-ndca! { pub struct Lenia; @include "rules/lenia.ndca" }
+ndca! {
+    /// Reaction and diffusion.
+    pub struct GrayScott;
+    @include "rules/gray_scott.ndca"
+}
+ndca! {
+    /// A continuous Life with a wide ring.
+    pub struct Lenia;
+    @include "rules/lenia.ndca"
+}
 
 const STEPS: usize = 16;
 
