@@ -44,6 +44,19 @@ ndca! {
     }
 }
 
+ndca! {
+    #[__kernel(lanes)]
+    struct Wide;
+    @states 256
+    @transition {
+        // The limits reach both ends of each draw's range.
+        n = chance(min(17 * this.id, 4096), 4096) + 2 * chance(min(4200 * this.id, 2 ** 20), 2 ** 20)
+        n += 4 * (random() < this.id / 255.0)
+        while n < 100 and chance(200 * this.id, 65536) { n += 8 }
+        become #((n + random(256)) % 256)
+    }
+}
+
 /// The position of each cell, in flat order.
 fn positions<const N: usize>(size: [usize; N]) -> impl Iterator<Item = [i64; N]> {
     (0..size.iter().product()).map(move |mut rest: usize| {
@@ -107,6 +120,21 @@ fn a_loop_counts_its_rounds_through_the_whole_transition() {
             (outer, inner) = (outer + 1, inner + 1);
         }
         n % 256
+    });
+}
+
+#[test]
+fn a_wide_draw_is_below_a_varying_limit_just_where_its_number_is() {
+    replay::<Wide, 2>([150, 40], |old, draw| {
+        let old = u64::from(old);
+        let mut n = u64::from(draw(0, 0).random(4096) < 17 * old);
+        n += 2 * u64::from(draw(1, 0).random(1 << 20) < 4200 * old);
+        n += 4 * u64::from((draw(2, 0).random(1 << 24) as f32 / 16_777_216.0) < old as f32 / 255.0);
+        let mut round = 0;
+        while n < 100 && draw(3, round).random(65536) < 200 * old {
+            (n, round) = (n + 8, round + 1);
+        }
+        (n + draw(4, 0).random(256)) % 256
     });
 }
 

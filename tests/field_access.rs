@@ -1,5 +1,6 @@
 //! The Rust side of a grid's fields and Float parameters.
 
+use ndca::__private::internal::{InstructionSet, engine};
 use ndca::{Boundary, CellSet, Error, ErrorKind, Field, Grid, Param, Rule, ndca};
 
 ndca! {
@@ -196,4 +197,24 @@ fn past_a_fixed_edge_all_is_initial_and_a_failed_step_changes_nothing() {
         (&error.failure().unwrap().position[..], &grid),
         (&[78, 2][..], &before)
     );
+}
+
+#[test]
+fn every_cell_of_a_long_row_can_fail_and_none_past_its_end() {
+    for (name, set) in InstructionSet::available() {
+        for (width, x) in [270, 300, 320]
+            .into_iter()
+            .flat_map(|width| (0..width).map(move |x| (width, x)))
+        {
+            let mut grid = Grid::<Land>::new([width as usize, 3]);
+            engine(&mut grid).settings().isa = set;
+            grid.set_boundary(Boundary::Fixed(Land::WET)).unwrap();
+            grid.field_mut(Land::HEAT).set([x, 1], 4095).unwrap();
+            let failed = grid
+                .step()
+                .err()
+                .map(|error| error.failure().unwrap().position.to_vec());
+            assert_eq!(failed, (x + 1 < width).then(|| vec![x + 1, 1]), "{name}");
+        }
+    }
 }

@@ -53,6 +53,7 @@ fn each_rule_gives_the_bits_of_its_plain_loop() {
     agrees::<Chemicals>([70, 33], 20);
     agrees::<Creature>([70, 33], 2);
     agrees::<Person>([70, 33], 9);
+    agrees::<Person>([300, 8], 9);
     agrees::<Grain>([70, 34], 9);
     agrees::<Pile>([70, 33], 9);
     agrees::<Car>([700], 20);

@@ -2,7 +2,7 @@
 
 use super::{Evaluator, Operand, Outcome, Stage};
 use crate::diagnostic::Diagnostic;
-use crate::ir::{Binary, Draw, Float, Range};
+use crate::ir::{Binary, Draw, Float, Op, Range, float};
 use crate::syntax::{Span, Symbol};
 use crate::value::{Int, Value};
 
@@ -60,9 +60,30 @@ impl Evaluator<'_> {
         Ok(self.float_op(Float::Mul, drawn, 1.0 / FRACTIONS as f32))
     }
 
-    /// `random() < p`, as a comparison of integers, which lets a kernel skip a draw that cannot succeed.
+    /// `a < p` as a comparison of integers, if `a` is what `random()` gave. A kernel can then stop drawing once that is decided.
+    pub fn drawn_under(&mut self, a: Int, p: Int) -> Option<Int> {
+        let (Int::Varying(id, why), graph) = (a, &self.ir.graph) else {
+            return None;
+        };
+        let Op::Binary(Binary::Float(Float::Mul), whole, scale) = graph[id].op else {
+            return None;
+        };
+        let Op::Binary(Binary::Float(Float::FromInteger), drawn, _) = graph[whole].op else {
+            return None;
+        };
+        let is_fraction = matches!(graph[drawn].op, Op::Draw(Draw::Below(FRACTIONS), ..))
+            && graph.constant(scale) == Some(float::bits(1.0 / FRACTIONS as f32));
+        is_fraction.then(|| self.fraction_under(Int::Varying(drawn, why), p))
+    }
+
+    /// `chance(p)`.
     pub fn draw_below(&mut self, name: Symbol, p: Int, span: Span) -> Outcome<Int> {
         let drawn = self.next_draw(name, Draw::Below(FRACTIONS), span)?;
+        Ok(self.fraction_under(drawn, p))
+    }
+
+    /// Whether so many of the [`FRACTIONS`] are less than `p`.
+    fn fraction_under(&mut self, drawn: Int, p: Int) -> Int {
         // In this order of operands, a NaN gives 0.
         let p = self.float_op(Float::Max, 0.0, p);
         let p = self.float_op(Float::Min, p, 1.0);
@@ -70,6 +91,6 @@ impl Evaluator<'_> {
         let times = self.float_of(Float::Ceil, times);
         let times = self.float_of(Float::ToInteger, times);
         let times = self.clamp(times, Range::new(0, FRACTIONS));
-        Ok(self.op(Binary::Lt, drawn, times))
+        self.op(Binary::Lt, drawn, times)
     }
 }

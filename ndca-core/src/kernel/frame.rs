@@ -139,6 +139,13 @@ impl<'a> Frame<'a> {
         round: Term,
         wanted: Term,
     ) -> (String, Vec<Term>) {
+        let (method, terms) = scalar::draw_call(draw, number, round);
+        let call = self.drawing(&method, scalar::DRAW_OPERANDS);
+        (call, [&terms[..], &[wanted]].concat())
+    }
+
+    /// A template that calls a method of the row's draws, with the cells that are wanted after its `operands`.
+    pub fn drawing(&mut self, method: &str, operands: &str) -> String {
         let (kind, halves) = (
             if self.planes.is_some() {
                 "BitDraws"
@@ -155,13 +162,8 @@ impl<'a> Frame<'a> {
             line!(self.prelude(), "let draws = draws.at_row(&walk);");
             self.cost += 6.0 * f64::from(halves);
         }
-        let (method, terms) = scalar::draw_call(draw, number, round);
         // As a function of its own, each draw is simplified for its constants before it joins the rest.
-        let call = format!(
-            "simd.vectorize(#[inline(always)] || draws.{method}({}, $))",
-            scalar::DRAW_OPERANDS
-        );
-        (call, [&terms[..], &[wanted]].concat())
+        format!("simd.vectorize(#[inline(always)] || draws.{method}({operands}, $))")
     }
 
     /// How many times a vector makes each draw.

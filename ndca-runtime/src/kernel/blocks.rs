@@ -193,13 +193,13 @@ macro_rules! dealt {
                 /// The reverse.
                 pub fn collect(simd: S, sides: &[[Self; 2]; 1], spot: Option<Spot>, target: &mut [$element]) {
                     let (Some(spot), [a, b]) = (spot, Self::trade(sides[0])) else { return };
-                    let first = 64 * spot.x + spot.lead + spot.part as i64;
-                    for (vector, skip) in [(a, 0), (b, 64)] {
-                        let (at, x) = (spot.at.wrapping_add(skip + spot.lead as usize), first + skip as i64);
-                        match x >= 0 && x + S::BYTES as i64 <= 64 * spot.columns {
-                            true => vector.store_at(&mut target[at..]),
-                            false => store_part(&vector.cells()[..S::BYTES], target, at, -x..64 * spot.columns - x),
-                        }
+                    let (at, x) = (spot.at.wrapping_add(spot.lead as usize), 64 * spot.x + spot.lead + spot.part as i64);
+                    if x >= 0 && x + 64 + S::BYTES as i64 <= 64 * spot.columns {
+                        let span = &mut target[at..][..64 + S::BYTES];
+                        a.store_at(span);
+                        b.store_at(&mut span[64..]);
+                    } else {
+                        store_part([&a.cells()[..S::BYTES], &b.cells()[..S::BYTES]], target, at, -x..64 * spot.columns - x);
                     }
                 }
             }
@@ -218,11 +218,20 @@ macro_rules! dealt {
 }
 dealt!(L8 u8, L16 u16, L32 u32);
 
-/// Writes those of `cells` that are `wanted`, as if all went to the index `at`.
-fn store_part<T: Copy>(cells: &[T], target: &mut [T], at: usize, wanted: core::ops::Range<i64>) {
-    let [start, end] =
-        [wanted.start, wanted.end].map(|cell| cell.clamp(0, cells.len() as i64) as usize);
-    if start < end {
-        target[at.wrapping_add(start)..][..end - start].copy_from_slice(&cells[start..end]);
+/// Writes those cells of a pair of vectors that are `wanted`, as if the first went to the index `at`.
+#[cold]
+fn store_part<T: Copy>(
+    pair: [&[T]; 2],
+    target: &mut [T],
+    at: usize,
+    wanted: core::ops::Range<i64>,
+) {
+    for (cells, skip) in pair.into_iter().zip([0, 64]) {
+        let [start, end] = [wanted.start, wanted.end]
+            .map(|cell| (cell - skip).clamp(0, cells.len() as i64) as usize);
+        if start < end {
+            target[at.wrapping_add(skip as usize + start)..][..end - start]
+                .copy_from_slice(&cells[start..end]);
+        }
     }
 }

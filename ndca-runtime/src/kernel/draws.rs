@@ -5,7 +5,7 @@
 
 use super::random::{AXIS_KEYS, Stream, Word, mix, time};
 use super::sweep::EVEN;
-use super::{Bits, Frame, Isa, L8, Mask, Walk};
+use super::{Bits, Frame, Isa, L8, L32, Mask, Walk};
 use crate::region::Point;
 use crate::storage::VECTOR;
 use crate::world::wrap;
@@ -57,7 +57,7 @@ impl<W: Word, const HALVES: usize> Groups<W, HALVES> {
     inlined! {
         /// The mixed keys of the walk's current row.
         fn at_row<S: Isa>(mut self, walk: &Walk<'_, S>) -> Self {
-            let part = AXIS_KEYS[walk.axis()].times((walk.row as u64).wrapping_mul(HALVES as u64));
+            let part = AXIS_KEYS[walk.axis()].times((walk.current().0 as u64).wrapping_mul(HALVES as u64));
             for key in &mut self.keys {
                 *key = mix(key.plus(part));
             }
@@ -146,7 +146,7 @@ impl<S: Isa, const HALVES: usize> LaneDraws<S, HALVES> {
 
         /// Those of its current row.
         pub fn at_row(self, walk: &Walk<'_, S>) -> Self {
-            Self { groups: self.groups.at_row(walk), ..self }
+            Self { groups: self.groups.at_row(walk), skip: walk.current().1, ..self }
         }
 
         /// As [`Place::chance`](super::Place::chance), for the cells that are `wanted`.
@@ -157,6 +157,24 @@ impl<S: Isa, const HALVES: usize> LaneDraws<S, HALVES> {
         /// As [`Place::below`](super::Place::below), for the cells that are `wanted`: a word for each bit, lowest first.
         pub fn below<const BITS: usize>(&self, draw: u32, round: i64, count: u64, wanted: Mask<S>) -> [u64; BITS] {
             self.groups.below(draw, round, count, wanted.word() << self.skip)
+        }
+
+        /// Where a draw of `BITS` bits is below `limit`, which is at most 2^`BITS`, for the cells that are `wanted`.
+        /// It starts from the highest eight bits, which seldom leave a cell undecided.
+        pub fn under<const BITS: usize>(&self, draw: u32, round: i64, limit: L32<S>, wanted: Mask<S>) -> Mask<S> {
+            let (mut open, mut below) = (wanted, Mask::all(self.simd, 0));
+            // A limit of 2^`BITS` has no place in those bits, so the test is for at most one less.
+            let most = limit.minus(L32::all(self.simd, 1));
+            open = open.and(limit.equals(L32::all(self.simd, 0)).flip());
+            let mut low = BITS as u32;
+            while low > 0 && open.any() {
+                low = low.saturating_sub(8);
+                let words = self.groups.draw(draw, round, open.word() << self.skip, #[inline(always)] |stream, open| stream.after(low).below::<8>(256, open));
+                let (drawn, most) = (self.byte(&words), most.down(low).narrow().narrow());
+                below = below.or(open.and(drawn.under(most)));
+                open = open.and(drawn.equals(most));
+            }
+            below.or(open)
         }
     }
 

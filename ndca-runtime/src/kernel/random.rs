@@ -83,6 +83,11 @@ impl<W: Word> Stream<W> {
             Self(group.plus((((round as u64) << 40) + (u64::from(draw) << 16)).times(GAMMA)))
         }
 
+        /// The same stream, without its first `words`.
+        pub fn after(self, words: u32) -> Self {
+            Self(self.0.plus(u64::from(words).times(GAMMA)))
+        }
+
         pub fn next(&mut self) -> W {
             self.0 = self.0.plus(GAMMA);
             mix(self.0)

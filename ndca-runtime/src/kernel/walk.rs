@@ -3,7 +3,8 @@
 //! A column goes down the last axis, so that a kernel can carry values from row to row. One that carries none may have
 //! a wide box *turned*, so that its columns go along X: in the order of memory, which suits the long vectors of fields.
 //!
-//! An instruction set with narrower vectors takes each column in several parts.
+//! An instruction set with narrower vectors takes each column in several parts. A turned one keeps to the order of memory
+//! instead, with each part as a row of its own.
 
 use super::{Frame, Isa, Place, Sweep};
 use crate::region::{AXES, Point};
@@ -50,6 +51,8 @@ pub struct Walk<'a, S> {
     /// The first row of this stretch, and how many it has.
     top: i64,
     pub(super) rows: usize,
+    /// The logarithm of the rows that it makes of each of those.
+    split: u32,
     /// The current row, counted from the top.
     pub(super) row: isize,
     warming: bool,
@@ -122,6 +125,7 @@ impl<'a, S: Isa> Walk<'a, S> {
                 part: LINE - S::BYTES,
                 top: frame.vectors.start[axis],
                 rows: 0,
+                split: 0,
                 row: 0,
                 warming: false,
                 reading: cursor(frame.source),
@@ -185,12 +189,13 @@ impl<'a, S: Isa> Walk<'a, S> {
         /// Moves to the next column of this stretch or to the first of the next, unless all are done.
         pub fn next_column(&mut self) -> bool {
             let frame = self.frame;
-            self.part = (self.part + S::BYTES) % LINE;
+            let width = S::BYTES << self.split;
+            self.part = (self.part + width) % LINE;
             let (read, write) = if self.part != 0 {
                 (S::BYTES, S::BYTES)
             } else if self.course.ndim > 1 && self.x + 1 < frame.vectors.end[self.across()] {
                 self.x += 1;
-                (8 * frame.source.strides[self.across()] + S::BYTES - LINE, (8 * frame.target.strides[self.across()] + S::BYTES).wrapping_sub(LINE))
+                (8 * frame.source.strides[self.across()] + width - LINE, (8 * frame.target.strides[self.across()] + width).wrapping_sub(LINE))
             } else {
                 return self.next_sheet();
             };
@@ -217,6 +222,11 @@ impl<'a, S: Isa> Walk<'a, S> {
                     bottom = frame.next_break(self.axis(), self.top..bottom);
                 }
                 self.rows = (bottom - self.top) as usize;
+                if self.course.turns && S::BYTES < LINE {
+                    // Only a vector that has a stretch to itself can have parts that differ in what is real.
+                    self.split = if self.rows > 1 { (LINE / S::BYTES).ilog2() } else { 0 };
+                    (self.reading.stride, self.writing.stride) = (LINE >> self.split, LINE >> self.split);
+                }
             }
             let vector = &self.vector()[..self.course.ndim];
             (self.reading.top, self.writing.top) = (8 * frame.source.word(vector), frame.target.word(vector).wrapping_mul(8));
@@ -237,7 +247,7 @@ impl<'a, S: Isa> Walk<'a, S> {
         /// Stands before the rows of the stretch.
         pub fn start_region(&mut self) {
             self.warming = false;
-            self.start(0, self.rows);
+            self.start(0, self.rows << self.split);
         }
 
         fn start(&mut self, first: isize, rows: usize) {
@@ -252,6 +262,11 @@ impl<'a, S: Isa> Walk<'a, S> {
             self.reading.at = self.reading.at.wrapping_add(self.reading.stride);
             self.writing.at = self.writing.at.wrapping_add(self.writing.stride);
             self.reading.at <= self.reading.last
+        }
+
+        /// The current vector, counted from the top, and the byte of it at which this part starts.
+        pub(super) fn current(&self) -> (isize, usize) {
+            (self.row >> self.split, self.part + (self.row as usize & ((1 << self.split) - 1)) * S::BYTES)
         }
 
         /// The slot of a ring of `len`, a power of two, that belongs to the row `back` before this.

@@ -93,9 +93,11 @@ impl Evaluator<'_> {
     pub fn float_order(&mut self, comparison: Comparison, a: Int, b: Int) -> Int {
         match comparison {
             Comparison::Eq => self.float_op(Float::Eq, a, b),
-            Comparison::Lt => self.float_op(Float::Lt, a, b),
+            Comparison::Lt => {
+                (self.drawn_under(a, b)).unwrap_or_else(|| self.float_op(Float::Lt, a, b))
+            }
             Comparison::Le => self.float_op(Float::Le, a, b),
-            Comparison::Gt => self.float_op(Float::Lt, b, a),
+            Comparison::Gt => self.float_order(Comparison::Lt, b, a),
             Comparison::Ge => self.float_op(Float::Le, b, a),
             Comparison::Ne => {
                 let equal = self.float_op(Float::Eq, a, b);

@@ -138,7 +138,9 @@ fn a_chance_holds_just_where_its_draw_is_less() {
             .remove(0)
             .function
     };
-    let (varying, spelled) = (step("chance(p)"), step("random() < p"));
+    let [varying, spelled, on_floats] =
+        ["chance(p)", "p > random()", "not p <= random()"].map(step);
+    assert_eq!(live_ops(&varying).len(), live_ops(&spelled).len());
     for p in [
         -1.0,
         0.0,
@@ -156,7 +158,7 @@ fn a_chance_holds_just_where_its_draw_is_less() {
         let edge = (p * 16_777_216.0) as i64;
         for draw in (edge - 1..=edge + 1).map(|draw| draw.clamp(0, 16_777_215)) {
             let expected = i64::from((draw as f32 / 16_777_216.0) < p);
-            for function in [&constant, &varying, &spelled] {
+            for function in [&constant, &varying, &spelled, &on_floats] {
                 let found = run_with_draws(function, &|_| float::bits(p), &|_, _, _| draw);
                 assert_eq!(found, Ok(vec![expected]), "{draw} and {p}");
             }

@@ -2,17 +2,70 @@
 
 use super::width::Width;
 use super::write::{Form, Writer};
-use crate::ir::{Draw, Id};
+use crate::ir::{Binary, Draw, Graph, Id, Op, Range};
 use crate::kernel::code::Term;
 use crate::kernel::frame::words_drawn;
+use std::collections::BTreeSet;
+
+/// The bits of a draw that is worth comparing from the top, and whose limit fits 32 bits.
+const COMPARED: std::ops::Range<u32> = 12..32;
+
+/// The wide draws of whole bits whose one use is to be below a limit. They are made there, and only as far as needed.
+pub fn compared(graph: &Graph, live: &[Id]) -> BTreeSet<Id> {
+    let mut uses = vec![0; graph.nodes.len()];
+    for operand in live.iter().flat_map(|&id| graph.operands(id)) {
+        uses[operand.index()] += 1;
+    }
+    let draw = |&id: &Id| {
+        let Op::Binary(Binary::Lt, draw, limit) = graph[id].op else {
+            return None;
+        };
+        let Op::Draw(Draw::Below(count), ..) = graph[draw].op else {
+            return None;
+        };
+        let suits = count.count_ones() == 1
+            && COMPARED.contains(&count.ilog2())
+            && graph[limit].range.within(Range::new(0, count));
+        (suits && uses[draw.index()] == 1 && graph[draw].scope == graph[id].scope).then_some(draw)
+    };
+    live.iter().filter_map(draw).collect()
+}
 
 impl Writer<'_> {
-    pub fn draw(&mut self, id: Id, draw: Draw, number: u32, round: Id) -> (Form, Term) {
-        self.frame.cost += 3.0 * f64::from(self.frame.halves()) * words_drawn(draw, 64.0) + 10.0;
-        let need = self.schedule.needs.get(&id).copied();
+    /// The cells for which a draw matters.
+    fn wanted(&mut self, draw: Id) -> Term {
+        let need = self.schedule.needs.get(&draw).copied();
         self.nodes(need.as_slice());
         let wanted = need.map(|need| self.get(need, Form::Mask)).or(self.running);
-        let wanted = wanted.unwrap_or(Form::Mask.all(1));
+        wanted.unwrap_or(Form::Mask.all(1))
+    }
+
+    /// Where `id` is below `limit`, if it is one of the [`compared`] draws, and all cells are in one round.
+    pub fn draw_under(&mut self, id: Id, limit: Id) -> Option<Term> {
+        let Op::Draw(Draw::Below(count), number, round) = self.graph[id].op else {
+            return None;
+        };
+        if !self.compared.contains(&id) || self.form(round) != Form::Scalar {
+            return None;
+        }
+        self.frame.cost +=
+            3.0 * f64::from(self.frame.halves()) * words_drawn(Draw::Below(256), 64.0) + 20.0;
+        let (wanted, round) = (self.wanted(id), self.get(round, Form::Scalar));
+        let terms = [
+            Term::number(number.into()),
+            round,
+            self.get(limit, Width(4)),
+            wanted,
+        ];
+        let call = self
+            .frame
+            .drawing(&format!("under::<{}>", count.ilog2()), "$ as u32, $, $");
+        Some(self.bind(Form::Mask, call, &terms, 40))
+    }
+
+    pub fn draw(&mut self, id: Id, draw: Draw, number: u32, round: Id) -> (Form, Term) {
+        self.frame.cost += 3.0 * f64::from(self.frame.halves()) * words_drawn(draw, 64.0) + 10.0;
+        let wanted = self.wanted(id);
         if self.form(round) == Form::Scalar {
             let round = self.get(round, Form::Scalar);
             return self.draw_in_round(id, draw, number, round, wanted);

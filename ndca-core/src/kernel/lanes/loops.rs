@@ -56,10 +56,11 @@ impl Writer<'_> {
         let (outside, before) = (self.values.clone(), self.frame.cost);
         self.frame.code.begin_loop("$.any()", running);
         self.running = Some(running);
-        scopes
-            .body(Some(owner))
-            .iter()
-            .for_each(|&id| self.node(id));
+        for &id in scopes.body(Some(owner)) {
+            if !self.compared.contains(&id) {
+                self.node(id);
+            }
+        }
         for (value, form, term) in results {
             let value = self.get(value, form);
             let last = self.choose(form, running, value, term);

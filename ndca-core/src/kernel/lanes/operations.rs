@@ -73,6 +73,11 @@ impl Writer<'_> {
     }
 
     fn binary(&mut self, id: Id, op: Binary, a: Id, b: Id) -> (Form, Term) {
+        if op == Binary::Lt
+            && let Some(below) = self.draw_under(a, b)
+        {
+            return (Form::Mask, below);
+        }
         let (left, right, constant) = (
             self.graph[a].range,
             self.graph[b].range,

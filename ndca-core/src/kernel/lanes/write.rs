@@ -1,7 +1,7 @@
 //! Writes the lane kernel as Rust: its inputs, and each value in whichever form its users want.
 
-use super::sliding;
 use super::width::{Width, widths};
+use super::{draws, sliding};
 use crate::ir::{Graph, Id, Input, Op, Range, Read, Scopes, Stencil};
 use crate::kernel::Setting;
 use crate::kernel::advice::{Blame, Cause};
@@ -10,7 +10,7 @@ use crate::kernel::frame::Frame;
 use crate::kernel::hoist::{Stage, Stages};
 use crate::kernel::schedule::Schedule;
 use crate::kernel::{Data, Kernel, scalar};
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 /// A kernel with more vector operations than this would take rustc too long, and so is rolled, or else listed: as a rule's
 /// kernel, and as its probe.
@@ -67,6 +67,8 @@ pub struct Writer<'a> {
     pub frame: Frame<'a>,
     /// The variables that hold each node, the one that it was computed in first.
     pub values: BTreeMap<Id, Vec<(Form, Term)>>,
+    /// The draws that are written with the comparison that uses them.
+    pub compared: BTreeSet<Id>,
     /// Within a loop, the cells that take this turn.
     pub running: Option<Term>,
     pub has_loops: bool,
@@ -95,6 +97,7 @@ pub fn kernel(setting: &Setting, schedule: &Schedule, data: &mut Data) -> Option
         data,
         frame: Frame::new(setting, None, vectors.sum()),
         values: BTreeMap::new(),
+        compared: draws::compared(graph, &live),
         running: None,
         has_loops: false,
         blame: Blame::default(),
@@ -177,7 +180,8 @@ impl Writer<'_> {
     pub fn nodes(&mut self, roots: &[Id]) {
         for id in self.prepare(roots) {
             // Inputs wait for their first use, which keeps fewer of them in registers.
-            if !self.stages.is_hoisted(id) && !matches!(self.graph[id].op, Op::Input(_)) {
+            let waits = matches!(self.graph[id].op, Op::Input(_)) || self.compared.contains(&id);
+            if !self.stages.is_hoisted(id) && !waits {
                 self.node(id);
             }
         }
