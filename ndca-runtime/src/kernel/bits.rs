@@ -182,7 +182,13 @@ impl<S: Isa> Word for Bits<S> {
         fn plus(self, value: u64) -> Self { Self(self.0 + value) }
         fn times(self, value: u64) -> Self { Self(self.0 * value) }
         fn down(self, distance: u32) -> Self { Self(self.0 >> distance) }
-        fn turn(self, distance: Self) -> Self { Self(self.0 << (distance.0 & 63) | self.0 >> ((self.splat(0).0 - distance.0) & 63)) }
+        fn turn(self, distance: Self) -> Self {
+            // WebAssembly and SSE2 shift all words of a vector alike.
+            if S::BYTES == 16 && !cfg!(target_arch = "aarch64") {
+                return Self(S::u64s::from_fn(self.0.token(), |lane| self.0[lane].turn(distance.0[lane])));
+            }
+            Self(self.0 << (distance.0 & 63) | self.0 >> ((self.splat(0).0 - distance.0) & 63))
+        }
         fn and(self, other: Self) -> Self { Self(self.0 & other.0) }
         fn xor(self, other: Self) -> Self { Self(self.0 ^ other.0) }
         fn is_zero(self) -> bool { self.0.simd_eq(0).all_true() }

@@ -4,7 +4,7 @@
 //! width, and an operation for which the sign matters has a signed twin.
 
 use super::walk::each_place;
-use super::{Isa, Place, Walk};
+use super::{Isa, Place, Walk, mask_of};
 use fearless_simd::prelude::*;
 
 /// A truth value for each cell.
@@ -18,7 +18,7 @@ impl<S: Isa> Mask<S> {
         /// Whether `value` is not zero, for every cell.
         pub fn all(simd: S, value: i64) -> Self { Self(S::mask8s::splat(simd, value != 0)) }
         /// Whether its bit is set, for each cell.
-        pub(super) fn from_word(simd: S, word: u64) -> Self { Self(S::mask8s::from_bitmask(simd, word)) }
+        pub(super) fn from_word(simd: S, word: u64) -> Self { Self(mask_of(simd, word)) }
     }
 
     operations! {

@@ -40,7 +40,11 @@ impl Word for u64 {
     inlined! {
         fn splat(self, value: u64) -> Self { value }
         fn plus(self, value: u64) -> Self { self.wrapping_add(value) }
-        fn times(self, value: u64) -> Self { self.wrapping_mul(value) }
+        fn times(self, value: u64) -> Self {
+            // Left alone, LLVM pairs these up for WebAssembly, whose product of two words takes eight instructions.
+            let product = self.wrapping_mul(value);
+            if cfg!(target_family = "wasm") { core::hint::black_box(product) } else { product }
+        }
         fn down(self, distance: u32) -> Self { self >> distance }
         fn turn(self, distance: Self) -> Self { self.rotate_left(distance as u32) }
         fn and(self, other: Self) -> Self { self & other }

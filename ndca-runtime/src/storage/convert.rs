@@ -2,7 +2,7 @@
 
 use super::copy::{mask, merge};
 use super::{Layout, Packing, VECTOR};
-use crate::kernel::{InstructionSet, with_level};
+use crate::kernel::{InstructionSet, mask_of, with_level};
 use crate::region::Point;
 use fearless_simd::prelude::*;
 
@@ -97,7 +97,7 @@ pub fn spread<S: Simd>(simd: S, words: &[u64], stride: usize, planes: usize, cel
     for (part, cells) in cells.chunks_exact_mut(lanes).enumerate() {
         let (mut states, mut bit) = (S::u8s::splat(simd, 0), S::u8s::splat(simd, 1));
         for plane in 0..planes {
-            let set = S::mask8s::from_bitmask(simd, words[plane * stride] >> (part * lanes));
+            let set = mask_of(simd, words[plane * stride] >> (part * lanes));
             (states, bit) = (set.select(states + bit, states), bit + bit);
         }
         states.store_slice(cells);
