@@ -1,7 +1,7 @@
 //! Roughly what an engine's work costs, in cycles, for the planner to compare.
 //!
 //! The compiler estimates the kernel's own cycles. The constants here were read off profiles of
-//! `benches/table.rs` and `benches/steps.rs`, on the machine that `docs/performance.md` names.
+//! `benches/table.rs` and `benches/steps.rs`, on the Zen 4 of `docs/performance.md`.
 
 use crate::program::Program;
 use crate::region::{AXES, Point};
