@@ -25,7 +25,7 @@ struct Section<'a> {
     /// A number for the form of each that sets a new variable.
     forms: Vec<Option<usize>>,
     /// The place of the statement that sets each variable of the section, and of the last that needs what each sets.
-    places: HashMap<usize, usize>,
+    places: Vec<Option<usize>>,
     lasts: Vec<usize>,
 }
 
@@ -163,7 +163,7 @@ impl<'a> Section<'a> {
         let mut section = Self {
             statements,
             forms: Vec::new(),
-            places: HashMap::new(),
+            places: vec![None; code.samples.len()],
             lasts: Vec::new(),
         };
         let mut forms = HashMap::new();
@@ -184,7 +184,7 @@ impl<'a> Section<'a> {
                         .entry((template, &code.samples[number]))
                         .or_insert(next),
                 );
-                section.places.insert(number, place);
+                section.places[number] = Some(place);
                 last = lasts[number] - before;
             }
             section.forms.push(form);
@@ -195,7 +195,7 @@ impl<'a> Section<'a> {
 
     fn place(&self, term: Term) -> Option<usize> {
         match term {
-            Term::Variable(number) => self.places.get(&number).copied(),
+            Term::Variable(number) => self.places[number],
             _ => None,
         }
     }
