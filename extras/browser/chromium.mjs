@@ -1,7 +1,7 @@
 // Drives headless Chromium by its DevTools protocol. `CHROMIUM` names the program, if that is not `chromium`.
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { mkdtempSync, rmSync } from "node:fs";
+import { mkdtemp, rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 
@@ -25,11 +25,13 @@ const FLAGS = [
 
 /** Opens a blank tab. `send` gives it a command, and `errors` collects what its pages throw or log as errors. */
 export async function openTab() {
-  const profile = mkdtempSync(join(tmpdir(), "ndca-chromium-"));
-  const stdio = ["ignore", "ignore", "ignore", "pipe", "pipe"];
+  const profile = await mkdtemp(join(tmpdir(), "ndca-chromium-"));
+  const stdio = ["ignore", "ignore", "pipe", "pipe", "pipe"];
   const browser = spawn(process.env.CHROMIUM ?? "chromium", [...FLAGS, `--user-data-dir=${profile}`], { stdio });
   await once(browser, "spawn");
   const ended = once(browser, "exit");
+  // Its helpers outlive it, and write to the profile as they end. They share its `stderr`, which closes after the last.
+  const allEnded = once(browser.stderr.resume(), "close");
   const [answers, errors] = [[], []];
 
   let unread = "";
@@ -52,8 +54,8 @@ export async function openTab() {
 
   async function close() {
     browser.kill();
-    await ended;
-    rmSync(profile, { recursive: true, force: true, maxRetries: 10 });
+    await Promise.all([ended, allEnded]);
+    await rm(profile, { recursive: true, force: true, maxRetries: 10 });
   }
 
   const { targetId } = await call("Target.createTarget", { url: "about:blank" });
