@@ -1,5 +1,6 @@
 //! Builds a graph, sharing equal nodes and simplifying each as it is made.
 
+use super::index::Index;
 use super::loops::OpenLoop;
 use super::{Binary, Draw, Function, Graph, Id, Input, Line, LoopId, Node, Op, Range, Site};
 use std::collections::HashMap;
@@ -14,7 +15,7 @@ pub struct Builder {
     pub graph: Graph,
     /// The line that new nodes come from.
     pub line: Line,
-    known: HashMap<Op, Id>,
+    known: Index,
     sites: Vec<Site>,
     site_numbers: HashMap<Site, i64>,
     /// The number of the next draw.
@@ -29,7 +30,7 @@ impl Default for Builder {
         let mut builder = Self {
             graph: Graph::default(),
             line: Line::default(),
-            known: HashMap::new(),
+            known: Index::default(),
             sites: Vec::new(),
             site_numbers: HashMap::new(),
             draws: 0,
@@ -368,15 +369,14 @@ impl Builder {
         } else {
             op
         };
-        let id = Id(self.graph.nodes.len() as u32);
-        let known = *self.known.entry(op.clone()).or_insert(id);
-        if known == id {
-            self.push(op, range, None);
-            if !self.open.is_empty() {
-                self.graph.nodes[id.index()].scope = self.scope_of(id);
-            }
+        if let Some(known) = self.known.find_or_enter(&op, &self.graph.nodes) {
+            return known;
         }
-        known
+        let id = self.push(op, range, None);
+        if !self.open.is_empty() {
+            self.graph.nodes[id.index()].scope = self.scope_of(id);
+        }
+        id
     }
 
     /// A node that no other is equal to.

@@ -7,6 +7,7 @@
 mod binary;
 mod build;
 pub mod float;
+mod index;
 mod interpret;
 mod loops;
 mod range;
@@ -228,18 +229,35 @@ impl Graph {
     /// The nodes whose values `id` needs. A loop needs only what keeps it running: each variable is needed
     /// by whatever reads it.
     pub fn operands(&self, id: Id) -> Vec<Id> {
-        match &self[id].op {
-            Op::Const(_) | Op::Input(_) | Op::Stencil(_) => Vec::new(),
-            Op::Draw(_, _, a) | Op::Table(_, a) | Op::Recall(_, a) => vec![*a],
-            Op::Binary(_, a, b) | Op::After(a, b) => vec![*a, *b],
-            Op::Select(a, b, c) => vec![*a, *b, *c],
-            Op::Sum(_, terms) => terms.iter().map(|term| term.0).collect(),
-            Op::Pick(index, items) => [&[*index], &items[..]].concat(),
-            Op::Variable(owner, index) => {
-                let variable = self[*owner].variables[*index];
-                vec![variable.first, variable.next]
+        let mut operands = Vec::new();
+        self.visit_operands(id, |operand| operands.push(operand));
+        operands
+    }
+
+    /// The same, one by one. A pass over a long function is far quicker without a list for each node.
+    pub fn visit_operands(&self, id: Id, mut visit: impl FnMut(Id)) {
+        let mut both = |a, b| {
+            visit(a);
+            visit(b);
+        };
+        match self[id].op {
+            Op::Const(_) | Op::Input(_) | Op::Stencil(_) => {}
+            Op::Draw(_, _, a) | Op::Table(_, a) | Op::Recall(_, a) => visit(a),
+            Op::Binary(_, a, b) | Op::After(a, b) => both(a, b),
+            Op::Select(a, b, c) => {
+                both(a, b);
+                visit(c);
             }
-            Op::Loop(owner) => vec![self[*owner].enter, self[*owner].again],
+            Op::Sum(_, ref terms) => terms.iter().for_each(|term| visit(term.0)),
+            Op::Pick(index, ref items) => {
+                visit(index);
+                items.iter().copied().for_each(visit);
+            }
+            Op::Variable(owner, index) => {
+                let variable = self[owner].variables[index];
+                both(variable.first, variable.next);
+            }
+            Op::Loop(owner) => both(self[owner].enter, self[owner].again),
         }
     }
 
@@ -258,11 +276,15 @@ impl Graph {
     /// All the nodes that `roots` need, in order.
     pub fn live(&self, roots: &[Id]) -> Vec<Id> {
         let mut seen = vec![false; self.nodes.len()];
-        let mut pending = roots.to_vec();
+        let (seen, mut pending) = (&mut seen[..], roots.to_vec());
+        roots.iter().for_each(|root| seen[root.index()] = true);
         while let Some(id) = pending.pop() {
-            if !std::mem::replace(&mut seen[id.index()], true) {
-                pending.extend(self.operands(id));
-            }
+            self.visit_operands(id, |operand| {
+                if !seen[operand.index()] {
+                    seen[operand.index()] = true;
+                    pending.push(operand);
+                }
+            });
         }
         (0..seen.len() as u32)
             .map(Id)

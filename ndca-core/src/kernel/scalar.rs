@@ -144,7 +144,7 @@ fn statements(
     scalar.scope(None);
     let results = Vec::from_iter(roots.iter().map(|root| scalar.terms[root.index()]));
     if scalar.code.len() > MAX_STATEMENTS {
-        scalar.code.roll(&results, scalar.data);
+        scalar.code.roll(&results, MAX_STATEMENTS, scalar.data);
     }
     let Text {
         declarations,

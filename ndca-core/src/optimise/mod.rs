@@ -16,11 +16,14 @@ pub use stencils::common_factor;
 pub use tabulate::{Cuts, Tabulator, index, lookup, narrows};
 
 use crate::automaton::Field;
-use crate::ir::{Binary, Function, Id, Input, Op, Rewrite};
+use crate::ir::{Binary, Function, Id, Input, Interpreter, Op, Rewrite};
 use std::borrow::Cow;
 
 /// A function with more nodes than this gets only the passes that it cannot do without.
 const LONG: usize = 100_000;
+/// How often empty space is tried with other coordinates and draws, and the steps that this may take in all.
+const TRIALS: i64 = 4;
+const TRIAL_FUEL: u64 = 4_000_000;
 
 /// The same function, with its sums found, short loops gone, and checks that cannot fail removed.
 pub fn optimise(function: &Function, states: usize) -> Function {
@@ -77,6 +80,7 @@ pub fn uniform_void(function: &Function, fields: &[Field]) -> Option<Function> {
     if !void.graph.loops.is_empty() {
         void = loops::tabulate(&loops::evaluate(&void));
     }
+    (!is_seen_to_vary(&void)).then_some(())?;
     let mut void = tighten::tighten(&void);
     void.site = void.failed;
     let is_uniform = |id: Id| match void.graph[id].op {
@@ -84,4 +88,30 @@ pub fn uniform_void(function: &Function, fields: &[Field]) -> Option<Function> {
         ref op => !matches!(op, Op::Draw(..)),
     };
     (void.graph.live(&void.roots()).into_iter().all(is_uniform)).then_some(void)
+}
+
+/// Whether a few trials show that a function of no cell depends on more than its parameters. For a long one, that is
+/// far quicker than failing to prove that it does not.
+fn is_seen_to_vary(function: &Function) -> bool {
+    let (graph, results) = (&function.graph, function.results());
+    let live = graph.live(&results);
+    let mut interpreter = Interpreter::new(graph, &live, TRIAL_FUEL);
+    let is_given = |&id: &Id| matches!(graph[id].op, Op::Input(_) | Op::Draw(..));
+    let given = Vec::from_iter(live.into_iter().filter(is_given));
+    let mut trials = (0..TRIALS).map_while(|trial| {
+        for &id in &given {
+            let range = graph[id].range;
+            let step = match graph[id].op {
+                Op::Input(Input::Param(_)) => 0,
+                _ => trial,
+            };
+            interpreter.values[id.index()] = range.min.saturating_add(step).min(range.max);
+        }
+        interpreter.run()?;
+        Some(Vec::from_iter(
+            results.iter().map(|id| interpreter.values[id.index()]),
+        ))
+    });
+    let first = trials.next();
+    trials.any(|other| Some(other) != first)
 }

@@ -209,7 +209,7 @@ mod tests {
         let first = code.bind(INTEGER, "-$", &[Term::number(1)]);
         let add = |sum, term| code.bind(INTEGER, "$ + $", &[sum, Term::number(term)]);
         let results = [first, (0..40).fold(first, add)];
-        code.roll(&results, &mut data);
+        code.roll(&results, 20, &mut data);
         assert!(code.len() < 20);
         let results = code.listed(&results, &mut data).text.results;
         assert_ne!(results[0], results[1]);

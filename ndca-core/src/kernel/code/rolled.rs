@@ -30,21 +30,16 @@ struct Section<'a> {
 }
 
 impl Code {
-    /// Rolls what it can. `results` stay as they are.
-    pub fn roll(&mut self, results: &[Term], data: &mut Data) {
+    /// Rolls what it can, but gives up once more than `most` statements are sure to be left. `results` stay as they are.
+    pub fn roll(&mut self, results: &[Term], most: usize, data: &mut Data) {
         let (lasts, outer, mut before) = (self.last_uses(results), self.section, 0);
+        let mut room = most;
         for number in 0..self.sections.len() {
-            let statements = std::mem::take(&mut self.sections[number]);
+            let mut statements = std::mem::take(&mut self.sections[number]);
             let (section, mut start) = (Section::new(self, &statements, &lasts, before), 0);
             self.section = number;
-            while start < statements.len() {
-                let runs = (1..=PERIOD).map(|period| (period, section.turns(start, period)));
-                let runs =
-                    runs.filter(|&(period, turns)| turns >= TURNS && period * turns >= STATEMENTS);
-                match runs
-                    .rev()
-                    .max_by_key(|&(period, turns)| period * (turns - 1))
-                {
+            while start < statements.len() && self.sections[number].len() <= room {
+                match section.best_run(start) {
                     Some((period, turns)) => {
                         self.repeat(&section, start..start + period * turns, period, data);
                         start += period * turns;
@@ -56,6 +51,8 @@ impl Code {
                 }
             }
             before += statements.len();
+            self.sections[number].extend(statements.drain(start..));
+            room = room.saturating_sub(self.sections[number].len());
         }
         self.section = outer;
     }
@@ -200,13 +197,34 @@ impl<'a> Section<'a> {
         }
     }
 
-    /// How many turns of `period` statements there are from `start` on. Only the last may set what is needed after.
-    fn turns(&self, start: usize, period: usize) -> usize {
-        let mut end = start + period;
-        while end < self.forms.len() && self.repeats(end, start, period) {
-            end += 1;
+    /// The period and the turns of the loop from `start` on that spares the most statements, if any is worth it.
+    fn best_run(&self, start: usize) -> Option<(usize, usize)> {
+        // What repeats with some period does so with its multiples, so those need only look further on.
+        let mut ends: [usize; PERIOD + 1] = std::array::from_fn(|period| start + period);
+        let mut best = None;
+        for period in 1..=PERIOD {
+            let mut end = ends[period];
+            while end < self.forms.len() && self.repeats(end, start, period) {
+                end += 1;
+            }
+            for multiple in (period..=PERIOD).step_by(period) {
+                ends[multiple] = ends[multiple].max(end);
+            }
+            let is_better = |turns: usize| {
+                let spared = best.map_or(0, |(period, turns)| period * (turns - 1));
+                turns >= TURNS && period * turns >= STATEMENTS && period * (turns - 1) > spared
+            };
+            let turns = (end - start) / period;
+            if is_better(turns) {
+                let turns = self.closed(start, period, turns);
+                best = is_better(turns).then_some((period, turns)).or(best);
+            }
         }
-        let mut turns = (end - start) / period;
+        best
+    }
+
+    /// How many of these turns a loop can take. Only its last may set what is needed after.
+    fn closed(&self, start: usize, period: usize, mut turns: usize) -> usize {
         while let Some(kept) = (start..start + period * (turns - 1))
             .find(|&at| self.lasts[at] >= start + period * turns)
         {

@@ -144,14 +144,15 @@ pub fn kernel(setting: &Setting, schedule: &Schedule, data: &mut Data) -> Option
     }
     writer.check(schedule.failed);
     let cost = writer.frame.cost + 2.0 * stores as f64;
-    let (most, statements) = (
+    let (operations, code) = (
         MAX_SPELLED[usize::from(schedule.outputs.is_empty())],
-        writer.frame.code.len(),
+        &mut writer.frame.code,
     );
-    if writer.operations > most {
-        writer.frame.code.roll(&[], writer.data);
+    let most = code.len() * operations / writer.operations.max(1);
+    if code.len() > most {
+        code.roll(&[], most, writer.data);
     }
-    let listed = writer.operations * writer.frame.code.len() > most * statements;
+    let listed = code.len() > most;
     let mut kernel =
         writer
             .frame

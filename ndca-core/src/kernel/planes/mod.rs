@@ -30,7 +30,9 @@ pub fn kernel(setting: &Setting, cell: &Function, data: &mut Data) -> Result<Ker
     // Each column of a stencil takes a few gates at the least, so a hopeless one need not be expanded.
     let hopeless =
         |op: &Op| matches!(op, Op::Stencil(stencil) if stencil.cells.len() * planes > 70_000);
-    if cell.graph.nodes.iter().any(|node| hopeless(&node.op)) {
+    if cell.graph.live(&cell.results()).len() > MAX_NODES
+        || cell.graph.nodes.iter().any(|node| hopeless(&node.op))
+    {
         return too_large();
     }
     let schedule = Schedule::new(setting, cell, |_| false);

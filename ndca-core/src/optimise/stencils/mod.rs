@@ -33,10 +33,10 @@ pub fn find(function: &Function, states: usize) -> Function {
     roots.iter().for_each(|root| finder.uses[root.index()] = 2);
     for id in live {
         let fold = finder.fold(id);
-        for operand in graph.operands(id) {
+        graph.visit_operands(id, |operand| {
             finder.uses[operand.index()] += 1;
             finder.folded[operand.index()] = fold;
-        }
+        });
     }
     Rewrite::function(function, &mut |rewrite, id| match finder.fold(id) {
         _ if finder.is_inner(id) => None,

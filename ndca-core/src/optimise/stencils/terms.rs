@@ -56,6 +56,8 @@ type Products = BTreeMap<Option<Id>, Vec<i64>>;
 pub struct Terms<'a> {
     graph: &'a Graph,
     sources: Vec<Source>,
+    /// The node that reads each cell.
+    cells: BTreeMap<Offset, Id>,
     /// Each term's *template* is the same expression on the cell at the origin, so equal terms share one.
     templates: Vec<Id>,
     /// The first node that has each template.
@@ -74,10 +76,14 @@ impl<'a> Terms<'a> {
             vec![Id(0); graph.nodes.len()],
         );
         let (mut known, mut firsts) = (HashMap::new(), Vec::new());
+        let mut cells = BTreeMap::new();
         for &id in live {
             let Node { op, .. } = &graph[id];
             sources[id.index()] = match op {
-                Op::Input(Input::Cell(offset)) => Source::Cell(*offset),
+                Op::Input(Input::Cell(offset)) => {
+                    cells.insert(*offset, id);
+                    Source::Cell(*offset)
+                }
                 Op::Input(Input::Field(..)) => Source::Other,
                 Op::Input(_) => Source::Shared,
                 Op::Const(_)
@@ -85,8 +91,11 @@ impl<'a> Terms<'a> {
                 | Op::Select(..)
                 | Op::Sum(..)
                 | Op::Table(..)
-                | Op::Pick(..) => (graph.operands(id).iter())
-                    .fold(Source::Nothing, |all, id| all.with(sources[id.index()])),
+                | Op::Pick(..) => {
+                    let mut all = Source::Nothing;
+                    graph.visit_operands(id, |id| all = all.with(sources[id.index()]));
+                    all
+                }
                 _ => Source::Other,
             };
             if sources[id.index()] != Source::Other {
@@ -100,6 +109,7 @@ impl<'a> Terms<'a> {
         Self {
             graph,
             sources,
+            cells,
             templates,
             firsts,
             tabulator: Tabulator::new(graph),
@@ -193,10 +203,12 @@ impl<'a> Terms<'a> {
 
     /// A node of one cell alone, in each state.
     fn values(&mut self, id: Id) -> Option<Vec<i64>> {
-        let (graph, first) = (self.graph, self.first(id));
+        let first = self.first(id);
+        let Source::Cell(offset) = self.source(first) else {
+            return None;
+        };
         let tabulate = || {
-            let is_cell = |&id: &Id| matches!(graph[id].op, Op::Input(_));
-            let cell = graph.cone(&[first], |_| false).into_iter().find(is_cell)?;
+            let cell = self.cells[&offset];
             (self.tabulator.values(first, &[cell])).filter(|values| values.len() == self.states)
         };
         self.values.entry(first).or_insert_with(tabulate).clone()
