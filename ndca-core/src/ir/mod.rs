@@ -262,12 +262,12 @@ impl Graph {
     }
 
     /// The nodes that `roots` need, in order, without looking behind those that `is_leaf`.
-    pub fn cone(&self, roots: &[Id], is_leaf: impl Fn(Id) -> bool) -> Vec<Id> {
+    pub fn cone(&self, roots: &[Id], mut is_leaf: impl FnMut(Id) -> bool) -> Vec<Id> {
         let mut seen = std::collections::BTreeSet::new();
         let mut pending = roots.to_vec();
         while let Some(id) = pending.pop() {
             if seen.insert(id) && !is_leaf(id) {
-                pending.extend(self.operands(id));
+                self.visit_operands(id, |operand| pending.push(operand));
             }
         }
         seen.into_iter().collect()

@@ -1,7 +1,7 @@
 //! What the two SIMD kernels have in common: the walk, its delay lines and its hoisted values.
 
 use super::code::{Code, Term, Text};
-use super::hoist::{Stage, Variation};
+use super::hoist::Stage;
 use super::schedule::Schedule;
 use super::tracks::Tracks;
 use super::{Data, Kernel, Kind, LISTED, Setting, scalar};
@@ -258,18 +258,8 @@ impl<'a> Frame<'a> {
     fn memos(schedule: &Schedule, data: &mut Data) -> String {
         let first = data.recipes.len();
         for memo in &schedule.memos {
-            let (range, entry) = (
-                memo.range,
-                scalar::expression(&memo.graph, memo.entry, data),
-            );
-            data.recipes.push(format!(
-                "rt::Recipe {{ len: {}, width: {}, signed: {}, axis: {:?}, timed: {}, entry: |arguments, place| {entry} }}",
-                memo.len,
-                range.bits().div_ceil(8).max(1),
-                range.min < 0,
-                memo.variation.axes().next(),
-                Variation::TIME.is_within(memo.variation),
-            ));
+            let recipe = memo.recipe(data);
+            data.recipes.push(recipe);
         }
         let (mut text, mut names) = (String::new(), String::new());
         for number in 0..schedule.memos.len() {

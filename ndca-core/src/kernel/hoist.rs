@@ -3,6 +3,12 @@
 
 use super::schedule::Schedule;
 use crate::ir::{Id, Input, MAX_NDIM, Op, Scopes};
+use std::collections::BTreeSet;
+
+/// A kernel works out each hoisted value by itself, and so repeats what they share, unless a memo has them. If that
+/// would be more nodes than the first, it hoists no expression with more than the second.
+const MAX_REPEATED: usize = 4000;
+const SMALL: usize = 8;
 
 /// Where a value is computed.
 #[derive(Clone, Copy, PartialEq)]
@@ -20,7 +26,7 @@ pub enum Stage {
 }
 
 /// What a value changes with, besides the parameters: a bit for each axis, and those below.
-#[derive(Clone, Copy, Default, PartialEq)]
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Variation(u16);
 
 impl Variation {
@@ -68,16 +74,49 @@ pub struct Stages {
 }
 
 impl Stages {
-    pub fn new(schedule: &Schedule) -> Self {
+    /// With all that can be hoisted.
+    pub fn ideal(schedule: &Schedule) -> Self {
         let graph = &schedule.graph;
         let scopes = Scopes::new(graph, &graph.live(&schedule.roots()));
+        Self::hoisting(schedule, &scopes, usize::MAX)
+    }
+
+    /// As a kernel is written.
+    pub fn new(schedule: &Schedule) -> Self {
+        let (graph, roots) = (&schedule.graph, schedule.roots());
+        let live = graph.live(&roots);
+        let scopes = Scopes::new(graph, &live);
+        let stages = Self::hoisting(schedule, &scopes, usize::MAX);
+        let (mut read, mut left) = (BTreeSet::from_iter(roots), live.len() + MAX_REPEATED);
+        for &id in live.iter().filter(|&&id| !stages.is_hoisted(id)) {
+            read.extend(graph.operands(id));
+        }
+        for id in read.into_iter().filter(|&id| stages.is_hoisted(id)) {
+            match left.checked_sub(graph.cone(&[id], |_| false).len()) {
+                Some(less) => left = less,
+                None => return Self::hoisting(schedule, &scopes, SMALL),
+            }
+        }
+        stages
+    }
+
+    /// The stages in which no expression of more than `largest` nodes is hoisted.
+    fn hoisting(schedule: &Schedule, scopes: &Scopes, largest: usize) -> Self {
+        let graph = &schedule.graph;
+        let mut sizes = vec![0_usize; graph.nodes.len()];
         let mut stages = Self {
             variations: vec![Variation::default(); graph.nodes.len()],
             walk: schedule.axis,
         };
         for &id in scopes.body(None) {
             let Op::Loop(_) = graph[id].op else {
-                stages.variations[id.index()] = stages.own(schedule, id);
+                let mut size = 1_usize;
+                graph.visit_operands(id, |id| size = size.saturating_add(sizes[id.index()]));
+                sizes[id.index()] = size;
+                stages.variations[id.index()] = match size <= largest {
+                    true => stages.own(schedule, id),
+                    false => Variation::CELL,
+                };
                 continue;
             };
             // A loop is hoisted whole or not at all.
@@ -85,7 +124,7 @@ impl Stages {
             let all = (within.iter()).fold(Variation::default(), |all, &id| {
                 all.with(stages.own(schedule, id))
             });
-            if all.stage(schedule.axis) != Stage::Vector {
+            if all.stage(schedule.axis) != Stage::Vector && largest == usize::MAX {
                 within
                     .iter()
                     .for_each(|id| stages.variations[id.index()] = all);

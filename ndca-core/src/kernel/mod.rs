@@ -15,6 +15,7 @@ mod data;
 mod frame;
 mod hoist;
 mod lanes;
+mod memo;
 mod needs;
 mod planes;
 pub mod scalar;

@@ -126,7 +126,7 @@ pub fn expression(graph: &Graph, id: Id, data: &mut Data) -> String {
 }
 
 /// Statements, and the expression that each of `roots` has after them.
-fn statements(
+pub fn statements(
     graph: &Graph,
     roots: &[Id],
     reads: &[Read],

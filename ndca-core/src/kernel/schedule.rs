@@ -4,7 +4,7 @@
 //! recurs is summed once, at the leading row, and waits in a *delay line* for the rows that need it
 //! later. A run of equal slices becomes a running sum, or for an extreme, one over a run that doubles.
 
-use super::tables::Memo;
+use super::memo::Memo;
 use crate::ir::{Binary, Builder, Function, Graph, Id, Input, Offset, Op, Range, Rewrite, Stencil};
 use crate::kernel::Setting;
 use crate::optimise::common_factor;

@@ -4,20 +4,27 @@
 //! generation or on one coordinate, its table is a *memo*: the runtime makes it when those change, and keeps it.
 
 use super::hoist::{Stage, Stages, Variation};
+use super::memo::Memo;
 use super::scalar;
 use super::schedule::Schedule;
-use crate::ir::{Binary, Graph, Id, Input, Op, Range, Rewrite};
+use crate::ir::{Graph, Id, Op, Range};
 use crate::optimise::{Cuts, Tabulator, index, lookup, narrows};
 use std::collections::{BTreeMap, BTreeSet};
 
 /// A hoisted value with no more values than this is part of a memo's index, which spares making it anew.
 const FEW: u64 = 4;
-/// A hoisted value that takes more cycles than this gets a memo of its own.
+/// A hoisted value that takes more cycles than this is kept in a memo. So are cheaper ones, if more than so
+/// many are the same everywhere.
 const COSTLY: f64 = 60.0;
+const MANY: usize = 24;
 /// How much of a node is spared if others use it too. They may get tables as well.
 const SHARED: f64 = 0.4;
 /// The evaluations of a node that tables may take.
 const FUEL: u64 = 140_000_000;
+/// The nodes that may be visited to weigh candidates and to copy them into memos. Those that rustc must then compile
+/// count many times.
+const VISITS: usize = 150_000;
+const COMPILED: usize = 48;
 /// About how many runs of 64 cells share a generation, and a row.
 const SHARING: [f64; 2] = [256.0, 16.0];
 
@@ -29,16 +36,6 @@ pub trait Prices {
     fn looks_up(&self, stage: Stage) -> bool;
     fn node(&self, graph: &Graph, id: Id) -> f64;
     fn lookup(&self, len: u64, range: Range, memo: Option<Stage>) -> f64;
-}
-
-/// A table that the runtime makes.
-pub struct Memo {
-    /// The entry, with its index as the first argument.
-    pub graph: Graph,
-    pub entry: Id,
-    pub range: Range,
-    pub len: u64,
-    pub variation: Variation,
 }
 
 /// A table in place of a node.
@@ -61,35 +58,31 @@ struct Chooser<'a> {
 pub fn tabulate(schedule: &Schedule, prices: &dyn Prices, has_memos: bool) -> Schedule {
     let mut chooser = Chooser {
         schedule,
-        stages: Stages::new(schedule),
+        stages: Stages::ideal(schedule),
         prices,
         chosen: BTreeMap::new(),
     };
     chooser.choose(has_memos);
     let (graph, stages) = (&schedule.graph, &chooser.stages);
     let needed = chooser.needed(&schedule.roots(), &|id| stages.is_hoisted(id));
-    let mut memos = schedule.memos.clone();
+    let (mut memos, mut recalls) = (schedule.memos.clone(), BTreeMap::new());
+    for (variation, nodes) in chooser.kept(&needed).into_iter().filter(|_| has_memos) {
+        recalls.extend((nodes.iter().zip(0..)).map(|(&id, at)| (id, (memos.len(), at))));
+        memos.push(Memo::new(graph, &nodes, &[], variation).into());
+    }
     let mut tabulated = schedule.rewrite(&mut |rewrite, id| {
-        needed.contains(&id).then_some(())?;
-        let (leaves, variation) = match chooser.chosen.get(&id) {
-            Some(choice) if choice.hoisted.is_empty() => {
-                return Some(lookup(rewrite, &choice.leaves, &choice.values));
-            }
-            Some(choice) => (&choice.leaves[..], chooser.variation(&choice.hoisted)),
-            None if has_memos
-                && stages.is_hoisted(id)
-                && stages.variation(id).axes().count() <= 1
-                && chooser.cycles(id, &[]) > COSTLY =>
-            {
-                (&[][..], stages.variation(id))
-            }
-            None => return None,
-        };
-        let (memo, at) = (
-            Memo::new(graph, id, leaves, variation),
-            index(rewrite, leaves),
-        );
-        let (number, builder) = (memos.len(), &mut rewrite.new);
+        if let Some(&(number, at)) = recalls.get(&id) {
+            let at = rewrite.new.constant(at);
+            return Some(rewrite.new.node(Op::Recall(number, at), graph[id].range));
+        }
+        let choice = chooser.chosen.get(&id).filter(|_| needed.contains(&id))?;
+        if choice.hoisted.is_empty() {
+            return Some(lookup(rewrite, &choice.leaves, &choice.values));
+        }
+        let variation = chooser.variation(&choice.hoisted);
+        let memo = Memo::new(graph, &[id], &choice.leaves, variation);
+        let (number, at) = (memos.len(), index(rewrite, &choice.leaves));
+        let builder = &mut rewrite.new;
         let at = builder.clamp(at, Range::new(0, memo.len as i64 - 1));
         let recalled = match prices.looks_up(variation.stage(schedule.axis)) {
             true => builder.node(Op::Recall(number, at), memo.range),
@@ -174,7 +167,11 @@ impl Chooser<'_> {
                 .iter()
                 .for_each(|operand| users[operand.index()].push(id));
         }
+        let mut visits = 0;
         for (id, hoisted, leaves) in candidates {
+            if visits > VISITS {
+                break;
+            }
             let (len, variation) = (
                 leaves
                     .iter()
@@ -185,8 +182,14 @@ impl Chooser<'_> {
             let stage = (!hoisted.is_empty()).then(|| variation.stage(schedule.axis));
             let mut price =
                 self.prices.lookup(len, graph[id].range, stage) + 1.5 * leaves.len() as f64 - 1.0;
+            let copied = match stage {
+                Some(_) => graph.cone(&[id], |id| leaves.contains(&id)),
+                None => Vec::new(),
+            };
             if Variation::TIME.is_within(variation) {
-                price += len as f64 * self.cycles(id, &leaves) / SHARING[variation.axes().count()];
+                let inner = copied.iter().filter(|id| !leaves.contains(id));
+                let cycles: f64 = inner.map(|&id| scalar::cycles(graph, id)).sum();
+                price += len as f64 * cycles / SHARING[variation.axes().count()];
             }
             let is_leaf = |id: Id| leaves.contains(&id) || self.stages.is_hoisted(id);
             let price_of = |&id: &Id| match self.chosen.get(&id) {
@@ -211,6 +214,7 @@ impl Chooser<'_> {
                 &Vec::from_iter(before.iter().copied().filter(is_shared)),
                 &is_leaf,
             );
+            visits += copied.len() + before.len() + revived.len() + shared.len();
             let share = |id: &Id| if shared.contains(id) { SHARED } else { 1.0 };
             let spared: f64 = before
                 .iter()
@@ -220,6 +224,8 @@ impl Chooser<'_> {
             if price + revived.difference(&before).map(price_of).sum::<f64>() >= spared {
                 continue;
             }
+            let is_spelled = stage.is_some_and(|stage| !self.prices.looks_up(stage));
+            visits += copied.len() * (COMPILED + if is_spelled { len as usize } else { 0 });
             let values = if hoisted.is_empty() {
                 tabulator.values(id, &leaves)
             } else {
@@ -259,64 +265,29 @@ impl Chooser<'_> {
         })
     }
 
-    /// What scalar code takes for a node, given these leaves.
-    fn cycles(&self, id: Id, leaves: &[Id]) -> f64 {
-        let graph = &self.schedule.graph;
-        let cone = graph.cone(&[id], |id| leaves.contains(&id)).into_iter();
-        cone.filter(|id| !leaves.contains(id))
-            .map(|id| scalar::cycles(graph, id))
-            .sum()
-    }
-}
-
-impl Memo {
-    fn new(graph: &Graph, id: Id, leaves: &[Id], variation: Variation) -> Self {
-        let mut nodes = graph.cone(&[id], |id| leaves.contains(&id));
-        nodes.retain(|id| !leaves.contains(id));
-        let len: u64 = leaves
-            .iter()
-            .map(|&leaf| graph[leaf].range.count())
-            .product();
-        let mut rewrite = Rewrite::of(graph, &nodes);
-        let mut index = rewrite
-            .new
-            .input(Input::Argument(0), Range::new(0, len as i64 - 1));
-        for &leaf in leaves {
-            let (builder, range) = (&mut rewrite.new, graph[leaf].range);
-            let steps = builder.binary_with(Binary::Mod, index, range.count() as i64);
-            index = builder.binary_with(Binary::Div, index, range.count() as i64);
-            let value = builder.binary_with(Binary::Add, steps, range.min);
-            rewrite.set(leaf, value);
+    /// The hoisted values that are best kept in a memo. Those that change together have one, so that what they
+    /// share is worked out once.
+    fn kept(&self, needed: &BTreeSet<Id>) -> BTreeMap<Variation, Vec<Id>> {
+        let (graph, mut kept) = (&self.schedule.graph, BTreeMap::<_, Vec<Id>>::new());
+        for &id in needed {
+            if self.stages.is_hoisted(id) && graph.constant(id).is_none() {
+                kept.entry(self.stages.variation(id)).or_default().push(id);
+            }
         }
-        // Some of the leaves' values may not occur together, and yet every node must keep to its range.
-        let rewrite = rewrite.run(&mut |rewrite, id| {
-            (graph[id].scope.is_none() && !matches!(graph[id].op, Op::Loop(_) | Op::After(..)))
-                .then_some(())?;
-            let copy = rewrite.copy(id);
-            Some(rewrite.new.clamp(copy, graph[id].range))
-        });
-        Self {
-            entry: rewrite.get(id),
-            graph: rewrite.new.graph,
-            range: graph[id].range,
-            len,
-            variation,
-        }
-    }
-
-    /// For each entry, the first that is always equal to it, and its own range. Many turn out constant.
-    fn entries(&self) -> Vec<(i64, Range)> {
-        let (mut rewrite, mut entries) = (Rewrite::new(&self.graph, &[self.entry]), Vec::new());
-        for at in 0..self.len as i64 {
-            rewrite = rewrite.run(&mut |rewrite, id| {
-                matches!(self.graph[id].op, Op::Input(Input::Argument(_)))
-                    .then(|| rewrite.new.constant(at))
+        let is_costly = |&id: &Id| {
+            let mut cycles = 0.0;
+            graph.cone(&[id], |id| {
+                cycles += scalar::cycles(graph, id);
+                cycles > COSTLY
             });
-            entries.push(rewrite.get(self.entry));
-        }
-        let first = |entry: &Id| entries.iter().take_while(|&other| other != entry).count() as i64;
-        (entries.iter())
-            .map(|entry| (first(entry), rewrite.new.range(*entry)))
-            .collect()
+            cycles > COSTLY
+        };
+        kept.retain(|variation, nodes| {
+            if nodes.len() <= MANY || variation.axes().count() > 0 {
+                nodes.retain(is_costly);
+            }
+            !nodes.is_empty() && variation.axes().count() <= 1
+        });
+        kept
     }
 }

@@ -28,9 +28,11 @@ pub struct Recipe {
     pub axis: Option<usize>,
     /// Whether it depends on the generation.
     pub timed: bool,
-    /// The entry whose index is the one argument.
-    pub entry: fn(&[i64], &Place<'_>) -> i64,
+    /// Stores one entry or more, from the index that is the one argument.
+    pub entries: fn(&[i64], &Place<'_>, Store<'_>),
 }
+
+type Store<'a> = &'a mut dyn FnMut(i64);
 
 /// The tables that have been made by one recipe. Each has the lowest byte of every entry, then the next byte.
 #[derive(Clone)]
@@ -96,12 +98,14 @@ impl Memo {
 
     #[cold]
     fn make(&mut self, recipe: &Recipe, start: usize, place: Place<'_>) {
-        let Recipe {
-            len, width, entry, ..
-        } = *recipe;
-        for index in 0..len {
-            let bytes = entry(&[index as i64], &place).to_le_bytes();
-            (0..width).for_each(|byte| self.bytes[start + byte * len + index] = bytes[byte]);
+        let (len, mut index) = (recipe.len, 0);
+        while index < len {
+            (recipe.entries)(&[index as i64], &place, &mut |entry| {
+                for (byte, &value) in entry.to_le_bytes()[..recipe.width].iter().enumerate() {
+                    self.bytes[start + byte * len + index] = value;
+                }
+                index += 1;
+            });
         }
     }
 
@@ -119,6 +123,12 @@ impl Memo {
             top.into()
         };
         (0..width - 1).rfold(top, |value, byte| value << 8 | i64::from(table[byte * len]))
+    }
+
+    /// All of them.
+    #[inline]
+    pub fn entries<const N: usize>(&mut self, recipe: &Recipe, place: &Place<'_>) -> [i64; N] {
+        core::array::from_fn(|index| self.entry(recipe, place, index as i64))
     }
 }
 

@@ -18,6 +18,8 @@ use std::collections::{BTreeMap, HashMap};
 const PERIOD: usize = 48;
 const TURNS: usize = 4;
 const STATEMENTS: usize = 12;
+/// The comparisons that the search may make for each statement that it is given, and for each that may be left.
+const TRIES: [usize; 2] = [3, 2 * PERIOD];
 
 /// The statements of a section, and what is known of their variables.
 struct Section<'a> {
@@ -30,16 +32,17 @@ struct Section<'a> {
 }
 
 impl Code {
-    /// Rolls what it can, but gives up once more than `most` statements are sure to be left. `results` stay as they are.
+    /// Rolls what it can, unless more than `most` statements are sure to be left, or the search takes too long.
+    /// `results` stay as they are.
     pub fn roll(&mut self, results: &[Term], most: usize, data: &mut Data) {
         let (lasts, outer, mut before) = (self.last_uses(results), self.section, 0);
-        let mut room = most;
+        let (mut room, mut tries) = (most, TRIES[0] * self.len() + TRIES[1] * most);
         for number in 0..self.sections.len() {
             let mut statements = std::mem::take(&mut self.sections[number]);
             let (section, mut start) = (Section::new(self, &statements, &lasts, before), 0);
             self.section = number;
-            while start < statements.len() && self.sections[number].len() <= room {
-                match section.best_run(start) {
+            while start < statements.len() && self.sections[number].len() <= room && tries > 0 {
+                match section.best_run(start, &mut tries) {
                     Some((period, turns)) => {
                         self.repeat(&section, start..start + period * turns, period, data);
                         start += period * turns;
@@ -198,7 +201,7 @@ impl<'a> Section<'a> {
     }
 
     /// The period and the turns of the loop from `start` on that spares the most statements, if any is worth it.
-    fn best_run(&self, start: usize) -> Option<(usize, usize)> {
+    fn best_run(&self, start: usize, tries: &mut usize) -> Option<(usize, usize)> {
         // What repeats with some period does so with its multiples, so those need only look further on.
         let mut ends: [usize; PERIOD + 1] = std::array::from_fn(|period| start + period);
         let mut best = None;
@@ -207,6 +210,7 @@ impl<'a> Section<'a> {
             while end < self.forms.len() && self.repeats(end, start, period) {
                 end += 1;
             }
+            *tries = tries.saturating_sub(end - ends[period] + 1);
             for multiple in (period..=PERIOD).step_by(period) {
                 ends[multiple] = ends[multiple].max(end);
             }

@@ -208,7 +208,10 @@ impl Writer<'_> {
         }
         let (graph, width, before) = (self.graph, self.widths[id.index()], self.frame.cost);
         let value = match graph[id].op {
-            _ if self.stages.is_hoisted(id) => self.hoisted(id),
+            _ if self.stages.is_hoisted(id) => match self.item(id) {
+                Some(item) => (Form::Scalar, item),
+                None => self.hoisted(id),
+            },
             Op::Loop(owner) => return self.repeat(id, owner),
             Op::Input(Input::Cell(offset)) => self.load((0, offset)),
             Op::Input(Input::Field(field, offset)) => self.load((field + 1, offset)),
@@ -348,6 +351,10 @@ impl Writer<'_> {
             return term;
         }
         let term = match (self.values[&id][0].1, from, form) {
+            // It is read anew for each use, as a constant is, so that a run of uses can be rolled.
+            (item @ Term::Constant(..), Form::Scalar, _) => {
+                return self.bind(form, form.splat(), &[item], 0);
+            }
             (term, Form::Scalar, _) => self.bind(form, form.splat(), &[term], 0),
             (term, Form::Lanes(from), Form::Lanes(to)) => self.resize(term, from, to, range),
             (term, Form::Lanes(from), _) => {

@@ -1,0 +1,90 @@
+//! Tables that the runtime makes, since they depend on parameters, on the generation or on one coordinate.
+
+use super::hoist::Variation;
+use super::{Data, scalar};
+use crate::ir::{Binary, Graph, Id, Input, Op, Range, Rewrite};
+
+/// One node for each value of some leaves, or else several nodes that need no leaves.
+pub struct Memo {
+    /// The entries from one index on, which is the first argument.
+    graph: Graph,
+    roots: Vec<Id>,
+    pub range: Range,
+    pub len: u64,
+    pub variation: Variation,
+}
+
+impl Memo {
+    pub fn new(graph: &Graph, roots: &[Id], leaves: &[Id], variation: Variation) -> Self {
+        let mut nodes = graph.cone(roots, |id| leaves.contains(&id));
+        nodes.retain(|id| !leaves.contains(id));
+        let rows: u64 = leaves
+            .iter()
+            .map(|&leaf| graph[leaf].range.count())
+            .product();
+        let mut rewrite = Rewrite::of(graph, &nodes);
+        let mut index = rewrite
+            .new
+            .input(Input::Argument(0), Range::new(0, rows as i64 - 1));
+        for &leaf in leaves {
+            let (builder, range) = (&mut rewrite.new, graph[leaf].range);
+            let steps = builder.binary_with(Binary::Mod, index, range.count() as i64);
+            index = builder.binary_with(Binary::Div, index, range.count() as i64);
+            let value = builder.binary_with(Binary::Add, steps, range.min);
+            rewrite.set(leaf, value);
+        }
+        // Some of the leaves' values may not occur together, and yet every node must keep to its range.
+        let rewrite = rewrite.run(&mut |rewrite, id| {
+            (graph[id].scope.is_none() && !matches!(graph[id].op, Op::Loop(_) | Op::After(..)))
+                .then_some(())?;
+            let copy = rewrite.copy(id);
+            Some(rewrite.new.clamp(copy, graph[id].range))
+        });
+        let ranges = roots.iter().map(|&id| graph[id].range);
+        Self {
+            range: ranges.fold(graph[roots[0]].range, Range::union),
+            len: rows * roots.len() as u64,
+            roots: roots.iter().map(|&id| rewrite.get(id)).collect(),
+            graph: rewrite.new.graph,
+            variation,
+        }
+    }
+
+    /// Whether it has several nodes.
+    pub fn is_list(&self) -> bool {
+        self.roots.len() > 1
+    }
+
+    /// For each entry of one node, the first that is always equal to it, and its own range. Many turn out constant.
+    pub fn entries(&self) -> Vec<(i64, Range)> {
+        let (mut rewrite, mut entries) = (Rewrite::new(&self.graph, &self.roots), Vec::new());
+        for at in 0..self.len as i64 {
+            rewrite = rewrite.run(&mut |rewrite, id| {
+                matches!(self.graph[id].op, Op::Input(Input::Argument(_)))
+                    .then(|| rewrite.new.constant(at))
+            });
+            entries.push(rewrite.get(self.roots[0]));
+        }
+        let first = |entry: &Id| entries.iter().take_while(|&other| other != entry).count() as i64;
+        (entries.iter())
+            .map(|entry| (first(entry), rewrite.new.range(*entry)))
+            .collect()
+    }
+
+    /// Rust for its `rt::Recipe`.
+    pub fn recipe(&self, data: &mut Data) -> String {
+        let (statements, entries) = scalar::statements(&self.graph, &self.roots, &[], data);
+        format!(
+            "rt::Recipe {{
+                len: {}, width: {}, signed: {}, axis: {:?}, timed: {},
+                entries: |arguments, place, store| {{ {statements}{} }},
+            }}",
+            self.len,
+            self.range.bits().div_ceil(8).max(1),
+            self.range.min < 0,
+            self.variation.axes().next(),
+            Variation::TIME.is_within(self.variation),
+            String::from_iter(entries.iter().map(|entry| format!("store({entry});"))),
+        )
+    }
+}
