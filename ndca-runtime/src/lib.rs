@@ -43,9 +43,9 @@ pub use value::{Array, CellSet, Tag, Vector};
 pub mod generated {
     pub use crate::handle::{field, param};
     pub use crate::kernel::{
-        BitDraws, Bits, Course, Edge, Isa, Kernel, L8, L16, L32, L64, LaneDraws, Listing, Mask,
-        Memo, Next, Place, Recipe, Rows, Spot, Sweep, Walk, baseline, dispatch, float, scalar,
-        slide,
+        BitDraws, Bits, Called, Course, Edge, Isa, Kernel, L8, L16, L32, L64, LaneDraws, Listing,
+        Mask, Memo, Next, Place, Recipe, Rows, Spot, Sweep, Walk, baseline, dispatch, float,
+        scalar, slide,
     };
     pub use crate::picture::Painter;
     pub use crate::program::{Declared, Phase, Program, Site};

@@ -1,7 +1,7 @@
 //! What the two SIMD kernels have in common: the walk, its delay lines and its hoisted values.
 
 use super::code::{Code, Term, Text};
-use super::hoist::Stage;
+use super::hoist::{Stage, Variation};
 use super::schedule::Schedule;
 use super::tracks::Tracks;
 use super::{Data, Kernel, Kind, LISTED, Setting, scalar};
@@ -14,6 +14,9 @@ const REGISTERS: usize = 14;
 
 /// No more statements than this are worth writing twice.
 const SHORT: usize = 70;
+
+/// Each draw is a loop. More of them than this would take rustc too long, and so are calls of one function.
+const INLINED_DRAWS: usize = 24;
 
 /// The bytes of a stored vector.
 pub(super) const LINE: i64 = 64;
@@ -53,12 +56,20 @@ pub struct Frame<'a> {
     pub(super) tracks: Tracks,
     has_place: bool,
     has_draws: bool,
+    calls_draws: bool,
     rings: bool,
 }
 
 impl<'a> Frame<'a> {
     /// A frame for a schedule whose delay lines hold `vectors` in all.
-    pub fn new(setting: &'a Setting, planes: Option<usize>, vectors: usize) -> Self {
+    pub fn new(
+        setting: &'a Setting,
+        schedule: &Schedule,
+        planes: Option<usize>,
+        vectors: usize,
+    ) -> Self {
+        let live = schedule.graph.live(&schedule.roots()).into_iter();
+        let draws = live.filter(|&id| matches!(schedule.graph[id].op, Op::Draw(..)));
         Self {
             setting,
             planes,
@@ -72,6 +83,7 @@ impl<'a> Frame<'a> {
             tracks: Tracks::default(),
             has_place: false,
             has_draws: false,
+            calls_draws: draws.count() > INLINED_DRAWS,
             rings: vectors > REGISTERS,
         }
     }
@@ -162,6 +174,9 @@ impl<'a> Frame<'a> {
             line!(self.prelude(), "let draws = draws.at_row(&walk);");
             self.cost += 6.0 * f64::from(halves);
         }
+        if self.calls_draws {
+            return format!("rt::Called(simd, &draws).{method}({operands}, $)");
+        }
         // As a function of its own, each draw is simplified for its constants before it joins the rest.
         format!("simd.vectorize(#[inline(always)] || draws.{method}({operands}, $))")
     }
@@ -184,6 +199,27 @@ impl<'a> Frame<'a> {
             scalar::expression(&schedule.graph, id, data),
             self.place(stage),
         )
+    }
+
+    /// The node as an item of an array, if a memo has it among others that are the same for a whole sweep.
+    pub fn item(&mut self, schedule: &Schedule, id: Id) -> Option<Term> {
+        let Op::Recall(number, index) = schedule.graph[id].op else {
+            return None;
+        };
+        let (memo, at) = (&schedule.memos[number], schedule.graph.constant(index)?);
+        (memo.is_list() && memo.variation.axes().count() == 0).then_some(())?;
+        let (name, item) = match Variation::TIME.is_within(memo.variation) {
+            true => ("timed", "timed[$ as usize]"),
+            false => ("lasting", "lasting[$ as usize]"),
+        };
+        let array = format!(
+            "let {name} = &m{number}.entries::<{}>(R{number}, place);",
+            memo.len
+        );
+        if !self.sweep.contains(&array) {
+            line!(self.sweep, "{array}");
+        }
+        Some(Term::Constant(item, at))
     }
 
     /// Where the statements of a stage go. They may name `place`.

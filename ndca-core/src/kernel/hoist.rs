@@ -5,10 +5,13 @@ use super::schedule::Schedule;
 use crate::ir::{Id, Input, MAX_NDIM, Op, Scopes};
 use std::collections::BTreeSet;
 
-/// A kernel works out each hoisted value by itself, and so repeats what they share, unless a memo has them. If that
-/// would be more nodes than the first, it hoists no expression with more than the second.
+/// A kernel works out each hoisted value by itself, and so repeats what they share, unless a memo has them. It may
+/// repeat this many nodes, and have this many values that differ from place to place.
 const MAX_REPEATED: usize = 4000;
+pub const MAX_PLACED: usize = 48;
+/// Past those limits it hoists only expressions of a few nodes, or else only inputs and the entries of memos.
 const SMALL: usize = 8;
+const LEAST: usize = 2;
 
 /// Where a value is computed.
 #[derive(Clone, Copy, PartialEq)]
@@ -83,21 +86,27 @@ impl Stages {
 
     /// As a kernel is written.
     pub fn new(schedule: &Schedule) -> Self {
-        let (graph, roots) = (&schedule.graph, schedule.roots());
-        let live = graph.live(&roots);
-        let scopes = Scopes::new(graph, &live);
-        let stages = Self::hoisting(schedule, &scopes, usize::MAX);
-        let (mut read, mut left) = (BTreeSet::from_iter(roots), live.len() + MAX_REPEATED);
-        for &id in live.iter().filter(|&&id| !stages.is_hoisted(id)) {
+        let live = schedule.graph.live(&schedule.roots());
+        let scopes = Scopes::new(&schedule.graph, &live);
+        let hoisting = |largest| Self::hoisting(schedule, &scopes, largest);
+        let mut tries = [usize::MAX, SMALL].into_iter().map(hoisting);
+        (tries.find(|stages| stages.is_short(schedule, &live))).unwrap_or_else(|| hoisting(LEAST))
+    }
+
+    /// Whether the scalar code for what vector code reads is short enough for rustc.
+    fn is_short(&self, schedule: &Schedule, live: &[Id]) -> bool {
+        let (graph, mut read) = (&schedule.graph, BTreeSet::from_iter(schedule.roots()));
+        for &id in live.iter().filter(|&&id| !self.is_hoisted(id)) {
             read.extend(graph.operands(id));
         }
-        for id in read.into_iter().filter(|&id| stages.is_hoisted(id)) {
-            match left.checked_sub(graph.cone(&[id], |_| false).len()) {
-                Some(less) => left = less,
-                None => return Self::hoisting(schedule, &scopes, SMALL),
-            }
-        }
-        stages
+        let (mut left, mut placed) = (live.len() + MAX_REPEATED, 0);
+        read.into_iter()
+            .filter(|&id| self.is_hoisted(id))
+            .all(|id| {
+                left = left.saturating_sub(graph.cone(&[id], |_| false).len());
+                placed += usize::from(self.of(id) != Stage::Uniform);
+                left > 0 && placed <= MAX_PLACED
+            })
     }
 
     /// The stages in which no expression of more than `largest` nodes is hoisted.

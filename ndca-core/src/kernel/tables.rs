@@ -3,7 +3,7 @@
 //! If the work depends on nothing else, its table is made now. If it also depends on parameters, on the
 //! generation or on one coordinate, its table is a *memo*: the runtime makes it when those change, and keeps it.
 
-use super::hoist::{Stage, Stages, Variation};
+use super::hoist::{MAX_PLACED, Stage, Stages, Variation};
 use super::memo::Memo;
 use super::scalar;
 use super::schedule::Schedule;
@@ -167,7 +167,7 @@ impl Chooser<'_> {
                 .iter()
                 .for_each(|operand| users[operand.index()].push(id));
         }
-        let mut visits = 0;
+        let (mut visits, mut placed) = (0, 0);
         for (id, hoisted, leaves) in candidates {
             if visits > VISITS {
                 break;
@@ -225,6 +225,12 @@ impl Chooser<'_> {
                 continue;
             }
             let is_spelled = stage.is_some_and(|stage| !self.prices.looks_up(stage));
+            if is_spelled && stage != Some(Stage::Uniform) {
+                if placed > MAX_PLACED {
+                    continue;
+                }
+                placed += len as usize;
+            }
             visits += copied.len() * (COMPILED + if is_spelled { len as usize } else { 0 });
             let values = if hoisted.is_empty() {
                 tabulator.values(id, &leaves)
@@ -283,10 +289,11 @@ impl Chooser<'_> {
             cycles > COSTLY
         };
         kept.retain(|variation, nodes| {
-            if nodes.len() <= MANY || variation.axes().count() > 0 {
+            let axes = variation.axes().count();
+            if nodes.len() <= MANY || axes > 0 {
                 nodes.retain(is_costly);
             }
-            !nodes.is_empty() && variation.axes().count() <= 1
+            !nodes.is_empty() && (axes == 0 || axes == 1 && nodes.len() <= MAX_PLACED)
         });
         kept
     }

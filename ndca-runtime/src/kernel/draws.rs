@@ -196,3 +196,29 @@ impl<S: Isa, const HALVES: usize> LaneDraws<S, HALVES> {
         }
     }
 }
+
+/// The same draws as functions that are not inlined, for a kernel that has many.
+pub struct Called<'a, S, D>(pub S, pub &'a D);
+
+macro_rules! called {
+    ($draws:ident: $($name:ident $(<$bits:ident>)? ($limit:ty, $wanted:ty) -> $result:ty;)*) => {
+        impl<S: Isa, const HALVES: usize> Called<'_, S, $draws<S, HALVES>> {$(
+            #[doc = concat!("As [`", stringify!($draws), "::", stringify!($name), "`].")]
+            #[inline(never)]
+            pub fn $name$(<const $bits: usize>)?(self, draw: u32, round: i64, limit: $limit, wanted: $wanted) -> $result {
+                self.0.vectorize(#[inline(always)] || self.1.$name$(::<$bits>)?(draw, round, limit, wanted))
+            }
+        )*}
+    };
+}
+
+called! { BitDraws:
+    chance(u64, Bits<S>) -> Bits<S>;
+    below<BITS>(u64, Bits<S>) -> [Bits<S>; BITS];
+}
+
+called! { LaneDraws:
+    chance(u64, Mask<S>) -> Mask<S>;
+    below<BITS>(u64, Mask<S>) -> [u64; BITS];
+    under<BITS>(L32<S>, Mask<S>) -> Mask<S>;
+}

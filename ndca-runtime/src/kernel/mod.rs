@@ -48,7 +48,7 @@ mod wide;
 
 pub use bits::{Bits, Rows};
 pub use blocks::Spot;
-pub use draws::{BitDraws, LaneDraws};
+pub use draws::{BitDraws, Called, LaneDraws};
 pub use floats::float;
 pub(crate) use isa::Task;
 pub(crate) use isa::with_level;

@@ -3,10 +3,9 @@
 use super::prices::{GATHER, SHUFFLED, shuffle, shuffles};
 use super::width::Width;
 use super::write::{Form, Writer};
-use crate::ir::{Id, Op, Range};
+use crate::ir::{Id, Range};
 use crate::kernel::advice::Cause;
 use crate::kernel::code::{Template, Term};
-use crate::kernel::hoist::{Stage, Variation};
 
 impl Writer<'_> {
     pub fn table(&mut self, id: Id, table: &[i64], index: Id) -> (Form, Term) {
@@ -80,27 +79,6 @@ impl Writer<'_> {
         };
         let bytes = Vec::from_iter((0..range.bits().div_ceil(8).max(1) as usize).map(byte));
         (Width::of(range).into(), self.join(&bytes, range))
-    }
-
-    /// The node as an item of an array, if a memo has it among others that are the same for a whole sweep.
-    pub fn item(&mut self, id: Id) -> Option<Term> {
-        let Op::Recall(number, index) = self.graph[id].op else {
-            return None;
-        };
-        let (memo, at) = (&self.schedule.memos[number], self.graph.constant(index)?);
-        (memo.is_list() && self.stages.of(id) == Stage::Uniform).then_some(())?;
-        let (name, item) = match Variation::TIME.is_within(memo.variation) {
-            true => ("timed", "timed[$ as usize]"),
-            false => ("lasting", "lasting[$ as usize]"),
-        };
-        let array = format!(
-            "let {name} = &m{number}.entries::<{}>(R{number}, place);",
-            memo.len
-        );
-        if !self.frame.sweep.contains(&array) {
-            line!(self.frame.sweep, "{array}");
-        }
-        Some(Term::Constant(item, at))
     }
 
     /// The byte at `index` of the `len` that some Rust gives.

@@ -95,7 +95,7 @@ pub fn kernel(setting: &Setting, schedule: &Schedule, data: &mut Data) -> Option
         stages: Stages::new(schedule),
         widths: widths(graph, &roots),
         data,
-        frame: Frame::new(setting, None, vectors.sum()),
+        frame: Frame::new(setting, schedule, None, vectors.sum()),
         values: BTreeMap::new(),
         compared: draws::compared(graph, &live),
         running: None,
@@ -208,7 +208,7 @@ impl Writer<'_> {
         }
         let (graph, width, before) = (self.graph, self.widths[id.index()], self.frame.cost);
         let value = match graph[id].op {
-            _ if self.stages.is_hoisted(id) => match self.item(id) {
+            _ if self.stages.is_hoisted(id) => match self.frame.item(self.schedule, id) {
                 Some(item) => (Form::Scalar, item),
                 None => self.hoisted(id),
             },

@@ -62,7 +62,7 @@ impl<'a> Writer<'a> {
             stages,
             circuit,
             data,
-            frame: Frame::new(setting, Some(planes), vectors.sum()),
+            frame: Frame::new(setting, schedule, Some(planes), vectors.sum()),
             terms: vec![None; circuit.gates.len()],
             loaded: BTreeMap::new(),
             nodes: BTreeSet::new(),
@@ -303,11 +303,14 @@ impl<'a> Writer<'a> {
                 self.bind(format!("{name}.bit(&walk, $ as u32)"), &[place])
             }
             _ => {
+                self.operations += 1.0;
+                if let Some(item) = self.frame.item(schedule, id) {
+                    return self.bind("rt::Bits::all(simd, $ >> $)", &[item, place]);
+                }
                 if first {
                     let (value, code) = self.frame.hoisted(schedule, id, stage, self.data);
                     line!(code, "let {name} = {value};");
                 }
-                self.operations += 1.0;
                 self.bind(format!("rt::Bits::all(simd, {name} >> $)"), &[place])
             }
         }
