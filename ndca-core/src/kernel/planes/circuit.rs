@@ -50,6 +50,14 @@ pub enum Gate {
     Either([usize; 2]),
 }
 
+/// Some instruction sets: those with ternary logic, the rest, or all.
+#[derive(Clone, Copy)]
+pub enum Sets {
+    Ternary,
+    Plain,
+    All,
+}
+
 pub struct Circuit {
     pub gates: Vec<Gate>,
     known: HashMap<Gate, usize>,
@@ -156,14 +164,14 @@ impl Circuit {
     }
 
     /// The gates that `roots` need, in order, as far back as `leaves`.
-    /// Of each [`Gate::Either`] it follows as many `sides`.
-    fn cone(&self, roots: &[Signal], leaves: &[Signal], sides: usize) -> Vec<usize> {
+    fn cone(&self, roots: &[Signal], leaves: &[Signal], sets: Sets) -> Vec<usize> {
         let mut seen = std::collections::BTreeSet::new();
         let mut pending: Vec<usize> = roots.iter().map(|root| root.gate()).collect();
         while let Some(gate) = pending.pop() {
             if leaves.iter().all(|leaf| leaf.gate() != gate) && seen.insert(gate) {
-                pending.extend(match &self.gates[gate] {
-                    Gate::Either(gates) => &gates[..sides],
+                pending.extend(match (&self.gates[gate], sets) {
+                    (Gate::Either(gates), Sets::Ternary) => &gates[..1],
+                    (Gate::Either(gates), Sets::Plain) => &gates[1..],
                     _ => self.inputs(gate),
                 });
             }
@@ -171,16 +179,16 @@ impl Circuit {
         seen.into_iter().collect()
     }
 
-    /// The gates that these need, in order: on any instruction set, or only on one with `ternary` logic.
-    pub fn needed(&self, gates: &[usize], ternary: bool) -> Vec<usize> {
+    /// The gates that these need, in order.
+    pub fn needed(&self, gates: &[usize], sets: Sets) -> Vec<usize> {
         let roots = Vec::from_iter(gates.iter().map(|&gate| Signal::of(gate)));
-        self.cone(&roots, &[], if ternary { 1 } else { 2 })
+        self.cone(&roots, &[], sets)
     }
 
     /// How many gates there would be from `leaves` to `root` once they are merged.
     pub fn merged_len(&self, root: Signal, leaves: &[Signal]) -> usize {
         let (mut part, mut numbers) = (Self::new(), HashMap::new());
-        let cone = self.cone(&[root], leaves, 1);
+        let cone = self.cone(&[root], leaves, Sets::Ternary);
         for gate in leaves
             .iter()
             .map(|leaf| leaf.gate())
@@ -195,7 +203,7 @@ impl Circuit {
             numbers.insert(gate, part.gates.len() - 1);
         }
         let roots = part.merge(&[Signal::of(numbers[&root.gate()])]);
-        (part.needed(&roots, false).into_iter())
+        (part.needed(&roots, Sets::All).into_iter())
             .filter(|&gate| !part.inputs(gate).is_empty())
             .count()
     }
@@ -206,7 +214,10 @@ impl Circuit {
             Gate::Logic(inputs, _) => [0.0, 0.65, 1.0][inputs.len() - 1],
             _ => 0.0,
         };
-        self.cone(roots, leaves, 1).into_iter().map(cost).sum()
+        self.cone(roots, leaves, Sets::Ternary)
+            .into_iter()
+            .map(cost)
+            .sum()
     }
 
     /// Merges each gate that has one user into that user, where three inputs are enough. Gives a gate
@@ -225,7 +236,7 @@ impl Circuit {
             });
             uses[outputs[outputs.len() - 1]] += 2;
         }
-        let live = self.needed(&outputs, false);
+        let live = self.needed(&outputs, Sets::All);
         for &gate in &live {
             self.inputs(gate).iter().for_each(|&input| uses[input] += 1);
         }

@@ -15,7 +15,7 @@ use super::simplify::simplify;
 use super::{Data, Declined, Kernel, needs, tables};
 use crate::ir::{Function, Op, Range};
 use crate::kernel::Setting;
-use circuit::Gate;
+use circuit::{Gate, Sets};
 use lower::Lowering;
 use std::collections::BTreeSet;
 
@@ -64,7 +64,7 @@ pub fn kernel(setting: &Setting, cell: &Function, data: &mut Data) -> Result<Ker
     let mut circuit = lowering.circuit;
     let roots = circuit.merge(&roots);
     // Each column that is read takes its own pointer and bounds, which cost rustc far more than a gate.
-    let needed = circuit.needed(&roots, false);
+    let needed = circuit.needed(&roots, Sets::All);
     let columns: BTreeSet<_> = needed
         .iter()
         .filter_map(|&gate| match circuit.gates[gate] {

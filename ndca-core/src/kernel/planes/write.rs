@@ -1,6 +1,6 @@
 //! Writes a circuit as Rust.
 
-use super::circuit::{Circuit, Gate, truth_table};
+use super::circuit::{Circuit, Gate, Sets, truth_table};
 use super::formula::Formulas;
 use crate::ir::Read;
 use crate::ir::{Draw, Id, Input, Offset, Op};
@@ -33,8 +33,9 @@ pub struct Writer<'a> {
     draws: BTreeMap<Id, Term>,
     /// The gate that tells where a draw is needed.
     needs: BTreeMap<Id, usize>,
-    /// The gates that count toward the cost.
+    /// The gates that are needed with ternary logic, which count toward the cost, and those that are without.
     counted: BTreeSet<usize>,
+    plain: BTreeSet<usize>,
     tables: BTreeSet<u8>,
     operations: f64,
     loads: f64,
@@ -69,6 +70,7 @@ impl<'a> Writer<'a> {
             draws: BTreeMap::new(),
             needs: BTreeMap::new(),
             counted: BTreeSet::new(),
+            plain: BTreeSet::new(),
             tables: BTreeSet::new(),
             operations: 0.0,
             loads: 0.0,
@@ -89,7 +91,9 @@ impl<'a> Writer<'a> {
             .copied()
             .zip(needs.iter().copied())
             .collect();
-        self.counted.extend(self.circuit.needed(roots, true));
+        self.counted
+            .extend(self.circuit.needed(roots, Sets::Ternary));
+        self.plain.extend(self.circuit.needed(roots, Sets::Plain));
         self.prepare(lines);
         self.gates(lines);
         let mut lines = lines.iter();
@@ -142,7 +146,7 @@ impl<'a> Writer<'a> {
     /// Writes what `roots` need, with each input just before its first use.
     fn gates(&mut self, roots: &[usize]) {
         let circuit = self.circuit;
-        let mut needed = circuit.needed(roots, false);
+        let mut needed = circuit.needed(roots, Sets::All);
         needed.retain(|&gate| self.terms[gate].is_none());
         for gate in needed
             .into_iter()
@@ -169,7 +173,7 @@ impl<'a> Writer<'a> {
     fn prepare(&mut self, roots: &[usize]) {
         let reads = self
             .circuit
-            .needed(roots, false)
+            .needed(roots, Sets::All)
             .into_iter()
             .flat_map(|gate| match self.circuit.gates[gate] {
                 Gate::Cell(offset, plane) => Some(self.reads(offset, plane).0),
@@ -214,32 +218,40 @@ impl<'a> Writer<'a> {
             },
             Gate::Bit(id, bit) => self.bit(id, bit),
             Gate::Either(_) => self.bind("if S::TERNARY { $ } else { $ }", &inputs),
-            Gate::Logic(_, table) => {
-                self.operations += f64::from(self.counted.contains(&gate));
-                match (inputs.len(), table) {
-                    // One arm for every gate takes rustc no time, and leaves no branch to mispredict.
-                    (len, _) if self.is_listed => {
-                        let table = Term::number(widened(len, table).into());
-                        self.bind(
-                            "rt::Bits::gate([$, $, $], $ as u8)",
-                            &[inputs[0], inputs[1.min(len - 1)], inputs[len - 1], table],
-                        )
-                    }
-                    (2, 0b1000) => self.bind("$.and($)", &inputs),
-                    (2, 0b1110) => self.bind("$.or($)", &inputs),
-                    (2, 0b0110) => self.bind("$.xor($)", &inputs),
-                    (len, _) => {
-                        let table = widened(len, table);
-                        self.tables.insert(table);
-                        self.bind(
-                            format!("gate_{table:02x}($, $, $)"),
-                            &[0, 1, 2].map(|at| inputs[at.min(len - 1)]),
-                        )
-                    }
-                }
-            }
+            Gate::Logic(_, table) => self.logic(gate, table, &inputs),
         };
         *self.terms[gate].insert(term)
+    }
+
+    fn logic(&mut self, gate: usize, table: u8, inputs: &[Term]) -> Term {
+        let (len, is_counted) = (inputs.len(), self.counted.contains(&gate));
+        let (wide, [a, b, c]) = (
+            widened(len, table),
+            [0, 1, 2].map(|at| inputs[at.min(len - 1)]),
+        );
+        self.operations += f64::from(is_counted);
+        // One arm for every gate takes rustc no time, and leaves no branch to mispredict.
+        if self.is_listed {
+            let terms = [a, b, c, Term::number(wide.into())];
+            return self.bind("rt::Bits::gate([$, $, $], $ as u8)", &terms);
+        }
+        let (call, terms): (Template, &[Term]) = match (len, table) {
+            (2, 0b1000) => ("$.and($)".into(), inputs),
+            (2, 0b1110) => ("$.or($)".into(), inputs),
+            (2, 0b0110) => ("$.xor($)".into(), inputs),
+            _ => {
+                self.tables.insert(wide);
+                (format!("gate_{wide:02x}($, $, $)").into(), &[a, b, c])
+            }
+        };
+        // A debug build would work out the gates of the other instruction sets too.
+        let unwanted = match (is_counted, self.plain.contains(&gate)) {
+            (true, true) => return self.bind(call, terms),
+            (true, false) => "!S::TERNARY",
+            (false, _) => "S::TERNARY",
+        };
+        let template = format!("if {unwanted} {{ $ }} else {{ {call} }}");
+        self.bind(template, &[&[a], terms].concat())
     }
 
     /// One bit of a delay line, a draw or a hoisted value.
