@@ -3,7 +3,7 @@
 //! A loop with an `if` in it leaves a chain of choices. This turns the chain into one sum, one extreme or one
 //! condition over all the turns, which is the form that stencils are found in.
 
-use crate::ir::{Binary, Builder, Function, Id, Op, Rewrite};
+use crate::ir::{Binary, Builder, Function, Id, Op, Range, Rewrite};
 
 /// How many additions are taken apart in search of a common term, and how deep an index is looked for.
 const ADDITIONS: usize = 6;
@@ -11,8 +11,17 @@ const DEPTH: u32 = 3;
 
 pub fn simplify(function: &Function) -> Function {
     Rewrite::function(function, &mut |rewrite, id| {
-        let Op::Select(condition, yes, no) = rewrite.old[id].op else {
-            return None;
+        let (condition, yes, no) = match rewrite.old[id].op {
+            Op::Select(condition, yes, no) => (condition, yes, no),
+            Op::Binary(op @ (Binary::Min | Binary::Max), sum, bound) => {
+                let [sum, bound] = [sum, bound].map(|id| rewrite.get(id));
+                return saturated(&mut rewrite.new, op, sum, bound);
+            }
+            Op::Binary(Binary::Add, a, b) => {
+                let [a, b] = [a, b].map(|id| rewrite.get(id));
+                return capped(&mut rewrite.new, a, b);
+            }
+            _ => return None,
         };
         let [condition, yes, no] = [condition, yes, no].map(|id| rewrite.get(id));
         let builder = &mut rewrite.new;
@@ -28,6 +37,62 @@ pub fn simplify(function: &Function) -> Function {
         let simpler = simpler.or_else(|| sum(builder, condition, yes, no));
         Some(simpler.unwrap_or_else(|| builder.select(condition, yes, no)))
     })
+}
+
+/// `if c and n < most { n += 1 }` as `min(n + c, most)`.
+fn capped(builder: &mut Builder, count: Id, step: Id) -> Option<Id> {
+    let (graph, range) = (&builder.graph, builder.range(count));
+    let Op::Binary(Binary::And, a, b) = graph[step].op else {
+        return None;
+    };
+    let (most, step) =
+        [(a, b), (b, a)]
+            .into_iter()
+            .find_map(|(test, step)| match graph[test].op {
+                Op::Binary(Binary::Lt, low, most) if low == count => Some((most, step)),
+                _ => None,
+            })?;
+    (graph[step].range.is_bool() && range.max <= graph[most].range.min && range.max < i64::MAX)
+        .then_some(())?;
+    let sum = builder.binary(Binary::Add, count, step);
+    Some(
+        saturated(builder, Binary::Min, sum, most)
+            .unwrap_or_else(|| builder.binary(Binary::Min, sum, most)),
+    )
+}
+
+/// `min(min(n, most) + step, most)` without the inner bound, if no step goes back; and the same for `max`.
+fn saturated(builder: &mut Builder, op: Binary, sum: Id, bound: Id) -> Option<Id> {
+    let (before, step, add) = match builder.graph[sum].op {
+        Op::Binary(Binary::Add, a, b) if matches!(builder.graph[b].op, Op::Binary(inner, ..) if inner == op) => {
+            (b, a, Binary::Add)
+        }
+        Op::Binary(add @ (Binary::Add | Binary::Sub), a, b) => (a, b, add),
+        _ => return None,
+    };
+    let Op::Binary(inner, count, limit) = builder.graph[before].op else {
+        return None;
+    };
+    let change = Range::sum(
+        0,
+        [(builder.range(step), if add == Binary::Add { 1 } else { -1 })],
+    )?;
+    let is_onward = if op == Binary::Min {
+        change.min >= 0
+    } else {
+        change.max <= 0
+    };
+    (inner == op && limit == bound && is_onward).then_some(())?;
+    // Neither sum may wrap.
+    Range::sum(
+        0,
+        [
+            (builder.range(count).union(builder.range(before)), 1),
+            (change, 1),
+        ],
+    )?;
+    let sum = builder.binary(add, count, step);
+    Some(builder.binary(op, sum, bound))
 }
 
 /// A node, where a condition holds that may settle an index. So `counts[i] += 1` adds to each count alone.

@@ -2,6 +2,7 @@
 
 mod cases;
 mod choices;
+mod exits;
 mod loops;
 mod restless;
 mod stencils;
@@ -37,6 +38,7 @@ pub fn optimise(function: &Function, states: usize) -> Function {
     };
     apply(&has_loops, &loops::unroll);
     apply(&zeros::has_any, &zeros::drop);
+    apply(&is_short, &exits::postpone);
     apply(&is_short, &choices::simplify);
     apply(&|_| true, &|function| stencils::find(function, states));
     apply(&has_loops, &loops::tabulate);

@@ -27,6 +27,75 @@ fn optimising_changes_no_result() {
     }
 }
 
+/// A loop that counts, and leaves early or stops at a bound. Only some of these can run to their end instead.
+fn counting_loop(rng: &mut Rng) -> String {
+    let mut pick = |choices: &[&str]| choices[rng.usize(..choices.len())].to_owned();
+    let step = pick(&[
+        "c == #1",
+        "c.id",
+        "c == this",
+        "2 * (c != #0)",
+        "c.id - 1",
+        "(o.x + 2) * c.id",
+        "chance(1, 3)",
+    ]);
+    let limit = pick(&[
+        "-2",
+        "1",
+        "2",
+        "3",
+        "5",
+        "k",
+        "this.id + 1",
+        "o.y + 3",
+        "nbhd[1, 0].id",
+    ]);
+    let sign = pick(&["+", "+", "-"]);
+    let count = pick(&[
+        &format!("n {sign}= ({step})"),
+        &format!("n {sign}= ({step})"),
+        &format!("if ({step}) != 0 {{ n {sign}= 1 EXIT }}"),
+        &format!("n = min(n {sign} ({step}), {limit})"),
+        &format!("n = max(n {sign} ({step}), {limit})"),
+        &format!("if ({step}) != 0 and n < {limit} {{ n += 1 }}"),
+    ]);
+    let mut exit = || {
+        let test = pick(&[">=", ">", "==", "<", "!="]);
+        let way = pick(&[
+            "break",
+            "break",
+            "remain",
+            "become #2",
+            "become #0",
+            "become #(n & 1)",
+            "become c",
+        ]);
+        format!("if n {test} {limit} {{ {way} }}")
+    };
+    let (count, exits) = (count.replace("EXIT", &exit()), [exit(), exit()]);
+    format!(
+        "@states 4 @nbhd {} @param k = 2 in -1..6
+        @transition {{ n = {} for o, c in nbhd {{ {count} {} }} become #((n + this.id) & 3) }}",
+        pick(&["moore()", "vn(2)"]),
+        pick(&["0", "0", "4", "this.id"]),
+        exits[..rng.usize(..3)].join(" "),
+    )
+}
+
+#[test]
+fn a_loop_that_counts_keeps_its_meaning() {
+    for seed in 0..200 {
+        let source = counting_loop(&mut Rng::with_seed(seed));
+        let automaton = build(&source).unwrap_or_else(|errors| panic!("{errors:?} in {source}"));
+        let function = &automaton.phases[0].function;
+        let optimised = optimise(function, automaton.states);
+        for trial in 0..60 {
+            let [before, after] = [function, &optimised].map(|it| outcome(&automaton, it, trial));
+            assert_eq!(before, after, "trial {trial}: {source}");
+        }
+    }
+}
+
 /// What a function of a rule gives on seeded inputs.
 fn outcome(automaton: &Automaton, function: &Function, trial: u64) -> Result<Vec<i64>, String> {
     // Most cells are alike in some trials, so that searches fail and counts reach their ends.
