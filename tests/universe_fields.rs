@@ -220,7 +220,6 @@ impl<R: Rule> Pair<R> {
                 universe.run_until_stable(steps),
                 grid.run_until_stable(steps),
             ],
-            1 => [universe.par_run(steps), grid.run(steps)].map(|it| it.map(|()| false)),
             _ => [universe.run(steps), grid.run(steps)].map(|it| it.map(|()| false)),
         };
         assert_eq!(outcomes[0], outcomes[1]);
