@@ -365,8 +365,8 @@ impl<'a> Frame<'a> {
             !listed && code.lines().count() <= SHORT
         });
         let mut body = format!("{lead}{{ {row} }}{row_end}");
-        // With two rows to a turn, short delay lines need no moves between registers.
-        if is_short(&body) {
+        // With two rows to a turn, short delay lines need no moves between registers. A kernel that turns has none.
+        if !turns && is_short(&body) {
             body = format!("{{ {body} }} if !walk.next_row() {{ break; }} {body}");
         }
         let region = format!(

@@ -12,6 +12,18 @@ use crate::storage::layer::{MAX_FIELDS, Stored, by_width};
 /// The share of tiles that must be due for the aprons of all rows to cost less than windows.
 pub const WORTH_IT: f64 = 1.0 / 16.0;
 
+/// The words to leave after the vectors of a row of `len` cells. The processor fetches them with the rest, so they are
+/// few; but every row starts on a line of the cache, in the narrowest layer that is used.
+pub fn gap(program: &Program, len: i64) -> usize {
+    let widths = program.fields.iter().map(|field| field.width);
+    let narrowest = widths.chain((program.states > 1).then_some(1)).min();
+    let (line, len) = (64 / narrowest.unwrap_or(1) as u64, len as u64);
+    let stored = len.next_multiple_of(64);
+    // An odd number of lines spreads a column over the sets of the cache.
+    let lines = stored.max(len + 2 * program.reach[0] as u64).div_ceil(line) | 1;
+    ((lines * line - stored) / 8) as usize
+}
+
 /// Writes the aprons of a buffer that a phase reads for a box of `vectors`.
 #[inline(never)]
 pub fn of_buffer(

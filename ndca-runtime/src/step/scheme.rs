@@ -1,5 +1,6 @@
 //! A plan, and all that follows from it for one grid.
 
+use super::apron;
 use super::ghosts::Ghosts;
 use super::plan::Plan;
 use super::shape::Shape;
@@ -25,12 +26,12 @@ pub fn aligned(region: &Region) -> Region {
 /// How a plan lays out the `stored` cells, and the words that a buffer then needs. It has a spare vector at
 /// each end, since a ghost from another lane is loaded from up to that far from its own.
 pub fn layout(world: &World, stored: &Region, plan: &Plan) -> (Layout, usize) {
-    let mut region = aligned(stored);
-    if plan.apron {
-        // An odd number of vectors spreads a column over the sets of the cache.
-        region.end[0] = 64 * (((region.end[0] + 2 * world.program.reach[0] + 63) / 64) | 1);
-    }
-    Layout::of(world.program, &region, plan.fold, VECTOR)
+    let (program, region) = (world.program, aligned(stored));
+    let gap = match plan.apron {
+        true => apron::gap(program, region.len(0)),
+        false => 0,
+    };
+    Layout::of(program, &region, plan.fold, [gap, VECTOR])
 }
 
 impl Scheme {

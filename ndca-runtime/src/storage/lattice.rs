@@ -79,6 +79,12 @@ impl Lattice {
     /// A lattice for a box of vectors that starts at word 0, and the words that it takes, saturating.
     #[inline]
     pub fn of(packing: Packing, ndim: usize, vectors: &Region) -> (Self, usize) {
+        Self::with_gap(packing, ndim, vectors, 0)
+    }
+
+    /// The same, with `gap` words after each run of adjacent vectors. Those need not make whole vectors.
+    #[inline]
+    pub fn with_gap(packing: Packing, ndim: usize, vectors: &Region, gap: usize) -> (Self, usize) {
         let (mut lattice, mut len) = (Self::default(), packing.pitch());
         for rank in 0..ndim {
             // A stride of a high power of two crowds what a kernel reads into a few cache sets.
@@ -89,6 +95,7 @@ impl Lattice {
             let axis = packing.axis(ndim, rank);
             lattice.strides[axis] = len;
             len = len.saturating_mul(usize::try_from(vectors.len(axis)).unwrap_or(usize::MAX));
+            len = len.saturating_add(if rank == 0 { gap } else { 0 });
         }
         lattice.base = lattice.word(&vectors.start).wrapping_neg();
         (lattice, len)

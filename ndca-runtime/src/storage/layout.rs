@@ -78,14 +78,20 @@ impl Layout {
         }
     }
 
-    /// The layout of `region` in words of its own, with `slack` spare ones at each end; and how many those
-    /// are in all, saturating.
-    pub fn of(program: &Program, region: &Region, fold: Fold, slack: usize) -> (Self, usize) {
+    /// The layout of `region` in words of its own, with a [`gap`](Lattice::with_gap) and with `slack` spare ones at each
+    /// end; and how many those are in all, saturating.
+    pub fn of(
+        program: &Program,
+        region: &Region,
+        fold: Fold,
+        [gap, slack]: [usize; 2],
+    ) -> (Self, usize) {
         let Program { packing, ndim, .. } = *program;
-        let (lattice, len) = Lattice::of(
+        let (lattice, len) = Lattice::with_gap(
             packing,
             ndim,
             &Region::at([0; AXES], fold.vectors(&region.size())),
+            gap,
         );
         let layout = Self::new(
             packing,
@@ -103,7 +109,7 @@ impl Layout {
             program,
             region,
             Fold::tightest(program.packing, program.ndim, &region.size()),
-            0,
+            [0; 2],
         )
     }
 
