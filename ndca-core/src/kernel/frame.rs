@@ -403,7 +403,7 @@ impl<'a> Frame<'a> {
                     false
                 }}
             }}
-            pub(super) fn sweep(sweep: rt::Sweep<'_>) -> bool {{ rt::{dispatch}::<Vectors>(sweep) }}",
+            pub(super) fn sweep(mut sweep: rt::Sweep<'_>) -> bool {{ rt::{dispatch}::<Vectors>(&mut sweep) }}",
             place = if [&sweep, &column, &rows].iter().any(|code| code.contains("place")) {
                 "let place = &walk.place();"
             } else {

@@ -76,17 +76,17 @@ pub trait Kernel {
 }
 
 /// Runs a kernel with the instruction set that the sweep asks for.
-pub fn dispatch<K: Kernel>(mut sweep: Sweep<'_>) -> bool {
-    sweep.frame.world.isa.run(Run::<K>(&mut sweep, PhantomData))
+pub fn dispatch<K: Kernel>(sweep: &mut Sweep<'_>) -> bool {
+    sweep.frame.world.isa.run(Run::<K>(sweep, PhantomData))
 }
 
 /// Runs a kernel that is seldom needed, and so is built for one instruction set only.
-pub fn baseline<K: Kernel>(mut sweep: Sweep<'_>) -> bool {
+pub fn baseline<K: Kernel>(sweep: &mut Sweep<'_>) -> bool {
     sweep
         .frame
         .world
         .isa
-        .run_on_any(Run::<K>(&mut sweep, PhantomData))
+        .run_on_any(Run::<K>(sweep, PhantomData))
 }
 
 /// It borrows the sweep, since copying what has just been written would stall.

@@ -12,7 +12,7 @@ const ADJACENT: [usize; 2] = [VECTOR, 8 * VECTOR];
 
 pub struct Gather<'a> {
     pub shape: &'a Shape,
-    pub source: Source<'a>,
+    pub source: &'a Source<'a>,
     pub lattice: &'a Lattice,
     pub sides: [usize; 2],
     pub window: &'a mut [u64],

@@ -104,7 +104,7 @@ impl<'a> Generation<'a> {
         window: &mut Window,
     ) -> bool {
         let recipe = (window.find(vectors))
-            .or_else(|| window.learn(self.world.isa, self.scheme, self.source, vectors));
+            .or_else(|| window.learn(self.world.isa, self.scheme, &self.source, vectors));
         if let Some(recipe) = recipe {
             return self.step_by_recipe(recipe, vectors, target, window);
         }
@@ -132,7 +132,7 @@ impl<'a> Generation<'a> {
         let (source, ring, memos) = window.gather(
             self.world.isa,
             &self.scheme.shape,
-            self.source,
+            &self.source,
             (number, vectors),
         );
         self.sweep(vectors, (source, ring), target, memos)

@@ -14,7 +14,7 @@ use core::array::from_fn;
 #[inline(never)]
 pub fn surround(
     shape: &Shape,
-    source: Source<'_>,
+    source: &Source<'_>,
     vectors: &Region,
     lattice: &Lattice,
     layers: &mut [Layer],

@@ -81,7 +81,7 @@ impl Window {
         &mut self,
         isa: InstructionSet,
         Scheme { shape, ghosts, .. }: &Scheme,
-        source: Source<'_>,
+        source: &Source<'_>,
         vectors: &Region,
     ) -> Option<usize> {
         let is_ring = shape.is_narrow || vectors.len(0) == shape.ring;
@@ -138,7 +138,7 @@ impl Window {
         &mut self,
         isa: InstructionSet,
         shape: &Shape,
-        source: Source<'_>,
+        source: &Source<'_>,
         (number, vectors): (usize, &Region),
     ) -> (Source<'_>, i64, &mut Memos) {
         let recipe = self.recipes[number]
