@@ -1,7 +1,7 @@
 //! Roughly what an engine's work costs, in cycles, for the planner to compare.
 //!
 //! The compiler estimates the kernel's own cycles. The constants here were read off profiles of
-//! `benches/table.rs` and `benches/steps.rs`, on the Zen 4 of `docs/performance.md`.
+//! `benches/table.rs` and `benches/steps.rs`, on the processors of `docs/performance.md`.
 
 use crate::program::Program;
 use crate::region::{AXES, Point};
@@ -21,8 +21,11 @@ const TILE: f64 = 250.0;
 pub const DUE_BOX: f64 = 700.0;
 /// To move a vector of one plane to another fold, word by word, and find out anew what sleeps.
 const REFOLD: f64 = 50.0;
-/// To bring a vector of one plane from memory and put it back.
+/// To bring a vector of one plane from memory and put it back; and the same from the cache that cores share.
 const MEMORY: f64 = 25.0;
+const SHARED: f64 = 6.0;
+/// The words of a buffer beyond which two were found to come from each of those.
+const TRIPS: [(usize, f64); 2] = [(256 << 10, MEMORY), (48 << 10, SHARED)];
 /// To hand work to a thread and wait for it.
 const THREAD: f64 = 4000.0;
 
@@ -151,9 +154,10 @@ impl Costs {
         REFOLD * self.planes
     }
 
-    /// Whether the rule is so quick that a trip to memory would be much of its cost.
-    pub fn waits_for_memory(&self) -> bool {
-        self.vector < 2.0 * MEMORY * self.planes * f64::from(self.program.sweeps(1))
+    /// Whether the rule is so quick that fetching buffers of this many words would be much of its cost.
+    pub fn waits_for(&self, words: usize) -> bool {
+        let trips = self.planes * f64::from(self.program.sweeps(1));
+        (TRIPS.iter()).any(|&(least, trip)| words > least && self.vector < 2.0 * trip * trips)
     }
 
     /// How many threads would each get ten times the work of handing it over.

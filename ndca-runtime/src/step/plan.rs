@@ -23,9 +23,7 @@ const WINDOW_SHARE: usize = 16;
 const WINDOW_VECTORS: usize = 896;
 /// It may take eight times as much, where less would add a tenth to the cost.
 const WINDOW_EXCESS: (usize, f64) = (8, 1.1);
-/// The words of a buffer beyond which waves were found to pay, and those of a block of a wave, of which
-/// two fit a core's own cache with room to spare.
-const CACHED: usize = 256 << 10;
+/// The words of a block of a wave, of which two fit a core's own cache with room to spare.
 const BLOCK: u64 = 32 << 10;
 /// The most generations in a wave. The trip from memory is then a tenth of a simple rule's cost.
 const DEPTH: i64 = 16;
@@ -267,10 +265,10 @@ fn tile(costs: &Costs) -> [u32; AXES] {
     })
 }
 
-/// A wave, if memory would set the pace without one, with the largest block that stays in the cache.
+/// A wave, if a slower cache or memory would set the pace without one, with the largest block that stays in the core's own.
 fn choose_wave(costs: &Costs, vectors: &Point, fold: Fold) -> Option<Wave> {
     let (program, slab) = (costs.program, slab(vectors, fold));
-    (words(program, vectors) > CACHED && costs.waits_for_memory()).then_some(())?;
+    costs.waits_for(words(program, vectors)).then_some(())?;
     // A seam is slower, and is to be a quarter of its axis at most. An axis too short for that stays whole.
     let depth = |axis: usize| slab[axis] / (4 * program.margin(axis).max(1));
     let is_cut = |block: &Point, axis: usize| depth(axis) > 2 && block[axis] < vectors[axis];
