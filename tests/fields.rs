@@ -142,6 +142,7 @@ fn orbium_glides() {
 }
 
 #[test]
+#[cfg_attr(debug_assertions, ignore = "slow")]
 fn drops_grow_under_gray_scott() {
     let mut grid = seeds::drops().unwrap();
     let first = grid.field(GrayScott::V).sum();

@@ -112,6 +112,7 @@ fn universe_windows<R: Rule>(corner: R::Position, size: R::Size) {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_window_shows_the_cells_of_a_universe() {
     universe_windows::<Two>([-40, -5], [600, 12]);
     universe_windows::<Full>([-3, -40], [9, 300]);

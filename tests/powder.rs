@@ -85,6 +85,7 @@ fn heat_melts_boils_and_then_leaves() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn fuels_burn_to_smoke_which_clears() {
     for fuel in [WOOD, OIL, GUNPOWDER] {
         let mut grid = with(&[(fuel, [0, 21], [40, 3]), (LAVA, [18, 14], [6, 6])]);

@@ -35,8 +35,9 @@ fn check<R: Rule>(name: &str, kernel: &str) {
         };
         let (count, steps): (usize, u64) =
             (size.as_ref().iter().product(), row[4].parse().unwrap());
-        // The long runs would take minutes there, so `.ci/run` has them in a release build.
-        if cfg!(debug_assertions) && kernel == "scalar" && count as u64 * steps > 50_000 {
+        // The long runs are slow in a debug build, so `.ci/run` has them in a release build.
+        let most = if kernel == "scalar" { 50_000 } else { 250_000 };
+        if cfg!(debug_assertions) && count as u64 * steps > most {
             continue;
         }
         let cells = soup::soup(count, R::STATES, row[3].parse().unwrap());

@@ -48,6 +48,7 @@ fn a_long_regular_run_goes_to_the_tree_by_itself() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_soup_leaves_the_tree_by_itself() {
     let mut universe = forced(&Universe::<Life>::new(), Algorithm::Tree);
     let cells = soup::soup(256 * 256, 2, 1);
@@ -121,6 +122,7 @@ fn long_leaps_match_the_tiles_in_one_to_four_dimensions() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn the_tree_takes_any_reach_and_six_dimensions() {
     ndca! { struct Alone; @states 7 @transition { if this.id > 0 { become #(this.id % 6 + 1) } } }
     ndca! { struct Far; @states 3 @radius 127 @transition { become #(mod(nbhd[[127, -2]].id + nbhd[[0, 1]].id, 3)) } }

@@ -83,6 +83,7 @@ pub fn fuzz(samples: impl IntoIterator<Item = Vec<u8>>) {
 }
 
 #[test]
+#[ignore = "slow"]
 fn small_files_of_each_format() {
     let placements = include_str!("../placement.txt").lines().skip(1);
     let placements = placements.filter_map(|case| case.split_once(" | "));

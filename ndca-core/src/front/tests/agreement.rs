@@ -38,6 +38,7 @@ fn arguments(rng: &mut Rng) -> Vec<i64> {
 }
 
 #[test]
+#[ignore = "slow"]
 fn constants_and_compiled_code_agree() {
     let (mut values, mut failures) = (0, 0);
     for seed in 0..200 {

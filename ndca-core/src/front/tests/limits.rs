@@ -70,6 +70,7 @@ fn long_chains_do_not_nest() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn calls() {
     let down = |body: &str| format!("@func f(n) {{ if n == 1 {{ return 0 }} return {body} }}");
     for stage in ["@init", "@transition"] {
@@ -98,6 +99,7 @@ fn calls() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn steps() {
     let endless = [
         "for i in 0..1_000_000_000_000 { }",

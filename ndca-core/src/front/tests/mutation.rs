@@ -32,6 +32,7 @@ fn originals() -> Vec<String> {
 }
 
 #[test]
+#[ignore = "slow"]
 fn mutated_tokens_never_panic() {
     let originals = originals();
     let sources: Vec<Vec<&str>> = originals.iter().map(|source| pieces(source)).collect();

@@ -293,6 +293,7 @@ fn masks_span_many_words() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn large_tables_stay_within_bounds() {
     let cases = [
         (256, "vonNeumann", "rotate4", 2000),

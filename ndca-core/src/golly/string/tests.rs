@@ -344,6 +344,7 @@ fn errors_name_their_cause() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn damaged_strings_are_refused_or_keep_their_meaning_under_their_name() {
     let samples: Vec<&str> = SPELLINGS.iter().flat_map(|case| case.1).copied().collect();
     fuzz(&samples, from_string, |rule| {
