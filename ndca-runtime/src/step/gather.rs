@@ -139,18 +139,24 @@ impl<S: Isa> Filler<'_, S> {
             );
         }
         let [(len, along), (lines, across)] = sides;
+        // Each line has tracks of one length, so that the loop's own test proves every load in bounds.
+        let last = (len - 1) * along[1];
+        assert!(last < isize::MAX as usize);
         for line in 0..lines {
-            let (mut to, mut further) = (to + line * across[0], line * across[1]);
-            for _ in 0..len {
+            let mut tracks = [self.source; N];
+            for (track, (from, ..)) in tracks.iter_mut().zip(&layers) {
+                *track = &track[from.wrapping_add(line * across[1])..][..last + 8 * VECTOR];
+            }
+            let (mut to, mut at) = (to + line * across[0], 0);
+            while at <= last {
                 let vector = &mut self.window[to..to + VECTOR];
                 let mut bits = u64x8::from_slice(simd, vector);
-                for &(from, turn, mask) in &layers {
-                    let from = from.wrapping_add(further);
-                    let loaded = u8x64::from_slice(simd, &self.source[from..from + 8 * VECTOR]);
+                for (track, &(_, turn, mask)) in tracks.iter().zip(&layers) {
+                    let loaded = u8x64::from_slice(simd, &track[at..at + 8 * VECTOR]);
                     bits = merge(bits, turned(loaded.bitcast(), turn), mask);
                 }
                 bits.store_slice(vector);
-                (to, further) = (to + along[0], further + along[1]);
+                (to, at) = (to + along[0], at + along[1]);
             }
         }
         N
