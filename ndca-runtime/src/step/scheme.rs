@@ -31,7 +31,7 @@ pub fn layout(world: &World, stored: &Region, plan: &Plan) -> (Layout, usize) {
         true => apron::gap(program, region.len(0)),
         false => 0,
     };
-    Layout::of(program, &region, plan.fold, [gap, VECTOR])
+    Layout::of(program, &region, plan.fold, gap, VECTOR)
 }
 
 impl Scheme {

@@ -84,7 +84,8 @@ impl Layout {
         program: &Program,
         region: &Region,
         fold: Fold,
-        [gap, slack]: [usize; 2],
+        gap: usize,
+        slack: usize,
     ) -> (Self, usize) {
         let Program { packing, ndim, .. } = *program;
         let (lattice, len) = Lattice::with_gap(
@@ -105,12 +106,8 @@ impl Layout {
 
     /// The same in as few words as will do.
     pub fn compact(program: &Program, region: &Region) -> (Self, usize) {
-        Self::of(
-            program,
-            region,
-            Fold::tightest(program.packing, program.ndim, &region.size()),
-            [0; 2],
-        )
+        let fold = Fold::tightest(program.packing, program.ndim, &region.size());
+        Self::of(program, region, fold, 0, 0)
     }
 
     /// A layout of bytes, for the bytes of a layer of this width, as if each were a cell.
