@@ -86,6 +86,18 @@ fn speed(mut run: impl FnMut(u64) -> Result<(), Error>) -> Result<f64, Error> {
     Ok(done as f64 / start.elapsed().as_secs_f64())
 }
 
+/// Cells a second in a soup's first generations, at best. Later it settles, and sleeping cells cost nothing.
+fn soup_speed() -> Result<f64, Error> {
+    let (mut soup, mut best) = (Grid::<Life>::new([2048, 2048]), Duration::MAX);
+    for seed in 0..8 {
+        soup.randomize(seed, 0.5)?;
+        let start = Instant::now();
+        soup.run(64)?;
+        best = best.min(start.elapsed());
+    }
+    Ok(64.0 * 2048.0 * 2048.0 / best.as_secs_f64())
+}
+
 fn play() -> Result<(), Box<dyn std::error::Error>> {
     let file = match &env::args_os().skip(1).collect::<Vec<_>>()[..] {
         [] => PatternFile::parse(GOSPER_GUN.as_bytes())?,
@@ -122,9 +134,7 @@ fn play() -> Result<(), Box<dyn std::error::Error>> {
 
     let rate = speed(|steps| space.run(steps))?;
     writeln!(out, "this pattern: {rate:.0} generations a second")?;
-    let mut soup = Grid::<Life>::new([2048, 2048]);
-    soup.randomize(1, 0.5)?;
-    let rate = speed(|steps| soup.run(steps))? * 2048.0 * 2048.0 / 1e9;
+    let rate = soup_speed()? / 1e9;
     writeln!(out, "a 2048×2048 soup: {rate:.1} billion cells a second")?;
     Ok(writeln!(out, "kernel: {}", Life::KERNEL)?)
 }
