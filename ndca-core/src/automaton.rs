@@ -2,6 +2,7 @@
 
 use crate::ir::{Function, Offset, Range, float};
 use quote::quote;
+use std::cell::OnceCell;
 use std::path::PathBuf;
 
 /// The Rust item that a rule becomes.
@@ -79,6 +80,26 @@ pub struct Phase {
     /// Its outputs are the state, which lies in `0..states`, and then what each field but the maps is to store.
     /// A block has those for each of its cells in turn, X fastest.
     pub function: Function,
+    /// The same with its long `for` loops left as loops, if it has any.
+    pub looped: Option<Function>,
+    optimised: OnceCell<Function>,
+}
+
+impl Phase {
+    pub fn new(block: bool, function: Function) -> Self {
+        Self {
+            block,
+            function,
+            looped: None,
+            optimised: OnceCell::new(),
+        }
+    }
+
+    /// Its function after the optimiser, for a rule with so many states.
+    pub fn optimised(&self, states: usize) -> &Function {
+        self.optimised
+            .get_or_init(|| crate::optimise::optimise(&self.function, states))
+    }
 }
 
 /// A `@param`, `@field` or `@map`: a number with a name, which Rust can change.

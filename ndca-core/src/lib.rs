@@ -11,8 +11,10 @@ mod front;
 mod golly;
 mod ir;
 mod kernel;
+mod kir;
 mod limits;
 mod optimise;
+mod print;
 mod syntax;
 mod value;
 

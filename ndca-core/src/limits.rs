@@ -9,7 +9,7 @@ pub const FILES: usize = 4096;
 /// Calls within each other.
 pub const CALLS: usize = 256;
 /// Steps of evaluation at build time. Work on a large value counts by its size.
-pub const STEPS: usize = 10_000_000;
+pub const STEPS: usize = 20_000_000;
 /// Operations in one compiled function.
 pub const NODES: usize = 500_000;
 /// Components of a vector.

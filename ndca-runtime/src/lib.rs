@@ -43,9 +43,9 @@ pub use value::{Array, CellSet, Tag, Vector};
 pub mod generated {
     pub use crate::handle::{field, param};
     pub use crate::kernel::{
-        BitDraws, Bits, Called, Course, Edge, Isa, Kernel, L8, L16, L32, L64, LaneDraws, Listing,
-        Mask, Memo, Next, Place, Recipe, Rows, Spot, Sweep, Walk, baseline, dispatch, float,
-        scalar, slide,
+        BitDraws, Bits, Called, Course, Isa, Kernel, L8, L16, L32, L64, LaneDraws, Listing, M8,
+        M16, M32, M64, Memo, Next, Place, Recipe, Spot, Sweep, Walk, baseline, boxed, convolve,
+        dispatch, float, multiply, scalar,
     };
     pub use crate::picture::Painter;
     pub use crate::program::{Declared, Phase, Program, Site};

@@ -3,7 +3,8 @@
 use super::phase;
 use crate::automaton::{Automaton, Field, Quantity};
 use crate::ir::{Function, Input, Interpreter, Offset, Op, POSITION_LIMIT, Range, Rewrite};
-use crate::kernel::{self, Data, Job, Kind, Setting, scalar};
+use crate::kernel::{self, Job, Kind, Setting, scalar};
+use crate::kir::Module;
 use crate::optimise::optimise;
 
 /// The steps that the colour of one state may take to work out.
@@ -36,15 +37,14 @@ pub fn module(
     paint: &Function,
     colors: &[Option<[u8; 4]>],
     forced: Option<Kind>,
-    data: &mut Data,
+    code: &mut Module,
 ) -> Option<String> {
-    let varies = phase::uses(
-        paint,
-        |op| matches!(op, Op::Input(input) if !matches!(input, Input::Cell(_))),
-    );
+    let varies =
+        paint.uses(|op| matches!(op, Op::Input(input) if !matches!(input, Input::Cell(_))));
     (varies || colors.contains(&None)).then_some(())?;
     let (fields, function) = on_easel(automaton, paint);
     let function = &optimise(&function, automaton.states);
+    let reads = scalar::reads([function], &[]);
     let job = Job {
         setting: Setting {
             fields: &fields,
@@ -53,17 +53,24 @@ pub fn module(
             ..Setting::new(automaton, false)
         },
         function,
-        name: "next",
-        reads: &scalar::reads(function, &[]),
+        looped: None,
+        scalar: scalar::function(function, &reads, code),
+        reads: reads.len(),
     };
-    let built = (forced != Some(Kind::Scalar)).then(|| kernel::build(Kind::Lanes, job, data).ok());
+    let built = (forced != Some(Kind::Scalar)).then(|| kernel::build(Kind::Lanes, job, code).ok());
     let kernel;
-    (kernel, *data) = built
+    (kernel, *code) = built
         .flatten()
-        .or_else(|| kernel::build(Kind::Scalar, job, data).ok())?;
+        .or_else(|| kernel::build(Kind::Scalar, job, code).ok())?;
     Some(format!(
         "mod paint {{ use super::*; {} pub(super) const PAINTER: rt::Painter = rt::Painter {{ phase: PHASE, has_kernel: {} }}; }}",
-        phase::items(job, &kernel, ([0; 2], "None"), data),
+        phase::items(
+            job,
+            &reads,
+            [0; 2],
+            (&phase::sweep(job, &kernel, code), None),
+            code
+        ),
         kernel.kind != Kind::Scalar
     ))
 }

@@ -2,8 +2,10 @@
 
 use crate::automaton::{Automaton, Phase};
 use crate::ir::{Function, Input, Op, Read, Site};
-use crate::kernel::{self, Data, Job, Kernel, Kind, Setting, scalar};
+use crate::kernel::{self, Job, Kernel, Kind, Setting, scalar};
+use crate::kir::Module;
 use crate::optimise::{Cells, from_origin, optimise, restless, uniform_void};
+use crate::print;
 use std::array::from_fn;
 
 /// A second form of a kernel must take less than this share of the time of the first.
@@ -13,6 +15,9 @@ const WORTH_A_SECOND: f64 = 0.85;
 pub struct Part<'a> {
     setting: Setting<'a>,
     pub function: Function,
+    looped: Option<Function>,
+    /// Its number in the module as a scalar function.
+    scalar: usize,
     pub reads: Vec<Read>,
     /// What each output replaces.
     writes: Vec<Read>,
@@ -20,32 +25,31 @@ pub struct Part<'a> {
     pub void: Option<Function>,
 }
 
-/// Whether a function has a use for such a node.
-pub fn uses(function: &Function, wanted: impl Fn(&Op) -> bool) -> bool {
-    let graph = &function.graph;
-    (graph.live(&function.roots()).into_iter()).any(|id| wanted(&graph[id].op))
-}
-
 /// Whether the same cells can have another fate at another time.
 fn is_timed(block: bool, function: &Function) -> bool {
-    block
-        || uses(function, |op| {
-            matches!(op, Op::Draw(..) | Op::Input(Input::Generation))
-        })
+    block || function.uses(|op| matches!(op, Op::Draw(..) | Op::Input(Input::Generation)))
 }
 
 /// The phases of a rule.
-pub fn parts(automaton: &Automaton, optimised: bool) -> Vec<Part<'_>> {
-    let function = |phase: &Phase| match optimised {
-        true => (phase.block, optimise(&phase.function, automaton.states)),
-        false => (phase.block, phase.function.clone()),
+pub fn parts<'a>(automaton: &'a Automaton, optimised: bool, module: &mut Module) -> Vec<Part<'a>> {
+    let function = |phase: &'a Phase| {
+        if optimised {
+            phase.optimised(automaton.states)
+        } else {
+            &phase.function
+        }
     };
-    let functions = Vec::from_iter(automaton.phases.iter().map(function));
-    let is_timed = functions
+    let is_timed = automaton
+        .phases
         .iter()
-        .any(|(block, function)| is_timed(*block, function));
-    let part = |(block, function): (bool, Function)| {
-        let setting = Setting::new(automaton, block);
+        .any(|phase| is_timed(phase.block, function(phase)));
+    let part = |phase: &'a Phase| {
+        let (setting, function) = (Setting::new(automaton, phase.block), function(phase));
+        let looped = phase
+            .looped
+            .as_ref()
+            .filter(|_| optimised)
+            .map(|looped| optimise(looped, automaton.states));
         let write = |output: usize| {
             let member = output / setting.layers();
             (
@@ -54,16 +58,22 @@ pub fn parts(automaton: &Automaton, optimised: bool) -> Vec<Part<'_>> {
             )
         };
         let writes = Vec::from_iter((0..function.outputs.len()).map(write));
+        // Asking whether the cells that are written will change takes what they store too.
+        let reads = scalar::reads(
+            looped.iter().chain([function]),
+            if is_timed { &writes } else { &[] },
+        );
         Part {
             setting,
-            // Asking whether the cells that are written will change takes what they store too.
-            reads: scalar::reads(&function, if is_timed { &writes } else { &[] }),
-            void: uniform_void(&function, &automaton.fields),
-            function,
+            scalar: scalar::function(looped.as_ref().unwrap_or(function), &reads, module),
+            void: uniform_void(function, &automaton.fields),
+            function: function.clone(),
+            looped,
+            reads,
             writes,
         }
     };
-    functions.into_iter().map(part).collect()
+    automaton.phases.iter().map(part).collect()
 }
 
 impl Part<'_> {
@@ -71,57 +81,65 @@ impl Part<'_> {
         Job {
             setting: self.setting,
             function: &self.function,
-            name: "next",
-            reads: &self.reads,
+            looped: self.looped.as_ref(),
+            scalar: self.scalar,
+            reads: self.reads.len(),
         }
     }
 
+    /// Each form of its function. Any of them may be the one that a kernel is made from.
+    pub fn forms(&self) -> impl Iterator<Item = &Function> {
+        [&self.function].into_iter().chain(&self.looped)
+    }
+
     /// A grid has no negative coordinates, so a kernel that gains much by knowing that has a second form for grids.
-    /// Gives its estimate, if so.
-    pub fn specialise(&self, kernel: &mut Kernel, data: &mut Data) -> Option<f64> {
+    pub fn on_grids(&self, kernel: &Kernel, module: &mut Module) -> Option<Kernel> {
         (!self.setting.block && kernel.kind != Kind::Scalar).then_some(())?;
-        let function = &from_origin(&self.function)?;
-        let (quicker, more) = kernel::build(
-            kernel.kind,
-            Job {
-                function,
-                ..self.job()
-            },
-            data,
-        )
-        .ok()?;
+        let (function, looped) = (&from_origin(&self.function)?, self.looped.as_ref());
+        let looped = looped.map(|looped| from_origin(looped).unwrap_or_else(|| looped.clone()));
+        let job = Job {
+            function,
+            looped: looped.as_ref(),
+            ..self.job()
+        };
+        let (quicker, more) = kernel::build(kernel.kind, job, module).ok()?;
         (quicker.estimate() < WORTH_A_SECOND * kernel.estimate()).then_some(())?;
-        kernel.code = format!(
-            "mod open {{ use super::*; {} }}
-            mod bounded {{ use super::*; {} }}
-            pub(super) fn sweep(sweep: rt::Sweep<'_>) -> bool {{
-                if sweep.is_bounded() {{ bounded::sweep(sweep) }} else {{ open::sweep(sweep) }}
-            }}",
-            kernel.code, quicker.code
-        );
-        (kernel.cost, kernel.start_cost, *data) = (quicker.cost, quicker.start_cost, more);
-        Some(quicker.estimate())
+        *module = more;
+        Some(quicker)
     }
 
     /// The items of its module, among them `next` and `PHASE`. Its blocks have these `cuts`.
     pub fn items(
         &self,
         kernel: &Kernel,
+        on_grids: Option<&Kernel>,
         cuts: [usize; 2],
         is_timed: bool,
-        data: &mut Data,
+        module: &mut Module,
     ) -> String {
-        let probe = is_timed.then(|| self.probe(kernel.kind, data)).flatten();
-        let restless = if probe.is_some() {
-            "Some(probe::sweep)"
-        } else {
-            "None"
-        };
-        items(self.job(), kernel, (cuts, restless), data) + probe.as_deref().unwrap_or("")
+        let mut step = sweep(self.job(), kernel, module);
+        if let Some(quicker) = on_grids {
+            step = format!(
+                "mod open {{ use super::*; {step} }}
+                mod bounded {{ use super::*; {} }}
+                pub(super) fn sweep(sweep: rt::Sweep<'_>) -> bool {{
+                    if sweep.is_bounded() {{ bounded::sweep(sweep) }} else {{ open::sweep(sweep) }}
+                }}",
+                sweep(self.job(), quicker, module)
+            );
+        }
+        let probe = is_timed.then(|| self.probe(kernel.kind, module)).flatten();
+        items(
+            self.job(),
+            &self.reads,
+            cuts,
+            (&step, probe.as_deref()),
+            module,
+        )
     }
 
-    /// The module with the `restless` kernel, if a kernel of the phase's own kind takes that function.
-    fn probe(&self, kind: Kind, data: &mut Data) -> Option<String> {
+    /// The items for the `restless` kernel, if a kernel of the phase's own kind takes that function.
+    fn probe(&self, kind: Kind, module: &mut Module) -> Option<String> {
         let (Setting { states, fields, .. }, reads) = (self.setting, &self.reads[..]);
         let cells = Cells {
             states,
@@ -129,52 +147,80 @@ impl Part<'_> {
             reads,
             writes: &self.writes,
         };
-        restless(&self.function, self.void.as_ref(), cells)
+        restless(self.forms(), self.void.as_ref(), cells)
             .iter()
             .find_map(|function| {
-                let name = "restless";
-                let kernel;
-                (kernel, *data) = kernel::build(
-                    kind,
-                    Job {
-                        function,
-                        name,
-                        ..self.job()
-                    },
-                    data,
-                )
-                .ok()?;
-                let scalar =
-                    (kind == Kind::Scalar).then(|| scalar::function(name, function, reads, data));
-                Some(format!(
-                    "mod probe {{ use super::*; {} {} }}",
-                    scalar.unwrap_or_default(),
-                    kernel.code
-                ))
+                let scalar = if kind == Kind::Scalar {
+                    scalar::function(function, reads, module)
+                } else {
+                    self.scalar
+                };
+                let (job, kernel);
+                job = Job {
+                    function,
+                    looped: None,
+                    scalar,
+                    ..self.job()
+                };
+                (kernel, *module) = kernel::build(kind, job, module).ok()?;
+                Some(sweep(job, &kernel, module))
             })
     }
 }
 
-/// The function of a job, its kernel, and the `PHASE` that has those with some cuts and some Rust for a probe.
+/// Rust for the results of a scalar function as a `Result`: its outputs, each of some type, or the site that fails.
+pub fn outcome(function: usize, cells: &str, arguments: &str, ty: &str) -> String {
+    format!(
+        "rt::scalar::outcome({}, |output| output as {ty})",
+        print::call(function, cells, arguments)
+    )
+}
+
+/// The items of a module with a job's kernel as `fn sweep`.
+pub fn sweep(job: Job<'_>, kernel: &Kernel, module: &mut Module) -> String {
+    match &kernel.sweep {
+        Some(sweep) => print::sweep(sweep, module),
+        None => format!(
+            "pub(super) fn sweep(sweep: rt::Sweep<'_>) -> bool {{ rt::scalar::sweep::<{}, {}>(sweep, |cells, place| {}) }}",
+            job.reads,
+            job.function.outputs.len(),
+            outcome(job.scalar, "cells", "&[]", "u32"),
+        ),
+    }
+}
+
+/// The scalar function of a job as `next`, and the `PHASE` that has that, some cuts, and the items for a kernel and a probe.
 pub fn items(
     job: Job<'_>,
-    kernel: &Kernel,
-    (cuts, restless): ([usize; 2], &str),
-    data: &mut Data,
+    reads: &[Read],
+    cuts: [usize; 2],
+    (step, probe): (&str, Option<&str>),
+    module: &mut Module,
 ) -> String {
+    let read = |(layer, offset): &Read| {
+        [*layer as u8].into_iter().chain(
+            offset
+                .map(|step| step as u8)
+                .into_iter()
+                .take(job.setting.ndim),
+        )
+    };
     format!(
-        "pub(super) {}
-        mod step {{ use super::*; {} }}
+        "pub(super) fn next(cells: &[u32], place: &rt::Place<'_>) -> Result<[u32; {}], usize> {{ {} }}
+        mod step {{ use super::*; {step} }}
+        {}
         pub(super) const PHASE: rt::Phase = rt::Phase {{
             block: {}, cuts: {cuts:?}, reads: {},
             cell: |cells, place, result| next(cells, place).map(|results| results[result]),
-            sites: {}, sweep: step::sweep, restless: {restless},
+            sites: {}, sweep: step::sweep, restless: {},
         }};",
-        scalar::function(job.name, job.function, job.reads, data),
-        kernel.code,
+        job.function.outputs.len(),
+        outcome(job.scalar, &format!("&cells[..{}]", reads.len()), "&[]", "u32"),
+        probe.map_or(String::new(), |probe| format!("mod probe {{ use super::*; {probe} }}")),
         job.setting.block,
-        data.reads(job.reads, job.setting.ndim),
-        sites(job.function),
+        print::table(module.table(reads.iter().flat_map(read).collect())),
+        sites(job.looped.unwrap_or(job.function)),
+        if probe.is_some() { "Some(probe::sweep)" } else { "None" },
     )
 }
 

@@ -4,8 +4,9 @@ use super::phase::{self, Part, sites};
 use super::{paint, palette};
 use crate::automaton::{Automaton, Quantity};
 use crate::ir::{Function, Input, MAX_NDIM, Offset, Op, Read};
-use crate::kernel::{self, Data, Kind, scalar};
+use crate::kernel::{self, Kind, scalar};
 use crate::optimise::optimise;
+use crate::{kir, print};
 use std::collections::BTreeMap;
 
 /// The text of the module, and what the public items need to know of it.
@@ -24,23 +25,24 @@ pub fn module(automaton: &Automaton, name: &str, forced: Option<Kind>, optimised
         metadata,
         ..
     } = automaton;
-    let (parts, mut data, mut items) = (
-        phase::parts(automaton, optimised),
-        Data::default(),
-        String::new(),
-    );
+    let (mut code, mut items) = (kir::Module::new(forced.is_some()), String::new());
+    let parts = phase::parts(automaton, optimised, &mut code);
     if automaton.has_transition {
-        items += &transition(&parts[0], &automaton.shape, &mut data);
+        items += &transition(&parts[0], &automaton.shape, &mut code);
     }
     for (number, export) in automaton.exports.iter().enumerate() {
         items += &direct(
             &format!("function_{number}"),
             &optimise(&export.body, *states),
-            &mut data,
+            &mut code,
         );
     }
-    let uses =
-        |wanted: fn(&Op) -> bool| parts.iter().any(|part| phase::uses(&part.function, wanted));
+    let uses = |wanted: fn(&Op) -> bool| {
+        parts
+            .iter()
+            .flat_map(Part::forms)
+            .any(|function| function.uses(wanted))
+    };
     let uses_generation = uses(|op| matches!(op, Op::Input(Input::Generation)));
     let uses_draws = uses(|op| matches!(op, Op::Draw(..)));
     let blocks = |before: usize| {
@@ -54,18 +56,21 @@ pub fn module(automaton: &Automaton, name: &str, forced: Option<Kind>, optimised
     let (mut kernels, mut explanation) = kernel::choose(
         &Vec::from_iter(parts.iter().map(Part::job)),
         forced,
-        &mut data,
+        &mut code,
     );
-    let mut on_grids = Vec::new();
+    let mut has_second = false;
     for (number, (part, kernel)) in parts.iter().zip(&mut kernels).enumerate() {
-        on_grids.extend(part.specialise(kernel, &mut data));
+        let on_grids = part.on_grids(kernel, &mut code);
         let cuts = [0, 1].map(|generation| (generation * blocks(parts.len()) + blocks(number)) % 2);
         items += &format!(
             "mod phase_{number} {{ use super::*; {} }}",
-            part.items(kernel, cuts, is_timed, &mut data)
+            part.items(kernel, on_grids.as_ref(), cuts, is_timed, &mut code)
         );
+        if let Some(quicker) = on_grids {
+            (*kernel, has_second) = (quicker, true);
+        }
     }
-    if !on_grids.is_empty() {
+    if has_second {
         explanation += &format!(
             "; on a `Grid` about {:.0}",
             kernels.iter().map(|kernel| kernel.estimate()).sum::<f64>()
@@ -75,7 +80,7 @@ pub fn module(automaton: &Automaton, name: &str, forced: Option<Kind>, optimised
     let (mut colors, mut painter) = (metadata.colors.clone(), None);
     if let Some(function) = &automaton.paint {
         colors = paint::colors(automaton, function);
-        painter = paint::module(automaton, function, &colors, forced, &mut data);
+        painter = paint::module(automaton, function, &colors, forced, &mut code);
     }
     items += painter.as_deref().unwrap_or("");
     let reach: [u8; MAX_NDIM] = std::array::from_fn(|axis| {
@@ -87,7 +92,7 @@ pub fn module(automaton: &Automaton, name: &str, forced: Option<Kind>, optimised
     });
     items += &format!(
         "const PARAMS: &[i64] = &{initial:?};
-        const MEMOS: &[rt::Recipe] = &[{memos}];
+
         pub(super) static PROGRAM: rt::Program = rt::Program {{
             name: {name:?}, golly: {golly:?}, ndim: {ndim}, states: {states}, colors: &{colors:?},
             params: &[{params}], fields: &[{declared}], moving: {moving}, phases: &[{phases}],
@@ -105,9 +110,9 @@ pub fn module(automaton: &Automaton, name: &str, forced: Option<Kind>, optimised
         moving = fields.iter().filter(|field| !field.is_map).count(),
         phases = String::from_iter((0..parts.len()).map(|number| format!("phase_{number}::PHASE,"))),
         block = blocks(parts.len()) > 0,
-        is_checked = parts.iter().any(|part| !part.function.sites.is_empty()),
+        is_checked = parts.iter().flat_map(Part::forms).any(|function| !function.sites.is_empty()),
         painter = if painter.is_some() { "Some(paint::PAINTER)" } else { "None" },
-        memos = data.recipes.join(", "),
+
         packing = kernels[0].planes.map_or("Bytes".into(), |planes| format!("Planes({planes})")),
         cost = kernels.iter().map(|kernel| kernel.cost).sum::<f64>().ceil() as u32,
         start_cost = kernels.iter().map(|kernel| kernel.start_cost).sum::<f64>().ceil() as u32,
@@ -115,7 +120,7 @@ pub fn module(automaton: &Automaton, name: &str, forced: Option<Kind>, optimised
         void = parts.iter().all(|part| part.void.is_some()),
     );
     Module {
-        items: items + &data.items(),
+        items: items + &print::module(code),
         explanation,
     }
 }
@@ -139,32 +144,33 @@ fn declared(
 }
 
 /// A function for a direct call.
-fn direct(name: &str, function: &Function, data: &mut Data) -> String {
-    let (body, len) = (
-        scalar::body(function, &[], data, ""),
-        function.outputs.len(),
-    );
+fn direct(name: &str, function: &Function, code: &mut kir::Module) -> String {
     format!(
-        "pub(super) fn {name}(arguments: &[i64]) -> Result<[i64; {len}], rt::Error> {{
-            fn compute(arguments: &[i64], place: &rt::Place<'_>) -> Result<[i64; {len}], usize> {{ {body} }}
+        "pub(super) fn {name}(arguments: &[i64]) -> Result<[i64; {}], rt::Error> {{
             const SITES: &[rt::Site] = {};
-            compute(arguments, &rt::Place::origin(PARAMS)).map_err(|site| SITES[site].error())
+            let place = &rt::Place::origin(PARAMS);
+            {}.map_err(|site| SITES[site].error())
         }}",
-        sites(function)
+        function.outputs.len(),
+        sites(function),
+        phase::outcome(
+            scalar::function(function, &[], code),
+            "&[]",
+            "arguments",
+            "i64"
+        ),
     )
 }
 
 /// The same for a lone phase, which takes only those cells of the shape that it reads.
-fn transition(part: &Part<'_>, shape: &[Offset], data: &mut Data) -> String {
+fn transition(part: &Part<'_>, shape: &[Offset], code: &mut kir::Module) -> String {
     let places: BTreeMap<Read, i64> = shape.iter().map(|&offset| (0, offset)).zip(0..).collect();
     format!(
         "pub(super) fn transition(cells: &[u8]) -> Result<[i64; {}], rt::Error> {{
-            let read = |at| u32::from(cells[rt::scalar::entry::<4>({}, at as i64) as usize]);
-            let next = phase_0::next(&::core::array::from_fn::<u32, {}, _>(read), &rt::Place::origin(PARAMS));
+            let next = rt::scalar::with_cells::<_, {}>(cells, {}, |cells| phase_0::next(cells, &rt::Place::origin(PARAMS)));
             next.map(|states| states.map(i64::from)).map_err(|site| PROGRAM.phases[0].sites[site].error())
         }}",
         part.function.outputs.len(),
-        data.values(part.reads.iter().map(|read| places[read]), 4),
-        part.reads.len(),
+        part.reads.len(), print::table(code.values(part.reads.iter().map(|read| places[read]), 4)),
     )
 }

@@ -11,10 +11,7 @@ pub fn module(automaton: &Automaton, name: &str, forced: Option<Kind>, optimised
     let mut module = program::module(automaton, name, forced, optimised);
     if let Some(function) = automaton.unbounded.clone() {
         let twin = Automaton {
-            phases: vec![Phase {
-                block: false,
-                function,
-            }],
+            phases: vec![Phase::new(false, function)],
             exports: Vec::new(),
             ..automaton.clone()
         };

@@ -23,6 +23,7 @@ mod reason;
 mod scalar;
 mod statements;
 mod types;
+mod unrolling;
 
 pub use budget::Stack;
 pub use directives::evaluate;
@@ -145,6 +146,7 @@ struct Evaluator<'a> {
     /// 1 where the current point is reached, within the innermost `while`.
     path: Int,
     reasons: Vec<reason::Reason>,
+    repeats: unrolling::Repeats,
     budget: budget::Budget,
     errors: Vec<Diagnostic>,
     /// How often something has failed to evaluate, with or without a new error.

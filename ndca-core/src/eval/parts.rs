@@ -88,6 +88,23 @@ impl Evaluator<'_> {
         }
     }
 
+    /// The one at an index of some values, which have a type that may vary.
+    pub fn choose_among<'v>(
+        &mut self,
+        index: Int,
+        values: impl IntoIterator<Item = &'v Value>,
+        ty: &Type,
+        span: Span,
+    ) -> Outcome<Value> {
+        let rows = values.into_iter().map(|value| self.flatten(value, span));
+        let (rows, mut parts) = (rows.collect::<Outcome<Vec<_>>>()?, Vec::new());
+        for part in 0..rows[0].len() {
+            self.spend(rows.len(), span)?;
+            parts.push(self.pick(index, &Vec::from_iter(rows.iter().map(|row| row[part]))));
+        }
+        Ok(self.assemble(ty, parts))
+    }
+
     /// One of two values, if they have a common type that may vary. A Record has none with a plain Cell.
     pub fn select(
         &mut self,

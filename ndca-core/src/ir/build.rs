@@ -2,7 +2,9 @@
 
 use super::index::Index;
 use super::loops::OpenLoop;
-use super::{Binary, Draw, Function, Graph, Id, Input, Line, LoopId, Node, Op, Range, Site};
+use super::{
+    Binary, Draw, Function, Graph, Id, Input, Line, LoopId, Neighbours, Node, Op, Range, Site,
+};
 use std::collections::HashMap;
 use std::sync::Arc;
 
@@ -18,8 +20,8 @@ pub struct Builder {
     known: Index,
     sites: Vec<Site>,
     site_numbers: HashMap<Site, i64>,
-    /// The number of the next draw.
-    pub draws: u32,
+    /// Every draw so far, in the order of their numbers.
+    pub draws: Vec<Draw>,
     pub(super) failed: Id,
     pub(super) site: Id,
     pub(super) open: Vec<OpenLoop>,
@@ -33,7 +35,7 @@ impl Default for Builder {
             known: Index::default(),
             sites: Vec::new(),
             site_numbers: HashMap::new(),
-            draws: 0,
+            draws: Vec::new(),
             failed: Id(0),
             site: Id(0),
             open: Vec::new(),
@@ -76,13 +78,13 @@ impl Builder {
 
     /// The rule's next random draw. Saved replays depend on the order of these calls.
     pub fn draw(&mut self, draw: Draw) -> Id {
-        let round = self.round();
-        self.draws += 1;
+        let (number, round, wanted) = (self.draw_number(), self.round(), self.constant(1));
+        self.draws.push(draw);
         let range = match draw {
             Draw::Below(count) => Range::new(0, count - 1),
             Draw::Chance(a, b) => Range::new(i64::from(a >= b), i64::from(a > 0)),
         };
-        self.node(Op::Draw(draw, self.draws - 1, round), range)
+        self.node(Op::Draw(draw, number, round, wanted), range)
     }
 
     /// Fails at `site` where `condition` is 1, unless an earlier check has failed. The condition
@@ -349,6 +351,55 @@ impl Builder {
             .iter()
             .fold(self.range(items[0]), |all, &id| all.union(self.range(id)));
         self.node(Op::Pick(index, items), range)
+    }
+
+    /// What the neighbour at `index` stores, which lies in `range`. The index is clamped to the list.
+    pub fn gather(&mut self, neighbours: Arc<Neighbours>, index: Id, range: Range) -> Id {
+        let index = self.clamp(index, Range::new(0, neighbours.offsets.len() as i64 - 1));
+        match self.graph.constant(index) {
+            Some(at) => self.input(
+                Input::of((neighbours.layer, neighbours.offsets[at as usize])),
+                range,
+            ),
+            None => self.node(Op::Gather(neighbours, index), range),
+        }
+    }
+
+    /// An operation that is no part of a loop's frame, on the operands that `new` gives for its own.
+    pub fn remake(&mut self, op: &Op, range: Range, new: impl Fn(Id) -> Id) -> Id {
+        match op {
+            Op::Binary(op, a, b) => self.binary(*op, new(*a), new(*b)),
+            Op::Select(condition, yes, no) => self.select(new(*condition), new(*yes), new(*no)),
+            Op::Sum(constant, terms) => {
+                let terms = Vec::from_iter(terms.iter().map(|term| (new(term.0), term.1)));
+                self.sum(*constant, &terms)
+            }
+            Op::Table(table, index) => self.table(table, new(*index)),
+            Op::Pick(index, items) => self.pick(
+                new(*index),
+                &Vec::from_iter(items.iter().map(|&id| new(id))),
+            ),
+            Op::Gather(neighbours, index) => self.gather(neighbours.clone(), new(*index), range),
+            Op::Product(sums, row) => self.product(new(*sums), *row),
+            op => self.node(op.with_operands(new), range),
+        }
+    }
+
+    /// One sum of a `Matrix`.
+    pub fn product(&mut self, sums: Id, row: usize) -> Id {
+        let known = |id: &Id| self.graph.constant(*id);
+        match &self.graph[sums].op {
+            Op::Matrix(matrix)
+                if matrix
+                    .items
+                    .iter()
+                    .chain([&matrix.starts[row]])
+                    .all(|id| known(id).is_some()) =>
+            {
+                self.constant(matrix.product(row, |id| known(&id).unwrap_or(0)))
+            }
+            _ => self.node(Op::Product(sums, row), Range::FLOAT),
+        }
     }
 
     /// Records that `id` is known to lie in `range` for all inputs.

@@ -65,6 +65,12 @@ impl Float {
         })
     }
 
+    /// Whether it ignores its second operand.
+    pub fn is_unary(self) -> bool {
+        use Float::*;
+        matches!(self, Sqrt | Floor | Ceil | Round | FromInteger | ToInteger)
+    }
+
     /// The range of its result.
     pub fn range(self) -> Range {
         match self {

@@ -3,7 +3,7 @@
 //! The macro runs unoptimised, where every iterator and every index into a `Vec` is a call. So nodes
 //! first become a flat list of steps, which one plain loop works through.
 
-use super::{Binary, Graph, Id, Op, Scopes};
+use super::{Binary, Graph, Id, Matrix, Op, Scopes};
 
 /// It sets the value at `to` from those at `a` and `b`, or jumps.
 struct Step<'a> {
@@ -24,6 +24,7 @@ enum Action<'a> {
     Add(i64),
     Table(&'a [i64]),
     Pick(&'a [Id]),
+    Product(&'a Matrix, usize),
     /// Goes to the step `to` if `a` is this.
     JumpIf(i64),
 }
@@ -32,8 +33,8 @@ enum Action<'a> {
 pub struct Interpreter<'a> {
     graph: &'a Graph,
     steps: Vec<Step<'a>>,
-    /// The value of every node, and then where each next value of a variable waits. Set those of inputs and
-    /// draws before a run.
+    /// The value of every node, and then where each next value of a variable waits. Set those of sources before a
+    /// run.
     pub values: Vec<i64>,
     /// How many more steps may be taken.
     pub fuel: u64,
@@ -122,8 +123,13 @@ impl<'a> Interpreter<'a> {
                 self.add_turns(scopes, id);
                 self.steps[test].to = self.steps.len();
             }
-            Op::Input(_) | Op::Draw(..) | Op::Stencil(_) | Op::Recall(..) => {}
-            Op::Variable(..) | Op::After(..) => {}
+            Op::Product(sums, row) => {
+                if let Op::Matrix(matrix) = &graph[*sums].op {
+                    self.push(Action::Product(matrix, *row), id, id, id);
+                }
+            }
+            Op::Input(_) | Op::Draw(..) | Op::Stencil(_) | Op::Gather(..) | Op::Recall(..) => {}
+            Op::Variable(..) | Op::After(..) | Op::Matrix(_) => {}
         }
     }
 
@@ -152,6 +158,7 @@ impl<'a> Interpreter<'a> {
                     values[items[a as usize].0 as usize]
                 }
                 Action::Table(_) | Action::Pick(_) => 0,
+                Action::Product(matrix, row) => matrix.product(row, |id| values[id.index()]),
                 Action::JumpIf(value) => {
                     next = if a == value { step.to } else { next };
                     continue;

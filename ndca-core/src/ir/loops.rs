@@ -6,6 +6,7 @@ use super::{Binary, Builder, Id, Loop, LoopId, Op, Range, Site, Variable};
 pub const MAX_TURNS: i64 = 1_000_000;
 
 const TURNS: Range = Range::new(0, MAX_TURNS + 1);
+const DRAWS: Range = Range::new(0, u32::MAX as i64);
 const ROUNDS: Range = Range::new(0, (1 << 24) - 1);
 
 /// A loop whose body is being built.
@@ -17,6 +18,18 @@ pub(super) struct OpenLoop {
     /// How often the body has been entered, and how often the condition has been tested, which tells one draw
     /// from the next; then the same for each loop within it.
     counts: Vec<Count>,
+    /// What only a `for` has.
+    counted: Option<Counted>,
+}
+
+/// A `for` that stays a loop. It goes on after a failure, and its draws are numbered as if it were unrolled.
+#[derive(Clone, Copy)]
+struct Counted {
+    /// The variables with whether and where the earlier turns have failed.
+    failure: (Id, Id),
+    /// The variable with how many draws they have made, and how many were made before the loop.
+    skipped: Id,
+    draws: usize,
 }
 
 /// A number that starts at zero and lasts through every open loop.
@@ -37,12 +50,74 @@ impl Builder {
     pub fn begin_loop(&mut self, enter: Id) {
         let sound = self.not(self.failed);
         let enter = self.binary(Binary::And, enter, sound);
-        self.open_loop(enter);
+        self.open_loop(enter, None);
         let failure = (self.failed, self.site);
         (self.failed, self.site) = (Id(0), Id(0));
         let counts = vec![self.count(TURNS), self.count(ROUNDS)];
         let open = self.innermost();
         (open.failure, open.counts) = (failure, counts);
+    }
+
+    /// Opens a `for` of some turns, in which no `while` may begin. It gives the turn's number.
+    pub fn begin_counted(&mut self, enter: Id, turns: usize) -> Id {
+        let (failure, skipped) = ((self.failed, self.site), self.skipped());
+        let turn = self.open_counted(enter, turns);
+        self.failed = self.variable(Id(0), Range::BOOL);
+        self.site = self.variable(Id(0), Range::new(0, i32::MAX.into()));
+        let counted = Counted {
+            failure: (self.failed, self.site),
+            skipped: self.variable(skipped, DRAWS),
+            draws: self.draws.len(),
+        };
+        let open = self.innermost();
+        (open.failure, open.counted) = (failure, Some(counted));
+        turn
+    }
+
+    /// Opens a loop of at most some turns, and gives its one variable, which counts them from 0.
+    pub fn open_counted(&mut self, enter: Id, turns: usize) -> Id {
+        self.open_loop(enter, Some(turns));
+        let turn = self.variable(Id(0), Range::new(0, turns as i64 - 1));
+        let next = self.binary_with(Binary::Add, turn, 1);
+        self.set_next(turn, next);
+        turn
+    }
+
+    /// Whether a `for` is open.
+    pub fn is_counting(&self) -> bool {
+        self.open.iter().any(|open| open.counted.is_some())
+    }
+
+    /// The draws that the earlier turns of each open `for` have made.
+    fn skipped(&self) -> Id {
+        let counted = self.open.last().and_then(|open| open.counted);
+        counted.map_or(Id(0), |counted| counted.skipped)
+    }
+
+    /// The number of the next draw.
+    pub(super) fn draw_number(&mut self) -> Id {
+        self.binary_with(Binary::Add, self.skipped(), self.draws.len() as i64)
+    }
+
+    /// Hands what a `for` carries on to its next turn.
+    fn carry(
+        &mut self,
+        Counted {
+            failure,
+            skipped,
+            draws,
+        }: Counted,
+        turns: usize,
+    ) {
+        self.set_next(failure.0, self.failed);
+        self.set_next(failure.1, self.site);
+        if self.failed == failure.0 {
+            (self.failed, self.site) = (Id(0), Id(0));
+        }
+        let made = self.draws.split_off(draws);
+        self.draws.extend(made.repeat(turns));
+        let next = self.binary_with(Binary::Add, skipped, made.len() as i64);
+        self.set_next(skipped, next);
     }
 
     /// A count that goes up with each turn of the innermost loop.
@@ -59,13 +134,14 @@ impl Builder {
     }
 
     /// Opens a loop with no variables.
-    pub fn open_loop(&mut self, enter: Id) {
+    pub fn open_loop(&mut self, enter: Id, turns: Option<usize>) {
         let id = LoopId(self.graph.loops.len() as u32);
         self.graph.loops.push(Loop {
             parent: self.open.last().map(|open| open.id),
             enter,
             again: Id(0),
             variables: Vec::new(),
+            turns,
         });
         self.open.push(OpenLoop {
             id,
@@ -114,7 +190,13 @@ impl Builder {
     pub fn end_loop(&mut self, again: Id) -> Finished {
         let open = self.innermost().clone();
         let (enter, sound) = (self.graph[open.id].enter, self.not(self.failed));
-        let again = self.binary(Binary::And, again, sound);
+        let again = match open.counted.zip(self.graph[open.id].turns) {
+            Some((counted, turns)) => {
+                self.carry(counted, turns);
+                again
+            }
+            None => self.binary(Binary::And, again, sound),
+        };
         let finished = self.close_loop(again);
         let [failed, site] = [self.failed, self.site].map(|id| self.after(finished, id));
         let failed = self.binary(Binary::And, enter, failed);
@@ -150,17 +232,18 @@ impl Builder {
         }
     }
 
-    /// How often the innermost loop has tested its condition before; 0 outside loops.
-    pub(super) fn round(&mut self) -> Id {
-        match self.open.is_empty() {
-            true => Id(0),
-            false => self.own_count(1),
-        }
+    /// How often the innermost `while` has tested its condition before; 0 outside one.
+    pub(super) fn round(&self) -> Id {
+        self.own_count(1)
     }
 
-    fn own_count(&mut self, number: usize) -> Id {
-        let carriers = &self.innermost().counts[number].carriers;
-        carriers[carriers.len() - 1]
+    fn own_count(&self, number: usize) -> Id {
+        let count = self
+            .open
+            .iter()
+            .rev()
+            .find_map(|open| open.counts.get(number));
+        count.map_or(Id(0), |count| count.carriers[count.carriers.len() - 1])
     }
 
     pub(super) fn scope_of(&self, id: Id) -> Option<LoopId> {

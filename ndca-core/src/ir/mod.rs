@@ -13,6 +13,8 @@ mod loops;
 mod range;
 mod rewrite;
 mod scopes;
+mod stencil;
+mod verify;
 
 pub use binary::Binary;
 pub use build::Builder;
@@ -22,6 +24,7 @@ pub use loops::MAX_TURNS;
 pub use range::Range;
 pub use rewrite::Rewrite;
 pub use scopes::Scopes;
+pub use stencil::{Matrix, Neighbours, Stencil, Term};
 
 use std::sync::Arc;
 
@@ -63,15 +66,8 @@ pub enum Input {
     Argument(usize),
     /// What a kernel's delay line held this many rows ago.
     Past(usize, usize),
-}
-
-/// A fold over a shape of `term[state]` of each cell, times that cell's weight.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub struct Stencil {
-    /// `Add`, and then `term[0]` is 0; or `Min` or `Max`, and then every weight is 1.
-    pub fold: Binary,
-    pub term: Arc<[i64]>,
-    pub cells: Vec<(Offset, i64)>,
+    /// What a kernel's running sum of this number has from the row before.
+    Carried(usize),
 }
 
 /// What a random draw yields.
@@ -88,14 +84,21 @@ pub enum Draw {
 pub enum Op {
     Const(i64),
     Input(Input),
-    /// The rule's draw of this number, in the given round of the loop around it.
-    Draw(Draw, u32, Id),
+    /// The rule's draw of some number, in some round of the `while` around it. Where the third operand is 0, it is
+    /// anything in its range.
+    Draw(Draw, Id, Id, Id),
     Binary(Binary, Id, Id),
     /// The second operand where the first, which is 0 or 1, is 1; otherwise the third.
     Select(Id, Id, Id),
     /// A constant plus each term times its weight, wrapping.
     Sum(i64, Arc<[(Id, i64)]>),
     Stencil(Arc<Stencil>),
+    /// What the neighbour at an index stores. The index's range lies within the list.
+    Gather(Arc<Neighbours>, Id),
+    /// Works out some sums. It has no value of its own.
+    Matrix(Arc<Matrix>),
+    /// The sum of this number of a `Matrix`.
+    Product(Id, usize),
     /// The entry at an index whose range lies within the table.
     Table(Arc<[i64]>, Id),
     /// The item at an index whose range lies within the list.
@@ -128,6 +131,8 @@ pub struct Line {
     pub file: u32,
     /// Counted from 1. It is 0 for what no line says.
     pub number: u32,
+    /// The number of the innermost `for` that is unrolled around it, counted from 1.
+    pub within: u32,
 }
 
 /// Where `enter` is 1, it takes turns until one in which `again` is 0.
@@ -137,6 +142,8 @@ pub struct Loop {
     pub enter: Id,
     pub again: Id,
     pub variables: Vec<Variable>,
+    /// The most turns of a loop that counts them, as a `for` does.
+    pub turns: Option<usize>,
 }
 
 /// A value that a loop carries from turn to turn.
@@ -195,6 +202,64 @@ impl Input {
     }
 }
 
+impl Draw {
+    /// The bits of its value.
+    pub fn bits(self) -> usize {
+        match self {
+            Self::Below(count) => (count - 1).ilog2() as usize + 1,
+            Self::Chance(..) => 1,
+        }
+    }
+
+    /// What the generator's number must be below: the count, or the probability in 64 binary places.
+    pub fn limit(self) -> u64 {
+        match self {
+            Self::Below(count) => count as u64,
+            Self::Chance(a, b) => (((a as u128) << 64) / b as u128) as u64,
+        }
+    }
+}
+
+impl Op {
+    /// Whether it depends on more than its operands: on cells, on an input or on chance.
+    pub fn is_source(&self) -> bool {
+        matches!(
+            self,
+            Self::Input(_) | Self::Draw(..) | Self::Stencil(_) | Self::Gather(..)
+        )
+    }
+
+    /// The same operation on other operands.
+    pub fn with_operands(&self, new: impl Fn(Id) -> Id) -> Self {
+        let all = |ids: &[Id]| Vec::from_iter(ids.iter().map(|&id| new(id)));
+        match *self {
+            Self::Draw(draw, a, b, c) => Self::Draw(draw, new(a), new(b), new(c)),
+            Self::Binary(op, a, b) => Self::Binary(op, new(a), new(b)),
+            Self::Select(a, b, c) => Self::Select(new(a), new(b), new(c)),
+            Self::Sum(constant, ref terms) => Self::Sum(
+                constant,
+                terms.iter().map(|term| (new(term.0), term.1)).collect(),
+            ),
+            Self::Gather(ref neighbours, index) => Self::Gather(neighbours.clone(), new(index)),
+            Self::Matrix(ref matrix) => Self::Matrix(Arc::new(Matrix {
+                starts: all(&matrix.starts),
+                items: all(&matrix.items),
+                weights: matrix.weights.clone(),
+            })),
+            Self::Product(matrix, row) => Self::Product(new(matrix), row),
+            Self::Table(ref table, index) => Self::Table(table.clone(), new(index)),
+            Self::Pick(index, ref items) => Self::Pick(new(index), all(items).into()),
+            Self::After(run, value) => Self::After(new(run), new(value)),
+            Self::Recall(number, index) => Self::Recall(number, new(index)),
+            Self::Const(_)
+            | Self::Input(_)
+            | Self::Stencil(_)
+            | Self::Variable(..)
+            | Self::Loop(_) => self.clone(),
+        }
+    }
+}
+
 impl Id {
     pub fn index(self) -> usize {
         self.0 as usize
@@ -226,6 +291,23 @@ impl Graph {
         }
     }
 
+    /// Whether a node is the number of a loop's turn.
+    pub fn is_counter(&self, id: Id) -> bool {
+        matches!(self[id].op, Op::Variable(owner, 0) if self[owner].turns.is_some())
+    }
+
+    /// The layer that all of some nodes read and their offsets, if each is a plain read of it.
+    pub fn neighbours(&self, nodes: &[Id]) -> Option<Neighbours> {
+        let read = |id: Id| match self[id].op {
+            Op::Input(input) => input.read(),
+            _ => None,
+        };
+        let (layer, _) = read(*nodes.first()?)?;
+        let offset = |&id: &Id| read(id).filter(|read| read.0 == layer).map(|read| read.1);
+        let offsets = nodes.iter().map(offset).collect::<Option<_>>()?;
+        Some(Neighbours { layer, offsets })
+    }
+
     /// The nodes whose values `id` needs. A loop needs only what keeps it running: each variable is needed
     /// by whatever reads it.
     pub fn operands(&self, id: Id) -> Vec<Id> {
@@ -242,9 +324,12 @@ impl Graph {
         };
         match self[id].op {
             Op::Const(_) | Op::Input(_) | Op::Stencil(_) => {}
-            Op::Draw(_, _, a) | Op::Table(_, a) | Op::Recall(_, a) => visit(a),
+            Op::Table(_, a) | Op::Recall(_, a) | Op::Gather(_, a) | Op::Product(a, _) => visit(a),
+            Op::Matrix(ref matrix) => (matrix.starts.iter().chain(&matrix.items))
+                .copied()
+                .for_each(visit),
             Op::Binary(_, a, b) | Op::After(a, b) => both(a, b),
-            Op::Select(a, b, c) => {
+            Op::Select(a, b, c) | Op::Draw(_, a, b, c) => {
                 both(a, b);
                 visit(c);
             }
@@ -275,16 +360,20 @@ impl Graph {
 
     /// All the nodes that `roots` need, in order.
     pub fn live(&self, roots: &[Id]) -> Vec<Id> {
+        self.live_by(roots, |id, needed| {
+            self.visit_operands(id, |operand| needed.push(operand))
+        })
+    }
+
+    /// The same, where `needs` adds what each node needs to a list.
+    pub fn live_by(&self, roots: &[Id], needs: impl Fn(Id, &mut Vec<Id>)) -> Vec<Id> {
         let mut seen = vec![false; self.nodes.len()];
         let (seen, mut pending) = (&mut seen[..], roots.to_vec());
-        roots.iter().for_each(|root| seen[root.index()] = true);
         while let Some(id) = pending.pop() {
-            self.visit_operands(id, |operand| {
-                if !seen[operand.index()] {
-                    seen[operand.index()] = true;
-                    pending.push(operand);
-                }
-            });
+            if !seen[id.index()] {
+                seen[id.index()] = true;
+                needs(id, &mut pending);
+            }
         }
         (0..seen.len() as u32)
             .map(Id)
@@ -294,6 +383,11 @@ impl Graph {
 }
 
 impl Function {
+    /// Whether it has a use for such a node.
+    pub fn uses(&self, wanted: impl Fn(&Op) -> bool) -> bool {
+        (self.graph.live(&self.roots()).into_iter()).any(|id| wanted(&self.graph[id].op))
+    }
+
     /// The outputs, then `failed`: what a kernel works out.
     pub fn results(&self) -> Vec<Id> {
         [&self.outputs[..], &[self.failed]].concat()

@@ -91,29 +91,21 @@ impl<'a> Rewrite<'a> {
 
     /// The node's operation, on the new operands.
     pub fn copy(&mut self, id: Id) -> Id {
-        let get = |id: &Id| self.map[id.index()];
-        let range = self.old[id].range;
         match &self.old[id].op {
-            op @ (Op::Const(_) | Op::Input(_) | Op::Stencil(_)) => self.new.node(op.clone(), range),
-            Op::Draw(draw, number, round) => {
-                self.new.node(Op::Draw(*draw, *number, get(round)), range)
-            }
-            Op::Binary(op, a, b) => self.new.binary(*op, get(a), get(b)),
-            Op::Select(condition, yes, no) => self.new.select(get(condition), get(yes), get(no)),
-            Op::Sum(constant, terms) => {
-                let terms: Vec<_> = terms
-                    .iter()
-                    .map(|(term, weight)| (get(term), *weight))
-                    .collect();
-                self.new.sum(*constant, &terms)
-            }
-            Op::Table(table, index) => self.new.table(table, get(index)),
-            Op::Pick(index, items) => self
-                .new
-                .pick(get(index), &items.iter().map(get).collect::<Vec<_>>()),
-            Op::Recall(number, index) => self.new.node(Op::Recall(*number, get(index)), range),
             // These were mapped with their loop.
-            Op::Variable(..) | Op::Loop(_) | Op::After(..) => get(&id),
+            Op::Variable(..) | Op::Loop(_) | Op::After(..) => self.get(id),
+            op => self
+                .new
+                .remake(op, self.old[id].range, |id| self.map[id.index()]),
+        }
+    }
+
+    /// Copies nodes out of their turn. Each follows its operands, and none starts a loop.
+    pub fn copy_all(&mut self, nodes: &[Id]) {
+        for &id in nodes {
+            self.new.line = self.old[id].line;
+            let new = self.copy(id);
+            self.map[id.index()] = self.new.narrow(new, self.old[id].range);
         }
     }
 
@@ -126,7 +118,7 @@ impl<'a> Rewrite<'a> {
             }
             return;
         }
-        self.new.open_loop(enter);
+        self.new.open_loop(enter, old[owner].turns);
         for variable in scopes.variables(owner) {
             let new = (self.new).variable(self.get(variable.first), old[variable.node].range);
             self.set(variable.node, new);

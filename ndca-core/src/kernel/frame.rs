@@ -1,273 +1,349 @@
 //! What the two SIMD kernels have in common: the walk, its delay lines and its hoisted values.
 
-use super::code::{Code, Term, Text};
-use super::hoist::{Stage, Variation};
+use super::hoist::Stage;
+use super::scalar::{self, Sources};
 use super::schedule::Schedule;
-use super::tracks::Tracks;
-use super::{Data, Kernel, Kind, LISTED, Setting, scalar};
-
-use crate::ir::{Draw, Id, Input, Op};
+use super::{Kernel, Setting};
+use crate::ir::{Binary, Id, Input, Op, Read};
+use crate::kir::{self, Array, Builder, Module, Operand, Section, Sweep, Type};
+use std::collections::BTreeMap;
 
 /// Delay lines with more vectors than this in all are rings in memory. Moving them along from register
 /// to register would spill them on every row.
 const REGISTERS: usize = 14;
-
-/// No more statements than this are worth writing twice.
-const SHORT: usize = 70;
-
-/// Each draw is a loop. More of them than this would take rustc too long, and so are calls of one function.
-const INLINED_DRAWS: usize = 24;
-
-/// The bytes of a stored vector.
-pub(super) const LINE: i64 = 64;
-
 /// The vectors in a stretch of a column that leave room for its neighbours in the nearest cache.
 const STRETCH: usize = 96;
+/// The most rows in a stretch when each has an entry in an array, and the lanes that each has one for.
+const TABLED_ROWS: usize = 64;
+const LANES: usize = 8;
+/// The most values or bits that one function gives for a column, or for the rows of planes.
+const MOST_RESULTS: usize = 64;
 
-/// The most rows in a stretch when each has an entry in a table on the stack.
-pub const TABLED_ROWS: usize = 64;
+/// What a value was in earlier rows.
+enum Delay {
+    /// The last first.
+    Registers(Vec<Operand>),
+    Ring(Array, usize),
+}
 
-/// A listed kernel with more arms than this would still take rustc too long, and one with more slots too much
-/// of the stack.
-const MAX_ARMS: usize = 600;
-const MAX_SLOTS: usize = 2048;
+/// Hoisted nodes of one stage, which one scalar function works out.
+struct Hoisted {
+    stage: Stage,
+    ty: Type,
+    array: Array,
+    nodes: Vec<Id>,
+    /// The places that they take in the array. In bits each takes one for each of its bits.
+    len: usize,
+}
 
-/// The sections of a row's code: for every row, those that only fill the delay lines included; for every row of
-/// the region; and after both.
-const LEAD: usize = 0;
-pub(super) const ROW: usize = 1;
-const END: usize = 2;
-
-/// The statements of a kernel, by where they go.
+/// A sweep in the making.
 pub struct Frame<'a> {
     pub setting: &'a Setting<'a>,
-    /// The bit planes; none for bytes.
-    pub(super) planes: Option<usize>,
-    pub sweep: String,
-    pub column: String,
-    pub code: Code,
-    /// What comes before each of its first two sections.
-    preludes: [String; 2],
-    pub column_end: String,
-    /// The cycles that the frame itself adds to a row.
-    pub cost: f64,
-    /// The most rows that a stretch can have.
-    pub most_rows: usize,
-    pub(super) tracks: Tracks,
-    has_place: bool,
-    has_draws: bool,
-    calls_draws: bool,
-    rings: bool,
+    pub schedule: &'a Schedule,
+    pub module: &'a mut Module,
+    pub code: Builder,
+    first_memo: usize,
+    has_rings: bool,
+    delays: Vec<Delay>,
+    hoisted: Vec<Hoisted>,
+    /// For each hoisted node, which of those has it, and where.
+    places: BTreeMap<(Id, Type), (usize, usize)>,
+    /// The vectors that are dealt from each line of a block.
+    dealt: BTreeMap<Read, Vec<Operand>>,
+    /// The memos that are at hand in full.
+    entries: BTreeMap<usize, Array>,
+    tables: BTreeMap<usize, Operand>,
 }
 
 impl<'a> Frame<'a> {
-    /// A frame for a schedule whose delay lines hold `vectors` in all.
+    /// A frame for a schedule whose delay lines hold `vectors` in all. It starts in the lead.
     pub fn new(
         setting: &'a Setting,
-        schedule: &Schedule,
+        schedule: &'a Schedule,
         planes: Option<usize>,
         vectors: usize,
+        module: &'a mut Module,
     ) -> Self {
-        let live = schedule.graph.live(&schedule.roots()).into_iter();
-        let draws = live.filter(|&id| matches!(schedule.graph[id].op, Op::Draw(..)));
+        let (mut code, first_memo) = (Builder::new(setting.cells(planes)), module.memos.len());
+        schedule.memos.iter().for_each(|memo| memo.add_to(module));
+        code.section = Section::Lead;
         Self {
             setting,
-            planes,
-            sweep: String::new(),
-            column: String::new(),
-            code: Code::new(END + 1),
-            preludes: Default::default(),
-            column_end: String::new(),
-            cost: 0.0,
-            most_rows: usize::MAX,
-            tracks: Tracks::default(),
-            has_place: false,
-            has_draws: false,
-            calls_draws: draws.count() > INLINED_DRAWS,
-            rings: vectors > REGISTERS,
+            schedule,
+            module,
+            code,
+            first_memo,
+            has_rings: vectors > REGISTERS,
+            delays: Vec::new(),
+            hoisted: Vec::new(),
+            places: BTreeMap::new(),
+            dealt: BTreeMap::new(),
+            entries: BTreeMap::new(),
+            tables: BTreeMap::new(),
         }
     }
 
-    /// Has further statements run only for the rows of the region.
-    pub fn end_warm_up(&mut self) {
-        self.code.section = ROW;
-    }
-
-    /// Where the statements go that must come first in a row, and are never listed.
-    pub fn prelude(&mut self) -> &mut String {
-        &mut self.preludes[self.code.section]
-    }
-
-    fn is_ring(&self, depth: usize) -> bool {
-        self.rings && depth > 2
-    }
-
-    /// Declares a delay line called `name`, and has it take in `value` after each row.
-    pub fn delay(&mut self, name: &str, depth: usize, zeroed: bool, zero: &str, value: Term) {
-        let section = std::mem::replace(&mut self.code.section, END);
-        if self.is_ring(depth) {
-            let len = depth.next_power_of_two();
-            let start = if zeroed {
-                &mut self.column
-            } else {
-                &mut self.sweep
-            };
-            line!(start, "let mut {name} = [{zero}; {len}];");
-            self.code
-                .effect(format!("{name}[walk.slot(0, {len})] = $"), &[value]);
-            self.cost += 2.0;
+    /// A layer of a cell, or a plane.
+    pub fn load(&mut self, (layer, mut offset): Read) -> Operand {
+        if !self.setting.block {
+            return self.code.one(kir::Op::Load((layer, offset)), &[]);
+        }
+        let plane = if self.code.declarations.cells.planes.is_some() {
+            layer
         } else {
-            for back in (1..=depth).rev() {
-                line!(self.column, "let mut {name}_{back} = {zero};");
-                match back {
-                    1 => self.code.effect(format!("{name}_1 = $"), &[value]),
-                    _ => self
-                        .code
-                        .effect(format!("{name}_{back} = {name}_{}", back - 1), &[]),
-                }
-            }
+            0
+        };
+        let side = std::mem::take(&mut offset[0]) as usize;
+        let line = (layer - plane, offset);
+        // A line is dealt outside any branch, since its other side may be needed elsewhere.
+        let deal = |code: &mut Builder| code.all(kir::Op::Deal(line), &[]).collect();
+        self.dealt
+            .entry(line)
+            .or_insert_with(|| self.code.at(Section::Row, deal))[2 * plane + side]
+    }
+
+    /// Writes the next generation of a layer: each plane of each cell, or lanes for each cell.
+    pub fn store(&mut self, layer: usize, values: &[Operand]) {
+        if !self.setting.block {
+            return (values.iter().zip(layer..))
+                .for_each(|(&value, plane)| self.code.effect(kir::Op::Store(plane), &[value]));
         }
-        self.code.section = section;
-    }
-
-    /// What that line took in `back` rows ago.
-    pub fn delayed(&mut self, name: &str, depth: usize, back: usize, zero: &'static str) -> Term {
-        if !self.is_ring(depth) {
-            return self.code.bind(zero, format!("{name}_{back}"), &[]);
-        }
-        self.cost += 0.5;
-        let template = format!(
-            "{name}[walk.slot($ as usize, {})]",
-            depth.next_power_of_two()
-        );
-        self.code.bind(zero, template, &[Term::number(back as i64)])
-    }
-
-    /// A template that makes a draw for the cells that are `wanted`, and its operands.
-    pub fn draw(
-        &mut self,
-        draw: Draw,
-        number: u32,
-        round: Term,
-        wanted: Term,
-    ) -> (String, Vec<Term>) {
-        let (method, terms) = scalar::draw_call(draw, number, round);
-        let call = self.drawing(&method, scalar::DRAW_OPERANDS);
-        (call, [&terms[..], &[wanted]].concat())
-    }
-
-    /// A template that calls a method of the row's draws, with the cells that are wanted after its `operands`.
-    pub fn drawing(&mut self, method: &str, operands: &str) -> String {
-        let (kind, halves) = (
-            if self.planes.is_some() {
-                "BitDraws"
-            } else {
-                "LaneDraws"
-            },
-            self.halves(),
-        );
-        if !std::mem::replace(&mut self.has_draws, true) {
-            line!(
-                self.column,
-                "let draws = rt::{kind}::<S, {halves}>::new(&walk);"
+        let planes = self.code.declarations.cells.planes.unwrap_or(1);
+        for (line, values) in values.chunks(2 * planes).enumerate() {
+            let sides = Vec::from_iter((0..2 * planes).map(|at| values[at % 2 * planes + at / 2]));
+            self.code.effect(
+                kir::Op::Collect {
+                    layer,
+                    member: 2 * line,
+                },
+                &sides,
             );
-            line!(self.prelude(), "let draws = draws.at_row(&walk);");
-            self.cost += 6.0 * f64::from(halves);
         }
-        if self.calls_draws {
-            return format!("rt::Called(simd, &draws).{method}({operands}, $)");
-        }
-        // As a function of its own, each draw is simplified for its constants before it joins the rest.
-        format!("simd.vectorize(#[inline(always)] || draws.{method}({operands}, $))")
     }
 
-    /// How many times a vector makes each draw.
-    pub fn halves(&self) -> u8 {
-        1 + u8::from(self.setting.block)
-    }
-
-    /// The scalar expression for a hoisted node, in terms of `place`, and where it belongs. That of a
-    /// row of planes is worked out for a whole stretch, since each lane has its own.
-    pub fn hoisted(
-        &mut self,
-        schedule: &Schedule,
-        id: Id,
-        stage: Stage,
-        data: &mut Data,
-    ) -> (String, &mut String) {
-        (
-            scalar::expression(&schedule.graph, id, data),
-            self.place(stage),
-        )
-    }
-
-    /// The node as an item of an array, if a memo has it among others that are the same for a whole sweep.
-    pub fn item(&mut self, schedule: &Schedule, id: Id) -> Option<Term> {
-        let Op::Recall(number, index) = schedule.graph[id].op else {
-            return None;
-        };
-        let (memo, at) = (&schedule.memos[number], schedule.graph.constant(index)?);
-        (memo.is_list() && memo.variation.axes().count() == 0).then_some(())?;
-        let (name, item) = match Variation::TIME.is_within(memo.variation) {
-            true => ("timed", "timed[$ as usize]"),
-            false => ("lasting", "lasting[$ as usize]"),
-        };
-        let array = format!(
-            "let {name} = &m{number}.entries::<{}>(R{number}, place);",
-            memo.len
-        );
-        if !self.sweep.contains(&array) {
-            line!(self.sweep, "{array}");
-        }
-        Some(Term::Constant(item, at))
-    }
-
-    /// Where the statements of a stage go. They may name `place`.
-    pub fn place(&mut self, stage: Stage) -> &mut String {
-        match stage {
-            Stage::Uniform => &mut self.sweep,
-            Stage::Column { .. } => {
-                self.fix_x();
-                &mut self.column
+    /// Adds a delay line, and gives its number. Unless it is `zeroed`, it may start a column with anything.
+    pub fn add_delay(&mut self, ty: Type, depth: usize, zeroed: bool) -> usize {
+        let (is_ring, len) = (self.has_rings && depth > 2, depth.next_power_of_two());
+        self.delays.push(self.code.at(Section::Column, |code| {
+            if !is_ring {
+                return Delay::Registers(
+                    (0..depth)
+                        .map(|_| code.variable(Operand::Constant(ty, 0)))
+                        .collect(),
+                );
             }
-            _ if self.planes.is_some() => {
-                self.most_rows = self.most_rows.min(TABLED_ROWS);
-                &mut self.column
+            let ring = code.array(ty, len);
+            if zeroed {
+                code.effect(kir::Op::Clear(ring), &[]);
             }
-            _ => {
-                if !std::mem::replace(&mut self.has_place, true) {
-                    line!(self.preludes[ROW], "let place = &walk.row_place(place);");
+            Delay::Ring(ring, len)
+        }));
+        self.delays.len() - 1
+    }
+
+    /// Has a delay line take in a value after each row.
+    pub fn feed(&mut self, line: usize, value: Operand) {
+        self.code
+            .at(Section::Shift, |code| match &self.delays[line] {
+                Delay::Registers(registers) => {
+                    for at in (0..registers.len()).rev() {
+                        code.assign(
+                            registers[at],
+                            if at == 0 { value } else { registers[at - 1] },
+                        );
+                    }
                 }
-                &mut self.preludes[ROW]
+                &Delay::Ring(ring, len) => {
+                    let slot = slot(code, 0, len);
+                    code.effect(kir::Op::Put(ring), &[slot, value]);
+                }
+            });
+    }
+
+    /// What it took in `back` rows ago.
+    pub fn delayed(&mut self, line: usize, back: usize) -> Operand {
+        match &self.delays[line] {
+            Delay::Registers(registers) => self.code.one(kir::Op::Copy, &[registers[back - 1]]),
+            &Delay::Ring(ring, len) => {
+                let slot = slot(&mut self.code, back, len);
+                self.code.one(kir::Op::Get(ring), &[slot])
             }
         }
     }
 
-    /// Notes that a column relies on staying at one X. The rows of a line do not, so each is a stretch.
-    pub fn fix_x(&mut self) {
-        if self.setting.ndim == 1 {
-            self.most_rows = 1;
+    /// A hoisted node as an `Int`, or at the stage of a column in lanes.
+    pub fn hoisted(&mut self, id: Id, stage: Stage, ty: Type) -> Operand {
+        let (graph, memos) = (&self.schedule.graph, &self.schedule.memos);
+        if let (Op::Recall(number, index), Stage::Uniform) = (&graph[id].op, stage)
+            && let Some(at) = graph.constant(*index).filter(|_| memos[*number].is_list())
+        {
+            return self.recall(*number, Operand::int(at));
         }
+        let (array, at) = self.place(id, stage, ty, 1);
+        self.code
+            .one(kir::Op::Get(array), &[Operand::int(at as i64)])
     }
 
-    /// Has the kernel report a failure where the `Bits` or `Mask` called `failed` is set for a real cell: at the
-    /// end of the column, or if rows may take long, `at_once`.
-    pub fn check(&mut self, kind: &str, failed: Term, at_once: bool) {
-        if at_once {
-            return self
-                .code
-                .effect("if $.any_real(&walk) { return true; }", &[failed]);
+    /// One bit of a hoisted node, in planes.
+    pub fn hoisted_bit(&mut self, id: Id, stage: Stage, bit: usize) -> Operand {
+        if stage == Stage::Uniform {
+            let value = self.hoisted(id, stage, Type::Int);
+            let shifted = self.code.binary_with(Binary::Shr, value, bit as i64);
+            return self.code.one(kir::Op::Splat(Type::Bits), &[shifted]);
         }
-        line!(self.column, "let mut failed = rt::{kind}::all(simd, 0);");
-        self.code.effect("failed = failed.or($)", &[failed]);
-        line!(
-            self.column_end,
-            "if failed.any_real(&walk) {{ return true; }}"
+        let (array, at) = self.place(
+            id,
+            stage,
+            Type::Bits,
+            self.schedule.graph[id].range.bits() as usize,
         );
+        let read = if stage == Stage::Row {
+            kir::Op::RowBit
+        } else {
+            kir::Op::Get
+        };
+        self.code
+            .one(read(array), &[Operand::int((at + bit) as i64)])
+    }
+
+    /// The array that is to have a hoisted node, and the first of the `len` places that it takes there.
+    fn place(&mut self, id: Id, stage: Stage, ty: Type, len: usize) -> (Array, usize) {
+        let &mut (group, at) = self.places.entry((id, ty)).or_insert_with(|| {
+            let has_room = |it: &Hoisted| {
+                (it.stage, it.ty) == (stage, ty)
+                    && (ty == Type::Int || it.len + len <= MOST_RESULTS)
+            };
+            let group = self.hoisted.iter().position(has_room).unwrap_or_else(|| {
+                let array = self
+                    .code
+                    .array(if stage == Stage::Row { Type::Int } else { ty }, 0);
+                self.hoisted.push(Hoisted {
+                    stage,
+                    ty,
+                    array,
+                    nodes: Vec::new(),
+                    len: 0,
+                });
+                self.hoisted.len() - 1
+            });
+            self.hoisted[group].nodes.push(id);
+            self.hoisted[group].len += len;
+            (group, self.hoisted[group].len - len)
+        });
+        (self.hoisted[group].array, at)
+    }
+
+    /// An entry of one of the schedule's memos that is the same for a whole sweep.
+    pub fn recall(&mut self, number: usize, index: Operand) -> Operand {
+        let array = *self.entries.entry(number).or_insert_with(|| {
+            let array = self
+                .code
+                .array(Type::Int, self.schedule.memos[number].len as usize);
+            self.code.at(Section::Sweep, |code| {
+                code.effect(kir::Op::Entries(self.first_memo + number, array), &[])
+            });
+            array
+        });
+        self.code.one(kir::Op::Get(array), &[index])
+    }
+
+    /// The table of one that is at least the same for a whole row.
+    pub fn table(&mut self, number: usize) -> Operand {
+        let section = section(
+            self.schedule.memos[number]
+                .variation
+                .stage(self.schedule.axis),
+        );
+        let table = |code: &mut Builder| code.one(kir::Op::Memo(self.first_memo + number), &[]);
+        *self
+            .tables
+            .entry(number)
+            .or_insert_with(|| self.code.at(section, table))
+    }
+
+    /// Adds the function of some hoisted nodes, and its call.
+    fn call(
+        &mut self,
+        Hoisted {
+            stage,
+            ty,
+            array,
+            nodes,
+            mut len,
+        }: Hoisted,
+    ) {
+        let (graph, sources) = (
+            &self.schedule.graph,
+            Sources {
+                reads: &[],
+                first_memo: self.first_memo,
+            },
+        );
+        let (mut code, mut results) = scalar::lower(graph, &nodes, sources, self.module);
+        if ty == Type::Bits {
+            let (mut word, mut shift) = (Operand::int(0), 0);
+            for (&id, value) in nodes.iter().zip(results) {
+                let bits = graph[id].range.bits();
+                let value = code.binary_with(Binary::And, value, (u64::MAX >> (64 - bits)) as i64);
+                let value = code.binary_with(Binary::Shl, value, shift);
+                (word, shift) = (
+                    code.binary(Binary::Or, word, value),
+                    shift + i64::from(bits),
+                );
+            }
+            results = vec![word];
+        }
+        let function = self.module.add(code.function(results));
+        let (section, call) = match stage {
+            Stage::Column { along_x } => (
+                Section::Column,
+                kir::Op::CallInColumn {
+                    function,
+                    array,
+                    along_x,
+                },
+            ),
+            Stage::Row if ty == Type::Bits => {
+                len = TABLED_ROWS * LANES;
+                (Section::Column, kir::Op::CallInRows(function, array))
+            }
+            _ => (section(stage), kir::Op::Call(function, array)),
+        };
+        (self.code.declarations.arrays[array.0].1, self.code.line) = (len, graph[nodes[0]].line);
+        self.code.before(section, |code| code.effect(call, &[]));
+    }
+
+    /// Has the kernel report a failure where a mask or some bits are set for a real cell: at the foot of the column,
+    /// or if rows may take long, `at_once`.
+    pub fn check(&mut self, failed: Operand, at_once: bool) {
+        if at_once {
+            return fail(&mut self.code, failed);
+        }
+        let none = Operand::Constant(self.code.type_of(failed), 0);
+        self.watch(none, &[failed], kir::Op::Binary(Binary::Or), |_, any| any);
+    }
+
+    /// Folds some values of each row of a column into `first`. The kernel fails where `bad` makes a set mask of that.
+    pub fn watch(
+        &mut self,
+        first: Operand,
+        values: &[Operand],
+        fold: kir::Op,
+        bad: impl FnOnce(&mut Builder, Operand) -> Operand,
+    ) {
+        let all = self.code.at(Section::Column, |code| code.variable(first));
+        for &value in values {
+            let next = self.code.one(fold, &[all, value]);
+            self.code.assign(all, next);
+        }
+        self.code.at(Section::Foot, |code| {
+            let failed = bad(code, all);
+            fail(code, failed);
+        });
     }
 
     /// Whether the walk may go along X: where fields make that pay, and nothing relies on its direction.
-    fn may_turn(&self, schedule: &Schedule) -> bool {
+    fn may_turn(&self) -> bool {
         let (
             Setting {
                 ndim,
@@ -275,163 +351,82 @@ impl<'a> Frame<'a> {
                 fields,
                 ..
             },
-            graph,
-        ) = (self.setting, &schedule.graph);
-        let is_placed =
-            |id: Id| matches!(graph[id].op, Op::Input(Input::Position(_)) | Op::Stencil(_));
+            schedule,
+        ) = (self.setting, self.schedule);
+        let goes_down = |id: Id| {
+            matches!(
+                schedule.graph[id].op,
+                Op::Input(Input::Position(0)) | Op::Stencil(_)
+            )
+        };
         *ndim > 1
             && !block
             && !fields.is_empty()
             && schedule.lines.is_empty()
+            && schedule.carries.is_empty()
             && schedule
                 .memos
                 .iter()
-                .all(|memo| memo.variation.axes().next().is_none())
-            && !graph.live(&schedule.roots()).into_iter().any(is_placed)
+                .all(|memo| memo.variation.axes().all(|axis| axis > 0))
+            && !schedule
+                .graph
+                .live(&schedule.roots())
+                .into_iter()
+                .any(goes_down)
     }
 
-    /// Statements that name the schedule's memos, which join the rule's.
-    fn memos(schedule: &Schedule, data: &mut Data) -> String {
-        let first = data.recipes.len();
-        for memo in &schedule.memos {
-            let recipe = memo.recipe(data);
-            data.recipes.push(recipe);
-        }
-        let (mut text, mut names) = (String::new(), String::new());
-        for number in 0..schedule.memos.len() {
-            line!(
-                text,
-                "const R{number}: &rt::Recipe = &MEMOS[{}];",
-                first + number
-            );
-            line!(names, "m{number},");
-        }
-        if !names.is_empty() {
-            line!(text, "let (sweep, [{names}]) = sweep.take_memos({first});");
-        }
-        text
-    }
-
-    /// The kernel, given its cycles for a row and for starting a column; unless it is to be `listed`, and is too
-    /// long even so.
-    pub fn finish(
-        self,
-        schedule: &Schedule,
-        [mut cost, start_cost]: [f64; 2],
-        listed: bool,
-        data: &mut Data,
-    ) -> Option<Kernel> {
-        let Text {
-            declarations,
-            sections,
-            ..
-        } = match listed {
-            true => {
-                let listed = self.code.listed(&[], data);
-                cost += LISTED * self.code.len() as f64;
-                (listed.arms <= MAX_ARMS && listed.slots <= MAX_SLOTS).then_some(listed.text)?
-            }
-            false => self
-                .code
-                .spelled(&[], "simd.vectorize(#[inline(always)] || $)"),
+    pub fn finish(mut self) -> Kernel {
+        let rows = |it: &Hoisted| match it.stage {
+            // The rows of a line do not stay at one X, so each is a stretch.
+            Stage::Column { .. } if self.setting.ndim == 1 => 1,
+            Stage::Row if it.ty == Type::Bits => TABLED_ROWS,
+            _ => usize::MAX,
         };
-        let memos = Self::memos(schedule, data);
-        let (Setting { ndim, block, .. }, layers) = (*self.setting, self.layers());
-        // The stored vectors from row to row of a column.
-        let pitch = self.planes.map(|planes| planes << u32::from(block));
+        let (most_rows, turns) = (self.hoisted.iter().map(rows).min(), self.may_turn());
+        std::mem::take(&mut self.hoisted)
+            .into_iter()
+            .for_each(|hoisted| self.call(hoisted));
+        let mut sweep = Sweep {
+            declarations: self.code.declarations,
+            sections: self.code.sections,
+            warm_up: self.schedule.warm_up,
+            stretch: 0,
+            turns,
+            is_probe: self.schedule.outputs.is_empty(),
+        };
+        let (cells, [row, start]) = (&sweep.declarations.cells, sweep.cycles(self.module));
+        let pitch = cells.planes.map_or(4, |planes| planes * cells.halves());
         // Enough rows that starting the column adds a twentieth at most.
-        let stretch = (STRETCH / pitch.unwrap_or(4)).max((20.0 * start_cost / cost) as usize);
-        let (stretch, pitch) = (
-            stretch.max(16).min(self.most_rows),
-            pitch.map(|vectors| vectors * LINE as usize),
-        );
-        let cost = cost / self.setting.members() as f64;
-        let turns = self.may_turn(schedule);
-        let Self {
-            sweep,
-            column,
-            preludes: [lead, row],
-            column_end,
-            tracks:
-                Tracks {
-                    lists: [lead_tracks, row_tracks],
-                    ..
-                },
-            planes,
-            ..
-        } = self;
-        let (lead, row, row_end) = (lead + &sections[LEAD], row + &sections[ROW], &sections[END]);
-        let (warm_up, is_short) = (schedule.warm_up, |code: &str| {
-            !listed && code.lines().count() <= SHORT
-        });
-        let mut body = format!("{lead}{{ {row} }}{row_end}");
-        // With two rows to a turn, short delay lines need no moves between registers. A kernel that turns has none.
-        if !turns && is_short(&body) {
-            body = format!("{{ {body} }} if !walk.next_row() {{ break; }} {body}");
+        let stretch = (STRETCH / pitch).max((20.0 * start / row.max(1.0)) as usize);
+        sweep.stretch = stretch.max(16).min(most_rows.unwrap_or(usize::MAX));
+        if self.module.verifies {
+            kir::verify::sweep(&sweep, self.module).expect("a sweep is well formed");
         }
-        let region = format!(
-            "walk.start_region(); {lead_tracks}{row_tracks} while walk.next_row() {{ {body} }}"
-        );
-        let rows = match warm_up {
-            0 => region,
-            _ if is_short(&lead) => format!(
-                "walk.start_warm_up({warm_up}); {lead_tracks} while walk.next_row() {{ {lead}{row_end} }} {region}"
-            ),
-            // One loop for both is a little slower, and takes rustc half as long.
-            _ => format!(
-                "for warm in [false, true] {{
-                    if warm {{ walk.start_region() }} else {{ walk.start_warm_up({warm_up}) }}
-                    {lead_tracks}{row_tracks}
-                    while walk.next_row() {{ {lead}if warm {{ {row} }}{row_end} }}
-                }}"
-            ),
-        };
-        let code = format!(
-            "struct Vectors;
-            impl rt::Kernel for Vectors {{
-                #[inline(always)]
-                fn sweep<S: rt::Isa>(simd: S, sweep: rt::Sweep<'_>) -> bool {{
-                    let course = rt::Course {{ ndim: {ndim}, block: {block}, pitch: {pitch:?}, stretch: {stretch}, turns: {turns} }};
-                    {memos}{layers}
-                    let strides = walk.strides();
-                    {place}{sweep}
-                    while walk.next_column() {{
-                        {column}{declarations}
-                        {rows}
-                        {column_end}
-                    }}
-                    false
-                }}
-            }}
-            pub(super) fn sweep(mut sweep: rt::Sweep<'_>) -> bool {{ rt::{dispatch}::<Vectors>(&mut sweep) }}",
-            place = if [&sweep, &column, &rows].iter().any(|code| code.contains("place")) {
-                "let place = &walk.place();"
-            } else {
-                ""
-            },
-            dispatch = if schedule.outputs.is_empty() && !listed { "baseline" } else { "dispatch" },
-        );
-        Some(Kernel {
-            kind: planes.map_or(Kind::Lanes, |_| Kind::Planes),
-            code,
-            planes,
-            cost,
-            start_cost,
-            advice: listed.then(|| {
-                super::advice::too_long(&schedule.graph, &schedule.graph.live(&schedule.roots()))
-            }),
-        })
+        Kernel::of(
+            sweep,
+            [row / self.setting.members() as f64, start],
+            self.module,
+        )
     }
 }
 
-/// Roughly the words of its stream that a draw takes before all of `cells` are decided.
-pub fn words_drawn(draw: Draw, cells: f64) -> f64 {
-    match draw {
-        Draw::Chance(a, b) => (cells.log2() + 3.0)
-            .min((64 - (((a as u128) << 64) / b as u128).trailing_zeros()).into()),
-        Draw::Below(count) => {
-            let bits = f64::from((count - 1).ilog2() + 1);
-            bits * (1.0 - cells.ln() / (1.0 - count as f64 / bits.exp2()).ln())
-        }
+/// The section for `Int`s and tables of a stage.
+fn section(stage: Stage) -> Section {
+    if stage == Stage::Uniform {
+        Section::Sweep
+    } else {
+        Section::Place
     }
+}
+
+/// The slot of a ring of `len`, a power of two, that belongs to the row `back` before this.
+fn slot(code: &mut Builder, back: usize, len: usize) -> Operand {
+    let row = code.one(kir::Op::Row, &[]);
+    let row = code.binary_with(Binary::Sub, row, back as i64);
+    code.binary_with(Binary::And, row, len as i64 - 1)
+}
+
+fn fail(code: &mut Builder, failed: Operand) {
+    let any = code.one(kir::Op::AnyReal, &[failed]);
+    code.effect(kir::Op::Fail, &[any]);
 }

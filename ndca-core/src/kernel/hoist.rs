@@ -3,15 +3,6 @@
 
 use super::schedule::Schedule;
 use crate::ir::{Id, Input, MAX_NDIM, Op, Scopes};
-use std::collections::BTreeSet;
-
-/// A kernel works out each hoisted value by itself, and so repeats what they share, unless a memo has them. It may
-/// repeat this many nodes, and have this many values that differ from place to place.
-const MAX_REPEATED: usize = 4000;
-pub const MAX_PLACED: usize = 48;
-/// Past those limits it hoists only expressions of a few nodes, or else only inputs and the entries of memos.
-const SMALL: usize = 8;
-const LEAST: usize = 2;
 
 /// Where a value is computed.
 #[derive(Clone, Copy, PartialEq)]
@@ -43,6 +34,10 @@ impl Variation {
 
     pub fn with(self, other: Self) -> Self {
         Self(self.0 | other.0)
+    }
+
+    pub fn meet(self, other: Self) -> Self {
+        Self(self.0 & other.0)
     }
 
     pub fn is_within(self, other: Self) -> bool {
@@ -77,55 +72,16 @@ pub struct Stages {
 }
 
 impl Stages {
-    /// With all that can be hoisted.
-    pub fn ideal(schedule: &Schedule) -> Self {
+    pub fn new(schedule: &Schedule) -> Self {
         let graph = &schedule.graph;
         let scopes = Scopes::new(graph, &graph.live(&schedule.roots()));
-        Self::hoisting(schedule, &scopes, usize::MAX)
-    }
-
-    /// As a kernel is written.
-    pub fn new(schedule: &Schedule) -> Self {
-        let live = schedule.graph.live(&schedule.roots());
-        let scopes = Scopes::new(&schedule.graph, &live);
-        let hoisting = |largest| Self::hoisting(schedule, &scopes, largest);
-        let mut tries = [usize::MAX, SMALL].into_iter().map(hoisting);
-        (tries.find(|stages| stages.is_short(schedule, &live))).unwrap_or_else(|| hoisting(LEAST))
-    }
-
-    /// Whether the scalar code for what vector code reads is short enough for rustc.
-    fn is_short(&self, schedule: &Schedule, live: &[Id]) -> bool {
-        let (graph, mut read) = (&schedule.graph, BTreeSet::from_iter(schedule.roots()));
-        for &id in live.iter().filter(|&&id| !self.is_hoisted(id)) {
-            read.extend(graph.operands(id));
-        }
-        let (mut left, mut placed) = (live.len() + MAX_REPEATED, 0);
-        read.into_iter()
-            .filter(|&id| self.is_hoisted(id))
-            .all(|id| {
-                left = left.saturating_sub(graph.cone(&[id], |_| false).len());
-                placed += usize::from(self.of(id) != Stage::Uniform);
-                left > 0 && placed <= MAX_PLACED
-            })
-    }
-
-    /// The stages in which no expression of more than `largest` nodes is hoisted.
-    fn hoisting(schedule: &Schedule, scopes: &Scopes, largest: usize) -> Self {
-        let graph = &schedule.graph;
-        let mut sizes = vec![0_usize; graph.nodes.len()];
         let mut stages = Self {
             variations: vec![Variation::default(); graph.nodes.len()],
             walk: schedule.axis,
         };
         for &id in scopes.body(None) {
             let Op::Loop(_) = graph[id].op else {
-                let mut size = 1_usize;
-                graph.visit_operands(id, |id| size = size.saturating_add(sizes[id.index()]));
-                sizes[id.index()] = size;
-                stages.variations[id.index()] = match size <= largest {
-                    true => stages.own(schedule, id),
-                    false => Variation::CELL,
-                };
+                stages.variations[id.index()] = stages.own(schedule, id);
                 continue;
             };
             // A loop is hoisted whole or not at all.
@@ -133,7 +89,7 @@ impl Stages {
             let all = (within.iter()).fold(Variation::default(), |all, &id| {
                 all.with(stages.own(schedule, id))
             });
-            if all.stage(schedule.axis) != Stage::Vector && largest == usize::MAX {
+            if all.stage(schedule.axis) != Stage::Vector {
                 within
                     .iter()
                     .for_each(|id| stages.variations[id.index()] = all);
@@ -158,13 +114,11 @@ impl Stages {
     /// What a node changes with, going by its operands.
     fn own(&self, schedule: &Schedule, id: Id) -> Variation {
         let own = match schedule.graph[id].op {
-            Op::Input(Input::Cell(_) | Input::Field(..) | Input::Past(..))
-            | Op::Draw(..)
-            | Op::Stencil(_) => {
-                return Variation::CELL;
-            }
             Op::Input(Input::Position(axis)) => Variation::along(axis),
             Op::Input(Input::Generation) => Variation::TIME,
+            Op::Input(Input::Param(_)) => Variation::default(),
+            Op::Matrix(_) => return Variation::CELL,
+            ref op if op.is_source() => return Variation::CELL,
             Op::Recall(number, _) => schedule.memos[number].variation,
             _ => Variation::default(),
         };
@@ -177,6 +131,11 @@ impl Stages {
 
     pub fn of(&self, id: Id) -> Stage {
         self.variation(id).stage(self.walk)
+    }
+
+    /// Whether it is the same for all cells of a vector of bytes.
+    pub fn is_uniform(&self, id: Id) -> bool {
+        matches!(self.of(id), Stage::Uniform | Stage::Row | Stage::Turn)
     }
 
     pub fn is_hoisted(&self, id: Id) -> bool {

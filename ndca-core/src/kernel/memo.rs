@@ -1,8 +1,9 @@
 //! Tables that the runtime makes, since they depend on parameters, on the generation or on one coordinate.
 
 use super::hoist::Variation;
-use super::{Data, scalar};
-use crate::ir::{Binary, Graph, Id, Input, Op, Range, Rewrite};
+use super::scalar::{self, Sources};
+use crate::ir::{Binary, Graph, Id, Input, Interpreter, Op, Range, Rewrite};
+use crate::kir::{self, Module};
 
 /// One node for each value of some leaves, or else several nodes that need no leaves.
 pub struct Memo {
@@ -34,12 +35,18 @@ impl Memo {
             rewrite.set(leaf, value);
         }
         // Some of the leaves' values may not occur together, and yet every node must keep to its range.
-        let rewrite = rewrite.run(&mut |rewrite, id| {
+        let mut rewrite = rewrite.run(&mut |rewrite, id| {
             (graph[id].scope.is_none() && !matches!(graph[id].op, Op::Loop(_) | Op::After(..)))
                 .then_some(())?;
             let copy = rewrite.copy(id);
             Some(rewrite.new.clamp(copy, graph[id].range))
         });
+        // Leaves that count the turns of loops have their users within those.
+        let mut owners = Vec::from_iter(leaves.iter().filter_map(|&leaf| graph[leaf].scope));
+        owners.sort_unstable();
+        owners
+            .into_iter()
+            .for_each(|owner| rewrite.copy_scope(Some(owner), &mut |_, _| None));
         let ranges = roots.iter().map(|&id| graph[id].range);
         Self {
             range: ranges.fold(graph[roots[0]].range, Range::union),
@@ -71,20 +78,33 @@ impl Memo {
             .collect()
     }
 
-    /// Rust for its `rt::Recipe`.
-    pub fn recipe(&self, data: &mut Data) -> String {
-        let (statements, entries) = scalar::statements(&self.graph, &self.roots, &[], data);
-        format!(
-            "rt::Recipe {{
-                len: {}, width: {}, signed: {}, axis: {:?}, timed: {},
-                entries: |arguments, place, store| {{ {statements}{} }},
-            }}",
-            self.len,
-            self.range.bits().div_ceil(8).max(1),
-            self.range.min < 0,
-            self.variation.axes().next(),
-            Variation::TIME.is_within(self.variation),
-            String::from_iter(entries.iter().map(|entry| format!("store({entry});"))),
-        )
+    /// The entries of one node that reads nothing else, unless that takes more steps than there is `fuel` for.
+    pub fn values(&self, fuel: &mut u64) -> Option<Vec<i64>> {
+        let live = self.graph.live(&self.roots);
+        *fuel = fuel.checked_sub(self.len * live.len() as u64)?;
+        let index = live
+            .iter()
+            .find(|&&id| matches!(self.graph[id].op, Op::Input(_)));
+        let mut interpreter = Interpreter::new(&self.graph, &live, u64::MAX);
+        let entry = |at: i64| {
+            index.inspect(|index| interpreter.values[index.index()] = at);
+            interpreter.run()?;
+            Some(interpreter.values[self.roots[0].index()].clamp(self.range.min, self.range.max))
+        };
+        (0..self.len as i64).map(entry).collect()
+    }
+
+    /// Has the runtime keep it.
+    pub fn add_to(&self, module: &mut Module) {
+        let (code, entries) = scalar::lower(&self.graph, &self.roots, Sources::default(), module);
+        let memo = kir::Memo {
+            function: module.add(code.function(entries)),
+            len: self.len as usize,
+            width: self.range.bits().div_ceil(8).max(1) as usize,
+            is_signed: self.range.min < 0,
+            axis: self.variation.axes().next(),
+            is_timed: Variation::TIME.is_within(self.variation),
+        };
+        module.memos.push(memo);
     }
 }

@@ -1,17 +1,7 @@
-//! The back ends, and the choice between them. Each writes Rust that calls the runtime, as `rt`.
-
-/// Adds a formatted line to some source text.
-macro_rules! line {
-    ($text:expr, $($format:tt)*) => {{
-        let line = format!($($format)*);
-        $text.push_str(&line);
-        $text.push('\n');
-    }};
-}
+//! Lowers a graph to the kernel IR in each of three ways, and chooses among them.
 
 mod advice;
-mod code;
-mod data;
+mod counters;
 mod frame;
 mod hoist;
 mod lanes;
@@ -20,14 +10,14 @@ mod needs;
 mod planes;
 pub mod scalar;
 mod schedule;
+mod sharing;
 mod simplify;
+mod sliding;
 mod tables;
-mod tracks;
-
-pub use data::Data;
 
 use crate::automaton::{Automaton, Field};
-use crate::ir::{Function, Graph, Id, Read};
+use crate::ir::{Function, Graph, Id};
+use crate::kir::{Cells, Module, Sweep, Width, cost};
 use advice::Advice;
 
 /// The kinds of kernel.
@@ -53,8 +43,8 @@ impl Kind {
 /// A kernel for one rule.
 pub struct Kernel {
     pub kind: Kind,
-    /// The items of a module, among them `fn sweep`.
-    pub code: String,
+    /// Its vector code. It has none if it calls the job's scalar function for each cell.
+    pub sweep: Option<Sweep>,
     /// The bit planes that it works on; none if it works on bytes.
     pub planes: Option<usize>,
     /// Roughly the cycles for a vector of 64 bytes, and for starting a column of them.
@@ -104,20 +94,38 @@ impl<'a> Setting<'a> {
     }
 
     /// The bytes of a cell in a layer.
-    fn width(&self, layer: usize) -> usize {
-        layer
-            .checked_sub(1)
-            .map_or(1, |field| self.fields[field].width())
+    fn width(&self, layer: usize) -> Width {
+        Width(
+            layer
+                .checked_sub(1)
+                .map_or(1, |field| self.fields[field].width()),
+        )
+    }
+
+    /// How the cells are stored, with or without planes.
+    fn cells(&self, planes: Option<usize>) -> Cells {
+        let widths = (0..=self.fields.len())
+            .map(|layer| self.width(layer))
+            .collect();
+        Cells {
+            ndim: self.ndim,
+            block: self.block,
+            planes,
+            widths,
+        }
     }
 }
 
-/// A function to make a kernel of. The scalar one calls it by `name`, with what is stored at `reads`.
+/// A function to make a kernel of.
 #[derive(Clone, Copy)]
 pub struct Job<'a> {
     pub setting: Setting<'a>,
     pub function: &'a Function,
-    pub name: &'a str,
-    pub reads: &'a [Read],
+    /// The same, with its long `for` loops left as loops, if it has any.
+    pub looped: Option<&'a Function>,
+    /// Its number in the module as a scalar function, and how many reads that is given.
+    pub scalar: usize,
+    pub reads: usize,
 }
 
 /// Why a kernel does not take a rule.
@@ -125,19 +133,53 @@ pub type Declined = String;
 
 /// About how many rows share the cost of starting a column.
 const ROWS: f64 = 200.0;
-/// About how many turns a loop takes, and the cycles that a statement takes more for being listed.
-const TURNS: f64 = 12.0;
-const LISTED: f64 = 4.0;
-/// A kernel that takes fewer cycles than this for 512 cells needs no advice.
+/// A line that takes fewer cycles than this for 512 cells needs no advice.
 const QUICK: f64 = 600.0;
 
 /// About how often a node is evaluated for each cell.
 fn repeats(graph: &Graph, id: Id) -> f64 {
     let around = std::iter::successors(graph[id].scope, |&owner| graph[owner].parent);
-    TURNS.powi(around.count() as i32)
+    around
+        .map(|owner| graph[owner].turns.map_or(cost::TURNS, |turns| turns as f64))
+        .product()
 }
 
 impl Kernel {
+    /// The kernel with a sweep, which takes so many cycles for a vector and for starting a column.
+    fn of(sweep: Sweep, [cost, start_cost]: [f64; 2], module: &Module) -> Self {
+        let (blocks, planes) = (
+            Sweep::ROW.map(|section| &sweep[section][..]),
+            sweep.declarations.cells.planes,
+        );
+        let cycles = [sweep.cycles(module)[0], sweep.listing_cycles(module)];
+        Self {
+            kind: planes.map_or(Kind::Lanes, |_| Kind::Planes),
+            advice: Advice::of(blocks, &sweep.declarations, module, cycles),
+            sweep: Some(sweep),
+            planes,
+            cost,
+            start_cost,
+        }
+    }
+
+    fn scalar(job: Job<'_>, module: &Module) -> Self {
+        let function = &module.functions[job.scalar];
+        let cycles = (4 + job.reads) as f64 + cost::function(function, module);
+        Self {
+            kind: Kind::Scalar,
+            sweep: None,
+            planes: None,
+            cost: 64.0 * cycles / job.setting.members() as f64,
+            start_cost: 0.0,
+            advice: Advice::of(
+                [&function.body[..]],
+                &function.declarations,
+                module,
+                [cycles, function.listing_cycles()],
+            ),
+        }
+    }
+
     /// Roughly the cycles for 512 cells, with their share of the copying.
     pub fn estimate(&self) -> f64 {
         let cost = self.cost + self.start_cost / ROWS;
@@ -152,29 +194,33 @@ impl Kernel {
 }
 
 /// The kernel of one kind for a job.
-pub fn build(kind: Kind, job: Job<'_>, data: &Data) -> Result<(Kernel, Data), Declined> {
-    let mut data = data.clone();
+pub fn build(kind: Kind, job: Job<'_>, module: &Module) -> Result<(Kernel, Module), Declined> {
+    let mut module = module.clone();
     let kernel = match kind {
-        Kind::Scalar => Ok(scalar::kernel(job)),
+        Kind::Scalar => Ok(Kernel::scalar(job, &module)),
         Kind::Planes if !job.setting.fields.is_empty() => Err("the rule has fields".into()),
-        Kind::Planes => planes::kernel(&job.setting, job.function, &mut data),
-        Kind::Lanes => lanes::kernel(&job.setting, job.function, &mut data),
+        Kind::Planes => planes::kernel(&job.setting, job.function, &mut module),
+        Kind::Lanes => lanes::kernel(job, &mut module),
     };
-    kernel.map(|kernel| (kernel, data))
+    kernel.map(|kernel| (kernel, module))
 }
 
 /// The same for each phase of a rule. Among several, one that lanes decline can be scalar, as that takes bytes too.
-fn build_all(kind: Kind, jobs: &[Job<'_>], data: &Data) -> Result<(Vec<Kernel>, Data), Declined> {
-    let (mut kernels, mut data) = (Vec::new(), data.clone());
+fn build_all(
+    kind: Kind,
+    jobs: &[Job<'_>],
+    module: &Module,
+) -> Result<(Vec<Kernel>, Module), Declined> {
+    let (mut kernels, mut module) = (Vec::new(), module.clone());
     for &job in jobs {
         let kernel;
-        (kernel, data) = match build(kind, job, &data) {
-            Err(_) if kind == Kind::Lanes && jobs.len() > 1 => build(Kind::Scalar, job, &data)?,
+        (kernel, module) = match build(kind, job, &module) {
+            Err(_) if kind == Kind::Lanes && jobs.len() > 1 => build(Kind::Scalar, job, &module)?,
             built => built?,
         };
         kernels.push(kernel);
     }
-    Ok((kernels, data))
+    Ok((kernels, module))
 }
 
 fn estimate(kernels: &[Kernel]) -> f64 {
@@ -183,14 +229,18 @@ fn estimate(kernels: &[Kernel]) -> f64 {
 
 /// The quickest kernels for the phases of a rule, or else the `forced` ones if those take them; and the
 /// reasons, for `Rule::KERNEL`.
-pub fn choose(jobs: &[Job<'_>], forced: Option<Kind>, data: &mut Data) -> (Vec<Kernel>, String) {
+pub fn choose(
+    jobs: &[Job<'_>],
+    forced: Option<Kind>,
+    module: &mut Module,
+) -> (Vec<Kernel>, String) {
     let mut candidates = Vec::from(Kind::ALL.map(|kind| {
         match kind != Kind::Scalar && forced.is_some_and(|forced| forced != kind) {
             true => (kind, Err("another was asked for".into())),
-            false => (kind, build_all(kind, jobs, data)),
+            false => (kind, build_all(kind, jobs, module)),
         }
     }));
-    let rank = |(kind, built): &(Kind, Result<(Vec<Kernel>, Data), Declined>)| match built {
+    let rank = |(kind, built): &(Kind, Result<(Vec<Kernel>, Module), Declined>)| match built {
         Ok(_) if forced == Some(*kind) => 0.0,
         Ok((kernels, _)) => estimate(kernels),
         Err(_) => f64::INFINITY,
@@ -212,11 +262,19 @@ pub fn choose(jobs: &[Job<'_>], forced: Option<Kind>, data: &mut Data) -> (Vec<K
             (_, Err(reason)) => format!("{} declined: {reason}", kind.name()),
         }));
     let kernels;
-    (kernels, *data) = (candidates.swap_remove(0).1).expect("the scalar kernel takes every rule");
-    let slow = kernels
+    (kernels, *module) = (candidates.swap_remove(0).1).expect("the scalar kernel takes every rule");
+    let advice = kernels
         .iter()
-        .filter(|kernel| kernel.estimate() > QUICK && forced.is_none());
-    explanation
-        .extend(slow.filter_map(|kernel| Some(kernel.advice?.text(jobs[0].setting.file_names))));
+        .filter(|_| forced.is_none())
+        .filter_map(|kernel| {
+            let advice = kernel
+                .advice
+                .filter(|advice| advice.share * kernel.estimate() > QUICK)?;
+            Some(advice.text(
+                kernel.estimate() / estimate(&kernels),
+                jobs[0].setting.file_names,
+            ))
+        });
+    explanation.extend(advice);
     (kernels, explanation.join("; "))
 }

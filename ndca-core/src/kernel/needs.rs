@@ -1,8 +1,9 @@
 //! Finds where each draw can make a difference, so that a vector with no such cell can skip it.
 
-use super::frame::words_drawn;
 use super::schedule::Schedule;
 use crate::ir::{Binary, Id, Op, Range, Rewrite};
+use crate::kir::cost::words_drawn;
+use std::collections::BTreeMap;
 
 /// A shorter draw costs no more than asking whether it is needed.
 const SHORTEST: f64 = 2.5;
@@ -48,6 +49,9 @@ pub fn find(schedule: &Schedule, cells: f64) -> Schedule {
             _ => {}
         }
     }
+    if draws.is_empty() {
+        return schedule.clone();
+    }
     let mut needs = Needs {
         rewrite: Rewrite::new(graph, &roots).run(&mut |_, _| None),
         users,
@@ -66,11 +70,33 @@ pub fn find(schedule: &Schedule, cells: f64) -> Schedule {
             .is_none()
             .then(|| (needs.rewrite.get(draw), need))
     });
-    let found = found.collect();
-    Schedule {
-        needs: found,
-        ..schedule.rewritten(needs.rewrite)
-    }
+    let found = BTreeMap::from_iter(found);
+    with_needs(&schedule.rewritten(needs.rewrite), &found)
+}
+
+/// The schedule, in which each of some draws is wanted only where its need is true.
+fn with_needs(schedule: &Schedule, needs: &BTreeMap<Id, Id>) -> Schedule {
+    let (graph, roots) = (
+        &schedule.graph,
+        schedule.roots().into_iter().chain(needs.values().copied()),
+    );
+    let rewrite = Rewrite::new(graph, &Vec::from_iter(roots)).run(&mut |rewrite, id| {
+        let (&need, &Op::Draw(draw, number, round, _)) = (needs.get(&id)?, &graph[id].op) else {
+            return None;
+        };
+        // The need was made after the draw, and has to come before it.
+        let mut later = graph.cone(&[need], |inner| inner < id);
+        later.retain(|&inner| inner > id);
+        rewrite.copy_all(&later);
+        let [number, round, need] = [number, round, need].map(|id| rewrite.get(id));
+        rewrite.new.line = graph[id].line;
+        Some(
+            rewrite
+                .new
+                .node(Op::Draw(draw, number, round, need), graph[id].range),
+        )
+    });
+    schedule.rewritten(rewrite)
 }
 
 impl Needs<'_> {

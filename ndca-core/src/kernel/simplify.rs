@@ -10,7 +10,7 @@ const WIDE: u32 = 10;
 const DIGIT: u32 = 22;
 
 pub fn simplify(schedule: &Schedule) -> Schedule {
-    let stages = Stages::ideal(schedule);
+    let stages = Stages::new(schedule);
     schedule.rewrite(&mut |rewrite, id| {
         let Op::Binary(op, left, right) = rewrite.old[id].op else {
             return None;

@@ -3,7 +3,7 @@
 //! If the work depends on nothing else, its table is made now. If it also depends on parameters, on the
 //! generation or on one coordinate, its table is a *memo*: the runtime makes it when those change, and keeps it.
 
-use super::hoist::{MAX_PLACED, Stage, Stages, Variation};
+use super::hoist::{Stage, Stages, Variation};
 use super::memo::Memo;
 use super::scalar;
 use super::schedule::Schedule;
@@ -17,6 +17,8 @@ const FEW: u64 = 4;
 /// many are the same everywhere.
 const COSTLY: f64 = 60.0;
 const MANY: usize = 24;
+/// The most entries of memos that differ from place to place, and are each read by themselves.
+const MAX_PLACED: usize = 48;
 /// How much of a node is spared if others use it too. They may get tables as well.
 const SHARED: f64 = 0.4;
 /// The evaluations of a node that tables may take.
@@ -58,7 +60,7 @@ struct Chooser<'a> {
 pub fn tabulate(schedule: &Schedule, prices: &dyn Prices, has_memos: bool) -> Schedule {
     let mut chooser = Chooser {
         schedule,
-        stages: Stages::ideal(schedule),
+        stages: Stages::new(schedule),
         prices,
         chosen: BTreeMap::new(),
     };

@@ -66,7 +66,8 @@ fn subjects(graph: &Graph, live: &[Id]) -> Vec<Option<Id>> {
         let mut all = operands
             .filter(|&id| graph.constant(id).is_none())
             .map(|id| subjects[id.index()]);
-        let is_pure = !matches!(graph[id].op, Op::Draw(..) | Op::Loop(_) | Op::After(..));
+        let is_pure =
+            !graph[id].op.is_source() && !matches!(graph[id].op, Op::Loop(_) | Op::After(..));
         let shared = all
             .next()
             .flatten()
@@ -210,7 +211,11 @@ impl Merger<'_> {
             Op::Binary(op, ..) => Form::Binary(*op),
             Op::Sum(_, terms) => Form::Sum(terms.len()),
             Op::Table(_, index) => Form::Table(*index),
-            Op::Stencil(stencil) if stencil.fold == Binary::Add && stencil.cells.len() <= CELLS => {
+            Op::Stencil(stencil)
+                if stencil.fold == Binary::Add
+                    && stencil.term.table().is_some()
+                    && stencil.cells.len() <= CELLS =>
+            {
                 Form::Stencil(stencil.cells.clone())
             }
             _ => Form::Only(id),
@@ -238,7 +243,7 @@ impl Merger<'_> {
         };
         let tables = Vec::from_iter(ops.iter().map(|op| match op.as_ref()? {
             Op::Table(table, _) => Some(table.clone()),
-            Op::Stencil(stencil) => Some(stencil.term.clone()),
+            Op::Stencil(stencil) => stencil.term.table().cloned(),
             _ => None,
         }));
         Some(match self.builder.graph[distinct[0]].op.clone() {

@@ -3,6 +3,8 @@
 mod cases;
 mod choices;
 mod exits;
+mod floats;
+mod gathers;
 mod loops;
 mod restless;
 mod stencils;
@@ -10,14 +12,13 @@ mod tabulate;
 #[cfg(test)]
 mod tests;
 mod tighten;
-mod zeros;
 
 pub use restless::{Cells, restless};
 pub use stencils::common_factor;
 pub use tabulate::{Cuts, Tabulator, index, lookup, narrows};
 
 use crate::automaton::Field;
-use crate::ir::{Binary, Function, Id, Input, Interpreter, Op, Rewrite};
+use crate::ir::{Binary, Builder, Function, Id, Input, Interpreter, Op, Rewrite};
 use std::borrow::Cow;
 
 /// A function with more nodes than this gets only the passes that it cannot do without.
@@ -30,25 +31,26 @@ const TRIAL_FUEL: u64 = 4_000_000;
 pub fn optimise(function: &Function, states: usize) -> Function {
     let has_loops = |function: &Function| !function.graph.loops.is_empty();
     let is_short = |function: &Function| function.graph.nodes.len() <= LONG;
+    // Each gives nothing if it has nothing to do.
+    let passes: [&dyn Fn(&Function) -> Option<Function>; 10] = [
+        &|function| has_loops(function).then(|| loops::unroll(function)),
+        &floats::reduce,
+        &gathers::narrow,
+        &|function| is_short(function).then(|| exits::postpone(function)),
+        &|function| is_short(function).then(|| choices::simplify(function)),
+        &|function| Some(stencils::find(function, states)),
+        &|function| has_loops(function).then(|| loops::tabulate(function)),
+        &|function| has_loops(function).then(|| loops::bound(function)),
+        &|function| is_short(function).then(|| tighten::tighten(function)),
+        &|function| is_short(function).then(|| cases::merge(function.clone(), states)),
+    ];
     let mut function = Cow::Borrowed(function);
-    let mut apply = |applies: &dyn Fn(&Function) -> bool, pass: &dyn Fn(&Function) -> Function| {
-        if applies(&function) {
-            function = Cow::Owned(pass(&function));
-        }
-    };
-    apply(&has_loops, &loops::unroll);
-    apply(&zeros::has_any, &zeros::drop);
-    apply(&is_short, &exits::postpone);
-    apply(&is_short, &choices::simplify);
-    apply(&|_| true, &|function| stencils::find(function, states));
-    apply(&has_loops, &loops::tabulate);
-    apply(&has_loops, &loops::bound);
-    apply(&is_short, &tighten::tighten);
-    let function = function.into_owned();
-    match is_short(&function) {
-        true => cases::merge(function, states),
-        false => function,
+    for pass in passes {
+        function = pass(&function).map_or(function, Cow::Owned);
+        #[cfg(test)]
+        (function.graph.verify(&function.roots())).expect("a pass keeps the graph well formed");
     }
+    function.into_owned()
 }
 
 /// What the function does where no coordinate is negative, if that spares a quotient or a remainder its sign.
@@ -73,10 +75,22 @@ pub fn from_origin(function: &Function) -> Option<Function> {
 
 /// What the function does in empty space, if that depends on nothing but its parameters.
 pub fn uniform_void(function: &Function, fields: &[Field]) -> Option<Function> {
+    let blank = |builder: &mut Builder, layer: usize| {
+        builder.constant(
+            layer
+                .checked_sub(1)
+                .map_or(0, |field| fields[field].blank()),
+        )
+    };
     let mut void = Rewrite::function(function, &mut |rewrite, id| match &rewrite.old[id].op {
-        Op::Input(Input::Cell(_)) => Some(rewrite.new.constant(0)),
-        Op::Input(Input::Field(field, _)) => Some(rewrite.new.constant(fields[*field].blank())),
-        Op::Stencil(stencil) => Some(rewrite.new.constant(stencil.term[0])),
+        Op::Input(input) => Some(blank(&mut rewrite.new, input.read()?.0)),
+        Op::Gather(neighbours, _) => Some(blank(&mut rewrite.new, neighbours.layer)),
+        Op::Stencil(stencil) => {
+            let term = stencil
+                .term
+                .build(&mut rewrite.new, |builder, layer, _| blank(builder, layer));
+            Some(stencil.uniform(&mut rewrite.new, term))
+        }
         _ => None,
     });
     if !void.graph.loops.is_empty() {

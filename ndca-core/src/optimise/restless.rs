@@ -5,13 +5,16 @@
 //! out with any one of them, and the least is taken, so much of the rule folds away.
 
 use crate::automaton::Field;
-use crate::ir::{Binary, Builder, Function, Id, Input, Op, Range, Read, Rewrite, Stencil};
+use crate::ir::{Binary, Builder, Function, Id, Input, Op, Range, Read, Rewrite, Stencil, Term};
 use std::collections::BTreeMap;
 
 /// A longer rule would take too long to build a second time.
 const MAX_NODES: usize = 4000;
 /// A choice among more items than this is sure only if its index is.
 const MAX_ITEMS: usize = 32;
+
+/// More reads of a field than this are compared with empty space by a stencil.
+const FEW_READS: usize = 24;
 
 /// What a function's cells are.
 #[derive(Clone, Copy)]
@@ -41,10 +44,14 @@ impl Cells<'_> {
     }
 }
 
-/// Functions with no outputs and no unknowns, the most exact first. Each fails wherever `function` might
-/// fail or change a cell. `void` is the function in empty space, if that has no unknowns.
-pub fn restless(function: &Function, void: Option<&Function>, cells: Cells<'_>) -> Vec<Function> {
-    let exact = doubt(function, cells);
+/// Functions with no outputs and no unknowns, the most exact first. Each fails wherever a function might
+/// fail or change a cell. It may have several `forms`, and `void` is what it does in empty space, if that has no unknowns.
+pub fn restless<'a>(
+    mut forms: impl Iterator<Item = &'a Function>,
+    void: Option<&Function>,
+    cells: Cells<'_>,
+) -> Vec<Function> {
+    let exact = forms.find_map(|function| doubt(function, cells));
     let bounds = [exact.map(Some), void.map(|_| None)].into_iter().flatten();
     let functions = bounds.map(|exact| {
         let (mut builder, mut failed) = exact.unwrap_or_else(|| {
@@ -72,23 +79,34 @@ fn stirring(builder: Builder, void: &Function, cells: Cells<'_>) -> (Builder, Id
     let rewrite = rewrite.run(&mut |_, _| None);
     let outputs = Vec::from_iter(void.outputs.iter().map(|&id| rewrite.get(id)));
     let (mut causes, mut builder) = (vec![rewrite.get(void.failed)], rewrite.new);
-    let (states, fields): (Vec<Read>, Vec<Read>) = cells.reads.iter().partition(|read| read.0 == 0);
-    let inputs = Vec::from_iter(fields.iter().map(|&read| cells.input(&mut builder, read)));
-    for (id, read) in outputs
-        .into_iter()
-        .zip(cells.writes)
-        .chain(inputs.into_iter().zip(&fields))
-    {
+    for (id, read) in outputs.into_iter().zip(cells.writes) {
         causes.push(builder.binary_with(Binary::Xor, id, cells.blank(read.0)));
     }
-    let live = (0..cells.states).map(|state| i64::from(state > 0));
-    let stencil = Stencil {
-        fold: Binary::Add,
-        term: live.collect(),
-        cells: states.iter().map(|read| (read.1, 1)).collect(),
-    };
-    let count = Range::new(0, states.len() as i64 * i64::from(cells.states > 1));
-    causes.push(builder.node(Op::Stencil(stencil.into()), count));
+    for reads in cells.reads.chunk_by(|a, b| a.0 == b.0) {
+        let layer = reads[0].0;
+        let mut differs = |&read: &Read| {
+            let stored = cells.input(&mut builder, read);
+            builder.binary_with(Binary::Xor, stored, cells.blank(layer))
+        };
+        if layer > 0 && reads.len() <= FEW_READS {
+            causes.extend(reads.iter().map(differs));
+            continue;
+        }
+        let differs = differs(&reads[0]);
+        let differs = builder.truth(differs);
+        let count = Range::new(0, reads.len() as i64 * builder.range(differs).max);
+        let stencil = |term| {
+            Stencil::new(
+                Binary::Add,
+                term,
+                reads.iter().map(|read| (read.1, 1)).collect(),
+            )
+        };
+        causes.extend(
+            Term::of(&builder.graph, differs)
+                .map(|term| builder.node(Op::Stencil(stencil(term).into()), count)),
+        );
+    }
     let causes: Vec<Id> = causes.into_iter().map(|id| builder.truth(id)).collect();
     let any = join(&mut builder, Binary::Or, causes);
     (builder, any)

@@ -45,7 +45,11 @@ impl Cuts {
             operands.retain(|&operand| graph.constant(operand).is_none());
             let opaque = graph[id].scope.is_some()
                 || operands.is_empty()
-                || matches!(graph[id].op, Op::Draw(..) | Op::Recall(..))
+                || graph[id].op.is_source()
+                || matches!(
+                    graph[id].op,
+                    Op::Recall(..) | Op::Matrix(_) | Op::Product(..)
+                )
                 || barrier(id);
             let mut parts: Vec<Vec<Id>> = operands
                 .iter()
@@ -163,7 +167,7 @@ impl<'a> Tabulator<'a> {
     /// The same for several nodes at once.
     pub fn tables(&mut self, roots: &[Id], leaves: &[Id]) -> Option<Vec<Vec<Option<i64>>>> {
         let (graph, cone) = (self.graph, self.cone(roots, leaves)?);
-        (!cone.iter().any(|&id| matches!(graph[id].op, Op::Draw(..)))).then_some(())?;
+        (!cone.iter().any(|&id| graph[id].op.is_source())).then_some(())?;
         let ranges = Vec::from_iter(leaves.iter().map(|&leaf| graph[leaf].range));
         let (levels, mut count, mut work) = (levels(graph, &cone, leaves), 1, 0);
         let mut starts = vec![0; levels.len()];

@@ -154,6 +154,7 @@ impl Sources {
         Line {
             file: file as u32,
             number: line,
+            within: 0,
         }
     }
 

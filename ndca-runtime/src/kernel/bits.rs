@@ -144,32 +144,28 @@ fn column_words<const N: usize>(
     words
 }
 
-/// A value that is the same all along X: in each lane of each of the `N` rows of a stretch.
-pub struct Rows<const N: usize>([[u64; VECTOR]; N]);
-
-impl<const N: usize> Rows<N> {
-    /// No values yet.
-    pub const NONE: Self = Self([[0; VECTOR]; N]);
-
+/// A value that is the same all along X is kept for each lane of each row of a stretch.
+impl<S: Isa> Bits<S> {
     inlined! {
-        /// Works the values out anew at the first column of a stretch.
-        pub fn update<'a, S: Isa>(&mut self, walk: &Walk<'a, S>, place: &Place<'a>, mut value: impl FnMut(&Place<'_>) -> i64) {
+        /// Works such values out anew at the first column of a stretch.
+        pub fn note_rows<'a>(walk: &Walk<'a, S>, place: &Place<'a>, values: &mut [i64], mut value: impl FnMut(&Place<'_>) -> i64) {
             if walk.is_leading() {
                 let (axis, mut place) = (walk.axis(), *place);
                 let (lap, origins) = (walk.frame.world.lap(axis), walk.frame.origins.map(|origin| origin[axis]));
-                for (row, words) in self.0[..walk.rows].iter_mut().enumerate() {
+                for (row, words) in values.as_chunks_mut::<VECTOR>().0[..walk.rows].iter_mut().enumerate() {
                     let along = walk.along(row as isize);
                     for (word, origin) in words.iter_mut().zip(origins) {
                         place.go(axis, wrap(origin + along, lap));
-                        *word = value(&place) as u64;
+                        *word = value(&place);
                     }
                 }
             }
         }
 
         /// One bit of the current row's.
-        pub fn bit<S: Isa>(&self, walk: &Walk<'_, S>, bit: u32) -> Bits<S> {
-            Bits::load(walk.simd, bytemuck::bytes_of(&self.0[walk.row as usize]), walk.part).spread(bit)
+        pub fn of_row(walk: &Walk<'_, S>, values: &[i64], bit: u32) -> Self {
+            let words = &values.as_chunks::<VECTOR>().0[walk.row as usize];
+            Self::load(walk.simd, bytemuck::bytes_of(words), walk.part).spread(bit)
         }
     }
 }

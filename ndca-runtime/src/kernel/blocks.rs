@@ -140,9 +140,9 @@ impl<S: Isa> Bits<S> {
         on simd;
 
         /// The left and the right cells of the blocks in each plane, from three columns that are side by side.
-        pub fn deal<const PLANES: usize>(simd: S, is_odd: bool, columns: [&[u8]; 3]) -> [[Self; 2]; PLANES] {
-            let mut sides = [[Self::all(simd, 0); 2]; PLANES];
-            for (plane, sides) in sides.iter_mut().enumerate() {
+        pub fn deal<const SIDES: usize>(simd: S, is_odd: bool, columns: [&[u8]; 3]) -> [Self; SIDES] {
+            let mut sides = [Self::all(simd, 0); SIDES];
+            for (plane, sides) in sides.as_chunks_mut().0.iter_mut().enumerate() {
                 let (a, b, c) = (Self::load(simd, columns[0], 64 * plane), Self::load(simd, columns[1], 64 * plane), Self::load(simd, columns[2], 64 * plane));
                 let (a, b) = if is_odd { (a.along::<1>(b), b.along::<1>(c)) } else { (a, b) };
                 let [left, right] = trade::<S>(a.0, b.0, 1);
@@ -152,9 +152,9 @@ impl<S: Isa> Bits<S> {
         }
 
         /// The reverse. With odd corners the pair spills a cell into a third vector, which the next pair completes.
-        pub fn collect<const PLANES: usize>(simd: S, sides: &[[Self; 2]; PLANES], spot: Option<Spot>, target: &mut [u8]) {
+        pub fn collect<const SIDES: usize>(simd: S, sides: &[Self; SIDES], spot: Option<Spot>, target: &mut [u8]) {
             let Some(spot) = spot else { return };
-            for (plane, [left, right]) in sides.iter().enumerate() {
+            for (plane, [left, right]) in sides.as_chunks().0.iter().enumerate() {
                 let [mut a, mut b] = trade::<S>(left.0, right.0, 1);
                 let second = spot.at.wrapping_add(spot.aside + 64 * plane);
                 if spot.lead == 1 {
@@ -186,13 +186,13 @@ macro_rules! dealt {
                 on simd;
 
                 /// The left and the right cells of the blocks, from two vectors that start at corners.
-                pub fn deal(simd: S, _: bool, columns: [&[$element]; 2]) -> [[Self; 2]; 1] {
-                    [Self::trade([Self::load(simd, columns[0], 0), Self::load(simd, columns[1], 0)])]
+                pub fn deal(simd: S, _: bool, columns: [&[$element]; 2]) -> [Self; 2] {
+                    Self::trade([Self::load(simd, columns[0], 0), Self::load(simd, columns[1], 0)])
                 }
 
                 /// The reverse.
-                pub fn collect(simd: S, sides: &[[Self; 2]; 1], spot: Option<Spot>, target: &mut [$element]) {
-                    let (Some(spot), [a, b]) = (spot, Self::trade(sides[0])) else { return };
+                pub fn collect(simd: S, sides: &[Self; 2], spot: Option<Spot>, target: &mut [$element]) {
+                    let (Some(spot), [a, b]) = (spot, Self::trade(*sides)) else { return };
                     let (at, x) = (spot.at.wrapping_add(spot.lead as usize), 64 * spot.x + spot.lead + spot.part as i64);
                     if x >= 0 && x + 64 + S::BYTES as i64 <= 64 * spot.columns {
                         let span = &mut target[at..][..64 + S::BYTES];

@@ -5,7 +5,7 @@
 
 use super::random::{AXIS_KEYS, Stream, Word, mix, time};
 use super::sweep::EVEN;
-use super::{Bits, Frame, Isa, L8, L32, Mask, Walk};
+use super::{Bits, Frame, Isa, L8, L32, M8, Walk};
 use crate::region::Point;
 use crate::storage::VECTOR;
 use crate::world::wrap;
@@ -116,8 +116,8 @@ impl<S: Isa, const HALVES: usize> BitDraws<S, HALVES> {
         }
 
         /// As [`Place::chance`](super::Place::chance), for the cells that are `wanted`.
-        pub fn chance(&self, draw: u32, round: i64, threshold: u64, wanted: Bits<S>) -> Bits<S> {
-            self.0.chance(draw, round, threshold, wanted)
+        pub fn chance(&self, draw: u32, round: i64, threshold: u64, wanted: Bits<S>) -> [Bits<S>; 1] {
+            [self.0.chance(draw, round, threshold, wanted)]
         }
 
         /// As [`Place::below`](super::Place::below), lowest bit first, for the cells that are `wanted`.
@@ -150,22 +150,32 @@ impl<S: Isa, const HALVES: usize> LaneDraws<S, HALVES> {
         }
 
         /// As [`Place::chance`](super::Place::chance), for the cells that are `wanted`.
-        pub fn chance(&self, draw: u32, round: i64, threshold: u64, wanted: Mask<S>) -> Mask<S> {
-            self.mask(self.groups.chance(draw, round, threshold, wanted.word() << self.skip))
+        pub fn chance(&self, draw: u32, round: i64, threshold: u64, wanted: M8<S>) -> [M8<S>; 1] {
+            [self.mask(self.groups.chance(draw, round, threshold, wanted.word() << self.skip))]
         }
 
-        /// As [`Place::below`](super::Place::below), for the cells that are `wanted`: a word for each bit, lowest first.
-        pub fn below<const BITS: usize>(&self, draw: u32, round: i64, count: u64, wanted: Mask<S>) -> [u64; BITS] {
-            self.groups.below(draw, round, count, wanted.word() << self.skip)
+        /// As [`Place::below`](super::Place::below), for the cells that are `wanted`: its bytes, lowest first.
+        pub fn below<const BITS: usize, const BYTES: usize>(&self, draw: u32, round: i64, count: u64, wanted: M8<S>) -> [L8<S>; BYTES] {
+            let words = self.groups.below::<BITS>(draw, round, count, wanted.word() << self.skip);
+            let mut bytes = [L8::all(self.simd, 0); BYTES];
+            for (number, byte) in bytes.iter_mut().enumerate() {
+                *byte = self.byte(&words[8 * number..]);
+            }
+            bytes
+        }
+
+        /// The same for a `count` of two.
+        pub fn coin(&self, draw: u32, round: i64, count: u64, wanted: M8<S>) -> [M8<S>; 1] {
+            [self.mask(self.groups.below::<1>(draw, round, count, wanted.word() << self.skip)[0])]
         }
 
         /// Where a draw of `BITS` bits is below `limit`, which is at most 2^`BITS`, for the cells that are `wanted`.
         /// It starts from the highest eight bits, which seldom leave a cell undecided.
-        pub fn under<const BITS: usize>(&self, draw: u32, round: i64, limit: L32<S>, wanted: Mask<S>) -> Mask<S> {
-            let (mut open, mut below) = (wanted, Mask::all(self.simd, 0));
+        pub fn under<const BITS: usize>(&self, draw: u32, round: i64, limit: L32<S>, wanted: M8<S>) -> M8<S> {
+            let (mut open, mut below) = (wanted, M8::all(self.simd, 0));
             // A limit of 2^`BITS` has no place in those bits, so the test is for at most one less.
             let most = limit.minus(L32::all(self.simd, 1));
-            open = open.and(limit.equals(L32::all(self.simd, 0)).flip());
+            open = open.and(limit.equals(L32::all(self.simd, 0)).narrow().narrow().flip());
             let mut low = BITS as u32;
             while low > 0 && open.any() {
                 low = low.saturating_sub(8);
@@ -182,12 +192,12 @@ impl<S: Isa, const HALVES: usize> LaneDraws<S, HALVES> {
         on self.simd;
 
         /// The cells whose bit is set in such a word.
-        pub fn mask(self, word: u64) -> Mask<S> {
-            Mask::from_word(self.simd, word >> self.skip)
+        fn mask(self, word: u64) -> M8<S> {
+            M8::from_word(self.simd, word >> self.skip)
         }
 
         /// The byte that has its bits in the first eight of such words.
-        pub fn byte(self, words: &[u64]) -> L8<S> {
+        fn byte(self, words: &[u64]) -> L8<S> {
             let mut byte = L8::all(self.simd, 0);
             for (bit, &word) in words.iter().take(8).enumerate() {
                 byte = byte.or(L8::all(self.simd, 1 << bit)).when(self.mask(word), byte);
@@ -201,24 +211,25 @@ impl<S: Isa, const HALVES: usize> LaneDraws<S, HALVES> {
 pub struct Called<'a, S, D>(pub S, pub &'a D);
 
 macro_rules! called {
-    ($draws:ident: $($name:ident $(<$bits:ident>)? ($limit:ty, $wanted:ty) -> $result:ty;)*) => {
+    ($draws:ident: $($name:ident $(<$($constant:ident),+>)? ($limit:ty, $wanted:ty) -> $result:ty;)*) => {
         impl<S: Isa, const HALVES: usize> Called<'_, S, $draws<S, HALVES>> {$(
             #[doc = concat!("As [`", stringify!($draws), "::", stringify!($name), "`].")]
             #[inline(never)]
-            pub fn $name$(<const $bits: usize>)?(self, draw: u32, round: i64, limit: $limit, wanted: $wanted) -> $result {
-                self.0.vectorize(#[inline(always)] || self.1.$name$(::<$bits>)?(draw, round, limit, wanted))
+            pub fn $name$(<$(const $constant: usize),+>)?(self, draw: u32, round: i64, limit: $limit, wanted: $wanted) -> $result {
+                self.0.vectorize(#[inline(always)] || self.1.$name$(::<$($constant),+>)?(draw, round, limit, wanted))
             }
         )*}
     };
 }
 
 called! { BitDraws:
-    chance(u64, Bits<S>) -> Bits<S>;
+    chance(u64, Bits<S>) -> [Bits<S>; 1];
     below<BITS>(u64, Bits<S>) -> [Bits<S>; BITS];
 }
 
 called! { LaneDraws:
-    chance(u64, Mask<S>) -> Mask<S>;
-    below<BITS>(u64, Mask<S>) -> [u64; BITS];
-    under<BITS>(L32<S>, Mask<S>) -> Mask<S>;
+    chance(u64, M8<S>) -> [M8<S>; 1];
+    coin(u64, M8<S>) -> [M8<S>; 1];
+    below<BITS, BYTES>(u64, M8<S>) -> [L8<S>; BYTES];
+    under<BITS>(L32<S>, M8<S>) -> M8<S>;
 }

@@ -2,7 +2,7 @@
 //!
 //! Each rounds once, as IEEE 754 says, so every instruction set gives the same bits but for those of a NaN.
 
-use super::{Isa, L32, Mask};
+use super::{Isa, L32, M32};
 use fearless_simd::prelude::*;
 
 /// Defines each operation on lanes, as one on the vectors `a` and `b`.
@@ -42,11 +42,11 @@ in_lanes! {
     /// `b` if it is greater, and otherwise itself.
     float_max(a, b) L32 b.simd_gt(a).select(b, a);
     /// Where they are equal.
-    float_eq(a, b) Mask a.simd_eq(b);
+    float_eq(a, b) M32 a.simd_eq(b);
     /// Where it is less.
-    float_lt(a, b) Mask a.simd_lt(b);
+    float_lt(a, b) M32 a.simd_lt(b);
     /// Where it is less or equal.
-    float_le(a, b) Mask a.simd_le(b);
+    float_le(a, b) M32 a.simd_le(b);
     /// The square root.
     float_sqrt(a) L32 a.sqrt();
     /// Rounded down.
@@ -70,6 +70,14 @@ impl<S: Isa> L32<S> {
 
         fn of_parts([a, b, c, d]: [S::f32s; 4]) -> Self {
             Self([a.bitcast(), b.bitcast(), c.bitcast(), d.bitcast()])
+        }
+    }
+}
+
+impl<S: Isa> M32<S> {
+    inlined! {
+        fn of_parts(parts: [S::mask32s; 4]) -> Self {
+            Self(parts)
         }
     }
 }

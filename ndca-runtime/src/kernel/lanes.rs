@@ -3,78 +3,9 @@
 //! Every width holds the same cells, so a wider one takes more vectors. Values are kept modulo the
 //! width, and an operation for which the sign matters has a signed twin.
 
-use super::walk::each_place;
-use super::{Isa, Place, Walk, mask_of};
+use super::walk::{Strides, each_place};
+use super::{Isa, M8, M16, M32, M64, Place, Walk};
 use fearless_simd::prelude::*;
-
-/// A truth value for each cell.
-#[derive(Clone, Copy)]
-pub struct Mask<S: Isa>(pub(super) S::mask8s);
-
-impl<S: Isa> Mask<S> {
-    operations! {
-        on simd;
-
-        /// Whether `value` is not zero, for every cell.
-        pub fn all(simd: S, value: i64) -> Self { Self(S::mask8s::splat(simd, value != 0)) }
-        /// Whether its bit is set, for each cell.
-        pub(super) fn from_word(simd: S, word: u64) -> Self { Self(mask_of(simd, word)) }
-    }
-
-    operations! {
-        on self.0.token();
-
-        /// Both.
-        pub fn and(self, other: Self) -> Self { Self(self.0 & other.0) }
-        /// Either.
-        pub fn or(self, other: Self) -> Self { Self(self.0 | other.0) }
-        /// Exactly one.
-        pub fn xor(self, other: Self) -> Self { Self(self.0 ^ other.0) }
-        /// The opposite.
-        pub fn flip(self) -> Self { Self(!self.0) }
-        /// Itself where `mask` holds, and `other` elsewhere.
-        pub fn when(self, mask: Self, other: Self) -> Self { Self(self.0 & mask.0 | other.0 & !mask.0) }
-        /// Whether it holds for any cell.
-        pub fn any(self) -> bool { self.0.any_true() }
-        /// The reverse of `from_word`.
-        pub(super) fn word(self) -> u64 { self.0.to_bitmask() }
-    }
-
-    inlined! {
-        /// The cells of the column whose results matter.
-        pub fn real(walk: &Walk<'_, S>) -> Self {
-            match walk.frame.checked {
-                true => Self::from_word(walk.simd, walk.frame.real_cells(&walk.vector(), 0) >> walk.part),
-                false => Self::all(walk.simd, 1),
-            }
-        }
-
-        /// Whether it holds for any real cell of the column.
-        pub fn any_real(self, walk: &Walk<'_, S>) -> bool {
-            self.any() && walk.any_real(self.0.to_vector().bitcast::<S::u64s>().as_slice())
-        }
-
-        fn from_8([a]: [S::mask8s; 1]) -> Self { Self(a) }
-        fn from_16([a, b]: [S::mask16s; 2]) -> Self { Self(a.narrow(b)) }
-        pub(super) fn of_parts([a, b, c, d]: [S::mask32s; 4]) -> Self { Self::from_16([a.narrow(b), c.narrow(d)]) }
-        pub(super) fn from_64([a, b, c, d, e, f, g, h]: [S::mask64s; 8]) -> Self {
-            Self::of_parts([a.narrow(b), c.narrow(d), e.narrow(f), g.narrow(h)])
-        }
-
-        fn to_8(self) -> [S::mask8s; 1] { [self.0] }
-        fn to_16(self) -> [S::mask16s; 2] { self.0.widen().into() }
-        fn to_32(self) -> [S::mask32s; 4] {
-            let [a, b] = self.to_16();
-            let ((a, b), (c, d)) = (a.widen(), b.widen());
-            [a, b, c, d]
-        }
-        fn to_64(self) -> [S::mask64s; 8] {
-            let [a, b, c, d] = self.to_32();
-            let ((a, b), (c, d), (e, f), (g, h)) = (a.widen(), b.widen(), c.widen(), d.widen());
-            [a, b, c, d, e, f, g, h]
-        }
-    }
-}
 
 /// Looks up each index. Inlined, this would be vectorised into slower inserts and extracts.
 #[inline(never)]
@@ -93,9 +24,24 @@ fn fetch<T: Copy, I: Copy + Into<u32>>(table: &[T], indices: &[I], entries: &mut
     }
 }
 
-/// Defines a width: its vector types, its conversions of masks, and the numbers of its vectors.
+/// For each cell, what a layer has at the offset with its index. The first is at `here`.
+#[inline(never)]
+fn gather<T: Copy, I: Copy + Into<u32>, const NDIM: usize>(
+    (layer, here, strides): (&[T], usize, Strides),
+    offsets: &[[u8; NDIM]],
+    indices: &[I],
+    cells: &mut [T],
+) {
+    for (cell, (stored, &index)) in cells.iter_mut().zip(indices).enumerate() {
+        if let Some(offset) = offsets.get(index.into() as usize) {
+            *stored = layer[strides.packed(offset).wrapping_add(here + cell)];
+        }
+    }
+}
+
+/// Defines a width: its types of vector and of mask, and the numbers of its vectors.
 macro_rules! lanes {
-    ($name:ident, $element:ident, $vector:ident, $signed:ident, $from:ident, $to:ident, $parts:literal: $($i:literal)+) => {
+    ($name:ident, $element:ident, $vector:ident, $signed:ident, $mask:ident, $parts:literal: $($i:literal)+) => {
         #[doc = concat!("A `", stringify!($element), "` for each cell.")]
         #[derive(Clone, Copy)]
         pub struct $name<S: Isa>(pub(super) [S::$vector; $parts]);
@@ -155,16 +101,15 @@ macro_rules! lanes {
                 /// The greater, with signs.
                 pub fn most_signed(self, other: Self) -> Self { Self([$(self.signed($i).max(other.signed($i)).bitcast()),+]) }
                 /// Where the two are equal.
-                pub fn equals(self, other: Self) -> Mask<S> { Mask::$from([$(self.0[$i].simd_eq(other.0[$i])),+]) }
+                pub fn equals(self, other: Self) -> $mask<S> { $mask([$(self.0[$i].simd_eq(other.0[$i])),+]) }
                 /// Where it is the lesser.
-                pub fn under(self, other: Self) -> Mask<S> { Mask::$from([$(self.0[$i].simd_lt(other.0[$i])),+]) }
+                pub fn under(self, other: Self) -> $mask<S> { $mask([$(self.0[$i].simd_lt(other.0[$i])),+]) }
                 /// Where it is the lesser, with signs.
-                pub fn under_signed(self, other: Self) -> Mask<S> { Mask::$from([$(self.signed($i).simd_lt(other.signed($i))),+]) }
+                pub fn under_signed(self, other: Self) -> $mask<S> { $mask([$(self.signed($i).simd_lt(other.signed($i))),+]) }
 
                 /// Itself where `mask` holds, and `other` elsewhere.
-                pub fn when(self, mask: Mask<S>, other: Self) -> Self {
-                    let mask = mask.$to();
-                    Self([$(mask[$i].select(self.0[$i], other.0[$i])),+])
+                pub fn when(self, mask: $mask<S>, other: Self) -> Self {
+                    Self([$(mask.0[$i].select(self.0[$i], other.0[$i])),+])
                 }
 
                 /// Each cell's value, and zero after the last.
@@ -182,16 +127,33 @@ macro_rules! lanes {
             }
 
             inlined! {
-                /// A value that is the same all down the column.
-                pub fn of_column(walk: &Walk<'_, S>, mut value: impl FnMut(&Place<'_>) -> i64) -> Self {
-                    let mut cells = [0; 64];
+                /// Some values that are the same all down the column.
+                pub fn of_column<const N: usize>(walk: &Walk<'_, S>, lanes: &mut [Self; N], mut values: impl FnMut(&Place<'_>) -> [i64; N]) {
+                    let mut cells = [[0; 64]; N];
                     let (first, part) = (walk.frame.first(&walk.vector(), 0), walk.part);
-                    each_place(walk.frame, &first, part..part + S::BYTES, |cell, place| cells[cell - part] = value(place) as $element);
+                    each_place(walk.frame, &first, part..part + S::BYTES, |cell, place| {
+                        (cells.iter_mut().zip(values(place))).for_each(|(cells, value)| cells[(cell - part) % 64] = value as $element);
+                    });
+                    for (lanes, cells) in lanes.iter_mut().zip(&cells) {
+                        *lanes = Self::from_cells(walk.simd, cells);
+                    }
+                }
+
+                /// The vector of a layer at an offset of signed bytes from the current one.
+                pub fn neighbour<const NDIM: usize>(walk: &Walk<'_, S>, layer: &[$element], offset: &[u8; NDIM]) -> Self {
+                    let at = walk.strides().packed(offset).wrapping_add(walk.here());
+                    Self::load(walk.simd, &layer[at..at.wrapping_add(S::BYTES)], 0)
+                }
+
+                /// The same, where each cell has the index of its own offset.
+                pub fn gather<I: Copy + Into<u32>, const NDIM: usize>(walk: &Walk<'_, S>, layer: &[$element], offsets: &[[u8; NDIM]], indices: [I; 64]) -> Self {
+                    let mut cells = [0; 64];
+                    gather((layer, walk.here(), walk.strides()), offsets, &indices[..S::BYTES], &mut cells);
                     Self::from_cells(walk.simd, &cells)
                 }
 
                 /// Entries of a table of little-endian values, fetched one cell at a time.
-                pub fn gather<I: Copy + Into<u32>>(simd: S, table: &[u8], indices: [I; 64]) -> Self {
+                pub fn fetch<I: Copy + Into<u32>>(simd: S, table: &[u8], indices: [I; 64]) -> Self {
                     let mut cells = [0; 64];
                     fetch(table.as_chunks().0, &indices[..S::BYTES], bytemuck::cast_slice_mut::<$element, [u8; $parts]>(&mut cells));
                     Self::from_cells(simd, &cells)
@@ -211,10 +173,10 @@ macro_rules! lanes {
     };
 }
 
-lanes!(L8, u8, u8s, i8s, from_8, to_8, 1: 0);
-lanes!(L16, u16, u16s, i16s, from_16, to_16, 2: 0 1);
-lanes!(L32, u32, u32s, i32s, of_parts, to_32, 4: 0 1 2 3);
-lanes!(L64, u64, u64s, i64s, from_64, to_64, 8: 0 1 2 3 4 5 6 7);
+lanes!(L8, u8, u8s, i8s, M8, 1: 0);
+lanes!(L16, u16, u16s, i16s, M16, 2: 0 1);
+lanes!(L32, u32, u32s, i32s, M32, 4: 0 1 2 3);
+lanes!(L64, u64, u64s, i64s, M64, 8: 0 1 2 3 4 5 6 7);
 
 /// Defines the conversions between a width and the next.
 macro_rules! widths {

@@ -1,6 +1,6 @@
 //! Reads the table that stands for code too long to compile.
 
-use alloc::{vec, vec::Vec};
+use alloc::{boxed::Box, vec};
 
 /// Little-endian words of 32 bits: the number of an arm of a `match`, the words that it takes, and so on.
 pub struct Listing<'a> {
@@ -37,9 +37,10 @@ impl<'a> Listing<'a> {
             .expect("the arm has its words");
         words.map(u32::from_le_bytes)
     }
+}
 
-    /// More variables than would fit the stack.
-    pub fn slots<T: Clone>(value: T, len: usize) -> Vec<T> {
-        vec![value; len]
-    }
+/// An array that would not fit the stack.
+pub fn boxed<T: Clone, const N: usize>(value: T) -> Box<[T; N]> {
+    let all = vec![value; N].try_into();
+    all.unwrap_or_else(|_| unreachable!("it has that length"))
 }

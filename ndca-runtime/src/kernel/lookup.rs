@@ -12,7 +12,7 @@ impl<S: Isa> L8<S> {
         pub fn look_up<const N: usize, const BLOCKS: usize>(self, table: &[u8]) -> Self {
             let ([index], simd, table) = (self.0, self.simd(), &table[..N]);
             if !S::SHUFFLES {
-                return Self::gather(simd, table, self.cells());
+                return Self::fetch(simd, table, self.cells());
             }
             if S::BYTES == 64 && N > 16 {
                 let ([a], [b]) = (Self::load(simd, table, 0).0, Self::load(simd, table, 64 % N).0);
@@ -43,7 +43,7 @@ impl<S: Isa> L16<S> {
         pub fn look_up<const N: usize, const BLOCKS: usize>(self, table: &[u8]) -> L8<S> {
             let (simd, table) = (self.simd(), &table[..N]);
             if S::BYTES < 64 {
-                return L8::gather(simd, table, self.cells());
+                return L8::fetch(simd, table, self.cells());
             }
             let (within, page) = (self.narrow(), self.down(8).narrow());
             let mut found = within.look_up::<256, 16>(table);

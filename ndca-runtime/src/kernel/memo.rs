@@ -127,8 +127,10 @@ impl Memo {
 
     /// All of them.
     #[inline]
-    pub fn entries<const N: usize>(&mut self, recipe: &Recipe, place: &Place<'_>) -> [i64; N] {
-        core::array::from_fn(|index| self.entry(recipe, place, index as i64))
+    pub fn entries(&mut self, recipe: &Recipe, place: &Place<'_>, entries: &mut [i64]) {
+        for (entry, index) in entries.iter_mut().zip(0..) {
+            *entry = self.entry(recipe, place, index);
+        }
     }
 }
 

@@ -41,25 +41,28 @@ mod memo;
 mod place;
 pub(crate) mod random;
 pub mod scalar;
-mod sliding;
+
 mod sweep;
 mod walk;
+mod weigh;
 mod wide;
 
-pub use bits::{Bits, Rows};
+pub use bits::Bits;
 pub use blocks::Spot;
 pub use draws::{BitDraws, Called, LaneDraws};
 pub use floats::float;
 pub(crate) use isa::Task;
 pub(crate) use isa::with_level;
 pub use isa::{InstructionSet, Isa, Kernel, baseline, dispatch};
-pub use lanes::{L8, L16, L32, L64, Mask};
-pub use listing::Listing;
+pub use lanes::{L8, L16, L32, L64};
+pub use listing::{Listing, boxed};
 pub(crate) use masks::mask_of;
+pub use masks::{M8, M16, M32, M64};
 pub(crate) use memo::Memos;
 pub use memo::{Memo, Recipe};
 pub use place::Place;
-pub use sliding::{Edge, slide};
+
 pub use sweep::Sweep;
 pub(crate) use sweep::{Cut, Frame, Sweeper};
 pub use walk::{Course, Next, Walk};
+pub use weigh::{convolve, multiply};

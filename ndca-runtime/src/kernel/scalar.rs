@@ -5,9 +5,11 @@ use crate::region::Point;
 use crate::storage::Lattice;
 use crate::storage::layer::{MAX_FIELDS, load, store};
 use crate::world::wrap;
+use alloc::vec::Vec;
 use core::array::from_fn;
 
 const LAYERS: usize = MAX_FIELDS + 1;
+const FEW: usize = 128;
 
 /// Does a sweep of bytes with `cell`, which takes the `N` things that the phase reads and gives `M` results.
 #[inline]
@@ -29,7 +31,15 @@ pub fn sweep<const N: usize, const M: usize>(
         let words = lattice.word(&offset).wrapping_sub(lattice.base);
         (words.wrapping_mul(8 >> u32::from(frame.phase.block))).wrapping_add(x as usize)
     };
-    let (mut reads, mut around) = ([(0, 0); N], [0; N]);
+    // Only a small neighbourhood fits the stack.
+    let (mut few, mut many) = (([(0, 0); FEW], [0; FEW]), (Vec::new(), Vec::new()));
+    let (reads, around) = if N <= FEW {
+        (&mut few.0[..N], &mut few.1[..N])
+    } else {
+        many.0.resize(N, (0, 0));
+        many.1.resize(N, 0);
+        (&mut many.0[..], &mut many.1[..])
+    };
     for (read, (layer, offset)) in reads.iter_mut().zip(frame.phase.reads(program.ndim)) {
         *read = (layer, distance(frame.source, offset));
     }
@@ -49,7 +59,7 @@ pub fn sweep<const N: usize, const M: usize>(
         while cells != 0 {
             let along = frame.along(cells.trailing_zeros() as usize);
             cells &= cells - 1;
-            for (stored, &(layer, distance)) in around.iter_mut().zip(&reads) {
+            for (stored, &(layer, distance)) in around.iter_mut().zip(&*reads) {
                 *stored = load(
                     sources[layer],
                     widths[layer],
@@ -57,7 +67,7 @@ pub fn sweep<const N: usize, const M: usize>(
                 );
             }
             place.go(0, wrap(first[0] + along, frame.world.lap(0)));
-            let Ok(results) = cell(&around, &place) else {
+            let Ok(results) = cell(around, &place) else {
                 return true;
             };
             for (result, (member, layer, distance)) in results.into_iter().zip(writes) {
@@ -73,25 +83,38 @@ pub fn sweep<const N: usize, const M: usize>(
     false
 }
 
-/// The entry at `index` of a table of little-endian values of `N` bytes, without a sign.
+/// What a function of a rule gives, from its `N` results: its outputs, whether it fails, and where.
+#[inline(always)]
+pub fn outcome<T, const N: usize, const M: usize>(
+    results: [i64; N],
+    output: impl Fn(i64) -> T,
+) -> Result<[T; M], usize> {
+    match results[M] {
+        0 => Ok(from_fn(|at| output(results[at]))),
+        _ => Err(results[M + 1] as usize),
+    }
+}
+
+/// The states at some `places`, each of four bytes, as a function of a rule takes them.
+#[inline(always)]
+pub fn with_cells<T, const N: usize>(
+    states: &[u8],
+    places: &[u8],
+    function: impl FnOnce(&[u32]) -> T,
+) -> T {
+    let read = |at: usize| u32::from(states[entry::<4>(places, at as i64) as usize]);
+    match N <= FEW {
+        true => function(&from_fn::<_, FEW, _>(|at| if at < N { read(at) } else { 0 })[..N]),
+        false => function(&Vec::from_iter((0..N).map(read))),
+    }
+}
+
+/// The entry at `index` of a table of little-endian values of `N` bytes, without a sign; or 0.
 #[inline]
 pub fn entry<const N: usize>(table: &[u8], index: i64) -> i64 {
     let mut bytes = [0; 8];
-    bytes[..N].copy_from_slice(&table.as_chunks::<N>().0[index as usize]);
+    bytes[..N].copy_from_slice(table.as_chunks().0.get(index as usize).unwrap_or(&[0; N]));
     i64::from_le_bytes(bytes)
-}
-
-/// The fold of `term(i, cells[place(i)])` over `len` terms, where `places` has four bytes for each.
-#[inline]
-pub fn fold(
-    cells: &[u32],
-    places: &[u8],
-    len: i64,
-    term: impl Fn(i64, i64) -> i64,
-    op: impl Fn(i64, i64) -> i64,
-) -> i64 {
-    let terms = (0..len).map(|at| term(at, cells[entry::<4>(places, at) as usize].into()));
-    terms.reduce(op).unwrap_or(0)
 }
 
 /// `a / b`, wrapping; 0 for a zero divisor.

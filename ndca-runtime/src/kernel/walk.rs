@@ -78,6 +78,17 @@ pub struct Strides {
 }
 
 impl Strides {
+    /// The cells from a vector of bytes to the one at an offset of signed bytes.
+    #[inline(always)]
+    pub(super) fn packed<const NDIM: usize>(&self, offset: &[u8; NDIM]) -> usize {
+        let mut bytes = offset[0] as i8 as usize;
+        for axis in 1..NDIM {
+            bytes =
+                bytes.wrapping_add((offset[axis] as i8 as usize).wrapping_mul(self.along[axis]));
+        }
+        bytes
+    }
+
     /// The bytes from a vector to the one at `offset`, whose X is in bytes.
     #[inline]
     pub fn offset(&self, offset: Point) -> usize {
@@ -190,7 +201,7 @@ impl<'a, S: Isa> Walk<'a, S> {
         pub fn next_column(&mut self) -> bool {
             let frame = self.frame;
             let width = S::BYTES << self.split;
-            self.part = (self.part + width) % LINE;
+            (self.part, self.row) = ((self.part + width) % LINE, 0);
             let (read, write) = if self.part != 0 {
                 (S::BYTES, S::BYTES)
             } else if self.course.ndim > 1 && self.x + 1 < frame.vectors.end[self.across()] {
@@ -269,9 +280,14 @@ impl<'a, S: Isa> Walk<'a, S> {
             (self.row >> self.split, self.part + (self.row as usize & ((1 << self.split) - 1)) * S::BYTES)
         }
 
-        /// The slot of a ring of `len`, a power of two, that belongs to the row `back` before this.
-        pub fn slot(&self, back: usize, len: usize) -> usize {
-            (self.row as usize).wrapping_sub(back) & (len - 1)
+        /// The current row, counted from the top. Before a column's first, it is 0.
+        pub fn row(&self) -> i64 {
+            self.row as i64
+        }
+
+        /// Where that is in each layer that is read.
+        pub(super) fn here(&self) -> usize {
+            self.reading.top.wrapping_add(self.reading.stride.wrapping_mul(self.row as usize))
         }
 
         /// The track of a layer at `offset` in the column `beside` this along X, for the rows that the walk stands

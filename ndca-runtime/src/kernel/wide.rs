@@ -1,6 +1,6 @@
 //! The operations on lanes for which there is no instruction: division, and the check of a product.
 
-use super::{Isa, L32, L64, Mask, float, scalar};
+use super::{Isa, L32, L64, M8, M64, float, scalar};
 use fearless_simd::prelude::*;
 
 /// Adding this to a double of at most [`EXACT`] bits leaves that integer in the sum's low bits.
@@ -23,7 +23,7 @@ impl<S: Isa> L32<S> {
         }
 
         /// The value of the first cell for which `mask` holds, as it does for some.
-        pub fn first(self, mask: Mask<S>) -> i64 {
+        pub fn first(self, mask: M8<S>) -> i64 {
             self.cells()[mask.word().trailing_zeros() as usize].into()
         }
     }
@@ -48,7 +48,7 @@ impl<S: Isa> L64<S> {
         }
 
         /// Where the product overflows. There, the wrapped one is far from the one in doubles.
-        pub fn overflows(self, other: Self) -> Mask<S> {
+        pub fn overflows(self, other: Self) -> M64<S> {
             let mut far = [S::mask64s::splat(self.simd(), false); 8];
             if self.bits() + other.bits() >= 63 {
                 for (part, far) in far.iter_mut().enumerate() {
@@ -57,7 +57,7 @@ impl<S: Isa> L64<S> {
                     *far = (near - wrapped).abs().simd_gt((1_u64 << 62) as f64);
                 }
             }
-            Mask::from_64(far)
+            M64(far)
         }
 
         /// The nearest floats. It is quick unless some value needs more than 32 bits.

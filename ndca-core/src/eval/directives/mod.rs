@@ -44,6 +44,7 @@ pub fn evaluate(
         ir: Builder::default(),
         path: Int::TRUE,
         reasons: Vec::new(),
+        repeats: Default::default(),
         budget: Budget {
             steps: 0,
             operands: 0,
@@ -95,10 +96,7 @@ impl<'a> Evaluator<'a> {
         let outcome = self.finish_description(parts.description);
         let metadata = self.recover(outcome)?.unwrap_or_default();
         let (shape, phases) = match parts.imported {
-            Some((shape, function)) => {
-                let block = false;
-                (shape, Some(vec![Phase { block, function }]))
-            }
+            Some((shape, function)) => (shape, Some(vec![Phase::new(false, function)])),
             None => {
                 let outcome = self.settle_shape(directives, parts.shape);
                 let shape = self.recover(outcome)?.unwrap_or_default();

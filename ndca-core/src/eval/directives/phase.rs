@@ -4,8 +4,9 @@ use crate::automaton::Phase;
 use crate::diagnostic::Diagnostic;
 use crate::eval::flow::{Flow, Kind};
 use crate::eval::grid::offset;
+use crate::eval::unrolling::Repeats;
 use crate::eval::{Evaluator, Frame, Outcome, Slot, Stage, Stop};
-use crate::ir::{Builder, Function, Offset, Range};
+use crate::ir::{Builder, Draw, Function, Offset, Range};
 use crate::syntax::Span;
 use crate::syntax::ast::{Directive, DirectiveKind, Scope, Statement};
 use crate::value::{Int, Value, VectorSet};
@@ -69,7 +70,7 @@ impl<'a> Evaluator<'a> {
     pub fn phases(&mut self, directives: &'a [Directive]) -> Outcome<Option<Vec<Phase>>> {
         let shape = self.grid.shape.clone();
         let is_block_rule = self.grid.block && !self.grid.has_phases;
-        let (mut phases, mut draws) = (Vec::new(), 0);
+        let (mut phases, mut draws) = (Vec::new(), Vec::new());
         for (position, directive) in directives.iter().enumerate() {
             let DirectiveKind::Phase(of_blocks, body, scope) = &directive.kind else {
                 continue;
@@ -79,9 +80,23 @@ impl<'a> Evaluator<'a> {
                 false => shape.clone(),
             };
             self.grid.enter(shape, is_block_rule || *of_blocks);
-            let flow = self.compile(Stage::Transition, position, draws, body, scope)?;
-            draws = self.ir.draws;
-            phases.push(self.finish_phase(flow, directive.span)?);
+            let compile = |this: &mut Self| {
+                let flow = this.compile(Stage::Transition, position, draws.clone(), body, scope)?;
+                let draws = this.ir.draws.clone();
+                Ok((this.finish_phase(flow, directive.span)?, draws))
+            };
+            self.repeats = Repeats::default();
+            let (mut phase, made) = compile(self)?;
+            if let Some(phase) = &mut phase
+                && self.repeats.any_is_long()
+                && self.repeats.keep_long(phase.optimised(self.grid.states))
+            {
+                let looped = self.attempt_again(compile).filter(|again| again.1 == made);
+                phase.looped = looped.and_then(|again| Some(again.0?.function));
+            }
+            self.repeats = Repeats::default();
+            phases.push(phase);
+            draws = made;
         }
         if phases.is_empty() {
             phases.push(self.finish_phase(Flow::NONE, Span::token(0))?);
@@ -89,10 +104,24 @@ impl<'a> Evaluator<'a> {
         Ok(phases.into_iter().collect())
     }
 
+    /// What some code gives, unless it has an error. Either way it leaves no trace.
+    fn attempt_again<T>(&mut self, code: impl FnOnce(&mut Self) -> Outcome<T>) -> Option<T> {
+        let before = (
+            self.failures,
+            self.unavailable,
+            mem::take(&mut self.budget.steps),
+        );
+        self.grid.view = None;
+        let outcome = code(self).ok().filter(|_| self.failures == before.0);
+        (self.failures, self.unavailable, self.budget.steps) = before;
+        (self.errors, self.grid.turn) = (Vec::new(), None);
+        outcome
+    }
+
     fn finish_phase(&mut self, flow: Flow, span: Span) -> Outcome<Option<Phase>> {
         let function = self.finish(flow, span, |this| this.unchanged(span))?;
         let block = self.grid.block;
-        Ok(function.map(|function| Phase { block, function }))
+        Ok(function.map(|function| Phase::new(block, function)))
     }
 
     /// Compiles `@paint`, if the rule has one and no errors.
@@ -108,7 +137,7 @@ impl<'a> Evaluator<'a> {
         let is_settled = self.ndim(span).is_ok() && self.states(span).is_ok();
         let (origin, failures) = (self.cube(0, 0).filter(|_| is_settled), self.failures);
         self.grid.enter(origin, false);
-        let flow = self.compile(Stage::Paint, position, 0, body, scope)?;
+        let flow = self.compile(Stage::Paint, position, Vec::new(), body, scope)?;
         if flow.onward.is_some() && self.failures == failures {
             let error = Diagnostic::new(span, "`@paint` can reach its end without a colour");
             self.report(error.help("end it with `return [r, g, b]`").into())?;
@@ -116,12 +145,12 @@ impl<'a> Evaluator<'a> {
         self.finish(flow, span, |_| Ok(Value::vector(&[0; 4])))
     }
 
-    /// Runs the code of the directive at `position` into a new graph, after this many draws.
+    /// Runs the code of the directive at `position` into a new graph, after some draws.
     fn compile(
         &mut self,
         stage: Stage,
         position: usize,
-        draws: u32,
+        draws: Vec<Draw>,
         body: &Statement,
         scope: &'a Scope,
     ) -> Outcome<Flow> {
@@ -129,9 +158,9 @@ impl<'a> Evaluator<'a> {
         (self.grid.position, self.ir.draws, self.budget.operands) = (position, draws, 0);
         let frame = Frame::new(scope, None, self.failures);
         self.callers.push(mem::replace(&mut self.frame, frame));
-        let flow = self.run(body)?;
+        let flow = self.run(body);
         (self.frame, self.grid.position) = (self.callers.remove(0), usize::MAX);
-        Ok(flow)
+        flow
     }
 
     /// The function that gives what `flow` leaves with, or `otherwise` if no path does.

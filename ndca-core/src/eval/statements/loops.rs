@@ -1,8 +1,9 @@
-//! `for`, which is always unrolled, and `while`, which in compiled code is a loop of the IR.
+//! `for`, which is unrolled unless it is [long](crate::eval::unrolling), and `while`, which in compiled code is a loop of the IR.
 
 use crate::diagnostic::Diagnostic;
 use crate::eval::flow::{Flow, Kind, Sequence};
 use crate::eval::reason::Reason;
+use crate::eval::unrolling::FEWEST_TURNS;
 use crate::eval::{Evaluator, Operand, Outcome, Slot, Stage, Stop};
 use crate::ir::{Binary, Id, MAX_TURNS};
 use crate::syntax::Span;
@@ -46,29 +47,98 @@ impl Evaluator<'_> {
         span: Span,
     ) -> Outcome<Flow> {
         let source = self.operand(source)?;
-        let mut items = self.items(&source, key.is_some())?;
-        self.unrolled(span.before(body.span), span, |this| {
+        let (mut items, head) = (self.items(&source, key.is_some())?, span.before(body.span));
+        let turn = |this: &mut Self, item: Item| {
+            let operand = |value, name: Name| Operand {
+                value,
+                span: name.span,
+            };
+            key.map_or(Ok(()), |key| this.assign(key, operand(item.key, key)))?;
+            this.assign(name, operand(item.value, name))?;
+            this.run(body)
+        };
+        let number = self.repeats.enter(span, self.ir.line.within);
+        self.ir.line.within = number;
+        if self.repeats[number].is_kept {
+            let all = Vec::from_iter(items);
+            if all.len() >= FEWEST_TURNS && all.iter().all(|item| item.present == Int::TRUE) {
+                let names = key.into_iter().chain([name]);
+                return self.counted(&all, names, (head, body.span), turn);
+            }
+            items = Box::new(all.into_iter());
+        }
+        self.unrolled(head, span, |this| {
             let Some(item) = items.next() else {
                 return Ok(None);
             };
             this.spend(1 + item.key.weight() + item.value.weight(), span)?;
-            let turn = |this: &mut Self| {
-                let operand = |value, name: Name| Operand {
-                    value,
-                    span: name.span,
-                };
-                key.map_or(Ok(()), |key| this.assign(key, operand(item.key, key)))?;
-                this.assign(name, operand(item.value, name))?;
-                this.run(body)
+            let (path, present) = (this.path, item.present);
+            let flow = if present == Int::TRUE {
+                turn(this, item)?
+            } else {
+                let arm = this.arm(present, span, |this| turn(this, item))?;
+                this.path = path;
+                this.join(arm, Flow::ONWARD, span)?
             };
-            if item.present == Int::TRUE {
-                return turn(this).map(Some);
-            }
-            let path = this.path;
-            let arm = this.arm(item.present, span, turn)?;
-            this.path = path;
-            this.join(arm, Flow::ONWARD, span).map(Some)
+            let repeat = &mut this.repeats[number];
+            repeat.turns += 1;
+            repeat.has_exit |= flow.exits.iter().any(|exit| exit.kind != Kind::Continue);
+            Ok(Some(flow))
         })
+    }
+
+    /// A `for` as a loop of the IR. Its `turn` assigns these `names` and runs the body, for an item that varies.
+    fn counted(
+        &mut self,
+        items: &[Item],
+        names: impl Iterator<Item = Name>,
+        (head, body): (Span, Span),
+        turn: impl FnOnce(&mut Self, Item) -> Outcome<Flow>,
+    ) -> Outcome<Flow> {
+        let (enter, why) = (self.node(self.path), self.reason(Reason::Loop(head)));
+        let number = Int::Varying(self.ir.begin_counted(enter, items.len()), why);
+        self.compiled(names, (head, body), |this| {
+            let key = this.item_at(number, items.iter().map(|item| &item.key), head)?;
+            let value = this.item_at(number, items.iter().map(|item| &item.value), head)?;
+            let flow = turn(
+                this,
+                Item {
+                    key,
+                    value,
+                    present: Int::TRUE,
+                },
+            )?;
+            let (flow, mut sequence) = (
+                this.rejoin(flow, Kind::Continue, head)?,
+                Sequence::new(this),
+            );
+            if sequence.push(this, flow) {
+                let goes_on = this.op(Binary::Lt, number, Int::from(items.len() - 1));
+                let arm = this.arm(goes_on, head, |_| Ok(Flow::ONWARD))?;
+                let stop = Flow::exit(Kind::Break, mem::take(&mut this.frame.slots));
+                let flow = this.join(arm, stop, head)?;
+                sequence.push(this, flow);
+            }
+            sequence.finish(this, head)
+        })
+    }
+
+    /// The one of some values at a varying index.
+    fn item_at<'v>(
+        &mut self,
+        index: Int,
+        values: impl Iterator<Item = &'v Value>,
+        span: Span,
+    ) -> Outcome<Value> {
+        let values = Vec::from_iter(values);
+        let ty = values[0].type_of();
+        if matches!(values[0], Value::Null) {
+            return Ok(Value::Null);
+        }
+        if !ty.may_vary() || values.iter().any(|value| value.type_of() != ty) {
+            return Err(Stop::Reported);
+        }
+        self.choose_among(index, values, &ty, span)
     }
 
     fn items<'v>(&mut self, source: &'v Operand, with_keys: bool) -> Outcome<Items<'v>> {
@@ -171,20 +241,36 @@ impl Evaluator<'_> {
                 _ => this.run(body).map(Some),
             });
         }
-        let writes = within(&self.frame.scope.writes, body.span);
-        self.spend(256 + writes.len(), head)?;
-        let assigned: BTreeSet<usize> = writes.iter().map(|name| name.slot).collect();
-        let why = self.reason(Reason::Loop(head));
-
+        self.repeats.note_while(self.ir.line.within);
+        if self.ir.is_counting() {
+            return Err(Stop::Reported);
+        }
         let enter = self.node(self.path);
         self.ir.begin_loop(enter);
+        self.compiled([], (head, body.span), |this| {
+            this.turn(condition, body, head)
+        })
+    }
+
+    /// Finishes a loop of the IR that has just been begun. Its `turn` may assign some `names` besides those in its body.
+    fn compiled(
+        &mut self,
+        names: impl IntoIterator<Item = Name>,
+        (head, body): (Span, Span),
+        turn: impl FnOnce(&mut Self) -> Outcome<Flow>,
+    ) -> Outcome<Flow> {
+        let writes = within(&self.frame.scope.writes, body);
+        self.spend(256 + writes.len(), head)?;
+        let assigned =
+            BTreeSet::from_iter(writes.iter().copied().chain(names).map(|name| name.slot));
+        let why = self.reason(Reason::Loop(head));
         self.path = Int::TRUE;
         let mut carried = Vec::new();
         for &slot in &assigned {
             carried.push(self.carry_in(slot, why, head)?);
         }
         self.frame.loops.push(head);
-        let flow = self.turn(condition, body, head)?;
+        let flow = turn(self)?;
         self.frame.loops.pop();
         let mut flow = self.rejoin(flow, Kind::Continue, head)?;
         let (stop, mut leave) = (flow.take(Kind::Break), flow.take(Kind::Leave));

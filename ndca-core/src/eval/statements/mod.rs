@@ -8,6 +8,7 @@ use crate::diagnostic::Diagnostic;
 use crate::eval::flow::{Flow, Kind, Sequence};
 use crate::eval::reason::Reason;
 use crate::eval::{Evaluator, Operand, Outcome, Stage, Stop};
+use crate::ir::Line;
 use crate::syntax::Span;
 use crate::syntax::ast::{Expr, Logic, Statement, StatementKind};
 use crate::value::{Int, Value};
@@ -17,7 +18,10 @@ impl Evaluator<'_> {
     /// Runs a statement. Its errors are recorded, so only a limit stops the caller.
     pub fn run(&mut self, statement: &Statement) -> Outcome<Flow> {
         let (path, line) = (self.path, self.ir.line);
-        self.ir.line = self.sources.line(statement.span);
+        self.ir.line = Line {
+            within: line.within,
+            ..self.sources.line(statement.span)
+        };
         let outcome = self
             .spend(1, statement.span)
             .and_then(|()| self.attempt(statement));

@@ -129,15 +129,8 @@ impl Evaluator<'_> {
         let (Some(ty), Some(_)) = (list.element(), at.why()) else {
             return Ok(items[0].clone());
         };
-        let rows = items.iter().map(|item| self.flatten(item, span));
-        let (rows, mut parts) = (rows.collect::<Outcome<Vec<_>>>()?, Vec::new());
         let at = self.op(Binary::Sub, at, Int::from(first));
-        for part in 0..rows[0].len() {
-            self.spend(rows.len(), span)?;
-            let column: Vec<Int> = rows.iter().map(|row| row[part]).collect();
-            parts.push(self.pick(at, &column));
-        }
-        Ok(self.assemble(ty, parts))
+        self.choose_among(at, items, ty, span)
     }
 
     /// `list[index] = new`.

@@ -12,6 +12,9 @@ use crate::value::{
 };
 use std::rc::Rc;
 
+/// A box of no more positions than this is indexed one axis at a time.
+const NESTED: usize = 9;
+
 fn too_large(span: Span) -> impl Fn(TooLarge) -> Stop {
     move |_| {
         let message = "this VectorSet's bounding box holds more than the limit of 65,536 positions";
@@ -250,6 +253,18 @@ impl Evaluator<'_> {
             .points()
             .map(|at| item(self, set.index_of(&at)))
             .collect();
+        // One index for all of a larger box lets the optimiser see which positions it reaches.
+        if items.len() > NESTED {
+            let (mut flat, mut len) = (Int::FALSE, 1);
+            for (index, range) in indices.into_iter().zip(reach) {
+                let steps = self.op(Binary::Mul, index, Int::Known(len));
+                (flat, len) = (
+                    self.op(Binary::Add, flat, steps),
+                    len * range.count() as i64,
+                );
+            }
+            (indices, reach) = (vec![flat], vec![Range::new(0, len - 1)]);
+        }
         for (index, range) in indices.into_iter().zip(reach) {
             let pick_row = |row: &[Option<Int>]| {
                 let filler = row.iter().find_map(|&item| item)?;

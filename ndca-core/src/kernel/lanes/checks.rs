@@ -1,13 +1,16 @@
 //! Finds out whether any cell of a column fails.
 //!
-//! Most checks of a field ask whether a wide value passes a constant, and making a mask of wide lanes is slow. So a
-//! column keeps the greatest or the least of such values, and compares that once. For floats that must be finite
-//! it keeps their product with zero, which stays zero unless one is not.
+//! Most checks of a field ask whether a wide value passes a constant. So a column keeps the greatest or the least of
+//! such values, and compares that once. Floats that must be finite are multiplied by zero, which stays zero unless
+//! one is not.
 
-use super::width::Width;
-use super::write::{Form, Writer};
-use crate::ir::{Binary, Id, Op, float};
+use super::write::Writer;
+use crate::ir::{Binary, Float, Graph, Id, Op, float};
+use crate::kernel::schedule::Schedule;
+use crate::kir::{self, Operand, Type, Width};
 use std::collections::{BTreeMap, BTreeSet};
+
+const TIMES: Binary = Binary::Float(Float::Mul);
 
 /// A constant that values must not pass.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
@@ -18,109 +21,179 @@ struct Limit {
     is_signed: bool,
 }
 
-impl Writer<'_> {
-    /// The limit and the value, if a node is true where that passes it.
-    fn limit(&self, id: Id) -> Option<(Limit, Id)> {
-        let Op::Binary(Binary::Lt, a, b) = self.graph[id].op else {
-            return None;
-        };
-        let (constant, value) =
-            (self.graph.constant(a).zip(Some(b))).or(self.graph.constant(b).zip(Some(a)))?;
-        let both = self.graph[a].range.union(self.graph[b].range);
-        let limit = Limit {
-            constant,
-            is_upper: value == b,
-            width: Width::of(both),
-            is_signed: both.min < 0,
-        };
-        (limit.width > Width::BYTE).then_some((limit, value))
-    }
+/// The ways to fail.
+#[derive(Default)]
+pub struct Checks {
+    limits: BTreeMap<Limit, Vec<Id>>,
+    /// The floats that must be finite, and the truth values that must be false.
+    floats: Vec<Id>,
+    others: Vec<Id>,
+}
 
-    /// The float, if a node is true where that is not finite.
-    fn infinite(&self, id: Id) -> Option<Id> {
-        let (limit, size) = self.limit(id)?;
-        let Op::Binary(Binary::And, bits, mask) = self.graph[size].op else {
-            return None;
-        };
-        let is_test = limit.is_upper && limit.constant == float::bits(f32::MAX);
-        (is_test && self.graph.constant(mask) == Some(i32::MAX.into())).then_some(bits)
-    }
+/// The limit and the value, if a node is true where that passes it.
+fn limit(graph: &Graph, id: Id) -> Option<(Limit, Id)> {
+    let Op::Binary(Binary::Lt, a, b) = graph[id].op else {
+        return None;
+    };
+    let (constant, value) = (graph.constant(a).zip(Some(b))).or(graph.constant(b).zip(Some(a)))?;
+    let both = graph[a].range.union(graph[b].range);
+    let limit = Limit {
+        constant,
+        is_upper: value == b,
+        width: Width::of(both),
+        is_signed: both.min < 0,
+    };
+    (limit.width > Width::BYTE).then_some((limit, value))
+}
 
-    /// Has a column fail where any of some floats is not finite.
-    fn check_floats(&mut self, floats: &[Id]) {
-        line!(self.frame.column, "let mut zeros = rt::L32::all(simd, 0);");
-        line!(
-            self.frame.column_end,
-            "if zeros.float_eq(zeros).flip().any_real(&walk) {{ return true; }}"
-        );
-        for &float in floats {
-            let float = self.get(float, Width(4));
-            self.frame
-                .code
-                .effect("zeros = zeros.float_mul($)", &[float]);
-            self.frame.cost += 2.0;
-        }
-    }
+/// The float, if a node is true where that is not finite.
+fn infinite(graph: &Graph, id: Id) -> Option<Id> {
+    let (limit, size) = limit(graph, id)?;
+    let Op::Binary(Binary::And, bits, mask) = graph[size].op else {
+        return None;
+    };
+    let is_test = limit.is_upper && limit.constant == float::bits(f32::MAX);
+    (is_test && graph.constant(mask) == Some(i32::MAX.into())).then_some(bits)
+}
 
-    /// Writes the rule's checks.
-    pub fn check(&mut self, failed: Id) {
-        let (graph, mut limits) = (self.graph, BTreeMap::<Limit, Vec<Id>>::new());
-        let (mut left, mut seen) = (vec![failed], BTreeSet::new());
-        let (mut floats, mut others) = (Vec::new(), Vec::new());
-        while let Some(id) = left.pop() {
-            let is_open = !self.stages.is_hoisted(id) && !self.values.contains_key(&id);
-            match (&graph[id].op, self.limit(id)) {
-                _ if !seen.insert(id) || graph.constant(id) == Some(0) => {}
-                (&Op::Binary(Binary::Or, a, b), _) if is_open => left.extend([b, a]),
-                (_, Some((limit, value))) if is_open => match self.infinite(id) {
-                    Some(float) => floats.push(float),
-                    None => limits.entry(limit).or_default().push(value),
-                },
-                _ => others.push(id),
-            }
-        }
-        self.nodes(&Vec::from_iter(
-            limits
-                .values()
-                .flatten()
-                .chain(&floats)
-                .chain(&others)
-                .copied(),
-        ));
-        if !floats.is_empty() {
-            self.check_floats(&floats);
-        }
-        for (number, (limit, values)) in limits.into_iter().enumerate() {
-            let (name, width, sign) = (
-                format!("peak{number}"),
-                limit.width,
-                if limit.is_signed { "_signed" } else { "" },
-            );
-            let constant = width.splat().replace('$', &limit.constant.to_string());
-            let (keep, low, high) = if limit.is_upper {
-                ("most", &constant, &name)
-            } else {
-                ("least", &name, &constant)
-            };
-            line!(self.frame.column, "let mut {name} = {constant};");
-            line!(
-                self.frame.column_end,
-                "if {low}.under{sign}({high}).any_real(&walk) {{ return true; }}"
-            );
-            for value in values {
-                let value = self.get(value, width);
-                self.frame
-                    .code
-                    .effect(format!("{name} = {name}.{keep}{sign}($)"), &[value]);
-                self.frame.cost += 0.5 * width.0 as f64;
-            }
-        }
-        let masks = Vec::from_iter(others.into_iter().map(|id| self.get(id, Form::Mask)));
-        if let Some(any) = masks
-            .into_iter()
-            .reduce(|any, mask| self.bind(Form::Mask, "$.or($)", &[any, mask], 1))
+/// The truth values of which `failed` is the union, without looking behind those that are `closed`.
+fn terms(graph: &Graph, failed: Id, is_closed: impl Fn(Id) -> bool) -> Vec<Id> {
+    let is_union = |id: Id| matches!(graph[id].op, Op::Binary(Binary::Or, ..)) && !is_closed(id);
+    let mut terms = graph.cone(&[failed], |id| !is_union(id));
+    terms.retain(|&id| !is_union(id) && graph.constant(id) != Some(0));
+    terms
+}
+
+/// The schedule with one check for all the floats that must be finite on the same path.
+pub fn merge(schedule: &Schedule) -> Schedule {
+    let (graph, mut paths) = (&schedule.graph, BTreeMap::<Id, Vec<(Id, Id)>>::new());
+    let terms = terms(graph, schedule.failed, |_| false);
+    for &term in &terms {
+        if let Op::Binary(Binary::And, a, b) = graph[term].op
+            && let Some((path, float)) = [(a, b), (b, a)]
+                .into_iter()
+                .find_map(|(path, test)| Some((path, infinite(graph, test)?)))
         {
-            self.frame.check("Mask", any, self.has_loops);
+            paths.entry(path).or_default().push((term, float));
         }
+    }
+    let merged = BTreeSet::from_iter(paths.values().flatten().map(|check| check.0));
+    let lasts = BTreeMap::from_iter(
+        paths
+            .iter()
+            .map(|(&path, checks)| (checks[checks.len() - 1].0, (path, checks))),
+    );
+    let mut causes = Vec::new();
+    // Each comes where the last of its checks did, so that it can join their branch.
+    let mut rewrite = schedule.rewriter().run(&mut |rewrite, id| {
+        let &(path, checks) = lasts.get(&id)?;
+        let zero = checks.iter().fold(Id(0), |zero, check| {
+            rewrite.new.binary(TIMES, zero, rewrite.get(check.1))
+        });
+        let finite = rewrite.new.binary(Binary::Float(Float::Eq), zero, zero);
+        let infinite = rewrite.new.not(finite);
+        causes.push(rewrite.new.binary(Binary::And, rewrite.get(path), infinite));
+        None
+    });
+    causes.extend(
+        terms
+            .iter()
+            .filter(|term| !merged.contains(term))
+            .map(|&term| rewrite.get(term)),
+    );
+    let failed = causes.into_iter().fold(Id(0), |any, cause| {
+        rewrite.new.binary(Binary::Or, any, cause)
+    });
+    Schedule {
+        failed,
+        ..schedule.rewritten(rewrite)
+    }
+}
+
+impl Checks {
+    pub fn new(writer: &Writer<'_>) -> Self {
+        let (graph, mut checks, is_hoisted) = (writer.graph, Self::default(), |id| {
+            writer.stages.is_hoisted(id)
+        });
+        for id in terms(graph, writer.schedule.failed, is_hoisted) {
+            match (infinite(graph, id), limit(graph, id)) {
+                _ if is_hoisted(id) => checks.others.push(id),
+                (Some(float), _) => checks.floats.push(float),
+                (_, Some((limit, value))) => checks.limits.entry(limit).or_default().push(value),
+                _ => checks.others.push(id),
+            }
+        }
+        checks
+    }
+
+    /// The nodes that they read.
+    pub fn roots(&self) -> Vec<Id> {
+        self.limits
+            .values()
+            .flatten()
+            .chain(&self.floats)
+            .chain(&self.others)
+            .copied()
+            .collect()
+    }
+
+    pub fn write(self, writer: &mut Writer<'_>) {
+        writer.nodes(&self.roots());
+        let floats = Vec::from_iter(self.floats.iter().map(|&id| writer.get(id, Type::FLOATS)));
+        if !floats.is_empty() {
+            writer.frame.watch(
+                Operand::Constant(Type::FLOATS, 0),
+                &floats,
+                kir::Op::Binary(TIMES),
+                |code, zero| {
+                    let finite = code.binary(Binary::Float(Float::Eq), zero, zero);
+                    code.binary_with(Binary::Xor, finite, 1)
+                },
+            );
+        }
+        for (
+            Limit {
+                constant,
+                is_upper,
+                width,
+                is_signed,
+            },
+            values,
+        ) in self.limits
+        {
+            let (limit, op) = (
+                Operand::Constant(width.into(), constant),
+                if is_signed {
+                    kir::Op::Signed
+                } else {
+                    kir::Op::Binary
+                },
+            );
+            let values = Vec::from_iter(values.into_iter().map(|id| writer.get(id, width)));
+            let keep = op(if is_upper { Binary::Max } else { Binary::Min });
+            writer.frame.watch(limit, &values, keep, |code, peak| {
+                code.one(
+                    op(Binary::Lt),
+                    &if is_upper {
+                        [limit, peak]
+                    } else {
+                        [peak, limit]
+                    },
+                )
+            });
+        }
+        let mut masks = BTreeMap::<Width, Operand>::new();
+        for id in self.others {
+            let width = writer.type_of(id).width();
+            let mask = writer.get(id, Type::Mask(width));
+            masks
+                .entry(width)
+                .and_modify(|any| *any = writer.code().binary(Binary::Or, *any, mask))
+                .or_insert(mask);
+        }
+        // Once a cell has passed the limit on turns, each further row might take as long.
+        masks
+            .into_values()
+            .for_each(|any| writer.frame.check(any, writer.real.is_some()));
     }
 }

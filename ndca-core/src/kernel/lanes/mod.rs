@@ -1,55 +1,80 @@
 //! The lane kernel: a byte for each state, and each value in the narrowest lanes that hold what is needed of it.
 
+mod branches;
 mod checks;
+mod control;
 mod divide;
 mod draws;
 mod lookups;
-mod loops;
+mod neighbours;
 mod operations;
 mod prices;
-mod sliding;
 mod width;
 mod write;
 
-use super::schedule::Schedule;
+use super::schedule::{Schedule, Way};
 use super::simplify::simplify;
-use super::{Data, Declined, Kernel, needs, tables};
+use super::{Declined, Job, Kernel, Setting, counters, needs, tables};
 use crate::ir::{Function, Op};
-use crate::kernel::Setting;
+use crate::kir::Module;
 
 /// A schedule with more nodes than this would take the macro too long.
 const MAX_NODES: usize = 30_000;
-/// A stencil with more cells than this is not worth trying to spell out.
-const MAX_SPELLED_OUT: usize = 5000;
+/// If a rule has a form with loops, its unrolled one is tried only up to this many nodes, and must take less than this
+/// share of the time.
+const UNROLLED_NODES: usize = 1500;
+const WORTH_UNROLLING: f64 = 0.75;
 
-pub fn kernel(setting: &Setting, cell: &Function, data: &mut Data) -> Result<Kernel, Declined> {
-    let too_long = || "it would take too many vector operations".to_owned();
-    let live = cell.graph.live(&cell.results());
-    if live.len() > MAX_NODES {
-        return Err(too_long());
-    }
-    let stencils = live.into_iter().filter_map(|id| match &cell.graph[id].op {
-        Op::Stencil(stencil) if sliding::suits(stencil) => Some(stencil.cells.len()),
-        _ => None,
-    });
-    // A large stencil either slides or is spelled out, whichever is cheaper.
-    let ways: &[bool] = match stencils.max() {
-        None => &[false],
-        Some(..=MAX_SPELLED_OUT) => &[false, true],
-        Some(_) => &[true],
+pub fn kernel(job: Job<'_>, module: &mut Module) -> Result<Kernel, Declined> {
+    let most = if job.looped.is_some() {
+        UNROLLED_NODES
+    } else {
+        MAX_NODES
     };
-    let written = ways.iter().filter_map(|&slide| {
-        let schedule = Schedule::new(setting, cell, |stencil| slide && sliding::suits(stencil));
-        (schedule.graph.live(&schedule.roots()).len() <= MAX_NODES).then_some(())?;
-        let schedule = tables::tabulate(&simplify(&schedule), &prices::Cycles, setting.has_memos);
-        let (schedule, mut data) = (
-            needs::find(&divide::by_multiplying(&schedule), 64.0),
-            data.clone(),
-        );
-        Some((write::kernel(setting, &schedule, &mut data)?, data))
-    });
+    let unrolled = best(&job.setting, job.function, most, module);
+    let looped = job
+        .looped
+        .and_then(|function| best(&job.setting, function, MAX_NODES, module));
+    let is_worth = |(kernel, _): &(Kernel, Module)| {
+        looped
+            .as_ref()
+            .is_none_or(|other| kernel.estimate() < WORTH_UNROLLING * other.0.estimate())
+    };
     let kernel;
-    (kernel, *data) =
-        (written.min_by(|a, b| a.0.cost.total_cmp(&b.0.cost))).ok_or_else(too_long)?;
+    (kernel, *module) =
+        (unrolled.filter(is_worth).or(looped)).ok_or("it would take too many vector operations")?;
     Ok(kernel)
+}
+
+/// The quickest kernel for a function of at most so many nodes, and the module with what that needs.
+fn best(
+    setting: &Setting,
+    function: &Function,
+    most: usize,
+    module: &Module,
+) -> Option<(Kernel, Module)> {
+    (function.graph.live(&function.results()).len() <= most).then_some(())?;
+    let may_slide = function
+        .uses(|op| matches!(op, Op::Stencil(stencil) if super::sliding::suits(stencil, setting)));
+    let written = [Way::Shared, Way::Sliding][..1 + usize::from(may_slide)]
+        .iter()
+        .filter_map(|&way| {
+            let (mut schedule, mut module) =
+                (Schedule::new(setting, function, way), module.clone());
+            (schedule.graph.live(&schedule.roots()).len() <= MAX_NODES).then_some(())?;
+            schedule.apply(&module, simplify);
+            if !schedule.graph.loops.is_empty() {
+                schedule.apply(&module, |schedule| {
+                    counters::tabulate(schedule, setting.has_memos)
+                });
+            }
+            schedule.apply(&module, |schedule| {
+                tables::tabulate(schedule, &prices::Cycles, setting.has_memos)
+            });
+            schedule.apply(&module, divide::by_multiplying);
+            schedule.apply(&module, |schedule| needs::find(schedule, 64.0));
+            schedule.apply(&module, checks::merge);
+            Some((write::kernel(setting, &schedule, &mut module), module))
+        });
+    written.min_by(|a, b| a.0.estimate().total_cmp(&b.0.estimate()))
 }

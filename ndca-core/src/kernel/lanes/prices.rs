@@ -1,27 +1,16 @@
 //! What the operations of the IR cost in lanes, before any is written.
 
-use super::width::Width;
 use crate::ir::{Binary, Float, Graph, Id, Op, Range};
 use crate::kernel::hoist::Stage;
 use crate::kernel::tables::Prices;
 
-/// The cycles of a look-up by single loads, and of any other operation that takes one cell at a time.
-pub const GATHER: f64 = 90.0;
-pub const ONE_BY_ONE: f64 = 300.0;
+use crate::kir::Width;
+use crate::kir::cost::{FETCH, ONE_BY_ONE, shuffle, words_drawn};
 
 /// The most entries that byte shuffles look up.
 pub const SHUFFLED: u64 = 1024;
 
-/// The cycles of shuffling one byte of each entry out of a table of this length.
-pub fn shuffle(len: u64) -> f64 {
-    match len {
-        ..=16 => 1.0,
-        17..=64 => 2.5,
-        _ => 7.0 * len.div_ceil(256) as f64,
-    }
-}
-
-/// The same for whole entries in `range`.
+/// The cycles of shuffling entries in `range` out of a table of this length.
 pub fn shuffles(len: u64, range: Range) -> f64 {
     let bytes = f64::from(range.bits().div_ceil(8).max(1));
     bytes * shuffle(len) + 3.0 * (bytes - 1.0) * bytes.min(2.0)
@@ -52,6 +41,11 @@ impl Prices for Cycles {
         let widest = widths.max().unwrap_or(1) as f64;
         match graph[id].op {
             Op::Const(_) | Op::Loop(_) => 0.0,
+            Op::Draw(draw, ..) => 3.0 * words_drawn(draw, 64.0).min(8.0) + 10.0,
+            Op::Stencil(ref stencil) => 3.0 * stencil.cells.len() as f64,
+            Op::Matrix(ref matrix) => 2.0 * matrix.weights.len() as f64,
+            Op::Product(..) => 2.0,
+            Op::Gather(_, index) if graph[index].scope.is_none() => FETCH,
             Op::After(_, value) => Width::of(graph[value].range).0 as f64,
             Op::Table(ref table, _) => self.lookup(table.len() as u64, graph[id].range, None),
             Op::Binary(op, _, b) => match (op, graph.constant(b)) {
@@ -71,8 +65,8 @@ impl Prices for Cycles {
 
     fn lookup(&self, len: u64, range: Range, memo: Option<Stage>) -> f64 {
         match memo {
-            None if len > SHUFFLED => GATHER,
-            None => shuffles(len, range).min(GATHER),
+            None if len > SHUFFLED => FETCH,
+            None => shuffles(len, range).min(FETCH),
             Some(Stage::Uniform) => shuffles(len, range),
             Some(Stage::Row) => shuffles(len, range) + 12.0,
             Some(_) => len as f64 * (Width::of(range).0 as f64 + 4.0),

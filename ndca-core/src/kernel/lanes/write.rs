@@ -1,61 +1,18 @@
-//! Writes the lane kernel as Rust: its inputs, and each value in whichever form its users want.
+//! Writes the lane kernel: its sections, its inputs, and each value in whichever type its users want.
 
-use super::width::{Width, widths};
-use super::{draws, sliding};
-use crate::ir::{Graph, Id, Input, Op, Range, Read, Scopes, Stencil};
-use crate::kernel::Setting;
-use crate::kernel::advice::{Blame, Cause};
-use crate::kernel::code::{Code, Template, Term};
+use super::branches::{self, Condition, Item, Nodes};
+use super::checks::Checks;
+use super::draws;
+use super::prices::Cycles;
+use super::width::widths;
+use crate::ir::{Binary, Graph, Id, Input, Op, Range, Read, Scopes};
 use crate::kernel::frame::Frame;
 use crate::kernel::hoist::{Stage, Stages};
 use crate::kernel::schedule::Schedule;
-use crate::kernel::{Data, Kernel, scalar};
+use crate::kernel::tables::Prices;
+use crate::kernel::{Kernel, Setting, repeats, scalar};
+use crate::kir::{self, Array, Builder, Module, Operand, Section, Type, Width};
 use std::collections::{BTreeMap, BTreeSet};
-
-/// A kernel with more vector operations than this would take rustc too long, and so is rolled, or else listed: as a rule's
-/// kernel, and as its probe.
-const MAX_SPELLED: [usize; 2] = [4000, 600];
-
-/// More loads than this could not stay in registers anyway.
-const KEPT_LOADS: usize = 32;
-
-/// How a value is held.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Form {
-    Lanes(Width),
-    Mask,
-    /// As one integer for all cells.
-    Scalar,
-}
-
-impl Form {
-    pub fn zero(self) -> &'static str {
-        match self {
-            Self::Lanes(width) => width.zero(),
-            Self::Mask => "rt::Mask::all(simd, 0)",
-            Self::Scalar => scalar::INTEGER,
-        }
-    }
-
-    /// A template that gives its operand this form.
-    fn splat(self) -> &'static str {
-        match self {
-            Self::Lanes(width) => width.splat(),
-            Self::Mask => "rt::Mask::all(simd, $)",
-            Self::Scalar => "$",
-        }
-    }
-
-    pub fn all(self, value: i64) -> Term {
-        Term::Constant(self.splat(), value)
-    }
-}
-
-impl From<Width> for Form {
-    fn from(width: Width) -> Self {
-        Self::Lanes(width)
-    }
-}
 
 pub struct Writer<'a> {
     pub schedule: &'a Schedule,
@@ -63,335 +20,360 @@ pub struct Writer<'a> {
     pub scopes: &'a Scopes,
     pub stages: Stages,
     pub widths: Vec<Width>,
-    pub data: &'a mut Data,
     pub frame: Frame<'a>,
-    /// The variables that hold each node, the one that it was computed in first.
-    pub values: BTreeMap<Id, Vec<(Form, Term)>>,
+    /// The values that hold each node, the one that it was computed in first; and the order in which they came.
+    values: Vec<Vec<Operand>>,
+    history: Vec<Id>,
+
+    /// The variable of each running sum.
+    carries: Vec<Operand>,
+    /// The items of some choices, and the sums of each matrix.
+    pub arrays: BTreeMap<Id, Array>,
     /// The draws that are written with the comparison that uses them.
     pub compared: BTreeSet<Id>,
-    /// Within a loop, the cells that take this turn.
-    pub running: Option<Term>,
-    pub has_loops: bool,
-    pub blame: Blame,
-    /// Whether a field is loaded anew for each use, so that two sums over the same cells can each be rolled.
-    reloads: bool,
-    /// The vector operations in the code.
-    operations: usize,
-    start_cost: f64,
+    /// The cells that the current code is for: those that take this turn of a loop, and meet these conditions.
+    pub running: Option<Operand>,
+    pub guard: Vec<Condition>,
+    /// The real cells, once a loop that may take long has needed them.
+    pub real: Option<Operand>,
 }
 
-/// The kernel, unless it is too long.
-pub fn kernel(setting: &Setting, schedule: &Schedule, data: &mut Data) -> Option<Kernel> {
+pub fn kernel(setting: &Setting, schedule: &Schedule, module: &mut Module) -> Kernel {
     let (graph, roots) = (&schedule.graph, schedule.roots());
     let (live, width) = (graph.live(&roots), |id: Id| Width::of(graph[id].range));
     let vectors = schedule
         .lines
         .iter()
         .map(|line| line.depth * width(line.node).0);
+    let stages = Stages::new(schedule);
     let mut writer = Writer {
+        compared: draws::compared(graph, &stages, &live),
         schedule,
         graph,
         scopes: &Scopes::new(graph, &live),
-        stages: Stages::new(schedule),
+        stages,
         widths: widths(graph, &roots),
-        data,
-        frame: Frame::new(setting, schedule, None, vectors.sum()),
-        values: BTreeMap::new(),
-        compared: draws::compared(graph, &live),
+        frame: Frame::new(setting, schedule, None, vectors.sum(), module),
+        values: vec![Vec::new(); graph.nodes.len()],
+        history: Vec::new(),
+
+        carries: Vec::new(),
+        arrays: BTreeMap::new(),
+
         running: None,
-        has_loops: false,
-        blame: Blame::default(),
-        reloads: !setting.block
-            && live
-                .iter()
-                .filter(|&&id| matches!(graph[id].op, Op::Input(Input::Field(..))))
-                .count()
-                > KEPT_LOADS,
-        operations: 0,
-        start_cost: 0.0,
+        guard: Vec::new(),
+        real: None,
     };
-    writer.nodes(&Vec::from_iter(schedule.lines.iter().map(|line| line.node)));
-    for (number, line) in schedule.lines.iter().enumerate() {
-        let (name, width) = (format!("d{number}"), width(line.node));
-        let value = writer.get(line.node, width);
-        writer
-            .frame
-            .delay(&name, line.depth, line.zeroed, width.zero(), value);
-    }
-    writer.nodes(&Vec::from_iter(
-        live.iter()
-            .copied()
-            .filter(|&id| matches!(graph[id].op, Op::Stencil(_))),
-    ));
-    writer.start_cost += writer.frame.cost * schedule.warm_up as f64;
-    writer.frame.end_warm_up();
-    writer.prepare(&roots);
-    let (layers, mut stores) = (setting.layers(), 0);
-    // A layer at a time keeps fewer values in registers.
-    for layer in usize::from(!setting.writes_states)..layers.min(schedule.outputs.len()) {
-        let (outputs, width) = (
-            Vec::from_iter(schedule.outputs[layer..].iter().copied().step_by(layers)),
-            setting.width(layer),
-        );
-        writer.nodes(&outputs);
-        let values = Vec::from_iter(
-            outputs
-                .iter()
-                .map(|&output| writer.get(output, Width(width))),
-        );
-        writer.frame.store(layer, &values);
-        stores += width * values.len();
-    }
-    writer.check(schedule.failed);
-    let cost = writer.frame.cost + 2.0 * stores as f64;
-    let (operations, code) = (
-        MAX_SPELLED[usize::from(schedule.outputs.is_empty())],
-        &mut writer.frame.code,
-    );
-    let most = code.len() * operations / writer.operations.max(1);
-    if code.len() > most {
-        code.roll(&[], most, writer.data);
-    }
-    let listed = code.len() > most;
-    let mut kernel =
-        writer
-            .frame
-            .finish(schedule, [cost, writer.start_cost], listed, writer.data)?;
-    kernel.advice = kernel.advice.or(writer.blame.advice(cost));
-    Some(kernel)
+    writer.start_columns();
+    writer.fill_lines();
+    writer.finish_rows();
+    writer.frame.finish()
 }
 
 impl Writer<'_> {
-    /// The nodes outside loops that `roots` need and that are not yet written, with the tracks that they read.
-    fn prepare(&mut self, roots: &[Id]) -> Vec<Id> {
-        let graph = self.graph;
-        let mut nodes = graph.cone(roots, |id| {
-            self.stages.is_hoisted(id) || self.values.contains_key(&id)
+    pub fn code(&mut self) -> &mut Builder {
+        &mut self.frame.code
+    }
+
+    /// Gives each running sum its first value.
+    fn start_columns(&mut self) {
+        self.code().section = Section::Column;
+        for carry in &self.schedule.carries {
+            self.nodes(&[carry.first]);
+            let first = self.get(carry.first, Width::of(carry.range));
+            self.carries.push(self.frame.code.variable(first));
+        }
+        self.forget(0);
+    }
+
+    fn fill_lines(&mut self) {
+        let (lines, width) = (&self.schedule.lines, |id: Id| {
+            Width::of(self.graph[id].range)
         });
-        nodes.retain(|&id| !self.values.contains_key(&id) && graph[id].scope.is_none());
-        let reads = nodes.iter().filter_map(|&id| match graph[id].op {
-            Op::Input(input) => input.read(),
-            _ => None,
+        let types = Vec::from_iter(lines.iter().map(|line| Type::Lanes(width(line.node))));
+        self.code().section = Section::Lead;
+        for (line, &ty) in lines.iter().zip(&types) {
+            self.frame.add_delay(ty, line.depth, line.zeroed);
+        }
+        self.nodes(&Vec::from_iter(lines.iter().map(|line| line.node)));
+        for (number, (line, ty)) in lines.iter().zip(types).enumerate() {
+            let value = self.get(line.node, ty);
+            self.frame.feed(number, value);
+        }
+    }
+
+    fn finish_rows(&mut self) {
+        let (schedule, setting) = (self.schedule, self.frame.setting);
+        let (checks, layers) = (Checks::new(self), setting.layers());
+        let written = usize::from(!setting.writes_states)..layers.min(schedule.outputs.len());
+        let outputs = |layer: usize| {
+            Vec::from_iter(schedule.outputs[layer..].iter().copied().step_by(layers))
+        };
+        let carried = Vec::from_iter(schedule.carries.iter().map(|carry| carry.next));
+        let roots = Vec::from_iter(
+            written
+                .clone()
+                .flat_map(outputs)
+                .chain(checks.roots())
+                .chain(carried.clone()),
+        );
+        self.code().section = Section::Row;
+        let (mut items, mut left) = (self.plan(&roots), written.peekable());
+        // Without branches, a layer at a time keeps fewer values in registers.
+        if !items.iter().any(|item| matches!(item, Item::Branch(_))) {
+            items.clear();
+        }
+        for item in &items {
+            self.item(item);
+            while let Some(layer) =
+                left.next_if(|&layer| outputs(layer).iter().all(|&id| self.is_at_hand(id)))
+            {
+                self.store(layer, &outputs(layer));
+            }
+        }
+        left.for_each(|layer| self.store(layer, &outputs(layer)));
+        checks.write(self);
+        self.nodes(&carried);
+        let nexts = (0..carried.len()).map(|at| {
+            (
+                self.carries[at],
+                self.get(carried[at], self.frame.code.type_of(self.carries[at])),
+            )
         });
-        self.operations += 8 * self.frame.prepare(reads);
-        nodes
+        let nexts = Vec::from_iter(nexts);
+        self.code().assign_all(&nexts);
+    }
+
+    /// Writes a layer of the cell, or of each cell of the block.
+    fn store(&mut self, layer: usize, outputs: &[Id]) {
+        self.nodes(outputs);
+        let width = self.frame.setting.width(layer);
+        let values = Vec::from_iter(outputs.iter().map(|&output| self.get(output, width)));
+        self.code().line = Default::default();
+        self.frame.store(layer, &values);
+    }
+
+    /// Whether a node is read where it is first needed, which keeps fewer values in registers.
+    fn waits(&self, id: Id) -> bool {
+        self.stages.is_hoisted(id)
+            || matches!(self.graph[id].op, Op::Input(_))
+            || self.compared.contains(&id)
+    }
+
+    fn is_at_hand(&self, id: Id) -> bool {
+        self.waits(id) || !self.values[id.index()].is_empty()
+    }
+
+    /// The items that write what `roots` still need in the current scope.
+    fn plan(&self, roots: &[Id]) -> Vec<Item> {
+        let (mut ids, mut pending) = (BTreeSet::new(), roots.to_vec());
+        while let Some(id) = pending.pop() {
+            if !self.is_at_hand(id) && ids.insert(id) {
+                pending.extend(self.operands(id));
+            }
+        }
+        // All of a loop's results come at once.
+        let results = Vec::from_iter(
+            ids.iter()
+                .flat_map(|&run| self.scopes.results(run))
+                .map(|result| result.0),
+        );
+        let kept = Vec::from_iter(
+            results
+                .into_iter()
+                .filter(|&result| ids.insert(result))
+                .chain(roots.iter().copied()),
+        );
+        branches::plan(self.graph, self, &Vec::from_iter(ids), &kept)
     }
 
     /// Writes what `roots` need.
     pub fn nodes(&mut self, roots: &[Id]) {
-        for id in self.prepare(roots) {
-            // Inputs wait for their first use, which keeps fewer of them in registers.
-            let waits = matches!(self.graph[id].op, Op::Input(_)) || self.compared.contains(&id);
-            if !self.stages.is_hoisted(id) && !waits {
-                self.node(id);
-            }
+        self.plan(roots).iter().for_each(|item| self.item(item));
+    }
+
+    pub fn item(&mut self, item: &Item) {
+        match item {
+            Item::Node(id) => self.node(*id),
+            Item::Loop(run, guard) => self.repeat(*run, guard),
+            Item::Branch(branch) => self.branch(branch),
         }
     }
 
-    /// Gives a name to an expression of some vector `operations`.
-    pub fn bind(
-        &mut self,
-        form: impl Into<Form>,
-        template: impl Into<Template>,
-        terms: &[Term],
-        operations: usize,
-    ) -> Term {
-        self.operations += operations;
-        self.frame.cost += 0.5 * operations as f64;
-        self.frame.code.bind(form.into().zero(), template, terms)
+    pub fn define(&mut self, id: Id, value: Operand) {
+        self.values[id.index()].push(value);
+        self.history.push(id);
     }
 
-    /// Writes a node, unless that is done.
-    pub fn node(&mut self, id: Id) {
-        if self.values.contains_key(&id) {
+    /// The point to which [`Self::forget`] goes back, once the current block ends.
+    pub fn mark(&self) -> usize {
+        self.history.len()
+    }
+
+    pub fn forget(&mut self, mark: usize) {
+        for id in self.history.drain(mark..) {
+            self.values[id.index()].pop();
+        }
+    }
+
+    /// Writes a node whose operands are at hand, unless that is done.
+    fn node(&mut self, id: Id) {
+        if !self.values[id.index()].is_empty() {
             return;
         }
-        let (graph, width, before) = (self.graph, self.widths[id.index()], self.frame.cost);
+        let (graph, width, stage) = (self.graph, self.widths[id.index()], self.stages.of(id));
+        let outer = self.frame.code.line;
+        if !self.waits(id) {
+            self.code().line = graph[id].line;
+        }
         let value = match graph[id].op {
-            _ if self.stages.is_hoisted(id) => match self.frame.item(self.schedule, id) {
-                Some(item) => (Form::Scalar, item),
-                None => self.hoisted(id),
-            },
-            Op::Loop(owner) => return self.repeat(id, owner),
-            Op::Input(Input::Cell(offset)) => self.load((0, offset)),
-            Op::Input(Input::Field(field, offset)) => self.load((field + 1, offset)),
-            Op::Input(Input::Past(line, back)) => {
-                let line_of = &self.schedule.lines[line];
-                let (name, held) = (format!("d{line}"), graph[line_of.node].range);
-                let delayed =
-                    self.frame
-                        .delayed(&name, line_of.depth, back, Width::of(held).zero());
-                (
-                    width.into(),
-                    self.resize(delayed, Width::of(held), width, held),
-                )
+            _ if matches!(stage, Stage::Column { .. }) => {
+                self.frame.hoisted(id, stage, width.into())
             }
-            Op::Stencil(ref stencil) => (Width(4).into(), self.slide(id, stencil)),
-            Op::Draw(draw, number, round) => self.draw(id, draw, number, round),
-            ref op if self.stages.of(id) == Stage::Turn => {
+            _ if self.stages.is_hoisted(id) => self.frame.hoisted(id, stage, Type::Int),
+            Op::Input(Input::Past(line, back)) => {
+                let delayed = self.frame.delayed(line, back);
+                self.resize(delayed, width, graph[self.schedule.lines[line].node].range)
+            }
+            Op::Input(Input::Carried(number)) => {
+                self.frame.code.one(kir::Op::Copy, &[self.carries[number]])
+            }
+            Op::Input(input) => self.load(input.read().expect("any other input is hoisted")),
+            Op::Recall(number, index) if stage == Stage::Turn => {
+                let index = self.get(index, Type::Int);
+                self.frame.recall(number, index)
+            }
+            Op::Pick(index, _) if self.arrays.contains_key(&id) => {
+                let (index, array) = (self.get(index, Type::Int), self.arrays[&id]);
+                self.code().one(kir::Op::Get(array), &[index])
+            }
+            ref op if stage == Stage::Turn => {
                 let operands = Vec::from_iter(
                     graph
                         .operands(id)
                         .into_iter()
-                        .map(|id| self.get(id, Form::Scalar)),
+                        .map(|id| self.get(id, Type::Int)),
                 );
-                (
-                    Form::Scalar,
-                    scalar::operation(&mut self.frame.code, self.data, op, &operands),
-                )
+                scalar::operation(&mut self.frame.code, self.frame.module, op, &operands)
             }
             _ => self.operation(id),
         };
-        let is_wide =
-            |&id: &Id| self.widths[id.index()] == Width::FULL && graph.constant(id).is_none();
-        if self.running.is_none() && (is_wide(&id) || graph.operands(id).iter().any(is_wide)) {
-            self.blame
-                .add(graph[id].line, Cause::Wide, self.frame.cost - before);
-        }
-        self.values.insert(id, vec![value]);
-        if self.reloads {
-            let is_field = |id: &Id| matches!(graph[*id].op, Op::Input(Input::Field(..)));
-            for operand in graph.operands(id).into_iter().filter(is_field) {
-                self.values.remove(&operand);
-            }
+        self.code().line = outer;
+        self.define(id, value);
+    }
+
+    fn load(&mut self, read: Read) -> Operand {
+        match self.frame.code.section {
+            Section::Column => self.neighbour(read.0, &[read.1], Operand::int(0)),
+            _ => self.frame.load(read),
         }
     }
 
-    fn load(&mut self, read: Read) -> (Form, Term) {
-        let width = self.frame.setting.width(read.0);
-        self.operations += 1 + width;
-        self.frame.cost += width as f64;
-        (Width(width).into(), self.frame.load(read))
-    }
-
-    /// A hoisted node, as an integer if it is the same for a whole row.
-    fn hoisted(&mut self, id: Id) -> (Form, Term) {
-        let (name, stage, width) = (
-            format!("n{}", id.0),
-            self.stages.of(id),
-            self.widths[id.index()],
-        );
-        let (value, code) = self.frame.hoisted(self.schedule, id, stage, self.data);
-        let form = match stage {
-            Stage::Column { .. } => {
-                line!(
-                    code,
-                    "let {name} = {width}::of_column(&walk, |place| {value});"
-                );
-                let cycles = self
-                    .graph
-                    .live(&[id])
-                    .into_iter()
-                    .map(|id| scalar::cycles(self.graph, id));
-                self.start_cost += 64.0 * (5.0 + cycles.sum::<f64>());
-                width.into()
-            }
-            _ => {
-                line!(code, "let {name} = {value};");
-                Form::Scalar
-            }
-        };
-        (form, self.frame.code.bind(form.zero(), name, &[]))
-    }
-
-    fn slide(&mut self, id: Id, stencil: &Stencil) -> Term {
-        let (axis, name) = (self.schedule.axis, format!("n{}", id.0));
-        let top = stencil
-            .cells
-            .iter()
-            .map(|cell| cell.0[axis])
-            .min()
-            .unwrap_or(0);
-        self.frame.fix_x();
-        let mut edges = Vec::new();
-        for (weight, offsets) in sliding::edges(stencil, axis) {
-            edges.push(format!(
-                "rt::Edge({weight}, {})",
-                self.data.offsets(&offsets, axis + 1)
-            ));
-            self.frame.cost += 4.0 * offsets.len() as f64 + 40.0;
-        }
-        let outer = std::mem::replace(&mut self.frame.code, Code::new(1));
-        let state = self.frame.code.bind(Width::BYTE.zero(), "state", &[]);
-        let term = match self.look_up(&stencil.term, (Width::BYTE, state)) {
-            (Form::Mask, mask) => self.lanes_of_mask(mask, Width::BYTE, 1),
-            (_, term) => term,
-        };
-        let term = std::mem::replace(&mut self.frame.code, outer).spelled(&[term], "$");
-        line!(self.frame.column, "let mut {name} = rt::L32::all(simd, 0);");
-        line!(
-            self.frame.prelude(),
-            "{name} = rt::slide::<S, {}>(&walk, {name}, &[{}], {top}, {}, #[inline(always)] |state| {{ {}{} }});",
-            axis + 1,
-            edges.join(", "),
-            Range::of(&stencil.term).max,
-            term.sections[0],
-            term.results[0]
-        );
-        self.frame.code.bind(Width(4).zero(), name, &[])
-    }
-
-    /// The form in which a node is computed.
-    pub fn form(&mut self, id: Id) -> Form {
+    /// The type in which a node is computed.
+    pub fn type_of(&mut self, id: Id) -> Type {
         if self.graph.constant(id).is_some() {
-            return Form::Scalar;
+            return Type::Int;
         }
         self.node(id);
-        self.values[&id][0].0
+        self.frame.code.type_of(self.values[id.index()][0])
     }
 
-    /// A node's value in some form. In lanes it is modulo the width, and for a mask it is 0 or 1.
-    pub fn get(&mut self, id: Id, form: impl Into<Form>) -> Term {
-        let (form, range) = (form.into(), self.graph[id].range);
+    /// A node's value in some type. In lanes it is modulo the width, and for a mask it is 0 or 1.
+    pub fn get(&mut self, id: Id, ty: impl Into<Type>) -> Operand {
+        let ty = ty.into();
         if let Some(value) = self.graph.constant(id) {
-            return form.all(value);
+            return Operand::Constant(ty, value);
         }
-        let from = self.form(id);
-        if let Some(&(_, term)) = self.values[&id].iter().find(|value| value.0 == form) {
-            return term;
+        let from = self.type_of(id);
+        let values = &self.values[id.index()];
+        if let Some(&value) = values
+            .iter()
+            .find(|&&value| self.frame.code.type_of(value) == ty)
+        {
+            return value;
         }
-        let term = match (self.values[&id][0].1, from, form) {
-            // It is read anew for each use, as a constant is, so that a run of uses can be rolled.
-            (item @ Term::Constant(..), Form::Scalar, _) => {
-                return self.bind(form, form.splat(), &[item], 0);
+        let (own, range) = (values[0], self.graph[id].range);
+        let value = match (from, ty) {
+            (_, Type::Int) => {
+                unreachable!("only what is the same for all cells is wanted as an integer")
             }
-            (term, Form::Scalar, _) => self.bind(form, form.splat(), &[term], 0),
-            (term, Form::Lanes(from), Form::Lanes(to)) => self.resize(term, from, to, range),
-            (term, Form::Lanes(from), _) => {
-                self.bind(form, "$.equals($)", &[term, from.all(1)], from.0)
+            (Type::Int, _) => self.code().one(kir::Op::Splat(ty), &[own]),
+            (Type::Lanes(width), Type::Mask(_)) if width != ty.width() => {
+                let mask = self.get(id, Type::Mask(width));
+                self.resize(mask, ty.width(), range)
             }
-            (term, Form::Mask, Form::Lanes(to)) => self.lanes_of_mask(term, to, 1),
-            _ => unreachable!("only what is the same for all cells is wanted as an integer"),
+            (Type::Lanes(_), Type::Mask(_)) => self.code().binary_with(Binary::Eq, own, 1),
+            (Type::Mask(_), Type::Lanes(width)) => self.where_true(id, width, 1),
+            _ => self.resize(own, ty.width(), range),
         };
-        self.values.entry(id).or_default().push((form, term));
-        term
+        self.define(id, value);
+        value
     }
 
-    /// `value` where a mask holds, and zero elsewhere.
-    pub fn lanes_of_mask(&mut self, mask: Term, width: Width, value: i64) -> Term {
-        self.choose(width.into(), mask, width.all(value), width.all(0))
+    /// `value` where a node is true, and zero elsewhere.
+    pub fn where_true(&mut self, id: Id, width: Width, value: i64) -> Operand {
+        let (mask, all) = (self.get(id, Type::Mask(width)), |value| {
+            Operand::Constant(width.into(), value)
+        });
+        self.code()
+            .one(kir::Op::Select, &[mask, all(value), all(0)])
     }
 
-    /// `yes` where a mask holds, and `no` elsewhere.
-    pub fn choose(&mut self, form: Form, mask: Term, yes: Term, no: Term) -> Term {
-        let operations = if let Form::Lanes(width) = form {
-            2 * width.0 - 1
-        } else {
-            3
-        };
-        self.bind(form, "$.when($, $)", &[yes, mask, no], operations)
-    }
-
-    /// Lanes of another width. A value that gets wider lies in `range`.
-    pub fn resize(&mut self, mut term: Term, mut from: Width, to: Width, range: Range) -> Term {
-        while from != to {
-            let (template, next) = match (from < to, range.min < 0) {
-                (true, true) => ("$.widen_signed()", Width(2 * from.0)),
-                (true, false) => ("$.widen()", Width(2 * from.0)),
-                (false, _) => ("$.narrow()", Width(from.0 / 2)),
+    /// Lanes or a mask of another width. A value that gets wider lies in `range`.
+    pub fn resize(&mut self, mut value: Operand, to: Width, range: Range) -> Operand {
+        loop {
+            let op = match self.code().type_of(value).width().cmp(&to) {
+                std::cmp::Ordering::Less => kir::Op::Widen {
+                    signed: range.min < 0,
+                },
+                std::cmp::Ordering::Equal => return value,
+                std::cmp::Ordering::Greater => kir::Op::Narrow,
             };
-            (term, from) = (self.bind(next, template, &[term], 2 * next.0), next);
+            value = self.code().one(op, &[value]);
         }
-        term
+    }
+}
+
+impl Nodes for Writer<'_> {
+    fn operands(&self, id: Id) -> Vec<Id> {
+        let own = match self.graph[id].op {
+            Op::Loop(_) => self.scopes.inputs(self.graph, id, true),
+            Op::After(run, _) => vec![run],
+            _ => self.graph.operands(id),
+        };
+        let through = |id: Id| {
+            if self.compared.contains(&id) {
+                self.graph.operands(id)
+            } else {
+                vec![id]
+            }
+        };
+        if self.compared.is_empty() {
+            own
+        } else {
+            own.into_iter().flat_map(through).collect()
+        }
+    }
+
+    fn cycles(&self, id: Id) -> f64 {
+        let graph = self.graph;
+        match graph[id].op {
+            Op::Loop(_) => {
+                let within = self.scopes.within(graph, id).into_iter();
+                within
+                    .map(|inner| Cycles.node(graph, inner) * repeats(graph, inner))
+                    .sum::<f64>()
+                    / repeats(graph, id)
+            }
+            Op::Binary(Binary::Lt, draw, _) if self.compared.contains(&draw) => {
+                Cycles.node(graph, draw)
+            }
+            _ if self.is_uniform(id) => 0.25,
+            _ => Cycles.node(graph, id),
+        }
+    }
+
+    fn is_uniform(&self, id: Id) -> bool {
+        self.stages.is_uniform(id)
     }
 }

@@ -1,6 +1,7 @@
 //! A boolean circuit whose gates are any function of up to three signals.
 
-use crate::ir::{Id, Offset};
+use crate::ir::{Id, Line, Offset};
+use crate::kir::Sets;
 use std::collections::HashMap;
 
 /// The output of a gate, or its opposite.
@@ -50,17 +51,11 @@ pub enum Gate {
     Either([usize; 2]),
 }
 
-/// Some instruction sets: those with ternary logic, the rest, or all.
-#[derive(Clone, Copy)]
-pub enum Sets {
-    Ternary,
-    Plain,
-    All,
-}
-
 pub struct Circuit {
     pub gates: Vec<Gate>,
     known: HashMap<Gate, usize>,
+    /// The first gate that was made for each node, and its line.
+    lines: Vec<(usize, Line)>,
 }
 
 /// The truth table of `function` over `inputs` bits, as the bits of an index.
@@ -73,7 +68,20 @@ impl Circuit {
         Self {
             gates: vec![Gate::False],
             known: HashMap::new(),
+            lines: Vec::new(),
         }
+    }
+
+    /// Notes that further gates are for this line.
+    pub fn begin(&mut self, line: Line) {
+        self.lines.push((self.gates.len(), line));
+    }
+
+    pub fn line(&self, gate: usize) -> Line {
+        let before = self.lines.partition_point(|start| start.0 <= gate);
+        self.lines[..before]
+            .last()
+            .map_or_else(Line::default, |start| start.1)
     }
 
     pub fn add(&mut self, gate: Gate) -> Signal {

@@ -55,6 +55,7 @@ impl<'a> Lowering<'a> {
             barrier,
         );
         for id in graph.cone(&roots, |id| stages.is_hoisted(id)) {
+            lowering.circuit.begin(graph[id].line);
             let built = lowering.build(id, stages.is_hoisted(id));
             let leaves = cuts
                 .outermost(id)
@@ -88,7 +89,7 @@ impl<'a> Lowering<'a> {
             }
             _ if !hoisted && self.graph[id].scope.is_some() => return Err(LOOP),
             Op::Loop(_) | Op::After(..) if !hoisted => return Err(LOOP),
-            Op::Draw(_, _, round) if self.graph.constant(*round).is_none() => return Err(LOOP),
+            Op::Draw(_, _, round, _) if self.graph.constant(*round).is_none() => return Err(LOOP),
             op if hoisted || matches!(op, Op::Input(_) | Op::Draw(..)) => {
                 Number::new(range, |bit| self.circuit.add(Gate::Bit(id, bit)))
             }

@@ -2,7 +2,7 @@
 
 mod arithmetic;
 mod circuit;
-mod formula;
+
 mod lower;
 mod minimise;
 mod prices;
@@ -10,21 +10,22 @@ mod search;
 mod write;
 
 use super::hoist::Stages;
-use super::schedule::Schedule;
+use super::schedule::{Schedule, Way};
 use super::simplify::simplify;
-use super::{Data, Declined, Kernel, needs, tables};
+use super::{Declined, Kernel, needs, tables};
 use crate::ir::{Function, Op, Range};
 use crate::kernel::Setting;
-use circuit::{Gate, Sets};
+use crate::kir::{Module, Sets};
+use circuit::Gate;
 use lower::Lowering;
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
-/// A larger circuit would take rustc too long, and so is listed: as a rule's kernel, and as its probe.
-const MAX_SPELLED: [usize; 2] = [1800, 400];
+/// More columns and rows than are worth this many gates would take rustc too long.
+const MAX_TRACKS: usize = 1800;
 /// A schedule with more nodes than this is not worth trying.
 const MAX_NODES: usize = 7200;
 
-pub fn kernel(setting: &Setting, cell: &Function, data: &mut Data) -> Result<Kernel, Declined> {
+pub fn kernel(setting: &Setting, cell: &Function, module: &mut Module) -> Result<Kernel, Declined> {
     let too_large = || Err(lower::TOO_LARGE.into());
     let planes = Range::new(0, setting.states as i64 - 1).bits().max(1) as usize;
     // Each column of a stencil takes a few gates at the least, so a hopeless one need not be expanded.
@@ -35,14 +36,15 @@ pub fn kernel(setting: &Setting, cell: &Function, data: &mut Data) -> Result<Ker
     {
         return too_large();
     }
-    let schedule = Schedule::new(setting, cell, |_| false);
+    let mut schedule = Schedule::new(setting, cell, Way::Spelled);
     if schedule.graph.live(&schedule.roots()).len() > MAX_NODES {
         return too_large();
     }
-    let schedule = needs::find(
-        &tables::tabulate(&simplify(&schedule), &prices::Gates, setting.has_memos),
-        512.0,
-    );
+    schedule.apply(module, simplify);
+    schedule.apply(module, |schedule| {
+        tables::tabulate(schedule, &prices::Gates, setting.has_memos)
+    });
+    schedule.apply(module, |schedule| needs::find(schedule, 512.0));
     let stages = Stages::new(&schedule);
     let mut lowering = Lowering::new(&schedule, &stages)?;
     // The bits of each root, as many as its place calls for.
@@ -54,9 +56,26 @@ pub fn kernel(setting: &Setting, cell: &Function, data: &mut Data) -> Result<Ker
             .iter()
             .map(|line| schedule.graph[line.node].range.bits() as usize),
     );
-    widths.extend(schedule.needs.iter().map(|_| 1));
+    let needs = BTreeMap::from_iter(
+        schedule
+            .graph
+            .live(&schedule.roots())
+            .into_iter()
+            .filter_map(|id| match schedule.graph[id].op {
+                Op::Draw(.., wanted) if schedule.graph.constant(wanted).is_none() => {
+                    Some((id, wanted))
+                }
+                _ => None,
+            }),
+    );
+    widths.extend(needs.iter().map(|_| 1));
     let mut roots = Vec::new();
-    for (root, width) in schedule.roots().into_iter().zip(widths) {
+    for (root, width) in schedule
+        .roots()
+        .into_iter()
+        .chain(needs.values().copied())
+        .zip(widths)
+    {
         let number = lowering.number(root)?;
         roots.extend((0..width).map(|bit| number.bit(bit)));
     }
@@ -79,12 +98,11 @@ pub fn kernel(setting: &Setting, cell: &Function, data: &mut Data) -> Result<Ker
             _ => None,
         })
         .collect();
-    let size = needed.len() + 32 * columns.len() + 4 * rows.len();
-    let listed = size > MAX_SPELLED[usize::from(schedule.outputs.is_empty())];
-    // Listing spares rustc the gates, but not the columns.
-    if size - needed.len() > MAX_SPELLED[0] {
+    if 32 * columns.len() + 4 * rows.len() > MAX_TRACKS {
         return too_large();
     }
-    let writer = write::Writer::new(setting, &schedule, &stages, &circuit, planes, data);
-    writer.kernel(&roots, listed).map_or_else(too_large, Ok)
+    let (roots, wanted) = roots.split_at(roots.len() - needs.len());
+    let needs = needs.into_keys().zip(wanted.iter().copied()).collect();
+    let writer = write::Writer::new(setting, &schedule, &stages, &circuit, planes, module);
+    Ok(writer.kernel(roots, needs))
 }

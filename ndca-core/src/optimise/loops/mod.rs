@@ -3,7 +3,7 @@
 //! | A loop | Becomes |
 //! |---|---|
 //! | on constants | its results |
-//! | with a bound on its turns, that is short or that indexes by its counter | a copy of each turn |
+//! | a `while` with a bound on its turns, that is short or that indexes by its counter | a copy of each turn |
 //! | on inputs with few values | a table |
 
 mod trace;
@@ -76,12 +76,12 @@ impl Resolver<'_> {
             self.interpreter.values[input.index()] =
                 rewrite.new.graph.constant(rewrite.get(input))?;
         }
-        let is_draw = |id: Id| matches!(rewrite.old[id].op, Op::Draw(..));
+        let is_source = |id: Id| rewrite.old[id].op.is_source();
         (!self
             .scopes
             .within(rewrite.old, run)
             .into_iter()
-            .any(is_draw))
+            .any(is_source))
         .then_some(())?;
         self.interpreter.clear();
         self.interpreter.add_turns(self.scopes, run);
@@ -101,7 +101,7 @@ impl Resolver<'_> {
         (run, owner): (Id, LoopId),
         inputs: &[Id],
     ) -> Option<Vec<Id>> {
-        (self.copies > 0).then_some(())?;
+        (self.copies > 0 && rewrite.old[owner].turns.is_none()).then_some(())?;
         for &input in inputs {
             self.trace.now[input.index()] = rewrite.new.range(rewrite.get(input));
         }

@@ -272,19 +272,16 @@ impl<'a> Trace<'a> {
                 break;
             }
         }
+        let most = self.graph[owner]
+            .turns
+            .map_or(MAX_TURNS + 1, |turns| turns as i64);
         for _ in 0..NARROWINGS {
             let next = next(self, &hull);
             for (at, variable) in variables.iter().enumerate() {
                 // What goes up or down by a step in each turn gets only so far before the limit on turns.
                 let steps = self.increment(variable.next, variable.node, DEPTH);
                 let reach = steps.and_then(|steps| {
-                    Range::sum(
-                        0,
-                        [
-                            (first[at], 1),
-                            (steps.union(Range::point(0)), MAX_TURNS + 1),
-                        ],
-                    )
+                    Range::sum(0, [(first[at], 1), (steps.union(Range::point(0)), most)])
                 });
                 for limit in reach.into_iter().chain([next[at]]) {
                     hull[at] = hull[at].meet(limit).unwrap_or(hull[at]);

@@ -2,20 +2,24 @@
 //!
 //! A tree of additions and constant multiples is flattened. Its terms that each depend on one cell are
 //! tabulated, and those with the same table, up to a factor, become one stencil. A factor that is the same
-//! for the whole neighbourhood, such as a parameter, is taken out first. A tree of minima or of maxima, which
+//! for the whole neighbourhood, such as a parameter, is taken out first. Terms that read fields
+//! are grouped by their expression instead. A tree of minima or of maxima, which
 //! for truth values is one of `and` or of `or`, is treated alike.
 
 mod terms;
 
 pub use terms::common_factor;
 
-use crate::ir::{Binary, Builder, Function, Graph, Id, Input, Offset, Op, Range, Rewrite, Stencil};
+use crate::ir::{Binary, Builder, Function, Graph, Id, Offset, Op, Range, Rewrite, Stencil, Term};
 use std::collections::{BTreeMap, BTreeSet};
-use std::sync::Arc;
+
 use terms::{Part, Source, Terms, linear};
 
 /// Fewer cells than these are not worth a stencil: in a sum, in an extreme, and in an `and` or `or`.
 const FEWEST: [usize; 3] = [3, 8, 12];
+/// Nor are fewer than these, if they are no table over states. Without a stencil, a kernel can go through fields in the
+/// order of memory.
+const FEWEST_FORMULAS: usize = 24;
 /// Whether any of more cells than this holds is best found from their count, which can slide.
 const MOST_ANY: usize = 1024;
 
@@ -28,7 +32,6 @@ pub fn find(function: &Function, states: usize) -> Function {
         terms: Terms::new(graph, &live, states),
         uses: vec![0; graph.nodes.len()],
         folded: vec![None; graph.nodes.len()],
-        states,
     };
     roots.iter().for_each(|root| finder.uses[root.index()] = 2);
     for id in live {
@@ -46,13 +49,59 @@ pub fn find(function: &Function, states: usize) -> Function {
     })
 }
 
+/// What the terms of an extreme share: a table over states, with its base and scale; or an expression.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+enum Kind {
+    Table(usize, i64, i64),
+    Formula(Id),
+}
+
+/// A node as a constant plus a multiple of another, which is neither.
+fn scaled(graph: &Graph, id: Id) -> (i64, i64, Id) {
+    let (base, scale, core) = match (&graph[id].op, linear(graph, id)) {
+        (&Op::Select(test, yes, no), _) => match graph.constant(yes).zip(graph.constant(no)) {
+            Some((yes, no)) => (no, yes.wrapping_sub(no), test),
+            None => return (0, 1, id),
+        },
+        (_, Some((0, terms))) if terms.len() == 1 => (0, terms[0].1, terms[0].0),
+        _ => return (0, 1, id),
+    };
+    let (inner, factor, core) = scaled(graph, core);
+    (
+        base.wrapping_add(inner.wrapping_mul(scale)),
+        factor.wrapping_mul(scale),
+        core,
+    )
+}
+
+/// Adds the weighted terms of some cells to a sum, as a stencil if they make one.
+fn add_cells(
+    builder: &mut Builder,
+    term: Term,
+    cells: Vec<(Offset, i64)>,
+    sum: &mut Vec<(Id, i64)>,
+) {
+    let factor = common_factor(cells.iter().map(|cell| cell.1)).unwrap_or(1);
+    let reduced = |cell: &(Offset, i64)| (cell.0, cell.1.wrapping_div(factor));
+    match Range::sum(0, cells.iter().map(|cell| (term.range(), reduced(cell).1))) {
+        Some(range) if cells.len() >= FEWEST[0] => {
+            let stencil = Stencil::new(Binary::Add, term, cells.iter().map(reduced).collect());
+            sum.push((builder.node(Op::Stencil(stencil.into()), range), factor));
+        }
+        _ => sum.extend(
+            cells
+                .into_iter()
+                .map(|(offset, weight)| (term.at(builder, offset), weight)),
+        ),
+    }
+}
+
 struct Finder<'a> {
     graph: &'a Graph,
     terms: Terms<'a>,
     uses: Vec<u32>,
     /// The fold that each node's last user is.
     folded: Vec<Option<Binary>>,
-    states: usize,
 }
 
 impl Finder<'_> {
@@ -76,7 +125,8 @@ impl Finder<'_> {
 
     fn sum(&mut self, rewrite: &mut Rewrite<'_>, id: Id) -> Option<Id> {
         let (mut constant, mut pending) = linear(self.graph, id)?;
-        let (mut rest, mut plain, mut mixed) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut rest, mut plain, mut mixed, mut formulas) =
+            (Vec::new(), Vec::new(), Vec::new(), Vec::new());
         while let Some((term, weight)) = pending.pop() {
             if let Some((inner, parts)) = self
                 .is_inner(term)
@@ -94,9 +144,11 @@ impl Finder<'_> {
             match (self.terms.source(term), self.terms.parts(term)) {
                 (Source::Cell(offset), Some(parts)) => plain.push((term, weight, offset, parts)),
                 (Source::Mixed(offset), Some(parts)) => mixed.push((term, weight, offset, parts)),
+                _ if self.terms.formula(term).is_some() => formulas.push((term, weight)),
                 _ => rest.push((rewrite.get(term), weight)),
             }
         }
+        self.add_formulas(rewrite, formulas, &mut rest);
         // Each factor costs a multiplication, and each table a look-up that a term alone may not need.
         let factors = BTreeSet::from_iter(
             mixed
@@ -141,7 +193,12 @@ impl Finder<'_> {
             let mut terms = Vec::new();
             for (table, weights) in tables {
                 let cells = Vec::from_iter(weights.into_iter().filter(|cell| cell.1 != 0));
-                self.add_cells(&mut rewrite.new, self.terms.table(table), cells, &mut terms);
+                add_cells(
+                    &mut rewrite.new,
+                    Term::of_state(self.terms.table(table)),
+                    cells,
+                    &mut terms,
+                );
             }
             match factor {
                 None => {
@@ -157,32 +214,44 @@ impl Finder<'_> {
         Some(rewrite.new.sum(constant, &rest))
     }
 
-    /// Adds the weighted terms of some cells to a sum, as a stencil if they make one.
-    fn add_cells(
-        &self,
-        builder: &mut Builder,
-        term: Arc<[i64]>,
-        cells: Vec<(Offset, i64)>,
+    /// Adds weighted nodes that each read one cell to a sum: as a stencil for each expression that many have.
+    fn add_formulas(
+        &mut self,
+        rewrite: &mut Rewrite<'_>,
+        terms: Vec<(Id, i64)>,
         sum: &mut Vec<(Id, i64)>,
     ) {
-        let (each, factor) = (
-            Range::of(&term),
-            common_factor(cells.iter().map(|cell| cell.1)).unwrap_or(1),
-        );
-        let reduced = |cell: &(Offset, i64)| (cell.0, cell.1.wrapping_div(factor));
-        match Range::sum(0, cells.iter().map(|cell| (each, reduced(cell).1))) {
-            Some(range) if cells.len() >= FEWEST[0] => {
-                let (fold, cells) = (Binary::Add, cells.iter().map(reduced).collect());
-                sum.push((
-                    builder.node(Op::Stencil(Stencil { fold, term, cells }.into()), range),
-                    factor,
-                ));
+        let mut groups = BTreeMap::<Id, Vec<_>>::new();
+        for (id, weight) in terms {
+            let (base, scale, core) = scaled(self.graph, id);
+            let [base, scale] = [base, scale].map(|it| it.wrapping_mul(weight));
+            let cell = self.terms.formula(core).map(|offset| (offset, scale));
+            groups.entry(self.terms.first(core)).or_default().push((
+                (rewrite.get(id), weight),
+                base,
+                cell,
+            ));
+        }
+        for (first, members) in groups {
+            let is_whole =
+                members.len() >= FEWEST_FORMULAS && members.iter().all(|member| member.2.is_some());
+            let Some(term) = is_whole.then(|| Term::of(self.graph, first)).flatten() else {
+                sum.extend(members.into_iter().map(|member| member.0));
+                continue;
+            };
+            let (mut weights, mut constant) = (BTreeMap::<Offset, i64>::new(), 0_i64);
+            for (_, base, cell) in members {
+                let (offset, weight) = cell.unwrap_or_default();
+                let total = weights.entry(offset).or_default();
+                (*total, constant) = (total.wrapping_add(weight), constant.wrapping_add(base));
             }
-            _ => sum.extend(cells.into_iter().map(|(offset, weight)| {
-                let cell =
-                    builder.input(Input::Cell(offset), Range::new(0, self.states as i64 - 1));
-                (builder.table(&term, cell), weight)
-            })),
+            sum.push((rewrite.new.constant(constant), 1));
+            add_cells(
+                &mut rewrite.new,
+                term,
+                weights.into_iter().filter(|cell| cell.1 != 0).collect(),
+                sum,
+            );
         }
     }
 
@@ -201,9 +270,12 @@ impl Finder<'_> {
             }
         }
         (leaves.len() >= FEWEST[1]).then_some(())?;
-        let (mut rest, mut groups) = (Vec::new(), BTreeMap::<_, BTreeMap<Offset, Vec<Id>>>::new());
+        let (mut rest, mut groups) = (
+            Vec::new(),
+            BTreeMap::<Kind, BTreeMap<Offset, Vec<Id>>>::new(),
+        );
         for id in leaves {
-            match (self.terms.source(id), self.terms.parts(id).as_deref()) {
+            let cell = match (self.terms.source(id), self.terms.parts(id).as_deref()) {
                 (
                     Source::Cell(offset),
                     Some(
@@ -213,36 +285,51 @@ impl Finder<'_> {
                             },
                         ],
                     ),
-                ) => {
-                    groups
-                        .entry((table, base, scale))
-                        .or_default()
-                        .entry(offset)
-                        .or_default()
-                        .push(id);
-                }
-                _ => rest.push(rewrite.get(id)),
+                ) => Some((Kind::Table(table, base, scale), offset)),
+                _ => self
+                    .terms
+                    .formula(id)
+                    .map(|offset| (Kind::Formula(self.terms.first(id)), offset)),
+            };
+            match cell {
+                Some((kind, offset)) => groups
+                    .entry(kind)
+                    .or_default()
+                    .entry(offset)
+                    .or_default()
+                    .push(id),
+                None => rest.push(rewrite.get(id)),
             }
         }
         let mut found = None;
-        for ((table, base, scale), members) in groups {
-            let term: Arc<[i64]> = self
-                .terms
-                .table(table)
-                .iter()
-                .map(|step| base + scale * step)
-                .collect();
-            let range = Range::of(&term);
-            if members.len() < FEWEST[1 + usize::from(range.is_bool())] {
+        for (kind, members) in groups {
+            let term = match kind {
+                Kind::Table(table, base, scale) => Some(Term::of_state(
+                    self.terms
+                        .table(table)
+                        .iter()
+                        .map(|step| base + scale * step)
+                        .collect(),
+                )),
+                Kind::Formula(first) => (members.len() >= FEWEST_FORMULAS)
+                    .then(|| Term::of(self.graph, first))
+                    .flatten(),
+            };
+            let Some(term) = term
+                .filter(|term| members.len() >= FEWEST[1 + usize::from(term.range().is_bool())])
+            else {
                 rest.extend(members.values().flatten().map(|&id| rewrite.get(id)));
                 continue;
-            }
-            let cells = members.into_keys().map(|offset| (offset, 1)).collect();
+            };
+            let (range, cells) = (
+                term.range(),
+                members.into_keys().map(|offset| (offset, 1)).collect(),
+            );
             rest.extend(
                 found.replace(
                     rewrite
                         .new
-                        .node(Op::Stencil(Stencil { fold, term, cells }.into()), range),
+                        .node(Op::Stencil(Stencil::new(fold, term, cells).into()), range),
                 ),
             );
         }

@@ -19,6 +19,8 @@ pub enum Source {
     Shared,
     /// That and one cell.
     Mixed(Offset),
+    /// The fields of one cell, and perhaps its state and what is shared.
+    Fields(Offset),
     Other,
 }
 
@@ -28,12 +30,17 @@ impl Source {
     }
 
     fn with(self, other: Self) -> Self {
-        use Source::{Cell, Mixed, Nothing, Other, Shared};
+        use Source::{Cell, Fields, Mixed, Nothing, Other, Shared};
         match (self, other) {
             (Nothing, only) | (only, Nothing) => only,
             _ if self == other => self,
             (Shared, Cell(at) | Mixed(at)) | (Cell(at) | Mixed(at), Shared) => Mixed(at),
             (Cell(a), Mixed(b)) | (Mixed(a), Cell(b)) if a == b => Mixed(a),
+            (Fields(at), other) | (other, Fields(at))
+                if [Shared, Cell(at), Mixed(at)].contains(&other) =>
+            {
+                Fields(at)
+            }
             _ => Other,
         }
     }
@@ -84,7 +91,7 @@ impl<'a> Terms<'a> {
                     cells.insert(*offset, id);
                     Source::Cell(*offset)
                 }
-                Op::Input(Input::Field(..)) => Source::Other,
+                Op::Input(Input::Field(_, offset)) => Source::Fields(*offset),
                 Op::Input(_) => Source::Shared,
                 Op::Const(_)
                 | Op::Binary(..)
@@ -124,6 +131,15 @@ impl<'a> Terms<'a> {
         self.sources[id.index()]
     }
 
+    /// The cell of a node that reads one, but is no table over its states.
+    pub fn formula(&mut self, id: Id) -> Option<Offset> {
+        match self.source(id) {
+            Source::Fields(offset) => Some(offset),
+            Source::Mixed(offset) => self.parts(id).is_none().then_some(offset),
+            _ => None,
+        }
+    }
+
     pub fn table(&self, number: usize) -> Arc<[i64]> {
         self.tables[number].clone()
     }
@@ -144,7 +160,8 @@ impl<'a> Terms<'a> {
         self.parts[&first].clone()
     }
 
-    fn first(&self, id: Id) -> Id {
+    /// The first node that is the same expression, on any cell.
+    pub fn first(&self, id: Id) -> Id {
         self.firsts[self.templates[id.index()].index()]
     }
 
@@ -238,21 +255,14 @@ fn multiply(a: &Products, b: &Products) -> Option<Products> {
 
 /// An operation on the templates of its operands.
 fn template(op: &Op, templates: &[Id]) -> Op {
-    let of = |id: &Id| templates[id.index()];
+    let of = |id: Id| templates[id.index()];
     match op {
         Op::Input(Input::Cell(_)) => Op::Input(Input::Cell(Offset::default())),
+        Op::Input(Input::Field(field, _)) => Op::Input(Input::Field(*field, Offset::default())),
         Op::Binary(op, a, b) if op.commutes() => {
-            Op::Binary(*op, of(a).min(of(b)), of(a).max(of(b)))
+            Op::Binary(*op, of(*a).min(of(*b)), of(*a).max(of(*b)))
         }
-        Op::Binary(op, a, b) => Op::Binary(*op, of(a), of(b)),
-        Op::Select(condition, yes, no) => Op::Select(of(condition), of(yes), of(no)),
-        Op::Sum(constant, terms) => Op::Sum(
-            *constant,
-            terms.iter().map(|term| (of(&term.0), term.1)).collect(),
-        ),
-        Op::Table(table, index) => Op::Table(table.clone(), of(index)),
-        Op::Pick(index, items) => Op::Pick(of(index), items.iter().map(of).collect()),
-        op => op.clone(),
+        op => op.with_operands(of),
     }
 }
 

@@ -1,0 +1,276 @@
+//! The kernel IR: what a kernel or a scalar function does, as typed instructions in nested blocks.
+//!
+//! A graph says what a cell's results are. This says how they are worked out: in which lanes and order, under which
+//! branches, and how often. It is plain data that knows neither the graph nor Rust, so it can be verified, costed and
+//! explained before `print` turns it into text.
+//!
+//! A value is defined once, and is seen from there to the end of its block. Only a *variable* can be assigned again.
+
+mod build;
+pub mod cost;
+mod op;
+#[cfg(test)]
+mod show;
+mod types;
+pub mod verify;
+
+pub use build::Builder;
+pub use op::{Op, Sets};
+pub use types::{Type, Width};
+
+use crate::ir::Line;
+use std::collections::HashMap;
+use std::ops::Range;
+use std::rc::Rc;
+
+/// A result of an instruction.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Value(pub usize);
+
+/// An array of values. It starts as zeros, and lasts for a whole sweep or call.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Array(pub usize);
+
+/// What an instruction works on.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Operand {
+    Value(Value),
+    /// The same integer for every cell.
+    Constant(Type, i64),
+    /// The module's table of this number.
+    Table(usize),
+}
+
+#[derive(Clone, Debug)]
+pub struct Instruction {
+    pub op: Op,
+    pub operands: Vec<Operand>,
+    /// The numbers of the values that it defines.
+    pub results: Range<usize>,
+    /// The line of the rule that it is for.
+    pub line: Line,
+}
+
+#[derive(Clone, Debug)]
+pub enum Statement {
+    Do(Instruction),
+    Assign(Value, Operand),
+    /// Runs the block if an `Int` is not zero.
+    If(Operand, Block),
+    While(Loop),
+}
+
+pub type Block = Vec<Statement>;
+
+/// Runs its body for as long as a variable is not zero.
+#[derive(Clone, Debug)]
+pub struct Loop {
+    pub condition: Value,
+    pub body: Block,
+    /// The most turns that it takes, if it counts them.
+    pub turns: Option<usize>,
+    pub line: Line,
+}
+
+/// How a kernel's cells are stored.
+#[derive(Clone, Debug, Default)]
+pub struct Cells {
+    pub ndim: usize,
+    /// Whether a vector has a block in the place of each cell.
+    pub block: bool,
+    /// The bit planes of the state; none for bytes.
+    pub planes: Option<usize>,
+    /// The width of each layer.
+    pub widths: Vec<Width>,
+}
+
+/// All that the statements of a function or of a sweep refer to.
+#[derive(Clone, Debug, Default)]
+pub struct Declarations {
+    pub cells: Cells,
+    /// The type of each value.
+    pub values: Vec<Type>,
+    /// The type and the length of each array.
+    pub arrays: Vec<(Type, usize)>,
+}
+
+/// Scalar code, which gives some `Int`s for one place.
+#[derive(Clone, Debug)]
+pub struct Function {
+    pub declarations: Declarations,
+    pub body: Block,
+    pub results: Vec<Operand>,
+}
+
+/// When the statements of a sweep run. Each section sees the values of those that it lies within.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Section {
+    /// Once.
+    #[default]
+    Sweep,
+    /// At the top of each column.
+    Column,
+    /// For each row, those that only fill the delay lines included.
+    Lead,
+    /// For each row of the region: first what depends on where that is, and then the rest.
+    Place,
+    Row,
+    /// After each row of either kind. It does not see `Place` and `Row`.
+    Shift,
+    /// At the bottom of each column. It sees only the first two.
+    Foot,
+}
+
+/// Vector code, which takes a box of vectors through one phase, column by column.
+#[derive(Clone, Debug)]
+pub struct Sweep {
+    pub declarations: Declarations,
+    /// The block of each [`Section`].
+    pub sections: [Block; 7],
+    /// The rows above a column that fill its delay lines.
+    pub warm_up: usize,
+    /// The most rows of a column.
+    pub stretch: usize,
+    /// Whether its columns may go along X.
+    pub turns: bool,
+    /// Whether it writes no cells, and so is seldom enough needed to be built for one instruction set.
+    pub is_probe: bool,
+}
+
+/// A table that the runtime makes, and makes anew when what it depends on changes.
+#[derive(Clone, Debug)]
+pub struct Memo {
+    /// The function that gives one entry or more, from the index that is its argument.
+    pub function: usize,
+    pub len: usize,
+    /// The bytes of an entry, and whether the highest bit is a sign.
+    pub width: usize,
+    pub is_signed: bool,
+    /// Besides the parameters, it depends on this coordinate, and perhaps on the generation.
+    pub axis: Option<usize>,
+    pub is_timed: bool,
+}
+
+/// What the kernels of one rule share.
+#[derive(Clone, Default)]
+pub struct Module {
+    numbers: HashMap<Rc<[u8]>, usize>,
+    pub tables: Vec<Rc<[u8]>>,
+    pub functions: Vec<Rc<Function>>,
+    pub memos: Vec<Memo>,
+    /// Whether all code is verified as it is made.
+    pub verifies: bool,
+}
+
+impl Operand {
+    pub fn int(value: i64) -> Self {
+        Self::Constant(Type::Int, value)
+    }
+
+    pub fn value(self) -> Option<Value> {
+        match self {
+            Self::Value(value) => Some(value),
+            _ => None,
+        }
+    }
+}
+
+impl Declarations {
+    pub fn type_of(&self, operand: Operand) -> Type {
+        match operand {
+            Operand::Value(value) => self.values[value.0],
+            Operand::Constant(ty, _) => ty,
+            Operand::Table(_) => Type::Table,
+        }
+    }
+}
+
+impl Cells {
+    /// The type of a layer's vectors.
+    pub fn stored(&self, layer: usize) -> Option<Type> {
+        match self.planes {
+            Some(planes) => (layer < planes).then_some(Type::Bits),
+            None => self.widths.get(layer).copied().map(Type::Lanes),
+        }
+    }
+
+    /// How many times a vector makes each draw.
+    pub fn halves(&self) -> usize {
+        1 + usize::from(self.block)
+    }
+}
+
+impl Statement {
+    /// The block within it.
+    pub fn body(&self) -> Option<&Block> {
+        match self {
+            Self::If(_, body) | Self::While(Loop { body, .. }) => Some(body),
+            _ => None,
+        }
+    }
+}
+
+/// Visits every statement of a block, each before those within it.
+pub fn each_statement<'a>(block: &'a [Statement], visit: &mut impl FnMut(&'a Statement)) {
+    for statement in block {
+        visit(statement);
+        if let Some(body) = statement.body() {
+            each_statement(body, visit);
+        }
+    }
+}
+
+/// The same for its instructions.
+pub fn each_instruction<'a>(block: &'a [Statement], mut visit: impl FnMut(&'a Instruction)) {
+    each_statement(block, &mut |statement| {
+        if let Statement::Do(instruction) = statement {
+            visit(instruction);
+        }
+    });
+}
+
+impl std::ops::Index<Section> for Sweep {
+    type Output = Block;
+
+    fn index(&self, section: Section) -> &Block {
+        &self.sections[section as usize]
+    }
+}
+
+impl Module {
+    /// An empty module. The tests of this crate verify all code, and others' when they ask.
+    pub fn new(verifies: bool) -> Self {
+        Self {
+            verifies: verifies || cfg!(test),
+            ..Self::default()
+        }
+    }
+
+    /// A table with these bytes.
+    pub fn table(&mut self, bytes: Vec<u8>) -> Operand {
+        let number = self
+            .numbers
+            .entry(bytes.into())
+            .or_insert_with_key(|bytes| {
+                self.tables.push(bytes.clone());
+                self.tables.len() - 1
+            });
+        Operand::Table(*number)
+    }
+
+    /// A table with the lowest `width` bytes of each value.
+    pub fn values(&mut self, values: impl Iterator<Item = i64>, width: usize) -> Operand {
+        let mut bytes = Vec::new();
+        values.for_each(|value| bytes.extend_from_slice(&value.to_le_bytes()[..width]));
+        self.table(bytes)
+    }
+
+    /// Takes in a function, and gives its number.
+    pub fn add(&mut self, function: Function) -> usize {
+        if self.verifies {
+            verify::function(&function, self).expect("a function is well formed");
+        }
+        self.functions.push(function.into());
+        self.functions.len() - 1
+    }
+}

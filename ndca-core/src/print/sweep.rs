@@ -1,0 +1,244 @@
+//! A sweep as Rust: the walk around its sections.
+
+use super::formula::Formulas;
+use super::instruction::{Printer, simple_gate};
+use super::tracks::{LINE, Tracks};
+use super::{Text, memos};
+use crate::kir::{Cells, Module, Op, Section, Sweep, each_instruction};
+use std::collections::BTreeSet;
+
+/// No more statements than this are worth writing twice.
+const SHORT: usize = 64;
+/// Each draw is a loop. More of them than this would take rustc too long, and so are calls of one function.
+const INLINED_DRAWS: usize = 24;
+
+/// What a sweep's instructions need around them.
+#[derive(Default)]
+struct Needs {
+    /// The layers.
+    read: BTreeSet<usize>,
+    written: BTreeSet<usize>,
+    draws: usize,
+    gates: BTreeSet<u8>,
+    has_place: bool,
+}
+
+impl Needs {
+    fn new(sweep: &Sweep) -> Self {
+        let (mut needs, planes) = (Self::default(), sweep.declarations.cells.planes);
+        let layer = |layer: usize| if planes.is_some() { 0 } else { layer };
+        for block in &sweep.sections {
+            each_instruction(block, |instruction| match instruction.op {
+                Op::Load((read, _))
+                | Op::Deal((read, _))
+                | Op::Gather(read)
+                | Op::Convolve(read, _) => needs.read.extend([layer(read)]),
+                Op::Store(written) | Op::Collect { layer: written, .. } => {
+                    needs.written.extend([layer(written)])
+                }
+                Op::Draw(_) | Op::DrawUnder(_) => needs.draws += 1,
+                Op::Gate(table, _) => needs
+                    .gates
+                    .extend(simple_gate(table).is_none().then_some(table)),
+                op => needs.has_place |= op.memo().or(op.function()).is_some(),
+            });
+        }
+        needs
+    }
+
+    /// Statements that start the walk, and name each layer that is read or written.
+    fn layers(&self, cells: &Cells) -> String {
+        let (mut text, last) = (String::new(), self.written.last().copied().unwrap_or(0));
+        for &layer in self.read.range(1..) {
+            line!(
+                text,
+                "let now{layer} = sweep.field::<u{}>({});",
+                cells.widths[layer].bits(),
+                layer - 1
+            );
+        }
+        let names = String::from_iter((1..=last).map(|layer| format!("next{layer},")));
+        line!(
+            text,
+            "let (mut walk, next0, [{names}]) = rt::Walk::new(simd, sweep, course);"
+        );
+        for &layer in self.written.range(1..) {
+            line!(
+                text,
+                "let next{layer} = next{layer}.cells::<u{}>();",
+                cells.widths[layer].bits()
+            );
+        }
+        text + "let now0 = walk.states();"
+    }
+
+    /// A function for each gate.
+    fn gates(&self) -> String {
+        let formulas = (!self.gates.is_empty()).then(Formulas::new);
+        let gate = |(table, formulas): (&u8, &Formulas)| {
+            format!(
+            "#[inline]
+            fn gate_{table:02x}<S: rt::Isa>(a: rt::Bits<S>, b: rt::Bits<S>, c: rt::Bits<S>) -> rt::Bits<S> {{
+                a.whole(#[inline(always)] move || if S::TERNARY {{ c.ternary::<{table}>(b, a) }} else {{ {} }})
+            }}\n",
+            formulas.get(*table)
+        )
+        };
+        self.gates
+            .iter()
+            .zip(formulas.iter().cycle())
+            .map(gate)
+            .collect()
+    }
+}
+
+/// The items of a module, among them `fn sweep`.
+pub fn sweep(sweep: &Sweep, module: &mut Module) -> String {
+    let (cells, code, needs) = (
+        &sweep.declarations.cells,
+        &module.clone(),
+        Needs::new(sweep),
+    );
+    let is_listed = sweep.is_listed(code);
+    let printer = Printer {
+        tracks: Tracks::new(sweep, is_listed),
+        calls_draws: needs.draws > INLINED_DRAWS,
+        ..Printer::new(&sweep.declarations, code, is_listed)
+    };
+    let is_row = |at: usize| {
+        [Section::Lead, Section::Row, Section::Shift]
+            .iter()
+            .any(|&row| row as usize == at)
+    };
+    let blocks = Vec::from_iter(
+        sweep
+            .sections
+            .iter()
+            .enumerate()
+            .map(|(at, block)| (&block[..], is_row(at))),
+    );
+    let Text {
+        declarations,
+        blocks,
+        ..
+    } = Text::new(&printer, &blocks, &[], module);
+    let (text, tracks) = (
+        |section: Section| &blocks[section as usize],
+        &printer.tracks,
+    );
+
+    let (mut column, mut row, mut targets) = (
+        String::new(),
+        tracks.spans[1].clone(),
+        tracks.lists[1].clone(),
+    );
+    if needs.draws > 0 {
+        let kind = if cells.planes.is_some() {
+            "BitDraws"
+        } else {
+            "LaneDraws"
+        };
+        line!(
+            column,
+            "let draws = rt::{kind}::<S, {}>::new(&walk);",
+            cells.halves()
+        );
+        line!(row, "let draws = draws.at_row(&walk);");
+    }
+    if !sweep[Section::Place].is_empty() {
+        line!(row, "let place = &walk.row_place(place);");
+    }
+    if cells.block {
+        line!(row, "let blocks = walk.blocks();");
+    }
+    for layer in needs.written.iter().filter(|_| !cells.block) {
+        line!(
+            targets,
+            "let out{layer} = walk.target(next{layer}, {});",
+            cells.planes.unwrap_or(1)
+        );
+    }
+    let lead = tracks.spans[0].clone() + text(Section::Lead);
+    let row = row + text(Section::Place) + text(Section::Row);
+    let rows = rows(
+        sweep,
+        is_listed,
+        [&tracks.lists[0], &targets],
+        [&lead, &row, text(Section::Shift)],
+    );
+
+    let used = BTreeSet::from_iter(sweep.sections.iter().flat_map(|block| memos(block, code)));
+    let memos = used.first().zip(used.last()).map(|(&first, &last)| {
+        let names = String::from_iter((first..=last).map(|memo| format!("m{memo},")));
+        format!("let (sweep, [{names}]) = sweep.take_memos({first});")
+    });
+    let (Cells { ndim, block, .. }, Sweep { stretch, turns, .. }) = (cells, sweep);
+    format!(
+        "struct Vectors;
+        impl rt::Kernel for Vectors {{
+            #[inline(always)]
+            fn sweep<S: rt::Isa>(simd: S, sweep: rt::Sweep<'_>) -> bool {{
+                let course = rt::Course {{ ndim: {ndim}, block: {block}, pitch: {pitch:?}, stretch: {stretch}, turns: {turns} }};
+                {memos}{layers}
+                let strides = walk.strides();
+                {place}{offsets}{declarations}{start}
+                while walk.next_column() {{
+                    {column}{top}
+                    {rows}
+                    {foot}
+                }}
+                false
+            }}
+        }}
+        pub(super) fn sweep(mut sweep: rt::Sweep<'_>) -> bool {{ rt::{dispatch}::<Vectors>(&mut sweep) }}
+        {gates}",
+        pitch = cells.planes.map(|planes| (planes * cells.halves()) as i64 * LINE),
+        memos = memos.unwrap_or_default(),
+        layers = needs.layers(cells),
+        place = if needs.has_place { "let place = &walk.place();" } else { "" },
+        offsets = tracks.offsets,
+        start = text(Section::Sweep),
+        top = text(Section::Column),
+        foot = text(Section::Foot),
+        dispatch = if sweep.is_probe && !is_listed { "baseline" } else { "dispatch" },
+        gates = if is_listed { String::new() } else { needs.gates() },
+    )
+}
+
+/// The loops over a column's rows, given what takes the tracks of the lead and of the rest.
+fn rows(
+    sweep: &Sweep,
+    is_listed: bool,
+    [lead_tracks, row_tracks]: [&str; 2],
+    [lead, row, shift]: [&str; 3],
+) -> String {
+    let is_short = |sections: &[Section]| {
+        let statements = || sections.iter().flat_map(|&section| &sweep[section]);
+        let is_plain = statements().all(|statement| statement.body().is_none());
+        !is_listed && is_plain && statements().count() <= SHORT
+    };
+    let mut body = format!("{lead}{{ {row} }}{shift}");
+    // With two rows to a turn, short delay lines need no moves between registers. A kernel that turns has none.
+    if !sweep.turns && is_short(&[Section::Lead, Section::Place, Section::Row, Section::Shift]) {
+        body = format!("{{ {body} }} if !walk.next_row() {{ break; }} {body}");
+    }
+    let region = format!(
+        "walk.start_region(); {lead_tracks}{row_tracks} while walk.next_row() {{ {body} }}"
+    );
+    match sweep.warm_up {
+        0 => region,
+        rows if is_short(&[Section::Lead]) => {
+            format!(
+                "walk.start_warm_up({rows}); {lead_tracks} while walk.next_row() {{ {lead}{shift} }} {region}"
+            )
+        }
+        // One loop for both is a little slower, and takes rustc half as long.
+        rows => format!(
+            "for warm in [false, true] {{
+                if warm {{ walk.start_region() }} else {{ walk.start_warm_up({rows}) }}
+                {lead_tracks}{row_tracks}
+                while walk.next_row() {{ {lead}if warm {{ {row} }}{shift} }}
+            }}"
+        ),
+    }
+}

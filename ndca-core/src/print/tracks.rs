@@ -1,0 +1,105 @@
+//! How a kernel loads: through a *track* for each column, whose bounds are checked once.
+
+use crate::ir::Read;
+use crate::kir::{Cells, Op, Section, Sweep, each_instruction};
+use std::collections::BTreeMap;
+
+/// The bytes of a stored vector.
+pub const LINE: i64 = 64;
+
+#[derive(Default)]
+pub struct Tracks {
+    len: usize,
+    /// The track of each stored vector, and its place in a row of that.
+    places: BTreeMap<Read, (usize, i64)>,
+    /// The statements that find where they lie.
+    pub offsets: String,
+    /// Those that take them for a column and those that find the current row in them: for the lead, and for the rest.
+    pub lists: [String; 2],
+    pub spans: [String; 2],
+}
+
+/// The stored vectors with a line of a block's cells, in one plane.
+fn line(cells: &Cells, (plane, [_, y, z, w, u, v]): Read) -> impl Iterator<Item = Read> + use<> {
+    (0..=1 + i8::from(cells.planes.is_some())).map(move |x| (plane, [x, y, z, w, u, v]))
+}
+
+/// The column of a layer that a stored vector is in, and its place in the current row of that.
+fn locate(cells: &Cells, (layer, mut offset): Read) -> (Read, i64) {
+    let mut take = |axis: usize| match axis == 0 && cells.block {
+        true => 0,
+        false => i64::from(std::mem::take(&mut offset[axis])),
+    };
+    let (layer, place) = match cells.planes {
+        Some(planes) => (
+            0,
+            (take(cells.ndim - 1) * planes as i64 + layer as i64) * LINE,
+        ),
+        None => (layer, take(0)),
+    };
+    ((layer, offset), place)
+}
+
+impl Tracks {
+    /// Those of a sweep. A listing of lanes needs none for its loads, and is far shorter without.
+    pub fn new(sweep: &Sweep, is_listed: bool) -> Self {
+        let (cells, mut tracks) = (&sweep.declarations.cells, Self::default());
+        for section in [Section::Lead, Section::Row] {
+            let mut reads = Vec::new();
+            each_instruction(&sweep[section], |instruction| match instruction.op {
+                Op::Load(read) if !is_listed || cells.planes.is_some() => reads.push(read),
+                Op::Deal((layer, offset)) => {
+                    let planes = layer..layer + cells.planes.unwrap_or(1);
+                    reads.extend(planes.flat_map(|plane| line(cells, (plane, offset))));
+                }
+                _ => {}
+            });
+            tracks.take(cells, reads, section == Section::Row);
+        }
+        tracks
+    }
+
+    fn take(&mut self, cells: &Cells, reads: Vec<Read>, in_region: bool) {
+        let mut columns: BTreeMap<Read, BTreeMap<i64, Read>> = BTreeMap::new();
+        for read in reads
+            .into_iter()
+            .filter(|read| !self.places.contains_key(read))
+        {
+            let (column, place) = locate(cells, read);
+            columns.entry(column).or_default().insert(place, read);
+        }
+        for ((layer, [beside, y, z, w, u, v]), reads) in columns {
+            let [first, last] =
+                [reads.keys().min(), reads.keys().max()].map(|place| *place.unwrap_or(&0));
+            let (number, extra, kind) = (self.len, last - first, usize::from(in_region));
+            line!(
+                self.offsets,
+                "let o{number} = strides.offset([{first}, {y}, {z}, {w}, {u}, {v}]);"
+            );
+            line!(
+                self.lists[kind],
+                "let t{number} = walk.track(now{layer}, {beside}, o{number}, {extra}, {in_region});"
+            );
+            line!(
+                self.spans[kind],
+                "let s{number} = walk.span(t{number}, {extra});"
+            );
+            (self.places).extend(
+                reads
+                    .into_iter()
+                    .map(|(place, read)| (read, (number, place - first))),
+            );
+            self.len += 1;
+        }
+    }
+
+    /// The track of a stored vector and its place in that, if it has one.
+    pub fn find(&self, read: Read) -> Option<(usize, i64)> {
+        self.places.get(&read).copied()
+    }
+
+    /// The same for each column that a line of a block is dealt from.
+    pub fn dealt(&self, cells: &Cells, read: Read) -> impl Iterator<Item = (usize, i64)> {
+        line(cells, read).map(|read| self.places[&read])
+    }
+}
