@@ -54,6 +54,7 @@ pub fn module(
         },
         function,
         looped: None,
+        cases: None,
         scalar: scalar::function(function, &reads, code),
         reads: reads.len(),
     };
@@ -64,13 +65,7 @@ pub fn module(
         .or_else(|| kernel::build(Kind::Scalar, job, code).ok())?;
     Some(format!(
         "mod paint {{ use super::*; {} pub(super) const PAINTER: rt::Painter = rt::Painter {{ phase: PHASE, has_kernel: {} }}; }}",
-        phase::items(
-            job,
-            &reads,
-            [0; 2],
-            (&phase::sweep(job, &kernel, code), None),
-            code
-        ),
+        phase::items(job, &reads, [0; 2], (&kernel, None), code),
         kernel.kind != Kind::Scalar
     ))
 }

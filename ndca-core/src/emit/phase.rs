@@ -3,8 +3,8 @@
 use crate::automaton::{Automaton, Phase};
 use crate::ir::{Function, Input, Op, Read, Site};
 use crate::kernel::{self, Job, Kernel, Kind, Setting, scalar};
-use crate::kir::Module;
-use crate::optimise::{Cells, from_origin, optimise, restless, uniform_void};
+use crate::kir::{Code, Module};
+use crate::optimise::{Cases, Cells, by_shape, from_origin, optimise, restless, uniform_void};
 use crate::print;
 use std::array::from_fn;
 
@@ -16,6 +16,8 @@ pub struct Part<'a> {
     setting: Setting<'a>,
     pub function: Function,
     looped: Option<Function>,
+    /// The same for each value of a parameter, and its first value.
+    cases: Option<(Cases, i64)>,
     /// Its number in the module as a scalar function.
     scalar: usize,
     pub reads: Vec<Read>,
@@ -63,8 +65,15 @@ pub fn parts<'a>(automaton: &'a Automaton, optimised: bool, module: &mut Module)
             looped.iter().chain([function]),
             if is_timed { &writes } else { &[] },
         );
+        let cases = optimised
+            .then(|| by_shape(&phase.function, function, automaton.states))
+            .flatten();
         Part {
             setting,
+            cases: cases.map(|cases| {
+                let initial = automaton.params[cases.param].initial;
+                (cases, initial)
+            }),
             scalar: scalar::function(looped.as_ref().unwrap_or(function), &reads, module),
             void: uniform_void(function, &automaton.fields),
             function: function.clone(),
@@ -82,6 +91,10 @@ impl Part<'_> {
             setting: self.setting,
             function: &self.function,
             looped: self.looped.as_ref(),
+            cases: self
+                .cases
+                .as_ref()
+                .map(|(cases, initial)| (cases, *initial)),
             scalar: self.scalar,
             reads: self.reads.len(),
         }
@@ -93,8 +106,19 @@ impl Part<'_> {
     }
 
     /// A grid has no negative coordinates, so a kernel that gains much by knowing that has a second form for grids.
-    pub fn on_grids(&self, kernel: &Kernel, module: &mut Module) -> Option<Kernel> {
-        (!self.setting.block && kernel.kind != Kind::Scalar).then_some(())?;
+    /// It tells whether that is so.
+    pub fn specialise(&self, kernel: &mut Kernel, module: &mut Module) -> bool {
+        let Some(quicker) = self.on_grids(kernel, module) else {
+            return false;
+        };
+        let open = std::mem::replace(kernel, quicker).code;
+        kernel.code = Code::ByEdges([open, kernel.code.clone()].into());
+        true
+    }
+
+    fn on_grids(&self, kernel: &Kernel, module: &mut Module) -> Option<Kernel> {
+        (!self.setting.block && kernel.kind != Kind::Scalar && self.cases.is_none())
+            .then_some(())?;
         let (function, looped) = (&from_origin(&self.function)?, self.looped.as_ref());
         let looped = looped.map(|looped| from_origin(looped).unwrap_or_else(|| looped.clone()));
         let job = Job {
@@ -112,34 +136,22 @@ impl Part<'_> {
     pub fn items(
         &self,
         kernel: &Kernel,
-        on_grids: Option<&Kernel>,
         cuts: [usize; 2],
         is_timed: bool,
         module: &mut Module,
     ) -> String {
-        let mut step = sweep(self.job(), kernel, module);
-        if let Some(quicker) = on_grids {
-            step = format!(
-                "mod open {{ use super::*; {step} }}
-                mod bounded {{ use super::*; {} }}
-                pub(super) fn sweep(sweep: rt::Sweep<'_>) -> bool {{
-                    if sweep.is_bounded() {{ bounded::sweep(sweep) }} else {{ open::sweep(sweep) }}
-                }}",
-                sweep(self.job(), quicker, module)
-            );
-        }
         let probe = is_timed.then(|| self.probe(kernel.kind, module)).flatten();
         items(
             self.job(),
             &self.reads,
             cuts,
-            (&step, probe.as_deref()),
+            (kernel, probe.as_ref()),
             module,
         )
     }
 
-    /// The items for the `restless` kernel, if a kernel of the phase's own kind takes that function.
-    fn probe(&self, kind: Kind, module: &mut Module) -> Option<String> {
+    /// The `restless` kernel, if one of the phase's own kind takes that function.
+    fn probe(&self, kind: Kind, module: &mut Module) -> Option<Kernel> {
         let (Setting { states, fields, .. }, reads) = (self.setting, &self.reads[..]);
         let cells = Cells {
             states,
@@ -155,48 +167,32 @@ impl Part<'_> {
                 } else {
                     self.scalar
                 };
-                let (job, kernel);
-                job = Job {
+                let job = Job {
                     function,
                     looped: None,
+                    cases: None,
                     scalar,
                     ..self.job()
                 };
+                let kernel;
                 (kernel, *module) = kernel::build(kind, job, module).ok()?;
-                Some(sweep(job, &kernel, module))
+                Some(kernel)
             })
     }
 }
 
-/// Rust for the results of a scalar function as a `Result`: its outputs, each of some type, or the site that fails.
-pub fn outcome(function: usize, cells: &str, arguments: &str, ty: &str) -> String {
-    format!(
-        "rt::scalar::outcome({}, |output| output as {ty})",
-        print::call(function, cells, arguments)
-    )
-}
-
-/// The items of a module with a job's kernel as `fn sweep`.
-pub fn sweep(job: Job<'_>, kernel: &Kernel, module: &mut Module) -> String {
-    match &kernel.sweep {
-        Some(sweep) => print::sweep(sweep, module),
-        None => format!(
-            "pub(super) fn sweep(sweep: rt::Sweep<'_>) -> bool {{ rt::scalar::sweep::<{}, {}>(sweep, |cells, place| {}) }}",
-            job.reads,
-            job.function.outputs.len(),
-            outcome(job.scalar, "cells", "&[]", "u32"),
-        ),
-    }
-}
-
-/// The scalar function of a job as `next`, and the `PHASE` that has that, some cuts, and the items for a kernel and a probe.
+/// The scalar function of a job as `next`, and the `PHASE` that has that, some cuts, a kernel and a probe.
 pub fn items(
     job: Job<'_>,
     reads: &[Read],
     cuts: [usize; 2],
-    (step, probe): (&str, Option<&str>),
+    (step, probe): (&Kernel, Option<&Kernel>),
     module: &mut Module,
 ) -> String {
+    let (step, probe) = (
+        print::code(&step.code, module),
+        probe.map(|probe| print::code(&probe.code, module)),
+    );
     let read = |(layer, offset): &Read| {
         [*layer as u8].into_iter().chain(
             offset
@@ -215,8 +211,8 @@ pub fn items(
             sites: {}, sweep: step::sweep, restless: {},
         }};",
         job.function.outputs.len(),
-        outcome(job.scalar, &format!("&cells[..{}]", reads.len()), "&[]", "u32"),
-        probe.map_or(String::new(), |probe| format!("mod probe {{ use super::*; {probe} }}")),
+        print::outcome(job.scalar, &format!("&cells[..{}]", reads.len()), "&[]", "u32"),
+        probe.as_ref().map_or(String::new(), |probe| format!("mod probe {{ use super::*; {probe} }}")),
         job.setting.block,
         print::table(module.table(reads.iter().flat_map(read).collect())),
         sites(job.looped.unwrap_or(job.function)),

@@ -60,15 +60,12 @@ pub fn module(automaton: &Automaton, name: &str, forced: Option<Kind>, optimised
     );
     let mut has_second = false;
     for (number, (part, kernel)) in parts.iter().zip(&mut kernels).enumerate() {
-        let on_grids = part.on_grids(kernel, &mut code);
+        has_second |= part.specialise(kernel, &mut code);
         let cuts = [0, 1].map(|generation| (generation * blocks(parts.len()) + blocks(number)) % 2);
         items += &format!(
             "mod phase_{number} {{ use super::*; {} }}",
-            part.items(kernel, on_grids.as_ref(), cuts, is_timed, &mut code)
+            part.items(kernel, cuts, is_timed, &mut code)
         );
-        if let Some(quicker) = on_grids {
-            (*kernel, has_second) = (quicker, true);
-        }
     }
     if has_second {
         explanation += &format!(
@@ -153,7 +150,7 @@ fn direct(name: &str, function: &Function, code: &mut kir::Module) -> String {
         }}",
         function.outputs.len(),
         sites(function),
-        phase::outcome(
+        print::outcome(
             scalar::function(function, &[], code),
             "&[]",
             "arguments",

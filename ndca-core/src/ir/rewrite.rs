@@ -80,7 +80,9 @@ impl<'a> Rewrite<'a> {
             let node = &self.old[id];
             self.new.line = node.line;
             match (replace(self, id), &node.op) {
-                (None, &Op::Loop(owner)) => self.copy_loop(id, owner, replace),
+                (None, &Op::Loop(owner)) => {
+                    self.copy_loop(id, self.get(self.old[owner].enter), replace)
+                }
                 (new, _) => {
                     let new = new.unwrap_or_else(|| self.copy(id));
                     self.map[id.index()] = self.new.narrow(new, node.range);
@@ -109,9 +111,10 @@ impl<'a> Rewrite<'a> {
         }
     }
 
-    fn copy_loop(&mut self, run: Id, owner: LoopId, replace: Replace<'_, 'a>) {
+    /// Copies a loop, to be entered where a new node is 1, and maps its results.
+    pub fn copy_loop(&mut self, run: Id, enter: Id, replace: Replace<'_, 'a>) {
         let (old, scopes) = (self.old, self.scopes.clone());
-        let enter = self.get(old[owner].enter);
+        let Op::Loop(owner) = old[run].op else { return };
         if self.new.graph.constant(enter) == Some(0) {
             for &(result, _) in scopes.results(run) {
                 self.map[result.index()] = self.new.constant(old[result].range.min);

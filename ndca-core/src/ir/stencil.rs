@@ -24,6 +24,8 @@ pub struct Stencil {
     pub cells: Vec<(Offset, i64)>,
     /// What a sum of floats starts from. It is 0 in any other fold.
     pub start: i64,
+    /// In a kernel, the memo with the weights of such a sum. Each cell then has the index of its own.
+    pub memo: Option<usize>,
 }
 
 /// A function of one cell, and perhaps of the parameters.
@@ -147,6 +149,7 @@ impl Stencil {
             term,
             cells,
             start: 0,
+            memo: None,
         }
     }
 

@@ -38,7 +38,7 @@ impl Cause {
     fn of(instruction: &Instruction, around: Option<&Loop>, declared: &Declarations) -> Self {
         let is_wide = |&operand| declared.type_of(operand) == Type::Lanes(Width::FULL);
         match (instruction.op, around) {
-            (Op::Convolve(..), _) => Self::WeightedSum,
+            (Op::Convolve { .. }, _) => Self::WeightedSum,
             (Op::Multiply(..), _) => Self::Matrix,
             (_, Some(Loop { turns: None, .. })) => Self::While,
             (

@@ -235,7 +235,13 @@ impl<'a> Frame<'a> {
 
     /// An entry of one of the schedule's memos that is the same for a whole sweep.
     pub fn recall(&mut self, number: usize, index: Operand) -> Operand {
-        let array = *self.entries.entry(number).or_insert_with(|| {
+        let array = self.entries(number);
+        self.code.one(kir::Op::Get(array), &[index])
+    }
+
+    /// All of its entries.
+    pub fn entries(&mut self, number: usize) -> Array {
+        *self.entries.entry(number).or_insert_with(|| {
             let array = self
                 .code
                 .array(Type::Int, self.schedule.memos[number].len as usize);
@@ -243,8 +249,7 @@ impl<'a> Frame<'a> {
                 code.effect(kir::Op::Entries(self.first_memo + number, array), &[])
             });
             array
-        });
-        self.code.one(kir::Op::Get(array), &[index])
+        })
     }
 
     /// The table of one that is at least the same for a whole row.

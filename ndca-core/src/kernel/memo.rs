@@ -2,7 +2,7 @@
 
 use super::hoist::Variation;
 use super::scalar::{self, Sources};
-use crate::ir::{Binary, Graph, Id, Input, Interpreter, Op, Range, Rewrite};
+use crate::ir::{Binary, Builder, Graph, Id, Input, Interpreter, Op, Range, Rewrite};
 use crate::kir::{self, Module};
 
 /// One node for each value of some leaves, or else several nodes that need no leaves.
@@ -17,42 +17,32 @@ pub struct Memo {
 
 impl Memo {
     pub fn new(graph: &Graph, roots: &[Id], leaves: &[Id], variation: Variation) -> Self {
-        let mut nodes = graph.cone(roots, |id| leaves.contains(&id));
-        nodes.retain(|id| !leaves.contains(id));
-        let rows: u64 = leaves
-            .iter()
-            .map(|&leaf| graph[leaf].range.count())
-            .product();
-        let mut rewrite = Rewrite::of(graph, &nodes);
-        let mut index = rewrite
-            .new
-            .input(Input::Argument(0), Range::new(0, rows as i64 - 1));
-        for &leaf in leaves {
-            let (builder, range) = (&mut rewrite.new, graph[leaf].range);
-            let steps = builder.binary_with(Binary::Mod, index, range.count() as i64);
-            index = builder.binary_with(Binary::Div, index, range.count() as i64);
-            let value = builder.binary_with(Binary::Add, steps, range.min);
-            rewrite.set(leaf, value);
-        }
-        // Some of the leaves' values may not occur together, and yet every node must keep to its range.
-        let mut rewrite = rewrite.run(&mut |rewrite, id| {
-            (graph[id].scope.is_none() && !matches!(graph[id].op, Op::Loop(_) | Op::After(..)))
-                .then_some(())?;
-            let copy = rewrite.copy(id);
-            Some(rewrite.new.clamp(copy, graph[id].range))
-        });
-        // Leaves that count the turns of loops have their users within those.
-        let mut owners = Vec::from_iter(leaves.iter().filter_map(|&leaf| graph[leaf].scope));
-        owners.sort_unstable();
-        owners
-            .into_iter()
-            .for_each(|owner| rewrite.copy_scope(Some(owner), &mut |_, _| None));
+        let (builder, copies, rows) = extract(graph, roots, leaves);
         let ranges = roots.iter().map(|&id| graph[id].range);
         Self {
             range: ranges.fold(graph[roots[0]].range, Range::union),
             len: rows * roots.len() as u64,
-            roots: roots.iter().map(|&id| rewrite.get(id)).collect(),
-            graph: rewrite.new.graph,
+            roots: copies,
+            graph: builder.graph,
+            variation,
+        }
+    }
+
+    /// The memo of one node, which `join` makes from some parts.
+    pub fn joined(
+        graph: &Graph,
+        parts: &[Id],
+        leaves: &[Id],
+        variation: Variation,
+        join: impl FnOnce(&mut Builder, &[Id]) -> Id,
+    ) -> Self {
+        let (mut builder, parts, len) = extract(graph, parts, leaves);
+        let root = join(&mut builder, &parts);
+        Self {
+            range: builder.range(root),
+            graph: builder.graph,
+            roots: vec![root],
+            len,
             variation,
         }
     }
@@ -107,4 +97,40 @@ impl Memo {
         };
         module.memos.push(memo);
     }
+}
+
+/// A graph of its own for some nodes, in which the leaves come from one index; their copies; and how many values that has.
+fn extract(graph: &Graph, roots: &[Id], leaves: &[Id]) -> (Builder, Vec<Id>, u64) {
+    let mut nodes = graph.cone(roots, |id| leaves.contains(&id));
+    nodes.retain(|id| !leaves.contains(id));
+    let rows: u64 = leaves
+        .iter()
+        .map(|&leaf| graph[leaf].range.count())
+        .product();
+    let mut rewrite = Rewrite::of(graph, &nodes);
+    let mut index = rewrite
+        .new
+        .input(Input::Argument(0), Range::new(0, rows as i64 - 1));
+    for &leaf in leaves {
+        let (builder, range) = (&mut rewrite.new, graph[leaf].range);
+        let steps = builder.binary_with(Binary::Mod, index, range.count() as i64);
+        index = builder.binary_with(Binary::Div, index, range.count() as i64);
+        let value = builder.binary_with(Binary::Add, steps, range.min);
+        rewrite.set(leaf, value);
+    }
+    // Some of the leaves' values may not occur together, and yet every node must keep to its range.
+    let mut rewrite = rewrite.run(&mut |rewrite, id| {
+        (graph[id].scope.is_none() && !matches!(graph[id].op, Op::Loop(_) | Op::After(..)))
+            .then_some(())?;
+        let copy = rewrite.copy(id);
+        Some(rewrite.new.clamp(copy, graph[id].range))
+    });
+    // Leaves that count the turns of loops have their users within those.
+    let mut owners = Vec::from_iter(leaves.iter().filter_map(|&leaf| graph[leaf].scope));
+    owners.sort_unstable();
+    owners
+        .into_iter()
+        .for_each(|owner| rewrite.copy_scope(Some(owner), &mut |_, _| None));
+    let copies = roots.iter().map(|&id| rewrite.get(id)).collect();
+    (rewrite.new, copies, rows)
 }

@@ -1,7 +1,7 @@
 //! Lowers a graph to the kernel IR in each of three ways, and chooses among them.
 
 mod advice;
-mod counters;
+mod counted;
 mod frame;
 mod hoist;
 mod lanes;
@@ -17,7 +17,8 @@ mod tables;
 
 use crate::automaton::{Automaton, Field};
 use crate::ir::{Function, Graph, Id};
-use crate::kir::{Cells, Module, Sweep, Width, cost};
+use crate::kir::{Cells, Code, Module, Sweep, Width, cost};
+use crate::optimise::Cases;
 use advice::Advice;
 
 /// The kinds of kernel.
@@ -43,13 +44,14 @@ impl Kind {
 /// A kernel for one rule.
 pub struct Kernel {
     pub kind: Kind,
-    /// Its vector code. It has none if it calls the job's scalar function for each cell.
-    pub sweep: Option<Sweep>,
+    pub code: Code,
     /// The bit planes that it works on; none if it works on bytes.
     pub planes: Option<usize>,
     /// Roughly the cycles for a vector of 64 bytes, and for starting a column of them.
     pub cost: f64,
     pub start_cost: f64,
+    /// Roughly the machine instructions of its vector code.
+    size: usize,
     /// What makes it slow, if anything does.
     advice: Option<Advice>,
 }
@@ -123,6 +125,8 @@ pub struct Job<'a> {
     pub function: &'a Function,
     /// The same, with its long `for` loops left as loops, if it has any.
     pub looped: Option<&'a Function>,
+    /// The same for each value of a parameter, if that pays; and the value that the parameter starts with.
+    pub cases: Option<(&'a Cases, i64)>,
     /// Its number in the module as a scalar function, and how many reads that is given.
     pub scalar: usize,
     pub reads: usize,
@@ -155,7 +159,8 @@ impl Kernel {
         Self {
             kind: planes.map_or(Kind::Lanes, |_| Kind::Planes),
             advice: Advice::of(blocks, &sweep.declarations, module, cycles),
-            sweep: Some(sweep),
+            size: sweep.size(module),
+            code: Code::Sweep(sweep.into()),
             planes,
             cost,
             start_cost,
@@ -167,7 +172,12 @@ impl Kernel {
         let cycles = (4 + job.reads) as f64 + cost::function(function, module);
         Self {
             kind: Kind::Scalar,
-            sweep: None,
+            size: 0,
+            code: Code::Scalar {
+                function: job.scalar,
+                reads: job.reads,
+                outputs: job.function.outputs.len(),
+            },
             planes: None,
             cost: 64.0 * cycles / job.setting.members() as f64,
             start_cost: 0.0,
@@ -195,6 +205,9 @@ impl Kernel {
 
 /// The kernel of one kind for a job.
 pub fn build(kind: Kind, job: Job<'_>, module: &Module) -> Result<(Kernel, Module), Declined> {
+    if let Some((cases, initial)) = job.cases.filter(|_| kind != Kind::Scalar) {
+        return build_cases(kind, job, (cases, initial), module);
+    }
     let mut module = module.clone();
     let kernel = match kind {
         Kind::Scalar => Ok(Kernel::scalar(job, &module)),
@@ -203,6 +216,35 @@ pub fn build(kind: Kind, job: Job<'_>, module: &Module) -> Result<(Kernel, Modul
         Kind::Lanes => lanes::kernel(job, &mut module),
     };
     kernel.map(|kernel| (kernel, module))
+}
+
+/// The same, with code for each value of a parameter. Its costs are those for the `initial` one.
+fn build_cases(
+    kind: Kind,
+    job: Job<'_>,
+    (cases, initial): (&Cases, i64),
+    module: &Module,
+) -> Result<(Kernel, Module), Declined> {
+    let jobs = cases.functions.iter().map(|function| Job {
+        function,
+        looped: None,
+        cases: None,
+        ..job
+    });
+    let (kernels, module) = build_all(kind, &Vec::from_iter(jobs), module)?;
+    let (param, least) = (cases.param, cases.values.min);
+    let code = Code::ByParam {
+        param,
+        least,
+        cases: kernels.iter().map(|kernel| kernel.code.clone()).collect(),
+    };
+    Ok((
+        Kernel {
+            code,
+            ..kernels[(initial - least) as usize]
+        },
+        module,
+    ))
 }
 
 /// The same for each phase of a rule. Among several, one that lanes decline can be scalar, as that takes bytes too.

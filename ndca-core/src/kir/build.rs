@@ -21,6 +21,12 @@ pub struct Builder {
     spare: BTreeMap<(Type, usize), Array>,
 }
 
+/// The variables of a loop that counts its turns.
+pub struct Turn {
+    pub number: Operand,
+    going: Operand,
+}
+
 impl Builder {
     pub fn new(cells: Cells) -> Self {
         Self {
@@ -156,16 +162,27 @@ impl Builder {
         }));
     }
 
-    /// Adds a loop of some turns, at least one. Its body is given the turn's number.
-    pub fn repeat(&mut self, turns: usize, body: impl FnOnce(&mut Self, Operand)) {
-        let [turn, going] = [0, 1].map(|first| self.variable(Operand::int(first)));
+    /// Begins a loop that counts its turns.
+    pub fn begin_turns(&mut self) -> Turn {
+        let [number, going] = [0, 1].map(|first| self.variable(Operand::int(first)));
         self.begin();
-        body(self, turn);
-        let next = self.binary_with(Binary::Add, turn, 1);
+        Turn { number, going }
+    }
+
+    /// Ends it. It takes at least one.
+    pub fn end_turns(&mut self, Turn { number, going }: Turn, turns: usize) {
+        let next = self.binary_with(Binary::Add, number, 1);
         let again = self.binary_with(Binary::Lt, next, turns as i64);
-        self.assign_all(&[(turn, next), (going, again)]);
+        self.assign_all(&[(number, next), (going, again)]);
         let body = self.end();
         self.add_while(going, body, Some(turns));
+    }
+
+    /// Adds such a loop whole. Its body is given the turn's number.
+    pub fn repeat(&mut self, turns: usize, body: impl FnOnce(&mut Self, Operand)) {
+        let turn = self.begin_turns();
+        body(self, turn.number);
+        self.end_turns(turn, turns);
     }
 
     /// Adds statements to the end of a section, outside any block that is open.

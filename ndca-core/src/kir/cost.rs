@@ -16,8 +16,8 @@ pub const FETCH: f64 = 90.0;
 pub const ONE_BY_ONE: f64 = 300.0;
 /// What a statement takes more for being listed.
 const LISTED: f64 = 4.0;
-/// The bytes of one tap of `Convolve` and `Multiply`.
-pub const TAP: usize = 24;
+/// The bytes of one tap of `Convolve`.
+pub const TAP: usize = 16;
 
 /// Code with more instructions than this would take rustc too long, and so is listed: a kernel in lanes, one in
 /// planes and a function. A probe is worth less.
@@ -84,16 +84,14 @@ impl Costs<'_> {
         let (is_scalar, call) = (result == Some(&Type::Int), |number: usize| {
             function(&self.module.functions[number], self.module)
         });
-        let taps = || match operands[0] {
-            Operand::Table(number) => (self.module.tables[number].len() / TAP) as f64,
-            _ => 0.0,
-        };
+        let bytes = || self.module.len_of(operands[0]) as f64;
         match *op {
             Op::Copy | Op::Variable | Op::Either | Op::Gate(_, Sets::Plain) => (0, 0.0),
             Op::Splat(Type::Bits) => (1, 0.0),
             Op::Splat(_) | Op::Row | Op::Fail => (0, 0.0),
             // A vector kernel has units to spare for its few scalars.
             Op::Binary(_) if is_scalar && cells.planes.is_some() => (0, 0.0),
+            Op::Binary(op) if is_scalar && cells.ndim > 0 => (0, scalar(op, true) / 4.0),
             Op::Binary(op) if is_scalar => (
                 1,
                 scalar(op, matches!(operands[1], Operand::Constant(..))) - 0.5,
@@ -157,9 +155,10 @@ impl Costs<'_> {
                 (if cells.planes.is_some() { 3.0 } else { 4.0 })
                     * (operands.len() * ty(0).width().0) as f64,
             ),
-            // Each tap serves four sums, which in the one are those of four rows.
-            Op::Convolve(..) => (10, 2.2 * taps()),
-            Op::Multiply(..) => (10, 8.8 * taps()),
+            // A tap serves two rows.
+            Op::Convolve { taps, .. } => (10, 2.8 * taps as f64),
+            Op::Weigh(..) => (10, 0.5 * bytes()),
+            Op::Multiply(..) => (10, 0.55 * bytes()),
         }
     }
 

@@ -9,7 +9,6 @@
 mod build;
 pub mod cost;
 mod op;
-#[cfg(test)]
 mod show;
 mod types;
 pub mod verify;
@@ -137,6 +136,26 @@ pub struct Sweep {
     pub is_probe: bool,
 }
 
+/// What takes a box of vectors through one phase.
+#[derive(Clone, Debug)]
+pub enum Code {
+    /// The module's function of this number, for each cell. It is given so many reads, and has so many outputs.
+    Scalar {
+        function: usize,
+        reads: usize,
+        outputs: usize,
+    },
+    Sweep(Box<Sweep>),
+    /// One for each value of a parameter, from the least.
+    ByParam {
+        param: usize,
+        least: i64,
+        cases: Vec<Code>,
+    },
+    /// One for a space without edges, and one for a space with them.
+    ByEdges(Box<[Code; 2]>),
+}
+
 /// A table that the runtime makes, and makes anew when what it depends on changes.
 #[derive(Clone, Debug)]
 pub struct Memo {
@@ -256,6 +275,14 @@ impl Module {
                 self.tables.len() - 1
             });
         Operand::Table(*number)
+    }
+
+    /// The bytes of an operand that is one of its tables.
+    pub fn len_of(&self, table: Operand) -> usize {
+        match table {
+            Operand::Table(number) => self.tables[number].len(),
+            _ => 0,
+        }
     }
 
     /// A table with the lowest `width` bytes of each value.

@@ -105,9 +105,17 @@ pub enum Op {
         member: usize,
     },
 
-    /// `taps, start`: puts the sums of a field's neighbours in an array, for the current group of four rows.
-    Convolve(usize, Array),
-    /// `taps`: adds the floats of the first array, with weights, to each four sums of the second.
+    /// `table, start`: puts the sums of a field's neighbours in an array, for the current pair of rows. The
+    /// table has at most so many `taps`.
+    Convolve {
+        layer: usize,
+        sums: Array,
+        taps: usize,
+    },
+    /// `taps`: the same with the entries of the first array for weights, and without those that are zero. It is given
+    /// their indices, and keeps the result in the second array.
+    Weigh(Array, Array),
+    /// `weights`: adds the floats of the first array, with those, to each two sums of the second.
     Multiply(Array, Array),
 
     /// `a, b, c`: the function of bits with this truth table. Outside these sets it is anything.
@@ -206,10 +214,15 @@ impl Op {
                 return Some(NONE);
             }
 
-            (Self::Convolve(layer, sums), [Table, Int])
+            (Self::Convolve { layer, sums, .. }, [Table, Int])
                 if [cells.stored(layer)?, element(sums)?] == [Type::FLOATS; 2] =>
             {
                 return Some(NONE);
+            }
+            (Self::Weigh(weights, room), [Table])
+                if [element(weights)?, element(room)?] == [Int; 2] =>
+            {
+                Table
             }
             (Self::Multiply(items, sums), [Table])
                 if [element(items)?, element(sums)?] == [Type::FLOATS; 2] && items != sums =>

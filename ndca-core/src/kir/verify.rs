@@ -170,6 +170,7 @@ impl<'a> Verifier<'a> {
             Op::Fail | Op::Store(_) | Op::Collect { .. } if self.depth > 0 => &[],
             Op::Memo(_) | Op::Entries(..) | Op::Call(..) => &[Sweep, Place],
             Op::CallInColumn { .. } | Op::CallInRows(..) | Op::Real => &[Column],
+            Op::Weigh(..) => &[Sweep],
             Op::Gather(_) => &[Column, Lead, Row],
             Op::Load(_) => &[Lead, Row],
             Op::Row => &[Lead, Row, Shift],
@@ -177,7 +178,7 @@ impl<'a> Verifier<'a> {
             Op::Draw(_)
             | Op::DrawUnder(_)
             | Op::RowBit(_)
-            | Op::Convolve(..)
+            | Op::Convolve { .. }
             | Op::Deal(_)
             | Op::Store(_)
             | Op::Collect { .. } => &[Row],
@@ -217,8 +218,9 @@ impl<'a> Verifier<'a> {
                 _,
             ) => results(function) == Some(len(array)),
             (Op::CallInRows(function, _), _) => results(function) == Some(1),
-            (Op::Convolve(_, sums), _) => len(sums) == 4,
-            (Op::Multiply(_, sums), _) => len(sums) % 4 == 0,
+            (Op::Weigh(_, room), &[taps]) => 8 * len(room) == self.module.len_of(taps),
+            (Op::Convolve { sums, .. }, _) => len(sums) == 2,
+            (Op::Multiply(_, sums), _) => len(sums) % 2 == 0,
             _ => true,
         }
     }

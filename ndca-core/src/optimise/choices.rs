@@ -146,6 +146,10 @@ fn extreme(builder: &mut Builder, condition: Id, yes: Id, no: Id) -> Option<Id> 
         (&Op::Binary(op @ (Binary::Min | Binary::Max), a, b), _) if a == no || b == no => {
             (op, condition, if a == no { b } else { a })
         }
+        // The builder has dropped a `min` or a `max` with a constant that is sure to win.
+        (&Op::Const(value), _) if wins(builder, value, no).is_some() => {
+            (wins(builder, value, no)?, condition, yes)
+        }
         (_, &Op::Binary(Binary::And, a, b))
             if builder.range(a).union(builder.range(b)).is_bool() =>
         {
@@ -161,7 +165,42 @@ fn extreme(builder: &mut Builder, condition: Id, yes: Id, no: Id) -> Option<Id> 
         range.min
     });
     let other = builder.select(guard, other, neutral);
+    let no = unjoined(builder, op, no);
     Some(builder.binary(op, no, other))
+}
+
+/// The fold that a node is, if a constant is sure to win it.
+fn wins(builder: &Builder, value: i64, id: Id) -> Option<Binary> {
+    match builder.graph[id].op {
+        Op::Binary(Binary::Min, ..) if value <= builder.range(id).min => Some(Binary::Min),
+        Op::Binary(Binary::Max, ..) if value >= builder.range(id).max => Some(Binary::Max),
+        _ => None,
+    }
+}
+
+/// The first turns of an extreme as a fold again, if they have been [`joined`] for having the same constant.
+fn unjoined(builder: &mut Builder, op: Binary, id: Id) -> Id {
+    let Op::Select(mut any, yes, no) = builder.graph[id].op else {
+        return id;
+    };
+    let constants = builder.graph.constant(yes).zip(builder.graph.constant(no));
+    if !constants.is_some_and(|(yes, no)| op.apply(yes, no) == yes) {
+        return id;
+    }
+    let mut all = no;
+    while let Op::Binary(Binary::Or, a, b) = builder.graph[any].op
+        && builder.range(a).union(builder.range(b)).is_bool()
+    {
+        let (rest, one) = if matches!(builder.graph[a].op, Op::Binary(Binary::Or, ..)) {
+            (a, b)
+        } else {
+            (b, a)
+        };
+        let term = builder.select(one, yes, no);
+        (all, any) = (builder.binary(op, all, term), rest);
+    }
+    let term = builder.select(any, yes, no);
+    builder.binary(op, all, term)
 }
 
 /// Two choices of the same value as one.

@@ -173,10 +173,8 @@ impl Chain {
         let term = Term::of(graph, first)?;
         self.links.drain(..taken);
         Some(Stencil {
-            fold: Binary::Float(self.fold),
-            term,
-            cells,
             start,
+            ..Stencil::new(Binary::Float(self.fold), term, cells)
         })
     }
 }
@@ -217,13 +215,7 @@ fn take_matrices(
         .into_values()
         .filter(|ends| ends.len() >= LEAST_MATRIX[0])
     {
-        let mut items = Vec::from_iter(
-            chains[&ends[0]]
-                .links
-                .iter()
-                .map(|link| link.0)
-                .take(i16::MAX as usize),
-        );
+        let mut items = Vec::from_iter(chains[&ends[0]].links.iter().map(|link| link.0));
         for end in &ends {
             items.truncate(
                 items

@@ -7,6 +7,8 @@ mod floats;
 mod gathers;
 mod loops;
 mod restless;
+mod shapes;
+mod sparse;
 mod stencils;
 mod tabulate;
 #[cfg(test)]
@@ -14,6 +16,7 @@ mod tests;
 mod tighten;
 
 pub use restless::{Cells, restless};
+pub use shapes::{Cases, by_shape};
 pub use stencils::common_factor;
 pub use tabulate::{Cuts, Tabulator, index, lookup, narrows};
 
@@ -32,12 +35,13 @@ pub fn optimise(function: &Function, states: usize) -> Function {
     let has_loops = |function: &Function| !function.graph.loops.is_empty();
     let is_short = |function: &Function| function.graph.nodes.len() <= LONG;
     // Each gives nothing if it has nothing to do.
-    let passes: [&dyn Fn(&Function) -> Option<Function>; 10] = [
+    let passes: [&dyn Fn(&Function) -> Option<Function>; 11] = [
         &|function| has_loops(function).then(|| loops::unroll(function)),
         &floats::reduce,
         &gathers::narrow,
         &|function| is_short(function).then(|| exits::postpone(function)),
         &|function| is_short(function).then(|| choices::simplify(function)),
+        &|function| is_short(function).then(|| sparse::list_exceptions(function))?,
         &|function| Some(stencils::find(function, states)),
         &|function| has_loops(function).then(|| loops::tabulate(function)),
         &|function| has_loops(function).then(|| loops::bound(function)),

@@ -37,14 +37,20 @@ impl Cuts {
                 .fold(1, |all: u64, &leaf| all.saturating_mul(size(leaf)))
         };
         for id in graph.live(roots) {
+            let mut is_closed = true;
             let mut operands = match graph[id].op {
-                Op::After(run, _) if graph[id].scope.is_none() => loop_inputs(graph, id, run),
+                Op::After(run, _) if graph[id].scope.is_none() => {
+                    let inputs;
+                    (inputs, is_closed) = loop_inputs(graph, id, run);
+                    inputs
+                }
                 Op::Loop(_) => continue,
                 _ => graph.operands(id),
             };
             operands.retain(|&operand| graph.constant(operand).is_none());
             let opaque = graph[id].scope.is_some()
                 || operands.is_empty()
+                || !is_closed
                 || graph[id].op.is_source()
                 || matches!(
                     graph[id].op,
@@ -101,14 +107,15 @@ pub fn narrows(graph: &Graph, id: Id) -> bool {
     values <= NARROW && matches!(operands[..], [only] if graph[only].range.count() > values)
 }
 
-/// The nodes outside a loop that one of its results needs.
-fn loop_inputs(graph: &Graph, result: Id, run: Id) -> Vec<Id> {
+/// The nodes outside a loop that one of its results needs, and whether it needs nothing else, such as a draw.
+fn loop_inputs(graph: &Graph, result: Id, run: Id) -> (Vec<Id>, bool) {
     let outside = |id: Id| graph[id].scope.is_none() && id != result && id != run;
-    graph
+    let (inputs, within): (Vec<_>, Vec<_>) = graph
         .cone(&[result], outside)
         .into_iter()
-        .filter(|&id| outside(id))
-        .collect()
+        .partition(|&id| outside(id));
+    let is_open = |id: &Id| graph[*id].op.is_source() || matches!(graph[*id].op, Op::Recall(..));
+    (inputs, !within.iter().any(is_open))
 }
 
 /// Evaluates nodes, within one budget for all of them, since the macro runs unoptimised.

@@ -13,6 +13,7 @@ pub struct Printer<'a> {
     pub declared: &'a Declarations,
     pub module: &'a Module,
     pub is_listed: bool,
+
     pub tracks: Tracks,
     /// Whether draws are calls of one function, and not each inlined.
     pub calls_draws: bool,
@@ -153,7 +154,7 @@ impl<'a> Printer<'a> {
                         .iter()
                         .map(|&step| format!("{} as u8,", name(Operand::int(step.into()))));
                     format!(
-                        "{}::neighbour(&walk, now{}, &[{}])",
+                        "{}::neighbour(&walk, &strides, now{}, &[{}])",
                         stored(read.0),
                         read.0,
                         String::from_iter(steps)
@@ -162,7 +163,7 @@ impl<'a> Printer<'a> {
             },
             Op::Gather(layer) if ty(1) == Type::Int => {
                 format!(
-                    "{}::neighbour(&walk, now{layer}, &{a}.as_chunks::<{ndim}>().0[{b} as usize])",
+                    "{}::neighbour(&walk, &strides, now{layer}, &{a}.as_chunks::<{ndim}>().0[{b} as usize])",
                     stored(layer)
                 )
             }
@@ -194,7 +195,10 @@ impl<'a> Printer<'a> {
                 )
             }
 
-            Op::Convolve(layer, sums) => format!(
+            Op::Weigh(weights, room) => {
+                format!("rt::with_weights({a}, a{}, a{})", weights.0, room.0)
+            }
+            Op::Convolve { layer, sums, .. } => format!(
                 "rt::convolve::<S, {ndim}>(&walk, now{layer}, {a}, {b}, a{})",
                 sums.0
             ),

@@ -45,9 +45,9 @@ impl<'a> Listing<'a> {
                             arrays.len() - 1
                         });
                     let is_free = taken[array].peek().is_some_and(|slot| slot.0.0 < time);
-let free = if is_free { taken[array].pop() } else { None };
-let slot = free.map_or(arrays[array].1, |slot| slot.0.1);
-arrays[array].1 = arrays[array].1.max(slot + 1);
+                    let free = if is_free { taken[array].pop() } else { None };
+                    let slot = free.map_or(arrays[array].1, |slot| slot.0.1);
+                    arrays[array].1 = arrays[array].1.max(slot + 1);
                     taken[array].push(Reverse((lasts[number], slot)));
                     slots[number] = Some((array, slot));
                 }

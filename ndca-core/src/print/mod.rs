@@ -20,9 +20,9 @@ mod spelled;
 mod sweep;
 mod tracks;
 
-pub use sweep::sweep;
-
-use crate::kir::{Declarations, Function, Module, Operand, Statement, Type, each_instruction};
+use crate::kir::{
+    Code, Declarations, Function, Module, Operand, Statement, Type, each_instruction,
+};
 use instruction::Printer;
 use std::collections::BTreeSet;
 
@@ -128,8 +128,57 @@ fn memos(block: &[Statement], module: &Module) -> BTreeSet<usize> {
 }
 
 /// A call of a function that reads no memo. It gives an array of `i64`s, and needs `place` in scope.
-pub fn call(function: usize, cells: &str, arguments: &str) -> String {
+fn call(function: usize, cells: &str, arguments: &str) -> String {
     format!("f{function}({cells}, {arguments}, place)")
+}
+
+/// The same for a function of a rule, as a `Result`: its outputs, each of some type, or the site that fails.
+pub fn outcome(function: usize, cells: &str, arguments: &str, ty: &str) -> String {
+    format!(
+        "rt::scalar::outcome({}, |output| output as {ty})",
+        call(function, cells, arguments)
+    )
+}
+
+/// The items of a module in which some code is `fn sweep`.
+pub fn code(code: &Code, module: &mut Module) -> String {
+    let (index, cases) = match code {
+        Code::Scalar {
+            function,
+            reads,
+            outputs,
+        } => {
+            let cell = outcome(*function, "cells", "&[]", "u32");
+            return format!(
+                "pub(super) fn sweep(sweep: rt::Sweep<'_>) -> bool {{ rt::scalar::sweep::<{reads}, {outputs}>(sweep, |cells, place| {cell}) }}"
+            );
+        }
+        Code::Sweep(sweep) => return sweep::sweep(sweep, module),
+        Code::ByParam {
+            param,
+            least,
+            cases,
+        } => (
+            format!(
+                "(sweep.param({param}) - {}) as usize",
+                name(Operand::int(*least))
+            ),
+            &cases[..],
+        ),
+        Code::ByEdges(cases) => ("usize::from(sweep.is_bounded())".into(), &cases[..]),
+    };
+    let (mut text, mut names) = (String::new(), String::new());
+    for (number, case) in cases.iter().enumerate() {
+        line!(
+            text,
+            "mod case_{number} {{ use super::*; {} }}",
+            self::code(case, module)
+        );
+        line!(names, "case_{number}::sweep,");
+    }
+    text + &format!(
+        "pub(super) fn sweep(sweep: rt::Sweep<'_>) -> bool {{ [{names}][{index}](sweep) }}"
+    )
 }
 
 fn function(number: usize, function: &Function, module: &Module, tables: &mut Module) -> String {

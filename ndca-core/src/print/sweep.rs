@@ -9,6 +9,7 @@ use std::collections::BTreeSet;
 
 /// No more statements than this are worth writing twice.
 const SHORT: usize = 64;
+
 /// Each draw is a loop. More of them than this would take rustc too long, and so are calls of one function.
 const INLINED_DRAWS: usize = 24;
 
@@ -32,7 +33,7 @@ impl Needs {
                 Op::Load((read, _))
                 | Op::Deal((read, _))
                 | Op::Gather(read)
-                | Op::Convolve(read, _) => needs.read.extend([layer(read)]),
+                | Op::Convolve { layer: read, .. } => needs.read.extend([layer(read)]),
                 Op::Store(written) | Op::Collect { layer: written, .. } => {
                     needs.written.extend([layer(written)])
                 }
@@ -100,6 +101,9 @@ pub fn sweep(sweep: &Sweep, module: &mut Module) -> String {
         Needs::new(sweep),
     );
     let is_listed = sweep.is_listed(code);
+    if std::env::var("SHOW").is_ok() {
+        eprintln!("size {}\n{sweep}", sweep.size(code));
+    }
     let printer = Printer {
         tracks: Tracks::new(sweep, is_listed),
         calls_draws: needs.draws > INLINED_DRAWS,
@@ -218,8 +222,10 @@ fn rows(
         !is_listed && is_plain && statements().count() <= SHORT
     };
     let mut body = format!("{lead}{{ {row} }}{shift}");
-    // With two rows to a turn, short delay lines need no moves between registers. A kernel that turns has none.
-    if !sweep.turns && is_short(&[Section::Lead, Section::Place, Section::Row, Section::Shift]) {
+    // With two rows to a turn, short delay lines need no moves between registers.
+    if (sweep.declarations.cells.planes.is_some() || !shift.is_empty())
+        && is_short(&[Section::Lead, Section::Place, Section::Row, Section::Shift])
+    {
         body = format!("{{ {body} }} if !walk.next_row() {{ break; }} {body}");
     }
     let region = format!(

@@ -199,9 +199,16 @@ macro_rules! dealt {
                         a.store_at(span);
                         b.store_at(&mut span[64..]);
                     } else {
-                        store_part([&a.cells()[..S::BYTES], &b.cells()[..S::BYTES]], target, at, -x..64 * spot.columns - x);
+                        Self::store_part([a, b], target, at, -x..64 * spot.columns - x);
                     }
                 }
+            }
+
+            /// Writes those cells of a pair that are `wanted`, as if the first went to the index `at`.
+            #[cold]
+            #[inline(never)]
+            fn store_part([a, b]: [Self; 2], target: &mut [$element], at: usize, wanted: core::ops::Range<i64>) {
+                store_part([&a.cells()[..S::BYTES], &b.cells()[..S::BYTES]], target, at, wanted);
             }
 
             inlined! {
@@ -218,8 +225,6 @@ macro_rules! dealt {
 }
 dealt!(L8 u8, L16 u16, L32 u32);
 
-/// Writes those cells of a pair of vectors that are `wanted`, as if the first went to the index `at`.
-#[cold]
 fn store_part<T: Copy>(
     pair: [&[T]; 2],
     target: &mut [T],

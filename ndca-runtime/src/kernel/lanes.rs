@@ -140,9 +140,11 @@ macro_rules! lanes {
                 }
 
                 /// The vector of a layer at an offset of signed bytes from the current one.
-                pub fn neighbour<const NDIM: usize>(walk: &Walk<'_, S>, layer: &[$element], offset: &[u8; NDIM]) -> Self {
-                    let at = walk.strides().packed(offset).wrapping_add(walk.here());
-                    Self::load(walk.simd, &layer[at..at.wrapping_add(S::BYTES)], 0)
+                pub fn neighbour<const NDIM: usize>(walk: &Walk<'_, S>, strides: &Strides, layer: &[$element], offset: &[u8; NDIM]) -> Self {
+                    // One test then shows both ends to be in bounds.
+                    let (at, last) = (strides.packed(offset).wrapping_add(walk.here()), layer[S::BYTES..].len());
+                    assert!(at <= last);
+                    Self::load(walk.simd, &layer[at..at + S::BYTES], 0)
                 }
 
                 /// The same, where each cell has the index of its own offset.

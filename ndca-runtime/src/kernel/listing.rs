@@ -22,7 +22,7 @@ impl<'a> Listing<'a> {
         }
 
         /// Goes on from the word of this number.
-        pub fn jump(&mut self, to: u32) {
+        pub fn jump(&mut self, to: i64) {
             self.rest = &self.all[to as usize..];
         }
     }

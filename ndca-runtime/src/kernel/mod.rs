@@ -65,4 +65,4 @@ pub use place::Place;
 pub use sweep::Sweep;
 pub(crate) use sweep::{Cut, Frame, Sweeper};
 pub use walk::{Course, Next, Walk};
-pub use weigh::{convolve, multiply};
+pub use weigh::{convolve, multiply, with_weights};

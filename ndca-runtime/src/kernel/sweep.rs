@@ -29,6 +29,12 @@ impl<'a> Sweep<'a> {
         bytemuck::cast_slice(self.fields.get(number))
     }
 
+    /// A parameter's value.
+    #[inline]
+    pub fn param(&self, index: usize) -> i64 {
+        self.frame.world.params[index]
+    }
+
     /// Whether the space has edges, and so no cell before the origin.
     #[inline]
     pub fn is_bounded(&self) -> bool {

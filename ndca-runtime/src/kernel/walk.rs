@@ -349,8 +349,9 @@ impl<'a, S: Isa> Walk<'a, S> {
 
         /// That place, right for the last axis too, in the current row of a vector that has one lane.
         pub fn row_place(&self, place: &Place<'a>) -> Place<'a> {
-            let (frame, axis, mut place) = (self.frame, self.axis(), *place);
-            place.go(axis, wrap(frame.origins[0][axis] + self.along(self.row), frame.world.lap(axis)));
+            let (frame, axis, mut place) = (self.frame, self.course.ndim - 1, *place);
+            let along = if self.course.turns { self.vector()[axis] } else { self.along(self.row) };
+            place.go(axis, wrap(frame.origins[0][axis] + along, frame.world.lap(axis)));
             place
         }
 

@@ -14,16 +14,19 @@ mod write;
 
 use super::schedule::{Schedule, Way};
 use super::simplify::simplify;
-use super::{Declined, Job, Kernel, Setting, counters, needs, tables};
+use super::{Declined, Job, Kernel, Setting, counted, needs, tables};
 use crate::ir::{Function, Op};
 use crate::kir::Module;
 
 /// A schedule with more nodes than this would take the macro too long.
 const MAX_NODES: usize = 30_000;
-/// If a rule has a form with loops, its unrolled one is tried only up to this many nodes, and must take less than this
-/// share of the time.
+/// If a rule has a form with loops, its unrolled one is tried only up to this many nodes. Long code runs slower than it
+/// seems to, and builds slowly: so if it is more than so many times as long, it must take less than this share of the time.
 const UNROLLED_NODES: usize = 1500;
-const WORTH_UNROLLING: f64 = 0.75;
+const MUCH_LONGER: usize = 2;
+const WORTH_UNROLLING: f64 = 0.5;
+/// Sliding loads more than it seems to, so it must take less than this share of the time of sharing.
+const WORTH_SLIDING: f64 = 0.75;
 
 pub fn kernel(job: Job<'_>, module: &mut Module) -> Result<Kernel, Declined> {
     let most = if job.looped.is_some() {
@@ -36,9 +39,14 @@ pub fn kernel(job: Job<'_>, module: &mut Module) -> Result<Kernel, Declined> {
         .looped
         .and_then(|function| best(&job.setting, function, MAX_NODES, module));
     let is_worth = |(kernel, _): &(Kernel, Module)| {
-        looped
-            .as_ref()
-            .is_none_or(|other| kernel.estimate() < WORTH_UNROLLING * other.0.estimate())
+        looped.as_ref().is_none_or(|(other, _)| {
+            let share = if kernel.size > MUCH_LONGER * other.size {
+                WORTH_UNROLLING
+            } else {
+                1.0
+            };
+            kernel.estimate() < share * other.estimate()
+        })
     };
     let kernel;
     (kernel, *module) =
@@ -64,8 +72,12 @@ fn best(
             (schedule.graph.live(&schedule.roots()).len() <= MAX_NODES).then_some(())?;
             schedule.apply(&module, simplify);
             if !schedule.graph.loops.is_empty() {
+                schedule.apply(&module, counted::split);
+                if setting.has_memos {
+                    schedule.apply(&module, counted::convolve);
+                }
                 schedule.apply(&module, |schedule| {
-                    counters::tabulate(schedule, setting.has_memos)
+                    counted::tabulate(schedule, setting.has_memos)
                 });
             }
             schedule.apply(&module, |schedule| {
@@ -76,5 +88,11 @@ fn best(
             schedule.apply(&module, checks::merge);
             Some((write::kernel(setting, &schedule, &mut module), module))
         });
-    written.min_by(|a, b| a.0.estimate().total_cmp(&b.0.estimate()))
+    written.reduce(|shared, sliding| {
+        if sliding.0.estimate() < WORTH_SLIDING * shared.0.estimate() {
+            sliding
+        } else {
+            shared
+        }
+    })
 }

@@ -216,6 +216,27 @@ impl Writer<'_> {
         }
     }
 
+    /// Writes some nodes once more in a block that is about to end, with another value for the first. It gives the last.
+    pub fn again(&mut self, nodes: &[Id], first: Operand, ty: Type) -> Operand {
+        let (mark, old) = (
+            self.mark(),
+            Vec::from_iter(
+                nodes
+                    .iter()
+                    .map(|id| std::mem::take(&mut self.values[id.index()])),
+            ),
+        );
+        self.define(nodes[0], first);
+        nodes[1..].iter().for_each(|&id| self.node(id));
+        let last = self.get(nodes[nodes.len() - 1], ty);
+        self.forget(mark);
+        nodes
+            .iter()
+            .zip(old)
+            .for_each(|(id, old)| self.values[id.index()] = old);
+        last
+    }
+
     /// Writes a node whose operands are at hand, unless that is done.
     fn node(&mut self, id: Id) {
         if !self.values[id.index()].is_empty() {
@@ -339,6 +360,10 @@ impl Nodes for Writer<'_> {
         let own = match self.graph[id].op {
             Op::Loop(_) => self.scopes.inputs(self.graph, id, true),
             Op::After(run, _) => vec![run],
+            Op::Matrix(ref matrix) => match self.layer(matrix) {
+                Some(layer) => [layer.operands, matrix.starts.clone()].concat(),
+                None => self.graph.operands(id),
+            },
             _ => self.graph.operands(id),
         };
         let through = |id: Id| {

@@ -9,7 +9,7 @@
 mod trace;
 
 use super::{Cuts, Tabulator, lookup};
-use crate::ir::{Function, Id, Interpreter, LoopId, Op, Rewrite, Scopes};
+use crate::ir::{Binary, Function, Id, Interpreter, LoopId, Op, Rewrite, Scopes};
 use std::collections::BTreeMap;
 use trace::Trace;
 
@@ -113,23 +113,92 @@ impl Resolver<'_> {
             .checked_sub(turns * self.scopes.body(Some(owner)).len())?;
         let (variables, results) = (self.scopes.variables(owner), self.scopes.results(run));
         let mut values: Vec<Id> = variables.iter().map(|it| rewrite.get(it.first)).collect();
-        let mut ends: Vec<(Id, Vec<Id>)> = Vec::new();
+        let mut ends: Vec<(Id, Vec<Option<Id>>)> = Vec::new();
+        let mut last = Vec::new();
         while ends.len() < turns && ends.last().is_none_or(|end| end.0 != Id(0)) {
             for (variable, &value) in variables.iter().zip(&values) {
                 rewrite.set(variable.node, value);
             }
             rewrite.copy_scope(Some(owner), &mut |rewrite, id| self.replace(rewrite, id));
-            values = variables.iter().map(|it| rewrite.get(it.next)).collect();
-            let lasts = results.iter().map(|&(_, value)| rewrite.get(value));
-            ends.push((rewrite.get(rewrite.old[owner].again), lasts.collect()));
+            let nexts = variables.iter().map(|it| rewrite.get(it.next)).collect();
+            let again = rewrite.get(rewrite.old[owner].again);
+            last = results
+                .iter()
+                .map(|&(_, value)| rewrite.get(value))
+                .collect();
+            let resting = self.resting(rewrite, owner, again, &values);
+            let needs = |value: Id| {
+                rewrite
+                    .old
+                    .cone(&[value], |id| rewrite.old[id].scope.is_none())
+            };
+            let rests = |value: Id| {
+                !resting.is_empty()
+                    && needs(value).iter().all(|id| {
+                        !matches!(rewrite.old[*id].op, Op::Variable(..) | Op::Draw(..))
+                            || resting.contains(id)
+                    })
+            };
+            ends.push((
+                again,
+                results
+                    .iter()
+                    .zip(&last)
+                    .map(|(result, &last)| (!rests(result.1)).then_some(last))
+                    .collect(),
+            ));
+            values = nexts;
         }
-        let mut results = ends.pop()?.1;
+        ends.pop()?;
+        let mut results: Vec<Id> = last;
         for (again, lasts) in ends.into_iter().rev() {
             for (result, last) in results.iter_mut().zip(lasts) {
-                *result = rewrite.new.select(again, *result, last);
+                *result = last.map_or(*result, |last| rewrite.new.select(again, *result, last));
             }
         }
         Some(results)
+    }
+
+    /// The variables that further turns would leave as they are, from these `values`, wherever the loop ends now. A result
+    /// that depends on no others need not stop: bits can be counted on once none are left.
+    fn resting(
+        &self,
+        rewrite: &mut Rewrite<'_>,
+        owner: LoopId,
+        again: Id,
+        values: &[Id],
+    ) -> Vec<Id> {
+        let (variables, body, graph) = (
+            self.scopes.variables(owner),
+            self.scopes.body(Some(owner)),
+            &rewrite.new.graph,
+        );
+        let spent = match graph[rewrite.new.negated(again).unwrap_or(again)].op {
+            Op::Binary(Binary::Eq, value, end) if rewrite.new.negated(again).is_some() => {
+                graph.constant(end).map(|_| (value, end))
+            }
+            Op::Binary(Binary::Lt, end, value) if rewrite.new.negated(again).is_none() => {
+                (graph.constant(end) == Some(graph[value].range.min)).then_some((value, end))
+            }
+            _ => None,
+        };
+        // A truth value is its own test.
+        let (value, end) = spent.unwrap_or((again, Id(0)));
+        if !values.contains(&value)
+            || body
+                .iter()
+                .any(|&id| matches!(rewrite.old[id].op, Op::Loop(_)))
+        {
+            return Vec::new();
+        }
+        for (variable, &own) in variables.iter().zip(values) {
+            rewrite.set(variable.node, if own == value { end } else { own });
+        }
+        rewrite.copy_scope(Some(owner), &mut |_, _| None);
+        let rests = variables
+            .iter()
+            .filter(|it| rewrite.get(it.next) == rewrite.get(it.node));
+        rests.map(|it| it.node).collect()
     }
 }
 

@@ -50,7 +50,7 @@ pub fn find(function: &Function, states: usize) -> Function {
 }
 
 /// What the terms of an extreme share: a table over states, with its base and scale; or an expression.
-#[derive(PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Kind {
     Table(usize, i64, i64),
     Formula(Id),
@@ -301,42 +301,95 @@ impl Finder<'_> {
                 None => rest.push(rewrite.get(id)),
             }
         }
-        let mut found = None;
+        let (mut found, mut inner) = (None, None::<(Kind, BTreeSet<Offset>)>);
+        // Those of one table come in the order in which they win.
+        let mut groups = Vec::from_iter(groups);
+        groups.sort_by_cached_key(|(kind, _)| match *kind {
+            Kind::Table(table, ..) => (
+                table,
+                self.values(*kind)
+                    .iter()
+                    .map(|&value| i128::from(value))
+                    .sum::<i128>()
+                    * if fold == Binary::Min { 1 } else { -1 },
+            ),
+            Kind::Formula(_) => (usize::MAX, 0),
+        });
         for (kind, members) in groups {
-            let term = match kind {
-                Kind::Table(table, base, scale) => Some(Term::of_state(
-                    self.terms
-                        .table(table)
-                        .iter()
-                        .map(|step| base + scale * step)
-                        .collect(),
-                )),
-                Kind::Formula(first) => (members.len() >= FEWEST_FORMULAS)
-                    .then(|| Term::of(self.graph, first))
-                    .flatten(),
-            };
-            let Some(term) = term
-                .filter(|term| members.len() >= FEWEST[1 + usize::from(term.range().is_bool())])
-            else {
-                rest.extend(members.values().flatten().map(|&id| rewrite.get(id)));
-                continue;
-            };
-            let (range, cells) = (
-                term.range(),
-                members.into_keys().map(|offset| (offset, 1)).collect(),
-            );
-            rest.extend(
-                found.replace(
-                    rewrite
-                        .new
-                        .node(Op::Stencil(Stencil::new(fold, term, cells).into()), range),
-                ),
-            );
+            let mut cells = BTreeSet::from_iter(members.keys().copied());
+            // A ring may take in those within it that would win anyway, and a full shape is quicker.
+            if let Some((_, within)) = inner.take().filter(|inner| self.beats(fold, inner.0, kind))
+            {
+                cells.extend(within);
+            }
+            inner = Some((kind, cells.clone()));
+            match self.extreme_of(&mut rewrite.new, fold, kind, cells) {
+                Some(extreme) => rest.extend(found.replace(extreme)),
+                None => rest.extend(members.values().flatten().map(|&id| rewrite.get(id))),
+            }
         }
         Some(
             rest.into_iter()
                 .fold(found?, |all, id| rewrite.new.binary(fold, all, id)),
         )
+    }
+
+    /// The value in each state of a term that is a table.
+    fn values(&self, kind: Kind) -> Vec<i64> {
+        match kind {
+            Kind::Table(table, base, scale) => self
+                .terms
+                .table(table)
+                .iter()
+                .map(|step| base + scale * step)
+                .collect(),
+            Kind::Formula(_) => Vec::new(),
+        }
+    }
+
+    /// Whether one term wins against another in every state.
+    fn beats(&self, fold: Binary, winner: Kind, loser: Kind) -> bool {
+        let [winner, loser] = [winner, loser].map(|kind| self.values(kind));
+        !winner.is_empty()
+            && !loser.is_empty()
+            && winner
+                .iter()
+                .zip(loser)
+                .all(|(&a, b)| fold.apply(a, b) == a)
+    }
+
+    /// The extreme of a term over some cells as a stencil, if they are enough for one.
+    fn extreme_of(
+        &self,
+        builder: &mut Builder,
+        fold: Binary,
+        kind: Kind,
+        cells: BTreeSet<Offset>,
+    ) -> Option<Id> {
+        let (term, base, scale) = match kind {
+            Kind::Table(table, base, scale) if Range::of(&self.terms.table(table)).is_bool() => {
+                (Term::of_state(self.terms.table(table)), base, scale)
+            }
+            Kind::Table(..) => (Term::of_state(self.values(kind).into()), 0, 1),
+            Kind::Formula(first) => (
+                (cells.len() >= FEWEST_FORMULAS).then(|| Term::of(self.graph, first))??,
+                0,
+                1,
+            ),
+        };
+        let (range, is_least) = (term.range(), (fold == Binary::Min) == (scale > 0));
+        let is_truth = Range::sum(base, [(range, scale)]).is_some_and(Range::is_bool);
+        (cells.len() >= FEWEST[1 + usize::from(is_truth)]).then_some(())?;
+        let stencil = Stencil::new(
+            if is_least { Binary::Min } else { Binary::Max },
+            term,
+            cells.into_iter().map(|offset| (offset, 1)).collect(),
+        );
+        let extreme = builder.node(Op::Stencil(stencil.into()), range);
+        Some(match range.is_bool() {
+            true => builder.table(&[base, base + scale], extreme),
+            false => extreme,
+        })
     }
 
     /// Whether a count is zero, where it has no other use.
