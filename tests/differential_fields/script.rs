@@ -132,6 +132,19 @@ fn boundary(rng: &mut Rng, program: &Program, axis: usize) -> Action {
     )
 }
 
+/// Actions that fill every layer of a region, and take two steps with other parameters for the second.
+pub fn soup(rng: &mut Rng, program: &Program, region: Region) -> Vec<Action> {
+    let mut actions =
+        Vec::from_iter((0..=program.fields.len()).map(|layer| write(rng, program, layer, region)));
+    actions.extend([
+        Action::Step,
+        Action::Knob(rng.i64(-3..=9)),
+        Action::Rate(rng.f32()),
+        Action::Step,
+    ]);
+    actions
+}
+
 impl Script {
     /// A story for a grid.
     pub fn bounded(rng: &mut Rng, program: &'static Program) -> Self {

@@ -12,6 +12,7 @@ const LEAST_SHARE: f64 = 0.2;
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Cause {
     While,
+    Exit,
     Turns(usize),
     WeightedSum,
     Matrix,
@@ -43,6 +44,12 @@ impl Cause {
             (_, Some(Loop { turns: None, .. })) => Self::While,
             (
                 _,
+                Some(Loop {
+                    is_masked: true, ..
+                }),
+            ) => Self::Exit,
+            (
+                _,
                 Some(&Loop {
                     turns: Some(turns), ..
                 }),
@@ -65,6 +72,10 @@ impl Cause {
             Self::While => (
                 "a `while` loop, which runs until the slowest cell of a vector is done",
                 "fewer turns, or a table made in `@init`",
+            ),
+            Self::Exit => (
+                "a loop with a way out, which runs until the slowest cell of a vector is done",
+                "fewer turns, or Floats or smaller ranges in place of wide Integers",
             ),
             Self::Turns(turns) => {
                 let remedy = "fewer turns or neighbours, or an earlier `@phase` that keeps each cell's part of the work in a `@field`";

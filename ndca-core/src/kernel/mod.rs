@@ -14,12 +14,14 @@ mod sharing;
 mod simplify;
 mod sliding;
 mod tables;
+mod techniques;
 
 use crate::automaton::{Automaton, Field};
 use crate::ir::{Function, Graph, Id};
 use crate::kir::{Cells, Code, Module, Sweep, Width, cost};
 use crate::optimise::Cases;
 use advice::Advice;
+use std::collections::BTreeSet;
 
 /// The kinds of kernel.
 #[derive(Clone, Copy, PartialEq)]
@@ -305,6 +307,13 @@ pub fn choose(
         }));
     let kernels;
     (kernels, *module) = (candidates.swap_remove(0).1).expect("the scalar kernel takes every rule");
+    let mut names = BTreeSet::new();
+    kernels
+        .iter()
+        .for_each(|kernel| techniques::collect(&kernel.code, module, &mut names));
+    explanation.extend(
+        (!names.is_empty()).then(|| format!("it uses {}", Vec::from_iter(names).join(", "))),
+    );
     let advice = kernels
         .iter()
         .filter(|_| forced.is_none())

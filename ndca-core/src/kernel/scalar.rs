@@ -263,7 +263,8 @@ impl Scalar<'_> {
         self.code.assign_all(&pairs);
         let body = self.code.end();
         self.code.line = graph[run].line;
-        self.code.add_while(running, body, graph[owner].turns);
+        self.code
+            .add_while(running, body, graph[owner].turns, false);
     }
 
     fn multiply(&mut self, id: Id, matrix: &Matrix) {

@@ -152,12 +152,19 @@ impl Builder {
         self.push(Statement::If(condition, body));
     }
 
-    pub fn add_while(&mut self, condition: Operand, body: Block, turns: Option<usize>) {
+    pub fn add_while(
+        &mut self,
+        condition: Operand,
+        body: Block,
+        turns: Option<usize>,
+        is_masked: bool,
+    ) {
         let (condition, line) = (condition.value().expect("it is a variable"), self.line);
         self.push(Statement::While(Loop {
             condition,
             body,
             turns,
+            is_masked,
             line,
         }));
     }
@@ -175,7 +182,7 @@ impl Builder {
         let again = self.binary_with(Binary::Lt, next, turns as i64);
         self.assign_all(&[(number, next), (going, again)]);
         let body = self.end();
-        self.add_while(going, body, Some(turns));
+        self.add_while(going, body, Some(turns), false);
     }
 
     /// Adds such a loop whole. Its body is given the turn's number.

@@ -68,6 +68,8 @@ pub struct Loop {
     pub body: Block,
     /// The most turns that it takes, if it counts them.
     pub turns: Option<usize>,
+    /// Whether cells leave it at different times, so that it runs until the last is done.
+    pub is_masked: bool,
     pub line: Line,
 }
 

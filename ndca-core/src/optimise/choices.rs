@@ -3,19 +3,30 @@
 //! A loop with an `if` in it leaves a chain of choices. This turns the chain into one sum, one extreme or one
 //! condition over all the turns, which is the form that stencils are found in.
 
-use crate::ir::{Binary, Builder, Function, Id, Op, Range, Rewrite};
+use crate::ir::{Binary, Builder, Function, Graph, Id, Op, Range, Rewrite};
+use std::collections::{BTreeMap, BTreeSet};
 
 /// How many additions are taken apart in search of a common term, and how deep an index is looked for.
 const ADDITIONS: usize = 6;
 const DEPTH: u32 = 3;
+/// The most choices that an index is followed through.
+const CHOICES: u32 = 256;
+/// The fewest choices for each constant that make a chain a search.
+const SEARCH: usize = 4;
 
 pub fn simplify(function: &Function) -> Function {
+    let searches = searches(&function.graph, &function.graph.live(&function.roots()));
     Rewrite::function(function, &mut |rewrite, id| {
         let (condition, yes, no) = match rewrite.old[id].op {
             Op::Select(condition, yes, no) => (condition, yes, no),
             Op::Binary(op @ (Binary::Min | Binary::Max), sum, bound) => {
                 let [sum, bound] = [sum, bound].map(|id| rewrite.get(id));
                 return saturated(&mut rewrite.new, op, sum, bound);
+            }
+            Op::Pick(index, ref items) => {
+                let items = Vec::from_iter(items.iter().map(|&item| rewrite.get(item)));
+                let index = rewrite.get(index);
+                return followed(&mut rewrite.new, index, &items, CHOICES);
             }
             Op::Binary(Binary::Add, a, b) => {
                 let [a, b] = [a, b].map(|id| rewrite.get(id));
@@ -26,6 +37,20 @@ pub fn simplify(function: &Function) -> Function {
         let [condition, yes, no] = [condition, yes, no].map(|id| rewrite.get(id));
         let builder = &mut rewrite.new;
         (builder.graph.constant(condition).is_none() && yes != no).then_some(())?;
+        if let Some(&op) = searches.get(&id) {
+            let wins = |end: i64| {
+                builder
+                    .graph
+                    .constant(yes)
+                    .is_some_and(|value| op.apply(value, end) == value)
+            };
+            let is_sure = wins(builder.range(no).min) && wins(builder.range(no).max);
+            let found = extreme(builder, condition, yes, no)
+                .or_else(|| is_sure.then(|| guarded(builder, op, condition, yes, no)));
+            if found.is_some() {
+                return found;
+            }
+        }
         let opposite = builder.not(condition);
         let [yes, no] =
             [(condition, yes), (opposite, no)].map(|(holds, side)| given(builder, holds, side));
@@ -37,6 +62,32 @@ pub fn simplify(function: &Function) -> Function {
         let simpler = simpler.or_else(|| sum(builder, condition, yes, no));
         Some(simpler.unwrap_or_else(|| builder.select(condition, yes, no)))
     })
+}
+
+/// `items[best]`, where a search has chosen `best` among constants, as the same search among the items.
+fn followed(builder: &mut Builder, index: Id, items: &[Id], depth: u32) -> Option<Id> {
+    if let Some(at) = builder.graph.constant(index) {
+        return items.get(at as usize).copied();
+    }
+    let (test, yes, no) = match builder.graph[index].op {
+        _ if builder.range(index).is_bool() => return Some(builder.pick(index, items)),
+        Op::Select(test, yes, no)
+            if builder
+                .graph
+                .constant(yes)
+                .or(builder.graph.constant(no))
+                .is_some() =>
+        {
+            (test, yes, no)
+        }
+        _ => return None,
+    };
+    let depth = depth.checked_sub(1)?;
+    let (yes, no) = (
+        followed(builder, yes, items, depth)?,
+        followed(builder, no, items, depth)?,
+    );
+    Some(extreme(builder, test, yes, no).unwrap_or_else(|| builder.select(test, yes, no)))
 }
 
 /// `if c and n < most { n += 1 }` as `min(n + c, most)`.
@@ -146,10 +197,6 @@ fn extreme(builder: &mut Builder, condition: Id, yes: Id, no: Id) -> Option<Id> 
         (&Op::Binary(op @ (Binary::Min | Binary::Max), a, b), _) if a == no || b == no => {
             (op, condition, if a == no { b } else { a })
         }
-        // The builder has dropped a `min` or a `max` with a constant that is sure to win.
-        (&Op::Const(value), _) if wins(builder, value, no).is_some() => {
-            (wins(builder, value, no)?, condition, yes)
-        }
         (_, &Op::Binary(Binary::And, a, b))
             if builder.range(a).union(builder.range(b)).is_bool() =>
         {
@@ -158,49 +205,61 @@ fn extreme(builder: &mut Builder, condition: Id, yes: Id, no: Id) -> Option<Id> 
         }
         _ => return None,
     };
+    Some(guarded(builder, op, guard, other, no))
+}
+
+/// The choices that keep the least or the greatest of many constants, such as distances, each with its fold.
+///
+/// Where a constant is sure to win, the builder has dropped the comparison. Such a choice looks like any other, so
+/// only a long chain tells what it is.
+fn searches(graph: &Graph, live: &[Id]) -> BTreeMap<Id, Binary> {
+    let link = |id: Id, op: Binary| {
+        let Op::Select(test, yes, no) = graph[id].op else {
+            return None;
+        };
+        let beats = |value: i64| {
+            [graph[no].range.min, graph[no].range.max]
+                .iter()
+                .all(|&end| op.apply(value, end) == value)
+        };
+        let compares = |id: Id| graph.operands(id).contains(&no);
+        match graph[yes].op {
+            Op::Binary(own, before, value) if (own, before) == (op, no) => {
+                graph.constant(value).map(|value| (value, no))
+            }
+            Op::Const(value) if beats(value) || graph.operands(test).into_iter().any(compares) => {
+                Some((value, no))
+            }
+            _ => None,
+        }
+    };
+    let mut found = BTreeMap::new();
+    for op in [Binary::Min, Binary::Max] {
+        let mut seen = BTreeSet::new();
+        for &end in live.iter().rev().filter(|&&id| link(id, op).is_some()) {
+            let chain = std::iter::successors(Some(end), |&id| Some(link(id, op)?.1))
+                .take_while(|&id| seen.insert(id));
+            let chain = Vec::from_iter(chain.filter_map(|id| Some((id, link(id, op)?.0))));
+            if chain.len() >= SEARCH * BTreeSet::from_iter(chain.iter().map(|link| link.1)).len()
+                && chain.iter().any(|link| link.1 != chain[0].1)
+            {
+                found.extend(chain.into_iter().map(|link| (link.0, op)));
+            }
+        }
+    }
+    found
+}
+
+/// The fold of `no` and, where a guard holds, of `yes`.
+fn guarded(builder: &mut Builder, op: Binary, guard: Id, yes: Id, no: Id) -> Id {
     let range = builder.range(no);
     let neutral = builder.constant(if op == Binary::Min {
         range.max
     } else {
         range.min
     });
-    let other = builder.select(guard, other, neutral);
-    let no = unjoined(builder, op, no);
-    Some(builder.binary(op, no, other))
-}
-
-/// The fold that a node is, if a constant is sure to win it.
-fn wins(builder: &Builder, value: i64, id: Id) -> Option<Binary> {
-    match builder.graph[id].op {
-        Op::Binary(Binary::Min, ..) if value <= builder.range(id).min => Some(Binary::Min),
-        Op::Binary(Binary::Max, ..) if value >= builder.range(id).max => Some(Binary::Max),
-        _ => None,
-    }
-}
-
-/// The first turns of an extreme as a fold again, if they have been [`joined`] for having the same constant.
-fn unjoined(builder: &mut Builder, op: Binary, id: Id) -> Id {
-    let Op::Select(mut any, yes, no) = builder.graph[id].op else {
-        return id;
-    };
-    let constants = builder.graph.constant(yes).zip(builder.graph.constant(no));
-    if !constants.is_some_and(|(yes, no)| op.apply(yes, no) == yes) {
-        return id;
-    }
-    let mut all = no;
-    while let Op::Binary(Binary::Or, a, b) = builder.graph[any].op
-        && builder.range(a).union(builder.range(b)).is_bool()
-    {
-        let (rest, one) = if matches!(builder.graph[a].op, Op::Binary(Binary::Or, ..)) {
-            (a, b)
-        } else {
-            (b, a)
-        };
-        let term = builder.select(one, yes, no);
-        (all, any) = (builder.binary(op, all, term), rest);
-    }
-    let term = builder.select(any, yes, no);
-    builder.binary(op, all, term)
+    let other = builder.select(guard, yes, neutral);
+    builder.binary(op, no, other)
 }
 
 /// Two choices of the same value as one.

@@ -54,6 +54,21 @@ pub fn optimise(function: &Function, states: usize) -> Function {
         #[cfg(test)]
         (function.graph.verify(&function.roots())).expect("a pass keeps the graph well formed");
     }
+    if std::env::var("GRAPH").is_ok() {
+        for id in function.graph.live(&function.roots()) {
+            let n = &function.graph[id];
+            match &n.op {
+                Op::Stencil(s) => eprintln!(
+                    "{} Stencil {:?} {:?} {}",
+                    id.0,
+                    s.fold,
+                    s.term.table(),
+                    s.cells.len()
+                ),
+                op => eprintln!("{} {op:?}", id.0),
+            }
+        }
+    }
     function.into_owned()
 }
 

@@ -2,11 +2,13 @@
 
 #[path = "../../../tests/rulegen/src/random.rs"]
 mod random;
+#[path = "../../../tests/rulegen/src/wide.rs"]
+mod wide;
 
 use super::optimise;
-use crate::automaton::Automaton;
+use crate::automaton::{Automaton, Quantity};
 use crate::front::tests::{build, build_in, run_with_draws};
-use crate::ir::{Function, Input};
+use crate::ir::{Function, Input, Offset, float};
 use fastrand::Rng;
 use std::path::{Path, PathBuf};
 
@@ -24,6 +26,37 @@ fn optimising_changes_no_result() {
                 .map(|function| outcome(&automaton, function, trial));
             assert_eq!(before, after, "seed {seed}, trial {trial}: {source}");
         }
+    }
+}
+
+#[test]
+fn reductions_and_kept_loops_change_no_result() {
+    let seeds = std::env::var("NDCA_RULES").unwrap_or("1001..1013".into());
+    let (first, last) = seeds.split_once("..").unwrap();
+    for seed in first.parse().unwrap()..=last.parse().unwrap() {
+        let (source, technique) = wide::rule(seed);
+        let automaton = build(&source).unwrap_or_else(|errors| panic!("{errors:?} in {source}"));
+        let (phase, states) = (&automaton.phases[0], automaton.states);
+        let looped = phase.looped.as_ref().map(|looped| optimise(looped, states));
+        for trial in 0..4 {
+            let expected = outcome(&automaton, &phase.function, trial);
+            for form in [phase.optimised(states)]
+                .into_iter()
+                .chain(&phase.looped)
+                .chain(&looped)
+            {
+                assert_eq!(
+                    outcome(&automaton, form, trial),
+                    expected,
+                    "seed {seed}, trial {trial}: {source}"
+                );
+            }
+        }
+        let text = explanation(&automaton);
+        assert!(
+            text.starts_with("lanes") && text.contains(technique),
+            "seed {seed}: {text}: {source}"
+        );
     }
 }
 
@@ -107,19 +140,22 @@ fn outcome(automaton: &Automaton, function: &Function, trial: u64) -> Result<Vec
         };
         Rng::with_seed(key.wrapping_mul(1_000_003).wrapping_add(trial)).i64(min..=max)
     };
+    let place = |offset: Offset| {
+        offset
+            .iter()
+            .fold(0, |key, &at| key << 8 | u64::from(at as u8))
+    };
+    let number = |key: u64, quantity: &Quantity| match quantity.is_float {
+        true => float::bits(value(key, -8, 8) as f32 / 8.0 * float::from_bits(quantity.max)),
+        false => value(key, quantity.min, quantity.max),
+    };
     let input = |input: Input| match input {
-        Input::Cell(offset) => value(
-            offset
-                .iter()
-                .fold(0, |key, &at| key << 8 | u64::from(at as u8)),
-            0,
-            automaton.states as i64 - 1,
-        ),
-        Input::Param(at) => value(
-            77 + at as u64,
-            automaton.params[at].min,
-            automaton.params[at].max,
-        ),
+        Input::Cell(offset) => value(place(offset), 0, automaton.states as i64 - 1),
+        Input::Field(at, offset) => {
+            let field = &automaton.fields[at];
+            number(place(offset) + 1 + at as u64, &field.quantity) - field.base()
+        }
+        Input::Param(at) => number(77 + at as u64, &automaton.params[at]),
         Input::Position(axis) => value(99 + axis as u64, if trial < 12 { 0 } else { -600 }, 600),
         _ => value(55, 0, 2000),
     };

@@ -4,7 +4,7 @@ use super::formula::Formulas;
 use super::instruction::{Printer, simple_gate};
 use super::tracks::{LINE, Tracks};
 use super::{Text, memos};
-use crate::kir::{Cells, Module, Op, Section, Sweep, each_instruction};
+use crate::kir::{Cells, Module, Op, Section, Statement, Sweep, Type, each_instruction};
 use std::collections::BTreeSet;
 
 /// No more statements than this are worth writing twice.
@@ -218,8 +218,9 @@ fn rows(
 ) -> String {
     let is_short = |sections: &[Section]| {
         let statements = || sections.iter().flat_map(|&section| &sweep[section]);
+        let is_vector = |statement: &&Statement| !matches!(statement, Statement::Do(it) if sweep.declarations.values[it.results.clone()] == [Type::Int]);
         let is_plain = statements().all(|statement| statement.body().is_none());
-        !is_listed && is_plain && statements().count() <= SHORT
+        !is_listed && is_plain && statements().filter(is_vector).count() <= SHORT
     };
     let mut body = format!("{lead}{{ {row} }}{shift}");
     // With two rows to a turn, short delay lines need no moves between registers.

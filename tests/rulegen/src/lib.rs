@@ -2,6 +2,7 @@
 
 mod fields;
 mod random;
+mod wide;
 
 use proc_macro::TokenStream;
 use std::fmt::Write;
@@ -12,21 +13,34 @@ use std::fmt::Write;
 /// `NDCA_RULES=first..last` in the environment of the build picks other seeds.
 #[proc_macro]
 pub fn random_rules(check: TokenStream) -> TokenStream {
-    seeded(&check, "0..31", random::rule)
+    seeded(&check, "rule", "0..31", |seed| (random::rule(seed), ""))
 }
 
 /// The same for rules with fields, maps, Floats, Lists, phases and paint.
 #[proc_macro]
 pub fn random_rules_with_fields(check: TokenStream) -> TokenStream {
-    seeded(&check, "0..23", fields::rule)
+    seeded(&check, "rule", "0..23", |seed| (fields::rule(seed), ""))
 }
 
-fn seeded(check: &TokenStream, seeds: &str, rule: fn(u64) -> String) -> TokenStream {
+/// The same for rules with wide reductions, long loops, rare branches and varying indices.
+#[proc_macro]
+pub fn wide_rules(check: TokenStream) -> TokenStream {
+    seeded(&check, "wide", "0..25", wide::rule)
+}
+
+/// Each test also asserts that it has the kernels that it asks for, and that the one in lanes uses the technique that
+/// comes with its rule. Only planes may decline.
+fn seeded(
+    check: &TokenStream,
+    name: &str,
+    seeds: &str,
+    rule: fn(u64) -> (String, &'static str),
+) -> TokenStream {
     let seeds = std::env::var("NDCA_RULES").unwrap_or(seeds.into());
     let (first, last) = seeds.split_once("..").expect("NDCA_RULES is `first..last`");
     let mut tests = String::from("const _: Option<&str> = option_env!(\"NDCA_RULES\");");
     for seed in first.parse().expect("a seed")..=last.parse().expect("a seed") {
-        let source = rule(seed);
+        let (source, technique) = rule(seed);
         let rules = [
             ("A", "reference"),
             ("B", "planes"),
@@ -42,8 +56,15 @@ fn seeded(check: &TokenStream, seeds: &str, rule: fn(u64) -> String) -> TokenStr
         });
         write!(
             tests,
-            "#[test] fn rule_{seed}() {{ {} {check}::<A, B, C, D>({seed}, {source:?}); }}",
-            rules.concat()
+            "#[test] fn {name}_{seed}() {{
+                {}
+                let [a, b, c, d] = [A::KERNEL, B::KERNEL, C::KERNEL, D::KERNEL];
+                assert!(a.starts_with(\"scalar\") && d.starts_with(\"scalar\"), \"{{a}}; {{d}}\");
+                assert!(b.starts_with(\"planes\") || b.contains(\"planes declined\"), \"{{b}}\");
+                assert!(c.starts_with(\"lanes\") && c.contains({technique:?}), \"{{c}}: {{}}\", {source:?});
+                {check}::<A, B, C, D>({seed}, {source:?});
+            }}",
+rules.concat()
         )
         .unwrap();
     }

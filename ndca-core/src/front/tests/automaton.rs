@@ -102,14 +102,13 @@ fn draws_are_numbered_in_unrolled_order() {
         become #(n & 1)
     }";
     let automaton = build(rule).unwrap();
-    let draws = live_ops(&automaton.phases[0].function)
-        .into_iter()
-        .filter_map(|op| match op {
-            Op::Draw(Draw::Below(count) | Draw::Chance(_, count), number, _) => {
-                Some((*number, *count))
-            }
-            _ => None,
-        });
+    let function = &automaton.phases[0].function;
+    let draws = live_ops(function).into_iter().filter_map(|op| match op {
+        Op::Draw(Draw::Below(count) | Draw::Chance(_, count), number, ..) => {
+            Some((function.graph.constant(*number)?, *count))
+        }
+        _ => None,
+    });
     let expected: Vec<_> = (3..).zip([10, 11, 20, 30, 40, 50, 60, 60, 70]).collect();
     assert_eq!(draws.collect::<Vec<_>>(), expected);
 }

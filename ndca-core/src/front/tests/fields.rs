@@ -70,7 +70,9 @@ fn draws_are_numbered_on_through_the_phases() {
         live_ops(&phase.function)
             .into_iter()
             .filter_map(|op| match op {
-                Op::Draw(_, number, _) => Some((phase.block, *number)),
+                Op::Draw(_, number, ..) => {
+                    Some((phase.block, phase.function.graph.constant(*number)?))
+                }
                 _ => None,
             })
     });

@@ -113,15 +113,15 @@ fn steps() {
         "s = {} for i in 0..1_000_000 { s |= {2 * i} }",
     ];
     for code in endless {
-        refuses(&format!("@init {{ {code} }}"), "10 million");
+        refuses(&format!("@init {{ {code} }}"), "20 million");
     }
     refuses(
         "@func f(n) { if n { return f(n - 1) + f(n - 1) } return 0 } @init { x = f(200) }",
-        "10 million",
+        "20 million",
     );
     refuses(
         "@transition { for i in 0..1_000_000_000 { x = this.id + 1 } }",
-        "10 million",
+        "20 million",
     );
 }
 

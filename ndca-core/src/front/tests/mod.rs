@@ -13,7 +13,9 @@ mod mutation;
 mod sets;
 
 use crate::automaton::{Automaton, Field};
-use crate::ir::{Binary, Function, Graph, Id, Input, LoopId, Op, Scopes};
+use crate::ir::{
+    Binary, Builder, Float, Function, Graph, Id, Input, LoopId, Offset, Op, Scopes, Stencil,
+};
 use crate::syntax::Inline;
 use proc_macro2::Span;
 use std::path::Path;
@@ -94,7 +96,9 @@ impl Model<'_> {
             let result = match &node.op {
                 Op::Const(constant) => *constant,
                 Op::Input(input) => (self.input)(*input),
-                Op::Draw(_, number, round) => (self.draw)(*number, value(round), node.range.max),
+                Op::Draw(_, number, round, _) => {
+                    (self.draw)(value(number) as u32, value(round), node.range.max)
+                }
                 Op::Binary(op, a, b) => op.apply(value(a), value(b)),
                 Op::Select(condition, yes, no) => {
                     value(if value(condition) == 1 { yes } else { no })
@@ -103,15 +107,14 @@ impl Model<'_> {
                     .fold(*constant, |sum, (term, weight)| {
                         sum.wrapping_add(value(term).wrapping_mul(*weight))
                     }),
-                Op::Stencil(stencil) => (stencil.cells.iter())
-                    .map(|&(offset, weight)| {
-                        Binary::Mul.apply(
-                            stencil.term[(self.input)(Input::Cell(offset)) as usize],
-                            weight,
-                        )
-                    })
-                    .reduce(|a, b| stencil.fold.apply(a, b))
-                    .unwrap(),
+                Op::Stencil(stencil) => self.stencil(stencil),
+                Op::Gather(all, index) => {
+                    (self.input)(Input::of((all.layer, all.offsets[value(index) as usize])))
+                }
+                Op::Product(sums, row) => match &self.graph[*sums].op {
+                    Op::Matrix(matrix) => matrix.product(*row, |id| value(&id)),
+                    _ => panic!("a product is of a matrix"),
+                },
                 Op::Table(table, index) => table[value(index) as usize],
                 Op::Pick(index, items) => value(&items[value(index) as usize]),
                 Op::Loop(owner) => {
@@ -123,6 +126,24 @@ impl Model<'_> {
             assert!(node.range.contains(result), "{result} from {node:?}");
             values[id.index()] = result;
         }
+    }
+
+    fn stencil(&self, stencil: &Stencil) -> i64 {
+        let (start, times) = match stencil.is_sequential() {
+            true => (Some(stencil.start), Binary::Float(Float::Mul)),
+            false => (None, Binary::Mul),
+        };
+        let term = |&(offset, weight): &(Offset, i64)| {
+            let mut builder = Builder::default();
+            let term = stencil.term.at(&mut builder, offset);
+            times.apply(
+                run_with_draws(&builder.finish(vec![term]), self.input, self.draw).unwrap()[0],
+                weight,
+            )
+        };
+        (start.into_iter().chain(stencil.cells.iter().map(term)))
+            .reduce(|a, b| stencil.fold.apply(a, b))
+            .unwrap()
     }
 
     fn repeat(&self, run: Id, owner: LoopId, values: &mut [i64]) {

@@ -177,7 +177,8 @@ impl Writer<'_> {
         self.forget(mark);
         (self.running, self.guard) = outer;
         self.code().line = graph[run].line;
-        self.code().add_while(going, body, graph[owner].turns);
+        self.code()
+            .add_while(going, body, graph[owner].turns, running.is_some());
 
         self.define(run, going);
         for (&(result, _), variable) in scopes.results(run).iter().zip(results) {

@@ -99,7 +99,7 @@ impl Writer<'_> {
         let again = code.one(kir::Op::Any, &[rest]);
         code.assign_all(&[(drawn, all), (left, rest), (going, again)]);
         let body = code.end();
-        code.add_while(going, body, None);
+        code.add_while(going, body, None, true);
         drawn
     }
 }

@@ -24,7 +24,7 @@ const MAX_NODES: usize = 30_000;
 /// seems to, and builds slowly: so if it is more than so many times as long, it must take less than this share of the time.
 const UNROLLED_NODES: usize = 1500;
 const MUCH_LONGER: usize = 2;
-const WORTH_UNROLLING: f64 = 0.5;
+const WORTH_UNROLLING: f64 = 0.6;
 /// Sliding loads more than it seems to, so it must take less than this share of the time of sharing.
 const WORTH_SLIDING: f64 = 0.75;
 

@@ -59,7 +59,7 @@ impl Writer<'_> {
         }
     }
 
-    /// The narrower mask, if both are truth values and either is a mask already.
+    /// A mask as wide as the narrower, if both are truth values and either is a mask already.
     fn as_masks(&mut self, [a, b]: [Id; 2]) -> Option<Type> {
         self.graph[a]
             .range
@@ -68,8 +68,13 @@ impl Writer<'_> {
             .then_some(())?;
         let types = [self.type_of(a), self.type_of(b)];
         types
+            .iter()
+            .any(|ty| matches!(ty, Type::Mask(_)))
+            .then_some(())?;
+        types
             .into_iter()
-            .filter(|ty| matches!(ty, Type::Mask(_)))
+            .filter(|&ty| ty != Type::Int)
+            .map(|ty| Type::Mask(ty.width()))
             .min()
     }
 
