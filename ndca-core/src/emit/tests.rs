@@ -1,6 +1,8 @@
-//! Snapshots of the optimised IR and of the generated Rust, so that a change to either is seen.
+//! Snapshots of the optimised graph, of the kernel IR and of the generated Rust, so that a change to either is seen.
 
 use crate::ir::{Function, Op};
+use crate::kernel::{self, Job, Kind, Setting};
+use crate::kir::{Code, Module};
 use crate::optimise::optimise;
 use std::fmt::Write;
 
@@ -31,7 +33,7 @@ fn listing(function: &Function) -> String {
             ),
             Op::Stencil(stencil) => format!(
                 "Stencil of {:?} over {} cells",
-                stencil.term,
+                stencil.term.table().expect("it is one of states"),
                 stencil.cells.len()
             ),
             Op::Table(table, _) => format!("Table {table:?}"),
@@ -91,6 +93,30 @@ fn a_counting_loop_is_a_stencil_on_planes() {
 fn a_loop_on_a_small_sum_is_a_table_on_lanes() {
     let source = "@states 6 @nbhd vn() @transition { n = nbhd.sum t = 0 while n > 0 { n /= 2 t += 1 } become #(t) }";
     check("halving", "#[__kernel(lanes)]", source);
+}
+
+#[test]
+fn a_long_loop_stays_one_and_a_rare_arm_is_a_branch() {
+    let source = "@states 1 @field u = 0.0 in -9.0..9.0 @map wet = 0 in 0..255 @transition {
+        u = this.u
+        if this.wet == 7 { for i in 1..900 { u = clamp(u * u - 0.001 * i, -2, 2) } }
+        become this.with(u = u)
+    }";
+    let automaton = crate::front::tests::build(source).unwrap();
+    let phase = &automaton.phases[0];
+    let job = Job {
+        setting: Setting::new(&automaton, false),
+        function: phase.optimised(1),
+        looped: Some(&optimise(phase.looped.as_ref().unwrap(), 1)),
+        cases: None,
+        scalar: 0,
+        reads: 0,
+    };
+    let (kernel, _) = kernel::build(Kind::Lanes, job, &Module::default()).unwrap();
+    let Code::Sweep(sweep) = kernel.code else {
+        panic!("it has one sweep")
+    };
+    insta::assert_snapshot!("orbit_kernel", sweep.to_string(), source);
 }
 
 #[test]

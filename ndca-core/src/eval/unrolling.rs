@@ -27,6 +27,12 @@ pub struct Repeat {
     pub is_kept: bool,
 }
 
+impl Repeat {
+    fn may_stay(&self) -> bool {
+        self.turns >= FEWEST_TURNS * self.runs && !self.has_while
+    }
+}
+
 /// The loops of the current code. They are numbered from 1, as in a [`Line`](crate::ir::Line).
 #[derive(Default)]
 pub struct Repeats(Vec<Repeat>);
@@ -74,9 +80,7 @@ impl Repeats {
 
     /// Whether any loop has enough turns to stay one.
     pub fn any_is_long(&self) -> bool {
-        self.0
-            .iter()
-            .any(|repeat| repeat.turns >= FEWEST_TURNS * repeat.runs)
+        self.0.iter().any(Repeat::may_stay)
     }
 
     /// Marks the loops that are to stay, going by what is left of each in the `optimised` function. It tells whether
@@ -99,17 +103,21 @@ impl Repeats {
                 _ => *operations += width * (operands.len().max(2) - 1),
             }
         }
-        for (at, repeat) in self.0.iter_mut().enumerate().rev() {
+        for at in (0..self.0.len()).rev() {
             let (mut operations, reductions) = sizes[at + 1];
+            // What is short, but run often, is left to the loop around it.
+            let outer = self.0[at].key.1;
+            let is_left = outer > 0 && self[outer].may_stay();
+            let repeat = &mut self.0[at];
+            let length = operations / if is_left { repeat.runs } else { 1 };
             // A reduction in each turn needs that turn's constants.
-            repeat.is_kept = operations > LONG[usize::from(repeat.has_exit)]
-                && repeat.turns >= FEWEST_TURNS * repeat.runs
-                && 2 * reductions < repeat.turns
-                && !repeat.has_while;
+            repeat.is_kept = repeat.may_stay()
+                && length > LONG[usize::from(repeat.has_exit)]
+                && 2 * reductions < repeat.turns;
             if repeat.is_kept {
                 operations /= repeat.turns / repeat.runs;
             }
-            let outer = &mut sizes[repeat.key.1 as usize];
+            let outer = &mut sizes[outer as usize];
             *outer = (outer.0 + operations, outer.1 + reductions);
         }
         self.0.iter().any(|repeat| repeat.is_kept)

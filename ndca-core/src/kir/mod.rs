@@ -9,6 +9,7 @@
 mod build;
 pub mod cost;
 mod op;
+#[cfg(test)]
 mod show;
 mod types;
 pub mod verify;

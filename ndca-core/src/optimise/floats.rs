@@ -20,6 +20,7 @@ const LEAST_MATRIX: [usize; 3] = [4, 8, 256];
 const MOVED: usize = 8;
 
 /// A fold from `start` of some items, each with the bits of its weight.
+#[derive(Clone)]
 struct Chain {
     fold: Float,
     start: Id,
@@ -252,14 +253,20 @@ pub fn reduce(function: &Function) -> Option<Function> {
     let (graph, roots) = (&function.graph, function.roots());
     let (mut chains, mut heads) = (chains(graph, &roots), BTreeMap::new());
     for (&end, chain) in &mut chains {
-        let had_zeros = chain.drop_zeros(graph);
-        let head = chain
-            .take_stencil(graph)
-            .map(Head::Stencil)
-            .or(had_zeros.then_some(Head::Plain));
-        heads.extend(head.map(|head| (end, head)));
+        let mut rest = chain.clone();
+        rest.drop_zeros(graph);
+        if let Some(stencil) = rest.take_stencil(graph) {
+            heads.insert(end, Head::Stencil(stencil));
+            *chain = rest;
+        }
     }
+    // The rows of a matrix need their zeros.
     let matrices = take_matrices(graph, &mut chains, &mut heads);
+    for (&end, chain) in &mut chains {
+        if !heads.contains_key(&end) && chain.drop_zeros(graph) {
+            heads.insert(end, Head::Plain);
+        }
+    }
     (!heads.is_empty()).then_some(())?;
 
     let live = graph.live_by(&roots, |id, operands| {

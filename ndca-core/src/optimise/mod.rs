@@ -35,13 +35,18 @@ pub fn optimise(function: &Function, states: usize) -> Function {
     let has_loops = |function: &Function| !function.graph.loops.is_empty();
     let is_short = |function: &Function| function.graph.nodes.len() <= LONG;
     // Each gives nothing if it has nothing to do.
-    let passes: [&dyn Fn(&Function) -> Option<Function>; 11] = [
+    let passes: [&dyn Fn(&Function) -> Option<Function>; 12] = [
         &|function| has_loops(function).then(|| loops::unroll(function)),
         &floats::reduce,
         &gathers::narrow,
         &|function| is_short(function).then(|| exits::postpone(function)),
         &|function| is_short(function).then(|| choices::simplify(function)),
         &|function| is_short(function).then(|| sparse::list_exceptions(function))?,
+        // A sum that starts from what a loop gives is one only when its checks for overflow have gone.
+        &|function| {
+            (has_loops(function) && is_short(function))
+                .then(|| tighten::tighten(&loops::bound(function)))
+        },
         &|function| Some(stencils::find(function, states)),
         &|function| has_loops(function).then(|| loops::tabulate(function)),
         &|function| has_loops(function).then(|| loops::bound(function)),
@@ -53,21 +58,6 @@ pub fn optimise(function: &Function, states: usize) -> Function {
         function = pass(&function).map_or(function, Cow::Owned);
         #[cfg(test)]
         (function.graph.verify(&function.roots())).expect("a pass keeps the graph well formed");
-    }
-    if std::env::var("GRAPH").is_ok() {
-        for id in function.graph.live(&function.roots()) {
-            let n = &function.graph[id];
-            match &n.op {
-                Op::Stencil(s) => eprintln!(
-                    "{} Stencil {:?} {:?} {}",
-                    id.0,
-                    s.fold,
-                    s.term.table(),
-                    s.cells.len()
-                ),
-                op => eprintln!("{} {op:?}", id.0),
-            }
-        }
     }
     function.into_owned()
 }

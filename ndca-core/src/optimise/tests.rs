@@ -222,6 +222,13 @@ fn the_obvious_rule_costs_what_its_twin_does() {
         "constant_loop",
         "varying_loop",
         "ising",
+        "two_sums",
+        "sensor",
+        "reactions",
+        "plurality",
+        "median",
+        "nearest",
+        "bits",
     ] {
         check_spellings(&["", "_by_hand"].map(|twin| format!("@include \"{name}{twin}.ndca\"")));
     }
@@ -274,10 +281,17 @@ fn a_slow_rule_is_told_its_line_and_what_to_try() {
             "n = (n * 98765432101 + nbhd[1, 1].id) * 4321 / (n + 7)",
             "64 bits",
         ),
-        // The turns differ without a pattern, so they cannot be rolled back into a loop.
         (
-            "for i in 1..900 { if i * i % 1013 % 2 == 0 { n = (n * 3 + i) % 1009 } else { n += nbhd[1, 1].id } }",
-            "too long",
+            "for i in 1..900 { n = (n * 3 + i + nbhd[1, 1].id) % 1009 }",
+            "up to 900 turns",
+        ),
+        (
+            "for i in 1..900 { if n > 900 { break } n = (n * 3 + i) % 1009 }",
+            "a way out",
+        ),
+        (
+            "n = round(99 * sin(exp(cos(float(n)))) * log(n + 1.0))",
+            "Floats",
         ),
     ];
     for (slow, cause) in cases {
@@ -285,8 +299,10 @@ fn a_slow_rule_is_told_its_line_and_what_to_try() {
             "@states 256 @transition {{\n n = nbhd.sum * this.id\n {slow}\n become #(n & 255) }}"
         );
         let text = explanation(&build(&source).unwrap());
+        let (_, advice) = text.split_once(":3 is slow, at about ").expect(&text);
+        let share: u32 = advice.split('%').next().unwrap().parse().unwrap();
         assert!(
-            text.contains(":3 is slow") && text.contains(cause) && text.contains("; try "),
+            (70..=100).contains(&share) && advice.contains(cause) && advice.contains("; try "),
             "{text}"
         );
     }

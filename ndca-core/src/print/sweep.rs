@@ -101,9 +101,6 @@ pub fn sweep(sweep: &Sweep, module: &mut Module) -> String {
         Needs::new(sweep),
     );
     let is_listed = sweep.is_listed(code);
-    if std::env::var("SHOW").is_ok() {
-        eprintln!("size {}\n{sweep}", sweep.size(code));
-    }
     let printer = Printer {
         tracks: Tracks::new(sweep, is_listed),
         calls_draws: needs.draws > INLINED_DRAWS,

@@ -38,9 +38,9 @@ in_lanes! {
     /// Their quotient.
     float_div(a, b) L32 a / b;
     /// `b` if it is less, and otherwise itself.
-    float_min(a, b) L32 b.simd_lt(a).select(b, a);
+    float_min(a, b) L32 a.token().extreme::<false>(a, b);
     /// `b` if it is greater, and otherwise itself.
-    float_max(a, b) L32 b.simd_gt(a).select(b, a);
+    float_max(a, b) L32 a.token().extreme::<true>(a, b);
     /// Where they are equal.
     float_eq(a, b) M32 a.simd_eq(b);
     /// Where it is less.

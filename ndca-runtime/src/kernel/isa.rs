@@ -67,6 +67,12 @@ pub trait Isa: Simd {
     fn ternary<const TABLE: i32>(self, _: Self::u64s, _: Self::u64s, _: Self::u64s) -> Self::u64s {
         unreachable!("this instruction set has no ternary logic")
     }
+
+    /// `b` where it is less, or if `GREATEST` is set where it is greater; and otherwise `a`.
+    #[inline(always)]
+    fn extreme<const GREATEST: bool>(self, a: Self::f32s, b: Self::f32s) -> Self::f32s {
+        if GREATEST { b.simd_gt(a) } else { b.simd_lt(a) }.select(b, a)
+    }
 }
 
 /// A rule's SIMD kernel.
@@ -133,10 +139,10 @@ impl<S: Simd> Isa for S {}
 mod x86 {
     use super::{InstructionSet, Isa, Task};
     #[cfg(target_arch = "x86")]
-    use core::arch::x86::_mm512_ternarylogic_epi64;
+    use core::arch::x86::*;
     #[cfg(target_arch = "x86_64")]
-    use core::arch::x86_64::_mm512_ternarylogic_epi64;
-    use fearless_simd::{Avx2, Avx512, Sse2, prelude::*, u64x8};
+    use core::arch::x86_64::*;
+    use fearless_simd::{Avx2, Avx512, Sse2, f32x8, f32x16, prelude::*, u64x8};
 
     impl InstructionSet {
         /// SSE4.2 has no copy of its own: few machines stop there, and each copy adds to every
@@ -177,7 +183,34 @@ mod x86 {
         const SHUFFLES: bool = false;
     }
 
-    impl Isa for Avx2 {}
+    /// Defines `extreme` by instructions that give their second operand for a NaN or a tie.
+    macro_rules! extreme {
+        ($isa:ident, $floats:ident, $min:ident, $max:ident) => {
+            #[inline(always)]
+            fn extreme<const GREATEST: bool>(
+                self,
+                a: $floats<$isa>,
+                b: $floats<$isa>,
+            ) -> $floats<$isa> {
+                fearless_simd::kernel!(
+                    #[inline(always)]
+                    fn of<const GREATEST: bool>(
+                        simd: $isa,
+                        a: $floats<$isa>,
+                        b: $floats<$isa>,
+                    ) -> $floats<$isa> {
+                        let (a, b) = (a.into(), b.into());
+                        if GREATEST { $max(b, a) } else { $min(b, a) }.simd_into(simd)
+                    }
+                );
+                of::<GREATEST>(self, a, b)
+            }
+        };
+    }
+
+    impl Isa for Avx2 {
+        extreme!(Avx2, f32x8, _mm256_min_ps, _mm256_max_ps);
+    }
 
     type Vector = u64x8<Avx512>;
 
@@ -190,6 +223,8 @@ mod x86 {
 
     impl Isa for Avx512 {
         const TERNARY: bool = true;
+
+        extreme!(Avx512, f32x16, _mm512_min_ps, _mm512_max_ps);
 
         #[inline(always)]
         fn ternary<const TABLE: i32>(self, a: Vector, b: Vector, c: Vector) -> Vector {

@@ -6,7 +6,7 @@
 use fastrand::Rng;
 
 /// A technique as `KERNEL` names it, and a part that calls for it.
-const PARTS: [(&str, fn(&mut Author) -> String); 13] = [
+const PARTS: [(&str, fn(&mut Author) -> String); 12] = [
     ("weighted sums", Author::float_sums),
     ("delay lines", Author::integer_sums),
     ("branches", Author::rare_arms),
@@ -19,7 +19,6 @@ const PARTS: [(&str, fn(&mut Author) -> String); 13] = [
     ("branches", Author::listed_index),
     ("counted loops", Author::many_draws),
     ("a case for each value of a parameter", Author::radius),
-    ("counted loops", Author::sliding_sum),
 ];
 
 struct Author {
@@ -34,20 +33,19 @@ pub fn rule(seed: u64) -> (String, &'static str) {
     let (technique, part) = PARTS[first];
     // A line has no rows to share work between.
     let ndim = match rng.u8(..6) {
-        0 if first != 12 => 3,
-        1 if ![1, 7, 11, 12].contains(&first) => 1,
+        0 => 3,
+        1 if ![1, 7, 11].contains(&first) => 1,
         _ => 2,
     };
-    let radius =
-        [rng.usize(50..70), rng.usize(5..8), 2][ndim - 1] * if first == 12 { 2 } else { 1 };
-    let shape = if ndim == 2 && (first == 12 || rng.bool()) {
+    let radius = [rng.usize(50..70), rng.usize(5..8), 2][ndim - 1];
+    let shape = if ndim == 2 && rng.bool() {
         "circular"
     } else {
         "moore"
     };
     let mut author = Author { rng, ndim, radius };
     let mut body = part(&mut author);
-    // Cases are made only where the radius decides most of the work, and sliding only where it pays for all stencils.
+    // Cases are made only where the radius decides most of the work.
     for _ in 0..if first < 11 { author.rng.usize(..3) } else { 0 } {
         let other = PARTS[author.rng.usize(..11)].1(&mut author);
         body += &match author.rng.u8(..4) {
@@ -147,11 +145,6 @@ impl Author {
         format!(
             "k = 0  for o, c in nbhd {{ n += {weight} * ({first})  if {second} {{ k += 2 }} }}  n += k * this.id"
         )
-    }
-
-    fn sliding_sum(&mut self) -> String {
-        let weight = self.pick(&["1", "1 + (far(o) < 50)", "-2"]);
-        format!("for o, c in nbhd {{ n += ({weight}) * ({}) }}", self.term())
     }
 
     fn extremes(&mut self) -> String {
@@ -282,7 +275,7 @@ impl Author {
         ]);
         format!(
             "k = this.b  for i in 1..{} {{ {step} }}  n += k + random(7)",
-            self.rng.usize(30..50)
+            self.rng.usize(70..100)
         )
     }
 
@@ -292,7 +285,7 @@ impl Author {
             self.pick(&["max(h, 0)", "h * this.v / (1 + abs(h))", "sin(h)", "h"]),
         );
         format!(
-            "ins = list(this.u, this.v, x, float(this.b), sin(this.u), float(this.id), nbhd[{one}].u, nbhd[-{one}].v, 0.5 * this.a) \
+            "ins = list(this.u, this.v, x + this.v, float(this.b), sin(this.u), float(this.id), nbhd[{one}].u, nbhd[-{one}].v, 0.5 * this.a) \
              outs = list(this.u, 0.0, -0.0, 1.0, this.v, rate, 2.0, 3.0, 4.0) \
              for j in 1..{hidden} {{ \
                  h = 0.01 * j  for i, input in ins {{ h += ((j * 9 + i) * 7919 % 23 - 11) / 1000.0 * input }} \

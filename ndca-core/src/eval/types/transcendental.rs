@@ -127,8 +127,8 @@ impl Evaluator<'_> {
         let sine = self.float_op(Add, r, rest);
         let sine = self.float_op(Max, sine, -1.0);
         let sine = self.float_op(Min, sine, 1.0);
-        let is_odd = self.op(Binary::And, parity, Int::Known(1));
-        let sign = self.op(Binary::Shl, is_odd, Int::Known(31));
+        let shifted = self.op(Binary::Shl, parity, Int::Known(31));
+        let sign = self.op(Binary::And, shifted, Int::Known(1 << 31));
         self.op(Binary::Xor, sine, sign)
     }
 

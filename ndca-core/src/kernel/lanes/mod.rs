@@ -20,7 +20,7 @@ use crate::kir::Module;
 
 /// A schedule with more nodes than this would take the macro too long.
 const MAX_NODES: usize = 30_000;
-/// If a rule has a form with loops, its unrolled one is tried only up to this many nodes. Long code runs slower than it
+/// If a rule has a form with loops, its unrolled one is tried only up to that one's size, or this many nodes. Long code runs slower than it
 /// seems to, and builds slowly: so if it is more than so many times as long, it must take less than this share of the time.
 const UNROLLED_NODES: usize = 1500;
 const MUCH_LONGER: usize = 2;
@@ -29,15 +29,13 @@ const WORTH_UNROLLING: f64 = 0.6;
 const WORTH_SLIDING: f64 = 0.75;
 
 pub fn kernel(job: Job<'_>, module: &mut Module) -> Result<Kernel, Declined> {
-    let most = if job.looped.is_some() {
-        UNROLLED_NODES
-    } else {
-        MAX_NODES
-    };
-    let unrolled = best(&job.setting, job.function, most, module);
     let looped = job
         .looped
         .and_then(|function| best(&job.setting, function, MAX_NODES, module));
+    let most = looped
+        .as_ref()
+        .map_or(MAX_NODES, |(kernel, _)| kernel.size.max(UNROLLED_NODES));
+    let unrolled = best(&job.setting, job.function, most, module);
     let is_worth = |(kernel, _): &(Kernel, Module)| {
         looped.as_ref().is_none_or(|(other, _)| {
             let share = if kernel.size > MUCH_LONGER * other.size {
