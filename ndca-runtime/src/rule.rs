@@ -41,8 +41,8 @@ pub trait Rule: Sized + 'static {
     const PARAMS: &'static [Param<Self>];
     /// Each that is a Float.
     const FLOAT_PARAMS: &'static [Param<Self, f32>];
-    /// The kernel that steps the rule, and why the others do not. The text is for people to read,
-    /// and may change between releases.
+    /// The kernel that steps the rule, why the others do not, and which line makes it slow if one does.
+    /// The text is for people to read, and may change between releases.
     const KERNEL: &'static str;
 
     #[doc(hidden)]

@@ -30,12 +30,14 @@ const LONG: usize = 100_000;
 const TRIALS: i64 = 4;
 const TRIAL_FUEL: u64 = 4_000_000;
 
+/// It gives nothing if it has nothing to do.
+type Pass<'a> = &'a dyn Fn(&Function) -> Option<Function>;
+
 /// The same function, with its sums found, short loops gone, and checks that cannot fail removed.
 pub fn optimise(function: &Function, states: usize) -> Function {
     let has_loops = |function: &Function| !function.graph.loops.is_empty();
     let is_short = |function: &Function| function.graph.nodes.len() <= LONG;
-    // Each gives nothing if it has nothing to do.
-    let passes: [&dyn Fn(&Function) -> Option<Function>; 12] = [
+    let passes: [Pass<'_>; 12] = [
         &|function| has_loops(function).then(|| loops::unroll(function)),
         &floats::reduce,
         &gathers::narrow,

@@ -98,10 +98,14 @@ impl<'a> Spelling<'a> {
                 kept += &format!("x{number}, ");
             }
         }
+        let (start, end) = match kept.is_empty() {
+            true => (String::new(), kept),
+            false => (format!("let ({pattern}) = "), format!("({kept})")),
+        };
         match self.printer.declared.cells.ndim {
-            0 => format!("let ({pattern}) = {{\n{lines}({kept}) }};\n"),
+            0 => format!("{start}{{\n{lines}{end} }};\n"),
             _ => format!(
-                "let ({pattern}) = simd.vectorize(#[cfg_attr(not(debug_assertions), inline(always))] || {{\n{lines}({kept}) }});\n"
+                "{start}simd.vectorize(#[cfg_attr(not(debug_assertions), inline(always))] || {{\n{lines}{end} }});\n"
             ),
         }
     }

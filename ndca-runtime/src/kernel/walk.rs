@@ -80,6 +80,10 @@ pub struct Strides {
 impl Strides {
     /// The cells from a vector of bytes to the one at an offset of signed bytes.
     #[inline(always)]
+    #[allow(
+        clippy::needless_range_loop,
+        reason = "an iterator is slow in a debug build"
+    )]
     pub(super) fn packed<const NDIM: usize>(&self, offset: &[u8; NDIM]) -> usize {
         let mut bytes = offset[0] as i8 as usize;
         for axis in 1..NDIM {

@@ -5,8 +5,10 @@
 
 use fastrand::Rng;
 
+type Part = fn(&mut Author) -> String;
+
 /// A technique as `KERNEL` names it, and a part that calls for it.
-const PARTS: [(&str, fn(&mut Author) -> String); 12] = [
+const PARTS: [(&str, Part); 12] = [
     ("weighted sums", Author::float_sums),
     ("delay lines", Author::integer_sums),
     ("branches", Author::rare_arms),

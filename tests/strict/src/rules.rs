@@ -105,7 +105,7 @@ pub mod cluttered {
 }
 
 ::automata::ndca! {
-    /// A rule with a loop, and with a sum so long that it is rolled back into one.
+    /// A rule with a loop, and with a long weighted sum.
     pub struct Long;
     @states 1
     @nbhd moore(8)
@@ -114,6 +114,31 @@ pub mod cluttered {
         total = 0.0
         for offset, cell in nbhd { total += cell.level / (1 + (offset * offset).sum) }
         while total > 1 { total /= 2 }
+        become this.with(level = total)
+    }
+}
+
+::automata::ndca! {
+    /// A rule with a rare arm, a gather, a long loop and a matrix.
+    pub struct Varied;
+    @states 1
+    @nbhd moore(4)
+    @field level = 0.0
+    @map way = 0 in 0..80
+    @param width = 1.0 in 1.0..9.0
+    @phase {
+        total = nbhd[this.way % 9 - 4, this.way / 9 - 4].level
+        for offset, cell in nbhd { total += exp(-abs(cell.level - total) / (width + offset.x * offset.x)) }
+        if chance(1, 99) { total = sin(total) + cos(total * random()) }
+        become this.with(level = total)
+    }
+    @phase {
+        total = 0.0
+        for row in 1..40 {
+            sum = 0.5
+            for offset in moore(1) { sum += (row * 9 + offset.x) * 0.01 * nbhd[offset].level }
+            total = max(total, sum)
+        }
         become this.with(level = total)
     }
 }

@@ -123,7 +123,11 @@ fn every_step_of_each_function_fits_a_lane_of_32_bits() {
     for Function { graph, outputs, .. } in ["exp", "log", "sin", "cos"].map(compiled) {
         for node in graph.live(&outputs).into_iter().map(|id| &graph[id]) {
             let fits = node.range.within(Range::FLOAT) || node.range.within(signed);
-            assert!(fits, "{node:?}");
+            // Only the low bits of a shift are used.
+            assert!(
+                fits || matches!(node.op, Op::Binary(Binary::Shl, ..)),
+                "{node:?}"
+            );
         }
     }
 }

@@ -63,7 +63,7 @@ fn scaled(graph: &Graph, id: Id) -> (i64, i64, Id) {
             Some((yes, no)) => (no, yes.wrapping_sub(no), test),
             None => return (0, 1, id),
         },
-        (_, Some((0, terms))) if terms.len() == 1 => (0, terms[0].1, terms[0].0),
+        (_, Some((base, terms))) if terms.len() == 1 => (base, terms[0].1, terms[0].0),
         _ => return (0, 1, id),
     };
     let (inner, factor, core) = scaled(graph, core);
@@ -94,6 +94,57 @@ fn add_cells(
                 .map(|(offset, weight)| (term.at(builder, offset), weight)),
         ),
     }
+}
+
+/// The sum of two weighted counts over the same cells, if it is a count too. It costs what the second does alone, and so
+/// a running total over a histogram needs no additions.
+fn join_counts(builder: &mut Builder, counts: [(Id, i64); 2]) -> Option<Id> {
+    let [first, second] = counts.map(|(id, weight)| {
+        let (base, scale, core) = scaled(&builder.graph, id);
+        let Op::Stencil(stencil) = &builder.graph[core].op else {
+            return None;
+        };
+        let table = stencil
+            .term
+            .table()
+            .filter(|_| stencil.fold == Binary::Add)?;
+        let scale = scale.wrapping_mul(weight);
+        let table = Vec::from_iter(table.iter().map(|value| value.wrapping_mul(scale)));
+        Some((base.wrapping_mul(weight), table, stencil.cells.clone()))
+    });
+    let (first, second) = first
+        .zip(second)
+        .filter(|(first, second)| first.2 == second.2)?;
+    let table = Vec::from_iter(
+        first
+            .1
+            .iter()
+            .zip(&second.1)
+            .map(|(a, b)| a.wrapping_add(*b)),
+    );
+    let (blank, other) = (table[0], *table.iter().find(|&&value| value != table[0])?);
+    table
+        .iter()
+        .all(|value| [blank, other].contains(value))
+        .then_some(())?;
+    let weights = first
+        .2
+        .iter()
+        .fold(0, |total, cell| cell.1.wrapping_add(total));
+    let term = Term::of_state(
+        table
+            .iter()
+            .map(|&value| i64::from(value != blank))
+            .collect(),
+    );
+    let mut terms = Vec::new();
+    add_cells(builder, term, first.2, &mut terms);
+    let count = builder.sum(0, &terms);
+    let base = first
+        .0
+        .wrapping_add(second.0)
+        .wrapping_add(blank.wrapping_mul(weights));
+    Some(builder.sum(base, &[(count, other.wrapping_sub(blank))]))
 }
 
 struct Finder<'a> {
@@ -203,6 +254,11 @@ impl Finder<'_> {
             match factor {
                 None => {
                     constant = constant.wrapping_add(base);
+                    if let (&[before], &[own]) = (&rest[..], &terms[..])
+                        && let Some(both) = join_counts(&mut rewrite.new, [before, own])
+                    {
+                        (rest, terms) = (Vec::new(), vec![(both, 1)]);
+                    }
                     rest.extend(terms);
                 }
                 Some(factor) => {
