@@ -171,3 +171,31 @@ fn ising_with_exp_has_onsagers_magnetisation() {
     let magnetisation = 1.0 - 2.0 * flipped as f64 / (200.0 * 128.0 * 64.0);
     assert!((magnetisation - 0.911).abs() < 0.004, "{magnetisation}");
 }
+
+/// A machine's own `min` and `max` each pick a side for a tie or a NaN, and it must be the language's.
+#[test]
+fn an_extreme_keeps_its_first_operand_for_a_tie_or_a_nan() {
+    ndca! {
+        #[__kernel(lanes)]
+        struct Ties;
+        @ndim 1
+        @field low = 0.0
+        @field high = 0.0
+        @transition {
+            nan = this.low / this.low
+            assert min(nan, 1) != 1 and max(nan, 1) != 1
+            become this.with(low = min(min(this.low, -this.low), nan), high = max(max(this.low, -this.low), nan))
+        }
+    }
+    let zeros = [0.0_f32, -0.0];
+    for (name, isa) in InstructionSet::available() {
+        let mut grid = Grid::<Ties>::new([2]);
+        engine(&mut grid).settings().isa = isa;
+        grid.field_mut(Ties::LOW).copy_from(&zeros).unwrap();
+        grid.step().unwrap();
+        for field in [Ties::LOW, Ties::HIGH] {
+            let bits = grid.field(field).to_vec().into_iter().map(f32::to_bits);
+            assert!(bits.eq(zeros.map(f32::to_bits)), "on {name}");
+        }
+    }
+}

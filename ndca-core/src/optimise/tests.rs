@@ -311,3 +311,25 @@ fn a_slow_rule_is_told_its_line_and_what_to_try() {
             .contains("slow")
     );
 }
+
+#[test]
+fn a_channel_tests_for_its_inflow_and_outflow() {
+    let text = explanation(&build(include_str!("../../../benches/papers/lbm.ndca")).unwrap());
+    assert!(
+        text.starts_with("lanes") && text.contains("branches"),
+        "{text}"
+    );
+}
+
+#[test]
+#[ignore = "slow"]
+fn fifteen_wide_rings_are_vector_code() {
+    for radius in ["R = 25", "R = 30"] {
+        let source = include_str!("../../../benches/papers/lenia3.ndca").replace("R = 13", radius);
+        let text = explanation(&build(&source).unwrap());
+        assert!(
+            text.starts_with("lanes") && text.contains("it uses weighted sums;"),
+            "{text}"
+        );
+    }
+}
