@@ -39,13 +39,7 @@ pub fn narrow(function: &Function) -> Option<Function> {
     let is_long = |op: &Op| matches!(op, Op::Pick(_, items) if items.len() > FEW);
     (function.uses(is_long) || graph.loops.iter().any(|it| it.turns.is_some())).then_some(())?;
     let uniform = uniform(graph, &graph.live(&roots));
-    let cuts = Cuts::new(
-        graph,
-        &roots,
-        COMBINATIONS,
-        |id| graph[id].range.count(),
-        |_| false,
-    );
+    let cuts = Cuts::by_values(graph, &roots, COMBINATIONS);
     let (mut tabulator, mut reached) = (Tabulator::new(graph), BTreeMap::new());
     let narrowed = Rewrite::function(function, &mut |rewrite, id| {
         let Op::Pick(index, items) = &graph[id].op else {

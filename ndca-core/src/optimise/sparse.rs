@@ -50,7 +50,7 @@ pub fn list_exceptions(function: &Function) -> Option<Function> {
     live.iter().any(|&id| is_table(id)).then_some(())?;
     let size = |id: Id| graph[id].range.count();
     let (cuts, mut tabulator, mut found) = (
-        Cuts::new(graph, &roots, ENTRIES[1], size, |_| false),
+        Cuts::by_values(graph, &roots, ENTRIES[1]),
         Tabulator::new(graph),
         BTreeMap::new(),
     );

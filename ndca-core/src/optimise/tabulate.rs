@@ -17,6 +17,11 @@ const NARROW: u64 = 64;
 const MAX_LEAVES: usize = 16;
 
 impl Cuts {
+    /// Cuts whose leaves have at most `limit` combinations of values, with no barrier.
+    pub fn by_values(graph: &Graph, roots: &[Id], limit: u64) -> Self {
+        Self::new(graph, roots, limit, |id| graph[id].range.count(), |_| false)
+    }
+
     /// Cuts whose leaves' `size`s multiply to at most `limit`, as deep as they can be. None looks
     /// behind a `barrier`.
     pub fn new(

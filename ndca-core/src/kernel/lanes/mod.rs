@@ -20,9 +20,10 @@ use crate::kir::Module;
 
 /// A schedule with more nodes than this would take the macro too long.
 const MAX_NODES: usize = 30_000;
-/// If a rule has a form with loops, its unrolled one is tried only up to that one's size, or this many nodes. Long code runs slower than it
-/// seems to, and builds slowly: so if it is more than so many times as long, it must take less than this share of the time.
+/// If a rule has a form with loops, its unrolled one is tried only up to that one's size, or this many nodes.
 const UNROLLED_NODES: usize = 1500;
+/// Long code runs slower than it seems to, and builds slowly. So if the unrolled form is more than so many times as
+/// long, it must take less than this share of the time.
 const MUCH_LONGER: usize = 2;
 const WORTH_UNROLLING: f64 = 0.6;
 /// Sliding loads more than it seems to, so it must take less than this share of the time of sharing.

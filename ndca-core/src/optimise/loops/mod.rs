@@ -205,13 +205,7 @@ impl Resolver<'_> {
 /// The same function, with a table for each result of a loop whose inputs have few values.
 pub fn tabulate(function: &Function) -> Function {
     let (graph, roots) = (&function.graph, function.roots());
-    let cuts = Cuts::new(
-        graph,
-        &roots,
-        COMBINATIONS,
-        |id| graph[id].range.count(),
-        |_| false,
-    );
+    let cuts = Cuts::by_values(graph, &roots, COMBINATIONS);
     let (mut results, mut tables) = (BTreeMap::<_, Vec<Id>>::new(), BTreeMap::new());
     for id in graph.live(&roots) {
         if let (&Op::After(run, _), Some(leaves)) = (&graph[id].op, cuts.get(id)) {
