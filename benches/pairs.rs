@@ -72,6 +72,9 @@ fn main() {
         reactions: "benches/pairs/reactions.ndca", "benches/pairs/reactions_by_hand.ndca";
         field_sum: "benches/pairs/field_sum.ndca", "benches/pairs/field_sum_by_hand.ndca";
         radius: "benches/pairs/radius.ndca", "benches/pairs/radius_by_hand.ndca";
+        wide_radius: "benches/pairs/wide_radius.ndca", "benches/pairs/wide_radius_by_hand.ndca";
+        oscillators: "benches/pairs/oscillators.ndca", "benches/pairs/oscillators_by_hand.ndca";
+        ray: "benches/pairs/ray.ndca", "benches/pairs/ray_by_hand.ndca";
         plurality: "benches/pairs/plurality.ndca", "benches/pairs/plurality_by_hand.ndca";
         median: "benches/pairs/median.ndca", "benches/pairs/median_by_hand.ndca";
         nearest: "benches/pairs/nearest.ndca", "benches/pairs/nearest_by_hand.ndca";

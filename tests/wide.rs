@@ -133,6 +133,57 @@ fn two_weighted_sums_in_one_loop_keep_their_order() {
 }
 
 #[test]
+fn a_sum_of_a_formula_of_some_neighbours_keeps_its_order() {
+    ndca! {
+        struct Roots;
+        @nbhd circular(40)
+        @field u = 0.0
+        @transition {
+            total = 0.0
+            for o, c in nbhd { if c.u > 0.25 { total += 0.001 * o.y * sqrt(c.u) } }
+            become this.with(u = total)
+        }
+    }
+    check(
+        Roots::U,
+        "a buffer of terms",
+        |rng| rng.f32(),
+        |at| {
+            let counted = disc(40).filter(|&(x, y)| at(x, y) > 0.25);
+            counted.fold(0.0, |total, (x, y)| {
+                total + 0.001 * y as f32 * at(x, y).sqrt()
+            })
+        },
+    );
+}
+
+#[test]
+fn a_ring_whose_radii_are_parameters() {
+    ndca! {
+        struct Ring;
+        @radius 50
+        @field a = 0 in -999..999
+        @param inner = 17 in 0..50
+        @param outer = 50 in 0..50
+        @transition {
+            total = 0
+            for o, c in nbhd { if inner * inner < (o * o).sum <= outer * outer { total += c.a } }
+            become this.with(a = total % 1000)
+        }
+    }
+    check(
+        Ring::A,
+        "running totals",
+        |rng| rng.i32(-999..1000),
+        |at| {
+            let ring =
+                square(50).filter(|(x, y)| (17 * 17 + 1..=50 * 50).contains(&(x * x + y * y)));
+            ring.map(|(x, y)| at(x, y)).sum::<i32>() % 1000
+        },
+    );
+}
+
+#[test]
 fn a_loop_that_is_no_reduction() {
     ndca! {
         struct Hash;

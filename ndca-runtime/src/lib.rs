@@ -45,7 +45,7 @@ pub mod generated {
     pub use crate::kernel::{
         BitDraws, Bits, Called, Course, Isa, Kernel, L8, L16, L32, L64, LaneDraws, Listing, M8,
         M16, M32, M64, Memo, Next, Place, Recipe, Spot, Sweep, Walk, baseline, boxed, convolve,
-        dispatch, float, multiply, scalar, with_weights,
+        convolve_terms, dispatch, float, multiply, runs, scalar, with_weights,
     };
     pub use crate::picture::Painter;
     pub use crate::program::{Declared, Phase, Program, Site};

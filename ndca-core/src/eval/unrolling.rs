@@ -5,12 +5,15 @@
 //! code is run once more, with that loop's body compiled once for a varying turn. This second form counts only if it
 //! has no error and makes the same draws; and then it means the same.
 
-use crate::ir::{Function, Op};
+use crate::ir::{Function, Input, Op};
 use crate::kir::Width;
 use crate::syntax::Span;
 
 /// A loop stays one if it would come to more vector operations than this: without a way out, and with one.
 const LONG: [usize; 2] = [1000, 400];
+/// It also stays if it has so many turns, and in them so many values that parameters alone decide. Those are likely to be
+/// the weights or the shape of a stencil.
+const WEIGHED: [usize; 2] = [100, 6];
 /// It must have at least this many turns each time.
 pub const FEWEST_TURNS: usize = 6;
 
@@ -86,10 +89,16 @@ impl Repeats {
     /// Marks the loops that are to stay, going by what is left of each in the `optimised` function. It tells whether
     /// there are any.
     pub fn keep_long(&mut self, optimised: &Function) -> bool {
-        let (graph, mut sizes) = (&optimised.graph, vec![(0, 0); self.0.len() + 1]);
+        let (graph, mut sizes) = (&optimised.graph, vec![(0, 0, 0); self.0.len() + 1]);
+        let mut is_given = vec![false; graph.nodes.len()];
         for id in graph.live(&optimised.results()) {
-            let (operations, reductions) = &mut sizes[graph[id].line.within as usize];
+            let (operations, reductions, weights) = &mut sizes[graph[id].line.within as usize];
             let operands = graph.operands(id);
+            is_given[id.index()] = match graph[id].op {
+                Op::Const(_) | Op::Input(Input::Param(_)) => true,
+                ref op => !op.is_source() && operands.iter().all(|id| is_given[id.index()]),
+            };
+            *weights += usize::from(is_given[id.index()] && !operands.is_empty());
             let width = operands
                 .iter()
                 .chain([&id])
@@ -104,7 +113,7 @@ impl Repeats {
             }
         }
         for at in (0..self.0.len()).rev() {
-            let (mut operations, reductions) = sizes[at + 1];
+            let (mut operations, reductions, weights) = sizes[at + 1];
             // What is short, but run often, is left to the loop around it.
             let outer = self.0[at].key.1;
             let is_left = outer > 0 && self[outer].may_stay();
@@ -112,13 +121,14 @@ impl Repeats {
             let length = operations / if is_left { repeat.runs } else { 1 };
             // A reduction in each turn needs that turn's constants.
             repeat.is_kept = repeat.may_stay()
-                && length > LONG[usize::from(repeat.has_exit)]
+                && (length > LONG[usize::from(repeat.has_exit)]
+                    || repeat.turns >= WEIGHED[0] * repeat.runs && weights >= WEIGHED[1])
                 && 2 * reductions < repeat.turns;
             if repeat.is_kept {
                 operations /= repeat.turns / repeat.runs;
             }
             let outer = &mut sizes[outer as usize];
-            *outer = (outer.0 + operations, outer.1 + reductions);
+            (outer.0, outer.1) = (outer.0 + operations, outer.1 + reductions);
         }
         self.0.iter().any(|repeat| repeat.is_kept)
     }

@@ -173,8 +173,34 @@ impl Builder {
             Max if left.union(right).is_bool() => self.binary(Or, a, b),
             Lt if left == Range::point(0) && right.is_bool() => b,
             Mul if left.is_bool() && right.is_bool() => self.binary(And, a, b),
+            Min | Max => {
+                (self.with_nearer_arm(op, a, b)).or_else(|| self.with_nearer_arm(op, b, a))?
+            }
             _ => return None,
         })
+    }
+
+    /// An extreme of a loop's variable and a choice, of which one arm is a constant that can never win. It need be no
+    /// further out than the variable goes, and then takes no wider lanes.
+    fn with_nearer_arm(&mut self, op: Binary, variable: Id, choice: Id) -> Option<Id> {
+        let (Op::Variable(..), &Op::Select(test, yes, no)) =
+            (&self.graph[variable].op, &self.graph[choice].op)
+        else {
+            return None;
+        };
+        let Range { min, max } = self.range(variable);
+        let mut nearer = |arm: Id| match self.graph.constant(arm) {
+            Some(value) => self.constant(if op == Binary::Max {
+                value.max(min)
+            } else {
+                value.min(max)
+            }),
+            None => arm,
+        };
+        let arms = [nearer(yes), nearer(no)];
+        (arms != [yes, no]).then_some(())?;
+        let choice = self.select(test, arms[0], arms[1]);
+        Some(self.binary(op, variable, choice))
     }
 
     /// The truth value of which `id` is the opposite, if it was made as one.
@@ -271,6 +297,15 @@ impl Builder {
             return self.narrow(sum, range);
         }
         self.node(Op::Select(condition, yes, no), range)
+    }
+
+    /// `yes` where a truth value is as wanted, and `no` elsewhere.
+    pub fn select_if(&mut self, (test, holds): (Id, bool), yes: Id, no: Id) -> Id {
+        if holds {
+            self.select(test, yes, no)
+        } else {
+            self.select(test, no, yes)
+        }
     }
 
     /// `constant` plus each term times its weight. It wraps, so check first that it cannot.

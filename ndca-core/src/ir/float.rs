@@ -4,7 +4,7 @@
 //! take integers, and masking the sign gives `abs`. Which NaN an operation gives differs between machines, so
 //! the bits of a NaN must never decide anything but another NaN.
 
-use super::Range;
+use super::{Binary, Graph, Id, Input, Op, Range};
 
 /// An operation that rounds once, to the nearest. Those with one operand ignore the second.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -77,6 +77,20 @@ impl Float {
             Self::Eq | Self::Lt | Self::Le => Range::BOOL,
             Self::ToInteger => Range::new(i32::MIN.into(), i32::MAX.into()),
             _ => Range::FLOAT,
+        }
+    }
+}
+
+impl Graph {
+    /// Whether a float is plainly neither infinite nor a NaN, as whatever a field stores is.
+    pub fn is_finite(&self, id: Id) -> bool {
+        match &self[id].op {
+            Op::Input(Input::Field(..))
+            | Op::Gather(..)
+            | Op::Binary(Binary::Float(Float::FromInteger), ..) => true,
+            &Op::Const(bits) => from_bits(bits).is_finite(),
+            Op::Table(table, _) => table.iter().all(|&bits| from_bits(bits).is_finite()),
+            _ => false,
         }
     }
 }

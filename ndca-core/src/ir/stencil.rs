@@ -19,12 +19,12 @@ const WEIGHTS: usize = 4;
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Stencil {
     pub fold: Binary,
-    /// In a fold of floats it is a field as it stands, and so is finite.
+    /// In an extreme of floats it is a field as it stands, and so is finite.
     pub term: Term,
     pub cells: Vec<(Offset, i64)>,
     /// What a sum of floats starts from. It is 0 in any other fold.
     pub start: i64,
-    /// In a kernel, the memo with the weights of such a sum. Each cell then has the index of its own.
+    /// In a kernel, the memo with the weights of a sum. Each cell then has the index of its own.
     pub memo: Option<usize>,
 }
 
@@ -99,6 +99,11 @@ impl Term {
         }
     }
 
+    /// Its layer, if it is a field as it stands.
+    pub fn field(&self) -> Option<usize> {
+        matches!(self.0[..], [(Op::Input(Input::Field(..)), _)]).then(|| self.layers().sum())
+    }
+
     pub fn range(&self) -> Range {
         self.0[self.0.len() - 1].1
     }
@@ -168,9 +173,12 @@ impl Stencil {
         match self.fold {
             Binary::Add => builder.sum(0, &[(term, weights.fold(0, i64::wrapping_add))]),
             _ if self.is_sequential() => {
-                let term = builder.graph.constant(term).expect("the field is given");
-                let add = |sum, weight| Float::Add.apply(sum, Float::Mul.apply(weight, term));
-                builder.constant(weights.fold(self.start, add))
+                let (start, terms) = (
+                    builder.constant(self.start),
+                    weights.map(|weight| (term, builder.constant(weight))),
+                );
+                let terms = Vec::from_iter(terms);
+                self.join(builder, Some(start), &terms)
             }
             _ => term,
         }

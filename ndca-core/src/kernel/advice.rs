@@ -15,15 +15,26 @@ enum Cause {
     Exit,
     Turns(usize),
     WeightedSum,
+    Shape,
     Matrix,
     Gather,
     Table,
     Wide,
     Division,
     Draws,
+    Extremes,
     Floats,
     Integers,
     Length,
+}
+
+/// The cycles of a line, those of them that are in branches, and those for each cause; and its statements.
+#[derive(Default)]
+struct Spent {
+    cycles: f64,
+    guarded: f64,
+    causes: BTreeMap<Cause, f64>,
+    statements: f64,
 }
 
 /// The dearest line of a kernel.
@@ -31,15 +42,23 @@ enum Cause {
 pub struct Advice {
     line: Line,
     cause: Cause,
+    /// Whether most of its cost is in branches, which a vector may skip.
+    is_guarded: bool,
     /// Its share of the kernel's cycles.
     pub share: f64,
 }
 
 impl Cause {
-    fn of(instruction: &Instruction, around: Option<&Loop>, declared: &Declarations) -> Self {
+    /// Moving values has no cause of its own.
+    fn of(
+        instruction: &Instruction,
+        around: Option<&Loop>,
+        declared: &Declarations,
+    ) -> Option<Self> {
         let is_wide = |&operand| declared.type_of(operand) == Type::Lanes(Width::FULL);
-        match (instruction.op, around) {
+        Some(match (instruction.op, around) {
             (Op::Convolve { .. }, _) => Self::WeightedSum,
+            (Op::Total { .. }, _) => Self::Shape,
             (Op::Multiply(..), _) => Self::Matrix,
             (_, Some(Loop { turns: None, .. })) => Self::While,
             (
@@ -61,13 +80,15 @@ impl Cause {
             (Op::Binary(Binary::Div | Binary::Float(Float::Div | Float::Sqrt)), _) => {
                 Self::Division
             }
+            (Op::Binary(Binary::Float(Float::Min | Float::Max)), _) => Self::Extremes,
             (Op::Binary(Binary::Float(_)), _) => Self::Floats,
+            (Op::Load(_) | Op::Get(_) | Op::Put(_) | Op::Store(_), _) => return None,
             _ => Self::Integers,
-        }
+        })
     }
 
     /// What it is, and what to try.
-    fn words(self) -> (String, &'static str) {
+    fn words(self, is_guarded: bool) -> (String, &'static str) {
         let (what, remedy) = match self {
             Self::While => (
                 "a `while` loop, which runs until the slowest cell of a vector is done",
@@ -87,6 +108,10 @@ impl Cause {
             Self::WeightedSum => (
                 "a sum of Floats over many neighbours, which must be added one by one",
                 "weights of exactly 0 where they hardly matter, a `@phase` for each axis if the kernel is separable, or an Integer field",
+            ),
+            Self::Shape => (
+                "a sum of Integers whose shape or weights follow a parameter",
+                "a constant shape, or a `@param` of up to 16 values",
             ),
             Self::Matrix => (
                 "many weighted sums of the same Floats",
@@ -112,9 +137,20 @@ impl Cause {
                 "random draws",
                 "one draw for several choices, or odds such as `chance(1, 8)`, which take few bits",
             ),
+            Self::Extremes => (
+                "the least or the greatest of many Floats",
+                "fewer of them, or an Integer field of a small range, which takes narrower lanes",
+            ),
             Self::Floats => (
                 "many operations on Floats; each `exp`, `log`, `sin` or `cos` is about 25",
-                "an `if` around it that most cells skip, or keeping what seldom changes in a `@map`",
+                match is_guarded {
+                    true => {
+                        "a condition that fewer cells meet, or keeping what seldom changes in a `@map`"
+                    }
+                    false => {
+                        "an `if` around it that most cells skip, or keeping what seldom changes in a `@map`"
+                    }
+                },
             ),
             Self::Integers => (
                 "many operations on Integers",
@@ -137,32 +173,49 @@ impl Advice {
         module: &Module,
         [cycles, listed]: [f64; 2],
     ) -> Option<Self> {
-        let (mut lines, mut count) = (BTreeMap::<Line, BTreeMap<Cause, f64>>::new(), 0.0);
-        for block in blocks {
-            Costs { declared, module }.each(block, 1.0, None, &mut |instruction, own, around| {
-                let line = around.map_or(instruction.line, |repeat| repeat.line);
-                let causes = lines.entry(Line { within: 0, ..line }).or_default();
-                *causes
-                    .entry(Cause::of(instruction, around, declared))
-                    .or_default() += own;
-                *causes.entry(Cause::Length).or_default() += 1.0;
-                count += 1.0;
-            });
+        let (mut lines, mut count) = (BTreeMap::<Line, Spent>::new(), 0.0);
+        for statement in blocks.into_iter().flat_map(|block| block.chunks(1)) {
+            let is_branch = matches!(statement, [Statement::If(..)]);
+            Costs { declared, module }.each(
+                statement,
+                1.0,
+                None,
+                &mut |instruction, own, around| {
+                    let line = around.map_or(instruction.line, |repeat| repeat.line);
+                    let (spent, cause) = (
+                        lines.entry(Line { within: 0, ..line }).or_default(),
+                        Cause::of(instruction, around, declared),
+                    );
+                    if let Some(cause) = cause {
+                        *spent.causes.entry(cause).or_default() += own;
+                    }
+                    // Such a sum has a branch of its own, which every other row takes.
+                    spent.guarded += if is_branch && cause != Some(Cause::WeightedSum) {
+                        own
+                    } else {
+                        0.0
+                    };
+                    (spent.cycles, spent.statements, count) =
+                        (spent.cycles + own, spent.statements + 1.0, count + 1.0);
+                },
+            );
         }
-        let lines = lines
-            .into_iter()
+        let lines = (lines.into_iter())
             .filter(|(line, _)| line.number > 0)
-            .filter_map(|(line, mut causes)| {
-                causes
-                    .entry(Cause::Length)
-                    .and_modify(|statements| *statements *= listed / count);
-                let share = causes.values().sum::<f64>() / cycles;
-                let (cause, _) = causes.into_iter().max_by(|a, b| a.1.total_cmp(&b.1))?;
-                Some(Self {
+            .map(|(line, spent)| {
+                let length = (Cause::Length, spent.statements * listed / count);
+                let dearer = |a: (Cause, f64), b: (Cause, f64)| if b.1 >= a.1 { b } else { a };
+                Self {
                     line,
-                    cause,
-                    share: share.min(1.0),
-                })
+                    cause: [length]
+                        .into_iter()
+                        .filter(|_| listed > 0.0)
+                        .chain(spent.causes)
+                        .fold((Cause::Integers, 0.0), dearer)
+                        .0,
+                    is_guarded: 2.0 * spent.guarded > spent.cycles,
+                    share: ((spent.cycles + length.1) / cycles).min(1.0),
+                }
             });
         lines
             .max_by(|a, b| a.share.total_cmp(&b.share))
@@ -171,10 +224,16 @@ impl Advice {
 
     /// Its text, if its kernel takes this `part` of a step.
     pub fn text(self, part: f64, files: &[String]) -> String {
-        let (Line { file, number, .. }, (what, remedy)) = (self.line, self.cause.words());
+        let (Line { file, number, .. }, (what, remedy)) =
+            (self.line, self.cause.words(self.is_guarded));
+        let when = if self.is_guarded {
+            " in which no vector skips it"
+        } else {
+            ""
+        };
         let (file, percent) = (&files[file as usize], 100.0 * self.share * part);
         format!(
-            "{file}:{number} is slow, at about {percent:.0}% of a step: it has {what}; try {remedy}"
+            "{file}:{number} is slow, at about {percent:.0}% of a step{when}: it has {what}; try {remedy}"
         )
     }
 }

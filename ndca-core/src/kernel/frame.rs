@@ -44,6 +44,8 @@ pub struct Frame<'a> {
     pub code: Builder,
     first_memo: usize,
     has_rings: bool,
+    /// The most rows in a stretch that its arrays have room for.
+    most_rows: usize,
     delays: Vec<Delay>,
     hoisted: Vec<Hoisted>,
     /// For each hoisted node, which of those has it, and where.
@@ -74,6 +76,7 @@ impl<'a> Frame<'a> {
             code,
             first_memo,
             has_rings: vectors > REGISTERS,
+            most_rows: usize::MAX,
             delays: Vec::new(),
             hoisted: Vec::new(),
             places: BTreeMap::new(),
@@ -119,6 +122,11 @@ impl<'a> Frame<'a> {
                 &sides,
             );
         }
+    }
+
+    /// Has no stretch be longer than this.
+    pub fn limit_rows(&mut self, rows: usize) {
+        self.most_rows = self.most_rows.min(rows);
     }
 
     /// Adds a delay line, and gives its number. Unless it is `zeroed`, it may start a column with anything.
@@ -387,7 +395,13 @@ impl<'a> Frame<'a> {
             Stage::Row if it.ty == Type::Bits => TABLED_ROWS,
             _ => usize::MAX,
         };
-        let (most_rows, turns) = (self.hoisted.iter().map(rows).min(), self.may_turn());
+        let (most_rows, turns) = (
+            self.hoisted
+                .iter()
+                .map(rows)
+                .fold(self.most_rows, usize::min),
+            self.may_turn(),
+        );
         std::mem::take(&mut self.hoisted)
             .into_iter()
             .for_each(|hoisted| self.call(hoisted));
@@ -403,7 +417,7 @@ impl<'a> Frame<'a> {
         let pitch = cells.planes.map_or(4, |planes| planes * cells.halves());
         // Enough rows that starting the column adds a twentieth at most.
         let stretch = (STRETCH / pitch).max((20.0 * start / row.max(1.0)) as usize);
-        sweep.stretch = stretch.max(16).min(most_rows.unwrap_or(usize::MAX));
+        sweep.stretch = stretch.max(16).min(most_rows);
         if self.module.verifies {
             kir::verify::sweep(&sweep, self.module).expect("a sweep is well formed");
         }

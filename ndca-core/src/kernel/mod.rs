@@ -1,6 +1,7 @@
 //! Lowers a graph to the kernel IR in each of three ways, and chooses among them.
 
 mod advice;
+mod buffer;
 mod counted;
 mod frame;
 mod hoist;
@@ -15,6 +16,7 @@ mod simplify;
 mod sliding;
 mod tables;
 mod techniques;
+mod weighted;
 
 use crate::automaton::{Automaton, Field};
 use crate::ir::{Function, Graph, Id};

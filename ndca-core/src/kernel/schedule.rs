@@ -1,10 +1,11 @@
 //! A function as a kernel works it out for one row, with what it keeps from the rows before.
 
 use super::Setting;
+use super::buffer::{self, Buffer};
 use super::memo::Memo;
 use super::sharing::Sharing;
 use super::sliding;
-use crate::ir::{Function, Graph, Id, Input, Op, Range, Rewrite, Stencil};
+use crate::ir::{Function, Graph, Id, Input, Op, Range, Rewrite, Stencil, Term};
 use crate::kir::Module;
 use std::collections::BTreeSet;
 use std::rc::Rc;
@@ -39,7 +40,7 @@ pub struct Line {
 }
 
 /// A rule for one cell, in which `Input::Past` reads the delay lines and `Input::Carried` the carries. Its only
-/// stencils are sums of floats.
+/// stencils are sums of floats, and sums with their weights in a memo.
 #[derive(Clone)]
 pub struct Schedule {
     pub graph: Graph,
@@ -48,6 +49,8 @@ pub struct Schedule {
     pub failed: Id,
     pub lines: Vec<Line>,
     pub carries: Vec<Carry>,
+    /// The term of each stencil that has a buffer, and its node for the cell at the origin.
+    pub terms: Vec<(Term, Id)>,
     /// The rows that fill the lines before a column's first result.
     pub warm_up: usize,
     /// The sums of whole stencils, which are best left as they are.
@@ -76,7 +79,11 @@ impl Schedule {
             Vec::new(),
         );
         let rewrite = Rewrite::new(graph, &roots).run(&mut |rewrite, id| match &graph[id].op {
-            Op::Stencil(stencil) if stencil.is_sequential() => None,
+            Op::Stencil(stencil) if stencil.is_sequential() => match setting.block {
+                true => Some(stencil.build(&mut rewrite.new, usize::MAX)),
+                false if !buffer::is_needed(stencil) || Buffer::pays(stencil, axis) => None,
+                false => Some(stencil.build(&mut rewrite.new, 0)),
+            },
             Op::Stencil(stencil) if slides(stencil) => {
                 let total = sliding::expand(&mut rewrite.new, stencil, axis, &mut carries);
                 let total = rewrite.new.narrow(total, graph[id].range);
@@ -102,13 +109,14 @@ impl Schedule {
             graph: rewrite.new.graph,
             lines: sharing.lines,
             carries,
+            terms: Vec::new(),
             warm_up: sharing.warm_up,
             totals: sharing.totals,
             axis,
         }
     }
 
-    /// The results, what each delay line takes in, and the values of each carry.
+    /// The results, what each delay line takes in, the values of each carry, and the terms.
     pub fn roots(&self) -> Vec<Id> {
         let lines = self.lines.iter().map(|line| line.node);
         let carries = self
@@ -121,6 +129,7 @@ impl Schedule {
             .chain([self.failed])
             .chain(lines)
             .chain(carries)
+            .chain(self.terms.iter().map(|term| term.1))
             .collect()
     }
 
@@ -165,6 +174,9 @@ impl Schedule {
                 })
                 .collect(),
             memos: self.memos.clone(),
+            terms: (self.terms.iter())
+                .map(|(term, id)| (term.clone(), rewrite.get(*id)))
+                .collect(),
             failed: rewrite.get(self.failed),
             lines: self
                 .lines

@@ -24,12 +24,12 @@ fn of_sweep(sweep: &Sweep, module: &Module, names: &mut BTreeSet<&'static str>) 
     for block in &sweep.sections {
         each_statement(block, &mut |statement| {
             names.extend(match statement {
-                Statement::If(_, body) if body.first().is_some_and(is_convolution) => {
-                    Some("weighted sums")
-                }
+                Statement::If(_, body) if body.iter().any(is_convolution) => Some("weighted sums"),
                 Statement::If(..) => Some("branches"),
                 Statement::While(repeat) if repeat.is_masked => Some("masked loops"),
                 Statement::While(_) => Some("counted loops"),
+                Statement::Do(it) if matches!(it.op, Op::Lay(_)) => Some("a buffer of terms"),
+                Statement::Do(it) if matches!(it.op, Op::Total { .. }) => Some("running totals"),
                 Statement::Do(it) if matches!(it.op, Op::Multiply(..)) => Some("matrices"),
                 Statement::Do(it) if matches!(it.op, Op::Gather(_)) && is_varying(&it.operands) => {
                     Some("gathers")

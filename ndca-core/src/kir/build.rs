@@ -177,9 +177,14 @@ impl Builder {
     }
 
     /// Ends it. It takes at least one.
-    pub fn end_turns(&mut self, Turn { number, going }: Turn, turns: usize) {
+    pub fn end_turns(&mut self, turn: Turn, turns: usize) {
+        self.end_turns_at(turn, Operand::int(turns as i64), turns);
+    }
+
+    /// The same, where it takes at most so many `turns`, and an `Int` says how many.
+    pub fn end_turns_at(&mut self, Turn { number, going }: Turn, end: Operand, turns: usize) {
         let next = self.binary_with(Binary::Add, number, 1);
-        let again = self.binary_with(Binary::Lt, next, turns as i64);
+        let again = self.binary(Binary::Lt, next, end);
         self.assign_all(&[(number, next), (going, again)]);
         let body = self.end();
         self.add_while(going, body, Some(turns), false);

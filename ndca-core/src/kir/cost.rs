@@ -88,7 +88,7 @@ impl Costs<'_> {
         match *op {
             Op::Copy | Op::Variable | Op::Either | Op::Gate(_, Sets::Plain) => (0, 0.0),
             Op::Splat(Type::Bits) => (1, 0.0),
-            Op::Splat(_) | Op::Row | Op::Fail => (0, 0.0),
+            Op::Splat(_) | Op::Row | Op::Rows | Op::Fail => (0, 0.0),
             // A vector kernel has units to spare for its few scalars.
             Op::Binary(_) if is_scalar && cells.planes.is_some() => (0, 0.0),
             Op::Binary(op) if is_scalar && cells.ndim > 0 => (0, scalar(op, true) / 4.0),
@@ -157,7 +157,9 @@ impl Costs<'_> {
             ),
             // A tap serves two rows.
             Op::Convolve { taps, .. } => (10, 2.8 * taps as f64),
-            Op::Weigh(..) => (10, 0.5 * bytes()),
+            Op::Weigh(..) | Op::Runs(..) => (10, 0.5 * bytes()),
+            Op::Lay(_) => (2, 2.0 * ty(1).width().0 as f64),
+            Op::Total { runs, .. } => (10 + 4 * width, ((2 + 2 * width) * runs) as f64),
             Op::Multiply(..) => (10, 0.55 * bytes()),
         }
     }

@@ -15,7 +15,7 @@ mod types;
 pub mod verify;
 
 pub use build::Builder;
-pub use op::{Op, Sets};
+pub use op::{Op, Sets, Summed};
 pub use types::{Type, Width};
 
 use crate::ir::Line;

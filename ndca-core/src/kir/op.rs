@@ -11,6 +11,13 @@ pub enum Sets {
     All,
 }
 
+/// What a sum of floats reads: a layer, or an array in which terms have been laid.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Summed {
+    Layer(usize),
+    Terms(Array),
+}
+
 /// An operation. Each comment starts with its operands.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Op {
@@ -56,8 +63,9 @@ pub enum Op {
     Param,
     Position(usize),
     Generation,
-    /// The number of the current row in its column.
+    /// The number of the current row in its column, and how many rows that has.
     Row,
+    Rows,
     /// `index`: an entry of a memo. No operands: its table, with the lowest byte of every entry first; or puts all its
     /// entries in an array.
     Recall(usize),
@@ -93,7 +101,8 @@ pub enum Op {
 
     /// A vector of a layer at an offset. With planes it has a plane in place of the layer, and X counts vectors.
     Load(Read),
-    /// `offsets, index`: the same at an offset from a table, which may differ from cell to cell.
+    /// `offsets, index`: the same at an offset from a table, which may differ from cell to cell. If it does not,
+    /// some `rows` may follow, which are added to it.
     Gather(usize),
     /// `value`: writes a layer, or a plane.
     Store(usize),
@@ -105,16 +114,27 @@ pub enum Op {
         member: usize,
     },
 
-    /// `table, start`: puts the sums of a field's neighbours in an array, for the current pair of rows. The
-    /// table has at most so many `taps`.
+    /// `place, lanes`: writes cells to an array of `Int`s, which is taken as a row of cells of that width.
+    Lay(Array),
+    /// `table, start`: puts the sums of some floats in an array, for the current pair of rows. The table has at most
+    /// so many `taps`. For terms, the `place` and the `pitch` from which those count follow.
     Convolve {
-        layer: usize,
+        of: Summed,
         sums: Array,
         taps: usize,
     },
     /// `taps`: the same with the entries of the first array for weights, and without those that are zero. It is given
     /// their indices, and keeps the result in the second array.
     Weigh(Array, Array),
+    /// `cells, pitch`: the runs of equal weights down the columns of a stencil, but for those of zero. The table has
+    /// each cell's index in the first array and its place. The result is kept in the second array.
+    Runs(Array, Array),
+    /// `runs, place`: the sum of about so many `runs`, from running totals that were laid in an array.
+    Total {
+        totals: Array,
+        width: Width,
+        runs: usize,
+    },
     /// `weights`: adds the floats of the first array, with those, to each two sums of the second.
     Multiply(Array, Array),
 
@@ -169,7 +189,7 @@ impl Op {
             }
 
             (Self::Cell | Self::Argument | Self::Param | Self::Recall(_), [Int]) => Int,
-            (Self::Position(_) | Self::Generation | Self::Row, []) => Int,
+            (Self::Position(_) | Self::Generation | Self::Row | Self::Rows, []) => Int,
             (Self::Memo(_), []) => Table,
             (Self::Entries(_, array) | Self::Call(_, array) | Self::CallInRows(_, array), [])
                 if element(array)? == Int =>
@@ -197,7 +217,7 @@ impl Op {
             (Self::Fail, [Int]) => return Some(NONE),
 
             (Self::Load((layer, _)), []) if !cells.block => cells.stored(layer)?,
-            (Self::Gather(layer), [Table, Int | Lanes(Width(..=4))])
+            (Self::Gather(layer), [Table, Int | Lanes(Width(..=4))] | [Table, Int, Int])
                 if is_bytes && !cells.block =>
             {
                 cells.stored(layer)?
@@ -214,12 +234,18 @@ impl Op {
                 return Some(NONE);
             }
 
-            (Self::Convolve { layer, sums, .. }, [Table, Int])
-                if [cells.stored(layer)?, element(sums)?] == [Type::FLOATS; 2] =>
-            {
-                return Some(NONE);
+            (Self::Lay(terms), [Int, Lanes(_)]) if element(terms)? == Int => return Some(NONE),
+            (Self::Convolve { of, sums, .. }, [Table, Int, more @ ..]) => {
+                let fits = match of {
+                    Summed::Layer(layer) => more.is_empty() && cells.stored(layer)? == Type::FLOATS,
+                    Summed::Terms(terms) => more == [Int; 2] && element(terms)? == Int,
+                };
+                return (fits && !cells.block && element(sums)? == Type::FLOATS).then_some(NONE);
             }
-            (Self::Weigh(weights, room), [Table])
+            (Self::Total { totals, width, .. }, [Table, Int]) if element(totals)? == Int => {
+                Lanes(width)
+            }
+            (Self::Weigh(weights, room), [Table]) | (Self::Runs(weights, room), [Table, Int])
                 if [element(weights)?, element(room)?] == [Int; 2] =>
             {
                 Table

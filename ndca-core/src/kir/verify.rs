@@ -169,8 +169,10 @@ impl<'a> Verifier<'a> {
             Op::Draw(_) if result == Type::Int => return self.section.is_none(),
             Op::Fail | Op::Store(_) | Op::Collect { .. } if self.depth > 0 => &[],
             Op::Memo(_) | Op::Entries(..) | Op::Call(..) => &[Sweep, Place],
-            Op::CallInColumn { .. } | Op::CallInRows(..) | Op::Real => &[Column],
-            Op::Weigh(..) => &[Sweep],
+            Op::CallInColumn { .. } | Op::CallInRows(..) | Op::Real | Op::Rows | Op::Lay(_) => {
+                &[Column]
+            }
+            Op::Weigh(..) | Op::Runs(..) => &[Sweep],
             Op::Gather(_) => &[Column, Lead, Row],
             Op::Load(_) => &[Lead, Row],
             Op::Row => &[Lead, Row, Shift],
@@ -179,6 +181,7 @@ impl<'a> Verifier<'a> {
             | Op::DrawUnder(_)
             | Op::RowBit(_)
             | Op::Convolve { .. }
+            | Op::Total { .. }
             | Op::Deal(_)
             | Op::Store(_)
             | Op::Collect { .. } => &[Row],
@@ -219,6 +222,7 @@ impl<'a> Verifier<'a> {
             ) => results(function) == Some(len(array)),
             (Op::CallInRows(function, _), _) => results(function) == Some(1),
             (Op::Weigh(_, room), &[taps]) => 8 * len(room) == self.module.len_of(taps),
+            (Op::Runs(_, room), &[cells, _]) => 4 * len(room) == self.module.len_of(cells),
             (Op::Convolve { sums, .. }, _) => len(sums) == 2,
             (Op::Multiply(_, sums), _) => len(sums) % 2 == 0,
             _ => true,

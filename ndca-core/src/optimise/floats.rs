@@ -2,14 +2,17 @@
 //!
 //! | A chain of | Becomes |
 //! |---|---|
-//! | additions of a field's neighbours, each times a constant | a stencil |
-//! | their minima or maxima | a stencil |
+//! | additions of one formula of each neighbour, times a constant; perhaps only where that cell meets a test | a stencil |
+//! | minima or maxima of a field's neighbours | a stencil |
 //! | additions of any floats with constant weights, beside others of the same floats | a row of a matrix |
 
+use super::chains::{Chain, Link, chains};
+use super::templates::Templates;
 use crate::ir::{
-    Binary, Float, Function, Graph, Id, Input, Matrix, Offset, Op, Range, Rewrite, Stencil, Term,
-    float,
+    Binary, Builder, Float, Function, Graph, Id, Input, Matrix, Offset, Op, Range, Rewrite,
+    Stencil, Term, float,
 };
+use std::cell::OnceCell;
 use std::collections::BTreeMap;
 
 /// The fewest cells that are worth a stencil: in a sum, and in an extreme.
@@ -19,14 +22,6 @@ const LEAST_MATRIX: [usize; 3] = [4, 8, 256];
 /// The most nodes of the start of a sum that may be moved up to its matrix.
 const MOVED: usize = 8;
 
-/// A fold from `start` of some items, each with the bits of its weight.
-#[derive(Clone)]
-struct Chain {
-    fold: Float,
-    start: Id,
-    links: Vec<(Id, i64)>,
-}
-
 /// What gives a chain its first few links.
 enum Head {
     Plain,
@@ -35,147 +30,94 @@ enum Head {
     Row(usize, usize),
 }
 
-fn is_sum(graph: &Graph, id: Id) -> bool {
-    matches!(
-        graph[id].op,
-        Op::Binary(Binary::Float(Float::Add | Float::Sub), ..)
-    )
+/// What the links of a stencil have in common: the templates of their item, unless that is a constant, and of their test.
+#[derive(Clone, Copy, PartialEq)]
+enum Shape {
+    Field(usize),
+    Formula(Option<Id>, Option<(Id, bool)>),
 }
 
-/// A node as an item with a weight. A field is finite, and any other NaN stays one, so a weight of 1 does no harm.
-fn weighed(graph: &Graph, id: Id) -> (Id, i64) {
-    let product = match graph[id].op {
-        Op::Binary(Binary::Float(Float::Mul), a, b) => {
-            (Some(b).zip(graph.constant(a))).or(Some(a).zip(graph.constant(b)))
-        }
-        _ => None,
-    };
-    product.unwrap_or((id, float::bits(1.0)))
+/// Sees links as terms of one cell. Most are plain fields, which need no templates.
+struct Cells<'a> {
+    graph: &'a Graph,
+    roots: &'a [Id],
+    templates: OnceCell<Templates>,
 }
 
-/// The node as one more link: its fold, the chain so far, and the item with its weight.
-fn link(graph: &Graph, id: Id) -> Option<(Float, Id, (Id, i64))> {
-    Some(match graph[id].op {
-        _ if graph[id].scope.is_some() => return None,
-        Op::Binary(Binary::Float(Float::Add), a, b)
-            if !is_sum(graph, a) && (is_sum(graph, b) || graph.constant(b).is_some()) =>
-        {
-            (Float::Add, b, weighed(graph, a))
+impl Cells<'_> {
+    /// The shape of a link that reads one cell, that cell, and its weight.
+    fn of(&self, link: &Link) -> Option<(Shape, (Offset, i64))> {
+        let graph = self.graph;
+        if let (&Op::Input(Input::Field(field, offset)), None) = (&graph[link.item].op, link.test) {
+            return Some((Shape::Field(field), (offset, link.weight)));
         }
-        Op::Binary(Binary::Float(Float::Add), a, b) => (Float::Add, a, weighed(graph, b)),
-        Op::Binary(Binary::Float(Float::Sub), a, b) => {
-            let (item, weight) = weighed(graph, b);
-            (Float::Add, a, (item, weight ^ float::bits(-0.0)))
-        }
-        Op::Binary(Binary::Float(fold @ (Float::Min | Float::Max)), a, b) => (fold, a, (b, 1)),
-        Op::Select(test, yes, no) => match graph[test].op {
-            Op::Binary(Binary::Float(Float::Lt), low, high) if (low, high) == (no, yes) => {
-                (Float::Max, no, (yes, 1))
-            }
-            Op::Binary(Binary::Float(Float::Lt), low, high) if (low, high) == (yes, no) => {
-                (Float::Min, no, (yes, 1))
-            }
-            _ => return None,
-        },
-        _ => return None,
-    })
-}
-
-fn field_read(graph: &Graph, id: Id) -> Option<(usize, Offset)> {
-    match graph[id].op {
-        Op::Input(Input::Field(field, offset)) => Some((field, offset)),
-        _ => None,
-    }
-}
-
-/// The chain that ends at each link whose value has a use of its own.
-fn chains(graph: &Graph, roots: &[Id]) -> BTreeMap<Id, Chain> {
-    let (live, mut is_end) = (graph.live(roots), vec![false; graph.nodes.len()]);
-    roots.iter().for_each(|root| is_end[root.index()] = true);
-    let mut links = vec![None; graph.nodes.len()];
-    live.iter()
-        .for_each(|&id| links[id.index()] = link(graph, id));
-    for &id in live.iter().rev() {
-        match links[id.index()] {
-            Some((fold, before, (item, _))) => {
-                is_end[item.index()] = true;
-                is_end[before.index()] |= links[before.index()].is_none_or(|link| link.0 != fold);
-            }
-            // What is only a part of some links has no users of its own.
-            None if !is_end[id.index()] => {}
-            None => graph.visit_operands(id, |operand| is_end[operand.index()] = true),
-        }
-    }
-    let chain = |&end: &Id| {
-        let (fold, mut start, last) = links[end.index()].filter(|_| is_end[end.index()])?;
-        let mut all = vec![last];
-        while let Some((_, before, item)) = links[start.index()].filter(|_| !is_end[start.index()])
-        {
-            all.push(item);
-            start = before;
-        }
-        all.reverse();
+        let templates =
+            (self.templates).get_or_init(|| Templates::new(graph, &graph.live(self.roots)));
+        let (item, weight) = link.factors(graph);
+        let mut cells = (item.into_iter().chain(link.test.map(|test| test.0)))
+            .map(|id| templates.source(id).cell());
+        let offset = cells.next()??;
+        // Where its test fails, the term is 0, and the weight must keep it so.
+        let is_sound = link.test.is_none() || float::from_bits(weight).is_finite();
+        (is_sound && cells.all(|other| other == Some(offset))).then_some(())?;
+        let test = link
+            .test
+            .map(|(test, holds)| (templates.first(test), holds));
         Some((
-            end,
-            Chain {
-                fold,
-                start,
-                links: all,
-            },
+            Shape::Formula(item.map(|item| templates.first(item)), test),
+            (offset, weight),
         ))
-    };
-    live.iter().filter_map(chain).collect()
-}
-
-impl Chain {
-    /// Drops the fields that have a weight of zero, as the rim and the middle of a ring have, and tells whether there
-    /// were any. Such a term is 0 or -0. Adding either changes only -0, which a sum is only if all its terms are.
-    fn drop_zeros(&mut self, graph: &Graph) -> bool {
-        let before = self.links.len();
-        if self.fold == Float::Add && !graph[self.start].range.contains(float::bits(-0.0)) {
-            (self.links).retain(|&(item, weight)| {
-                float::from_bits(weight) != 0.0 || field_read(graph, item).is_none()
-            });
-        }
-        self.links.len() < before
     }
 
-    /// Takes out the first links, if they make a stencil.
-    fn take_stencil(&mut self, graph: &Graph) -> Option<Stencil> {
-        let (is_sum, known) = (self.fold == Float::Add, graph.constant(self.start));
-        let first = self.links.first()?.0;
-        let (field, _) = field_read(graph, first)?;
-        let cell = |&(item, weight): &(Id, i64)| {
-            field_read(graph, item)
-                .filter(|read| read.0 == field)
-                .map(|read| (read.1, weight))
+    /// Its term, unless that depends on where or when its cell is.
+    fn term(&self, link: &Link) -> Option<Term> {
+        let mut builder = Builder::default();
+        let one = builder.constant(float::bits(1.0));
+        let mut copy = |id: Id| Some(Term::of(self.graph, id)?.at(&mut builder, Offset::default()));
+        let item = link.factors(self.graph).0.map_or(Some(one), &mut copy)?;
+        let term = match link.test {
+            Some((test, holds)) => {
+                let test = (copy(test)?, holds);
+                builder.select_if(test, item, Id(0))
+            }
+            None => item,
         };
-        let mut cells = Vec::from_iter(self.links.iter().map_while(cell));
+        Term::of(&builder.graph, term)
+    }
+
+    /// Takes out the first links of a chain, if they make a stencil.
+    fn take_stencil(&self, chain: &mut Chain) -> Option<Stencil> {
+        let (graph, is_sum) = (self.graph, chain.fold == Float::Add);
+        let fewest = FEWEST_CELLS[usize::from(!is_sum)] - 1;
+        let first = chain
+            .links
+            .first()
+            .filter(|_| chain.links.len() >= fewest)?;
+        let (shape, _) = self.of(first)?;
+        let cell = |link: &Link| self.of(link).filter(|it| it.0 == shape).map(|it| it.1);
+        let mut cells = Vec::from_iter(chain.links.iter().map_while(cell));
         let is_flat = |a: &(Offset, i64), b: &(Offset, i64)| a.0.iter().rev().lt(b.0.iter().rev());
-        (cells.len() >= FEWEST_CELLS[usize::from(!is_sum)] - 1
-            && (is_sum || cells.is_sorted_by(is_flat)))
-        .then_some(())?;
-        let (taken, own) = (
-            cells.len(),
-            cell(&if is_sum {
-                weighed(graph, self.start)
-            } else {
-                (self.start, 1)
-            }),
-        );
+        let suits = match is_sum {
+            true => first.test.is_none() || chain.takes_zeros(graph),
+            false => matches!(shape, Shape::Field(_)) && cells.is_sorted_by(is_flat),
+        };
+        (suits && cells.len() >= fewest).then_some(())?;
+        let (taken, own) = (cells.len(), cell(&Link::of(graph, chain.fold, chain.start)));
         // Adding to -0 changes no float, and an extreme may have its start twice.
         let own = own.filter(|own| is_sum || is_flat(own, &cells[0]));
         let start = if is_sum {
-            known.or(own.and(Some(float::bits(-0.0))))?
+            graph
+                .constant(chain.start)
+                .or(own.and(Some(float::bits(-0.0))))?
         } else {
             0
         };
         cells.splice(..0, own);
-        let term = Term::of(graph, first)?;
-        self.links.drain(..taken);
+        let term = self.term(first)?;
+        chain.links.drain(..taken);
         Some(Stencil {
             start,
-            ..Stencil::new(Binary::Float(self.fold), term, cells)
+            ..Stencil::new(Binary::Float(chain.fold), term, cells)
         })
     }
 }
@@ -189,15 +131,10 @@ fn take_matrices(
     let mut groups = BTreeMap::<Vec<Id>, Vec<Id>>::new();
     for (&end, chain) in chains
         .iter()
-        .filter(|(_, chain)| chain.fold == Float::Add && chain.links.len() >= LEAST_MATRIX[1])
+        .filter(|(_, chain)| chain.fold == Float::Add && chain.items().count() >= LEAST_MATRIX[1])
     {
         let group = groups
-            .entry(
-                chain.links[..LEAST_MATRIX[1]]
-                    .iter()
-                    .map(|link| link.0)
-                    .collect(),
-            )
+            .entry(chain.items().take(LEAST_MATRIX[1]).collect())
             .or_default();
         let first = *group.first().unwrap_or(&end);
         let mut later = graph.cone(&[chain.start], |id| id < first || chains.contains_key(&id));
@@ -216,13 +153,13 @@ fn take_matrices(
         .into_values()
         .filter(|ends| ends.len() >= LEAST_MATRIX[0])
     {
-        let mut items = Vec::from_iter(chains[&ends[0]].links.iter().map(|link| link.0));
+        let mut items = Vec::from_iter(chains[&ends[0]].items());
         for end in &ends {
             items.truncate(
                 items
                     .iter()
-                    .zip(&chains[end].links)
-                    .take_while(|(item, link)| **item == link.0)
+                    .zip(chains[end].items())
+                    .take_while(|(item, own)| *item == own)
                     .count(),
             );
         }
@@ -233,7 +170,7 @@ fn take_matrices(
         for (row, end) in ends.iter().enumerate() {
             let chain = chains.get_mut(end).expect("it is in the group");
             starts.push(chain.start);
-            weights.extend(chain.links.drain(..items.len()).map(|link| link.1));
+            weights.extend(chain.links.drain(..items.len()).map(|link| link.weight));
             heads.insert(*end, Head::Row(matrices.len(), row));
         }
         matrices.push((
@@ -252,10 +189,15 @@ fn take_matrices(
 pub fn reduce(function: &Function) -> Option<Function> {
     let (graph, roots) = (&function.graph, function.roots());
     let (mut chains, mut heads) = (chains(graph, &roots), BTreeMap::new());
+    let cells = Cells {
+        graph,
+        roots: &roots,
+        templates: OnceCell::new(),
+    };
     for (&end, chain) in &mut chains {
         let mut rest = chain.clone();
         rest.drop_zeros(graph);
-        if let Some(stencil) = rest.take_stencil(graph) {
+        if let Some(stencil) = cells.take_stencil(&mut rest) {
             heads.insert(end, Head::Stencil(stencil));
             *chain = rest;
         }
@@ -273,7 +215,13 @@ pub fn reduce(function: &Function) -> Option<Function> {
         let (Some(head), Some(chain)) = (heads.get(&id), chains.get(&id)) else {
             return graph.visit_operands(id, |operand| operands.push(operand));
         };
-        operands.extend(chain.links.iter().map(|link| link.0).chain([chain.start]));
+        operands.extend(
+            chain
+                .links
+                .iter()
+                .flat_map(Link::operands)
+                .chain([chain.start]),
+        );
         if let Head::Row(number, row) = *head {
             let (first, matrix) = &matrices[number];
             operands.push(*first);
@@ -316,14 +264,19 @@ pub fn reduce(function: &Function) -> Option<Function> {
                 rewrite.new.product(sums, row)
             }
         };
-        for &(item, weight) in links {
+        for &Link { item, weight, test } in links {
             let mut term = rewrite.get(item);
             if fold == Binary::Float(Float::Add) && weight != float::bits(1.0) {
                 term = rewrite
                     .new
                     .binary_with(Binary::Float(Float::Mul), term, weight);
             }
-            so_far = rewrite.new.binary(fold, so_far, term);
+            let next = rewrite.new.binary(fold, so_far, term);
+            so_far = test.map_or(next, |(test, holds)| {
+                rewrite
+                    .new
+                    .select_if((rewrite.get(test), holds), next, so_far)
+            });
         }
         Some(so_far)
     });

@@ -1,6 +1,7 @@
 //! General passes over the IR, which come before any kernel is chosen.
 
 mod cases;
+mod chains;
 mod choices;
 mod exits;
 mod floats;
@@ -11,6 +12,7 @@ mod shapes;
 mod sparse;
 mod stencils;
 mod tabulate;
+mod templates;
 #[cfg(test)]
 mod tests;
 mod tighten;

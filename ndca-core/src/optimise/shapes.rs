@@ -8,6 +8,8 @@ use crate::ir::{Function, Id, Input, Op, Range, Rewrite};
 /// The most values of the parameter, and the most nodes that are optimised for them all.
 const VALUES: u64 = 16;
 const NODES: usize = 200_000;
+/// The most stencils of all cases. Any more would take rustc too long.
+const STENCILS: usize = 48;
 /// About how many operations a stencil takes.
 const STENCIL: usize = 20;
 
@@ -53,7 +55,16 @@ pub fn by_shape(function: &Function, general: &Function, states: usize) -> Optio
         let (stencils, operations) = size(&last);
         left -= 1;
         (stencils > 0 && 2 * operations <= whole).then_some(())?;
-        let functions = (values.min..values.max).map(case).chain([last]).collect();
+        let mut room = STENCILS.checked_sub(stencils)?;
+        let fitting = |value: i64| {
+            let function = case(value);
+            room = room.checked_sub(size(&function).0)?;
+            Some(function)
+        };
+        let functions = (values.min..values.max)
+            .map(fitting)
+            .chain([Some(last)])
+            .collect::<Option<_>>()?;
         Some(Cases {
             param: *param,
             values,

@@ -31,7 +31,7 @@ fn optimising_changes_no_result() {
 
 #[test]
 fn reductions_and_kept_loops_change_no_result() {
-    let seeds = std::env::var("NDCA_RULES").unwrap_or("1001..1013".into());
+    let seeds = std::env::var("NDCA_RULES").unwrap_or("1001..1015".into());
     let (first, last) = seeds.split_once("..").unwrap();
     for seed in first.parse().unwrap()..=last.parse().unwrap() {
         let (source, technique) = wide::rule(seed);
@@ -229,6 +229,7 @@ fn the_obvious_rule_costs_what_its_twin_does() {
         "median",
         "nearest",
         "bits",
+        "ray",
     ] {
         check_spellings(&["", "_by_hand"].map(|twin| format!("@include \"{name}{twin}.ndca\"")));
     }
@@ -291,7 +292,11 @@ fn a_slow_rule_is_told_its_line_and_what_to_try() {
         ),
         (
             "n = round(99 * sin(exp(cos(float(n)))) * log(n + 1.0))",
-            "Floats",
+            "try an `if`",
+        ),
+        (
+            "if n == 7 { n = round(99 * sin(exp(cos(float(this.id + n)))) * log(nbhd.sum + 1.0)) }",
+            "no vector skips it: it has many operations on Floats",
         ),
     ];
     for (slow, cause) in cases {
@@ -309,6 +314,57 @@ fn a_slow_rule_is_told_its_line_and_what_to_try() {
     assert!(
         !explanation(&build("@transition { become #(nbhd.count() == 3) }").unwrap())
             .contains("slow")
+    );
+}
+
+#[test]
+fn the_advice_for_a_wide_reduction_fits_it() {
+    let cases = [
+        ("u = nbhd.u.max", "the greatest of many Floats"),
+        ("u = nbhd.u.sum", "added one by one"),
+        (
+            "for o, c in nbhd { if (o * o).sum < reach { n += c.n } }",
+            "follow a parameter",
+        ),
+    ];
+    for (slow, cause) in cases {
+        let source = format!(
+            "@radius 9 @field u = 0.0 @field n = 0 in 0..9999 @param reach = 9 in 0..99 @transition {{\n u = 0.0; n = 0\n {slow}\n become this.with(u = u, n = n % 9999) }}"
+        );
+        let text = explanation(&build(&source).unwrap());
+        let (_, advice) = text.split_once(":3 is slow").expect(&text);
+        assert!(
+            advice.contains(cause) && !advice.contains("skips"),
+            "{text}"
+        );
+    }
+}
+
+#[test]
+fn a_listed_rule_is_told_that_it_is_too_long() {
+    let sort = "for i in 0..24 { for j in (i + 1)..48 { least = min(all[i], all[j]); all[j] = max(all[i], all[j]); all[i] = least } }";
+    let source = format!(
+        "@radius 3 @field a = 0 in 0..2000000000 @transition {{ all = list() for c in nbhd {{ all += list(c.a) }}\n {sort}\n become this.with(a = all[24]) }}"
+    );
+    let text = explanation(&build(&source).unwrap());
+    assert!(
+        text.contains("a listing")
+            && text.contains(":2 is slow")
+            && text.contains("too long to compile"),
+        "{text}"
+    );
+}
+
+#[test]
+fn two_radii_that_are_parameters_get_one_kernel() {
+    let text = explanation(&build(
+        "@radius 10 @param a = 3 in 1..10 @param b = 8 in 1..10 @transition { near = 0; far = 0 \
+         for o, c in nbhd { if (o * o).sum <= a * a { near += c.id } else if (o * o).sum <= b * b { far += c.id } } \
+         become #(2 * near > far) }",
+    ).unwrap());
+    assert!(
+        text.contains("running totals") && !text.contains("a case for each"),
+        "{text}"
     );
 }
 

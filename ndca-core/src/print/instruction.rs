@@ -3,7 +3,7 @@
 use super::tracks::Tracks;
 use super::{memos, splat, type_name};
 use crate::ir::{Binary, Draw};
-use crate::kir::{Declarations, Instruction, Module, Op, Operand, Sets, Type, Value};
+use crate::kir::{Declarations, Instruction, Module, Op, Operand, Sets, Summed, Type, Value};
 
 /// Gives Rust for an operand. Whatever differs between like instructions goes through this, so that a listing has
 /// one arm for them all.
@@ -84,6 +84,7 @@ impl<'a> Printer<'a> {
             Op::Position(axis) => format!("place.position({axis})"),
             Op::Generation => "place.generation()".into(),
             Op::Row => "walk.row()".into(),
+            Op::Rows => "walk.rows()".into(),
             Op::Recall(memo) => format!("m{memo}.entry(&MEMOS[{memo}], place, {a})"),
             Op::Memo(memo) => format!("m{memo}.table(&MEMOS[{memo}], place)"),
             Op::Entries(memo, array) => {
@@ -154,7 +155,7 @@ impl<'a> Printer<'a> {
                         .iter()
                         .map(|&step| format!("{} as u8,", name(Operand::int(step.into()))));
                     format!(
-                        "{}::neighbour(&walk, &strides, now{}, &[{}])",
+                        "{}::neighbour(&walk, &strides, now{}, &[{}], 0)",
                         stored(read.0),
                         read.0,
                         String::from_iter(steps)
@@ -163,8 +164,9 @@ impl<'a> Printer<'a> {
             },
             Op::Gather(layer) if ty(1) == Type::Int => {
                 format!(
-                    "{}::neighbour(&walk, &strides, now{layer}, &{a}.as_chunks::<{ndim}>().0[{b} as usize])",
-                    stored(layer)
+                    "{}::neighbour(&walk, &strides, now{layer}, &{a}.as_chunks::<{ndim}>().0[{b} as usize], {})",
+                    stored(layer),
+                    if c.is_empty() { "0" } else { c }
                 )
             }
             Op::Gather(layer) => format!(
@@ -198,9 +200,32 @@ impl<'a> Printer<'a> {
             Op::Weigh(weights, room) => {
                 format!("rt::with_weights({a}, a{}, a{})", weights.0, room.0)
             }
-            Op::Convolve { layer, sums, .. } => format!(
-                "rt::convolve::<S, {ndim}>(&walk, now{layer}, {a}, {b}, a{})",
-                sums.0
+            Op::Lay(terms) => format!("{b}.lay(a{}, {a})", terms.0),
+            Op::Convolve {
+                of: Summed::Layer(layer),
+                sums,
+                ..
+            } => {
+                format!(
+                    "rt::convolve::<S, {ndim}>(&walk, now{layer}, {a}, {b}, a{})",
+                    sums.0
+                )
+            }
+            Op::Convolve {
+                of: Summed::Terms(terms),
+                sums,
+                ..
+            } => {
+                format!(
+                    "rt::convolve_terms(&walk, (a{}, {c}, {}), {a}, {b}, a{})",
+                    terms.0, all[3], sums.0
+                )
+            }
+            Op::Runs(weights, room) => format!("rt::runs({a}, {b}, a{}, a{})", weights.0, room.0),
+            Op::Total { totals, width, .. } => format!(
+                "{}::total(simd, a{}, {b}, {a})",
+                type_name(width.into()),
+                totals.0
             ),
             Op::Multiply(items, sums) => {
                 format!("rt::multiply(simd, a{}, {a}, a{})", items.0, sums.0)

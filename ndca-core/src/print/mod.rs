@@ -30,6 +30,8 @@ use std::collections::BTreeSet;
 const STACK: usize = 56 << 10;
 /// A function with no more statements than this is always inlined.
 const SHORT: usize = 24;
+/// One with more than this never is, or LLVM would optimise it again in each caller.
+const LONG: usize = 200;
 
 /// The runtime's type for vectors.
 fn type_name(ty: Type) -> String {
@@ -200,6 +202,8 @@ fn function(number: usize, function: &Function, module: &Module, tables: &mut Mo
         "{} fn f{number}(cells: &[u32], arguments: &[i64], place: &rt::Place<'_>{}) -> [i64; {}] {{ {declarations}{}[{}] }}\n",
         if function.body.len() <= SHORT {
             "#[inline(always)]"
+        } else if function.body.len() > LONG {
+            "#[inline(never)]"
         } else {
             ""
         },

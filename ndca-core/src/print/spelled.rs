@@ -50,7 +50,7 @@ impl<'a> Spelling<'a> {
 
     pub fn block(&mut self, block: &[Statement]) -> String {
         // A piece cannot end the sweep, or lend out a table.
-        let is_bare = |it: &Statement| matches!(it, Statement::Do(it) if matches!(it.op, Op::Fail | Op::Memo(_) | Op::Weigh(..)));
+        let is_bare = |it: &Statement| matches!(it, Statement::Do(it) if matches!(it.op, Op::Fail | Op::Memo(_) | Op::Weigh(..) | Op::Runs(..)));
         let mut text = String::new();
         for mut run in block.chunk_by(|a, b| !is_bare(a) && !is_bare(b)) {
             let shares = Vec::from_iter(run.iter().map(|statement| self.share(statement)));

@@ -4,7 +4,7 @@ use super::formula::Formulas;
 use super::instruction::{Printer, simple_gate};
 use super::tracks::{LINE, Tracks};
 use super::{Text, memos};
-use crate::kir::{Cells, Module, Op, Section, Statement, Sweep, Type, each_instruction};
+use crate::kir::{Cells, Module, Op, Section, Statement, Summed, Sweep, Type, each_instruction};
 use std::collections::BTreeSet;
 
 /// No more statements than this are worth writing twice.
@@ -33,7 +33,10 @@ impl Needs {
                 Op::Load((read, _))
                 | Op::Deal((read, _))
                 | Op::Gather(read)
-                | Op::Convolve { layer: read, .. } => needs.read.extend([layer(read)]),
+                | Op::Convolve {
+                    of: Summed::Layer(read),
+                    ..
+                } => needs.read.extend([layer(read)]),
                 Op::Store(written) | Op::Collect { layer: written, .. } => {
                     needs.written.extend([layer(written)])
                 }

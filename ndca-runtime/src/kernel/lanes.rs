@@ -139,10 +139,11 @@ macro_rules! lanes {
                     }
                 }
 
-                /// The vector of a layer at an offset of signed bytes from the current one.
-                pub fn neighbour<const NDIM: usize>(walk: &Walk<'_, S>, strides: &Strides, layer: &[$element], offset: &[u8; NDIM]) -> Self {
+                /// The vector of a layer at an offset of signed bytes from the one that is some `rows` after the current one.
+                pub fn neighbour<const NDIM: usize>(walk: &Walk<'_, S>, strides: &Strides, layer: &[$element], offset: &[u8; NDIM], rows: i64) -> Self {
+                    let here = walk.here().wrapping_add(walk.reading.stride.wrapping_mul(rows as usize));
                     // One test then shows both ends to be in bounds.
-                    let (at, last) = (strides.packed(offset).wrapping_add(walk.here()), layer[S::BYTES..].len());
+                    let (at, last) = (strides.packed(offset).wrapping_add(here), layer[S::BYTES..].len());
                     assert!(at <= last);
                     Self::load(walk.simd, &layer[at..at + S::BYTES], 0)
                 }
@@ -159,6 +160,11 @@ macro_rules! lanes {
                     let mut cells = [0; 64];
                     fetch(table.as_chunks().0, &indices[..S::BYTES], bytemuck::cast_slice_mut::<$element, [u8; $parts]>(&mut cells));
                     Self::from_cells(simd, &cells)
+                }
+
+                /// Writes it to a buffer, from the cell at `place` on.
+                pub fn lay(self, buffer: &mut [i64], place: i64) {
+                    self.store_at(&mut bytemuck::cast_slice_mut(buffer)[place as usize..]);
                 }
 
                 /// Writes the row's vector of this number.

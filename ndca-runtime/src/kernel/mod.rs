@@ -43,6 +43,7 @@ pub(crate) mod random;
 pub mod scalar;
 
 mod sweep;
+mod totals;
 mod walk;
 mod weigh;
 mod wide;
@@ -64,5 +65,6 @@ pub use place::Place;
 
 pub use sweep::Sweep;
 pub(crate) use sweep::{Cut, Frame, Sweeper};
+pub use totals::runs;
 pub use walk::{Course, Next, Walk};
-pub use weigh::{convolve, multiply, with_weights};
+pub use weigh::{convolve, convolve_terms, multiply, with_weights};

@@ -289,7 +289,12 @@ impl<'a, S: Isa> Walk<'a, S> {
             self.row as i64
         }
 
-        /// Where that is in each layer that is read.
+        /// How many rows this stretch has.
+        pub fn rows(&self) -> i64 {
+            self.rows as i64
+        }
+
+        /// Where the current row is in each layer that is read.
         pub(super) fn here(&self) -> usize {
             self.reading.top.wrapping_add(self.reading.stride.wrapping_mul(self.row as usize))
         }

@@ -54,9 +54,18 @@ inlined! {
             steps[axis] = 8 * strides[axis];
         }
         steps[5] = walk.reading.stride;
-        let (here, wanted) = (walk.reading.top + top * steps[5], if top + 1 < walk.rows { BOTH } else { 1 });
+        start_sums::<S, NDIM>(walk, (field, walk.reading.top + top * steps[5], &steps), taps, start, sums);
+    }
+
+    /// The same for terms in a buffer. The taps count from some `place`, and have lines of some `pitch` for rows.
+    pub fn convolve_terms<S: Isa>(walk: &Walk<'_, S>, (terms, place, pitch): (&[i64], i64, i64), taps: &[u8], start: i64, sums: &mut [L32<S>; 2]) {
+        start_sums::<S, 2>(walk, (bytemuck::cast_slice(terms), place as usize, &[pitch as usize; 6]), taps, start, sums);
+    }
+
+    fn start_sums<S: Isa, const NDIM: usize>(walk: &Walk<'_, S>, source: (&[u32], usize, &[usize; 6]), taps: &[u8], start: i64, sums: &mut [L32<S>; 2]) {
+        let wanted = if (walk.row as usize | 1) < walk.rows { BOTH } else { 1 };
         *sums = [L32::all(walk.simd, start); 2];
-        add_taps::<S, NDIM>((field, here, &steps), taps.as_chunks().0, wanted, sums);
+        add_taps::<S, NDIM>(source, taps.as_chunks().0, wanted, sums);
     }
 }
 

@@ -25,7 +25,7 @@ pub fn random_rules_with_fields(check: TokenStream) -> TokenStream {
 /// The same for rules with wide reductions, long loops, rare branches and varying indices.
 #[proc_macro]
 pub fn wide_rules(check: TokenStream) -> TokenStream {
-    seeded(&check, "wide", "0..25", wide::rule)
+    seeded(&check, "wide", "0..27", wide::rule)
 }
 
 /// Each test also asserts that it has the kernels that it asks for, and that the one in lanes uses the technique that

@@ -8,7 +8,7 @@ use fastrand::Rng;
 type Part = fn(&mut Author) -> String;
 
 /// A technique as `KERNEL` names it, and a part that calls for it.
-const PARTS: [(&str, Part); 12] = [
+const PARTS: [(&str, Part); 14] = [
     ("weighted sums", Author::float_sums),
     ("delay lines", Author::integer_sums),
     ("branches", Author::rare_arms),
@@ -20,6 +20,8 @@ const PARTS: [(&str, Part); 12] = [
     ("matrices", Author::layers),
     ("branches", Author::listed_index),
     ("counted loops", Author::many_draws),
+    ("a buffer of terms", Author::sums_of_formulas),
+    ("running totals", Author::shapes_with_parameters),
     ("a case for each value of a parameter", Author::radius),
 ];
 
@@ -36,7 +38,7 @@ pub fn rule(seed: u64) -> (String, &'static str) {
     // A line has no rows to share work between.
     let ndim = match rng.u8(..6) {
         0 => 3,
-        1 if ![1, 7, 11].contains(&first) => 1,
+        1 if ![1, 7, 13].contains(&first) => 1,
         _ => 2,
     };
     let radius = [rng.usize(50..70), rng.usize(5..8), 2][ndim - 1];
@@ -48,8 +50,8 @@ pub fn rule(seed: u64) -> (String, &'static str) {
     let mut author = Author { rng, ndim, radius };
     let mut body = part(&mut author);
     // Cases are made only where the radius decides most of the work.
-    for _ in 0..if first < 11 { author.rng.usize(..3) } else { 0 } {
-        let other = PARTS[author.rng.usize(..11)].1(&mut author);
+    for _ in 0..if first < 13 { author.rng.usize(..3) } else { 0 } {
+        let other = PARTS[author.rng.usize(..13)].1(&mut author);
         body += &match author.rng.u8(..4) {
             0 => format!(" if {} {{ {other} }}", author.condition()),
             _ => format!(" {other}"),
@@ -136,9 +138,51 @@ impl Author {
         let step = self.pick(&[
             "w = exp(-far(o) / (3 + rate))  s += w * c.u  t += w",
             "if far(o) <= gain / 100 + knob { s += c.v * (rate / (1 + far(o))) }",
+            "s += c.b * (rate / (1 + far(o)))  if c.id > 1 and far(o) > rate * 9 { t += c.u * c.v }",
             "s += sin(rate * o.x + generation % 5) * c.u  t += 0.5 * c.v",
         ]);
         format!("s = 0.0  t = 1.0  for o, c in nbhd {{ {step} }}  x += s - t")
+    }
+
+    fn sums_of_formulas(&mut self) -> String {
+        let (weight, test) = (self.weight(), self.term());
+        let term = self.pick(&[
+            "sin(c.u)",
+            "c.b",
+            "c.id",
+            "(c.u * c.v)",
+            "abs(c.v - rate)",
+            "(1 / (c.u - 7))",
+            "list(0.5, -1.0, 0.0, 3.0)[c.id]",
+        ]);
+        let step = [
+            format!("s += {weight} * {term}  t -= cos(c.v)"),
+            format!("if {test} {{ s += {term} * ({weight})  n += 1 }}  t += c.a"),
+            format!("if {test} {{ continue }}  s -= {term}  t += 0.5 + o.x"),
+            format!("t += {term}  if c == #1 {{ s += {weight} }} else {{ n += 1 }}"),
+        ];
+        let start = self.pick(&["0.0", "1.5", "-0.0"]);
+        format!(
+            "s = {start}  t = 0.0  for o, c in nbhd {{ {} }}  x += s / 99 - t / 999",
+            step[self.rng.usize(..step.len())]
+        )
+    }
+
+    fn shapes_with_parameters(&mut self) -> String {
+        let (term, test) = (self.term(), self.term());
+        let step = [
+            format!("if far(o) <= gain % 37 {{ k += ({term}) }}"),
+            format!("if far(o) < gain / 50 and o.x < rate * 9 and {test} {{ k += 1  n += c.b }}"),
+            format!(
+                "if far(o) > gain % 41 + generation % 3 {{ continue }}  k += (o.x + 2) * ({term})"
+            ),
+            format!("k += max(0, gain % 29 - far(o)) * ({term})"),
+            format!("if {test} {{ k += round(rate * far(o)) * c.b }}"),
+        ];
+        format!(
+            "k = this.id  for o, c in nbhd {{ {} }}  n += k",
+            step[self.rng.usize(..step.len())]
+        )
     }
 
     fn integer_sums(&mut self) -> String {

@@ -9,12 +9,13 @@ mod lookups;
 mod neighbours;
 mod operations;
 mod prices;
+mod terms;
 mod width;
 mod write;
 
 use super::schedule::{Schedule, Way};
 use super::simplify::simplify;
-use super::{Declined, Job, Kernel, Setting, counted, needs, tables};
+use super::{Declined, Job, Kernel, Setting, buffer, counted, needs, tables, weighted};
 use crate::ir::{Function, Op};
 use crate::kir::Module;
 
@@ -73,11 +74,16 @@ fn best(
             if !schedule.graph.loops.is_empty() {
                 schedule.apply(&module, counted::split);
                 if setting.has_memos {
-                    schedule.apply(&module, counted::convolve);
+                    schedule.apply(&module, weighted::find);
                 }
                 schedule.apply(&module, |schedule| {
                     counted::tabulate(schedule, setting.has_memos)
                 });
+            }
+            if function.uses(|op| matches!(op, Op::Stencil(it) if it.is_sequential()))
+                || !schedule.memos.is_empty()
+            {
+                schedule.apply(&module, buffer::list_terms);
             }
             schedule.apply(&module, |schedule| {
                 tables::tabulate(schedule, &prices::Cycles, setting.has_memos)

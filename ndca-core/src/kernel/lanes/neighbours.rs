@@ -3,8 +3,9 @@
 use super::branches::Nodes;
 use super::write::Writer;
 use crate::ir::{Binary, Id, MAX_NDIM, Matrix, Neighbours, Offset, Op, Stencil};
+use crate::kernel::buffer::Buffer;
 use crate::kir::cost::TAP;
-use crate::kir::{self, Array, Operand, Section, Type, Width};
+use crate::kir::{self, Array, Operand, Section, Summed, Type, Width};
 use std::collections::BTreeMap;
 
 /// The sums that the runtime works on at once.
@@ -85,15 +86,19 @@ fn taps(stencil: &Stencil, axis: usize) -> Vec<Tap> {
 }
 
 impl Writer<'_> {
-    /// What a layer has at the offset with some index.
-    pub fn neighbour(&mut self, layer: usize, offsets: &[Offset], index: Operand) -> Operand {
+    /// A table of offsets.
+    pub fn offsets(&mut self, offsets: &[Offset]) -> Operand {
         let steps = offsets
             .iter()
             .flat_map(|offset| &offset[..self.frame.setting.ndim]);
-        let table = self
-            .frame
+        self.frame
             .module
-            .table(steps.map(|&step| step as u8).collect());
+            .table(steps.map(|&step| step as u8).collect())
+    }
+
+    /// What a layer has at the offset with some index.
+    pub fn neighbour(&mut self, layer: usize, offsets: &[Offset], index: Operand) -> Operand {
+        let table = self.offsets(offsets);
         self.code().one(kir::Op::Gather(layer), &[table, index])
     }
 
@@ -108,13 +113,18 @@ impl Writer<'_> {
     }
 
     /// A sum of floats over neighbours. The first of two rows that needs it works it out for both.
-    pub fn convolve(&mut self, stencil: &Stencil) -> Operand {
-        let (taps, layer) = (
-            self.frame
-                .module
-                .table(packed(&taps(stencil, self.schedule.axis))),
-            stencil.term.layers().sum(),
+    pub fn convolve(&mut self, id: Id, stencil: &Stencil) -> Operand {
+        let (axis, terms) = (self.schedule.axis, self.arrays.get(&id).copied());
+        let (mut taps, buffer) = (
+            taps(stencil, axis),
+            terms.map(|_| Buffer::new(stencil, axis)),
         );
+        // A buffer has two axes: X, and its lines.
+        for (Tap(row, offset, _), buffer) in taps.iter_mut().zip(buffer.iter().cycle()) {
+            *row = buffer.line(*offset, (*row).into()) as i16;
+            offset[1..].fill(0);
+        }
+        let taps = self.frame.module.table(packed(&taps));
         let len = self.frame.module.len_of(taps) / TAP;
         let taps = stencil.memo.map_or(taps, |memo| self.weigh(taps, memo));
         let code = self.code();
@@ -129,13 +139,26 @@ impl Writer<'_> {
         );
         let is_due = code.binary(Binary::Lt, done, row);
         code.begin();
+        let mut operands = vec![taps, Operand::int(stencil.start)];
+        if let Some(buffer) = buffer {
+            let (top, [line, pitch]) = (
+                code.binary_with(Binary::And, row, -(SUMS as i64)),
+                buffer.pitches(),
+            );
+            let place = code.binary_with(Binary::Mul, top, pitch);
+            operands.extend([
+                code.binary_with(Binary::Sub, place, buffer.across.min),
+                Operand::int(line),
+            ]);
+        }
+        let of = terms.map_or(Summed::Layer(stencil.term.layers().sum()), Summed::Terms);
         code.effect(
             kir::Op::Convolve {
-                layer,
+                of,
                 sums,
                 taps: len,
             },
-            &[taps, Operand::int(stencil.start)],
+            &operands,
         );
         code.assign(done, last);
         let body = code.end();

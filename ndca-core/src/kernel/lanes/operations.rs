@@ -45,7 +45,10 @@ impl Writer<'_> {
                 self.draw(draw, [number, round, wanted], graph[id].range)
             }
             Op::Gather(neighbours, index) => self.gather(neighbours, *index),
-            Op::Stencil(stencil) => self.convolve(stencil),
+            Op::Stencil(stencil) => match stencil.memo {
+                Some(memo) if !stencil.is_sequential() => self.total(id, stencil, memo),
+                _ => self.convolve(id, stencil),
+            },
             Op::Matrix(matrix) => {
                 let sums = self.multiply(matrix);
                 self.arrays.insert(id, sums);

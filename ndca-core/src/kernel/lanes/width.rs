@@ -34,7 +34,8 @@ pub fn widths(graph: &Graph, roots: &[Id]) -> Vec<Width> {
                         | Binary::Xor,
                     ..
                 )
-        ) || matches!(*op, Op::Binary(Binary::Shl, _, b) if graph.constant(b).is_some());
+        ) || matches!(op, Op::Stencil(stencil) if stencil.fold == Binary::Add)
+            || matches!(*op, Op::Binary(Binary::Shl, _, b) if graph.constant(b).is_some());
         let bits = if is_modular {
             range.bits().min(needed[id.index()])
         } else {

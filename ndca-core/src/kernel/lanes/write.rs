@@ -27,7 +27,9 @@ pub struct Writer<'a> {
 
     /// The variable of each running sum.
     carries: Vec<Operand>,
-    /// The items of some choices, and the sums of each matrix.
+    /// While a buffer is filled, the operands that gather the cell which stands for the one at the origin.
+    pub neighbour: Option<[Operand; 3]>,
+    /// The items of some choices, the sums of each matrix, and the buffers of stencils.
     pub arrays: BTreeMap<Id, Array>,
     /// The draws that are written with the comparison that uses them.
     pub compared: BTreeSet<Id>,
@@ -58,6 +60,7 @@ pub fn kernel(setting: &Setting, schedule: &Schedule, module: &mut Module) -> Ke
         history: Vec::new(),
 
         carries: Vec::new(),
+        neighbour: None,
         arrays: BTreeMap::new(),
 
         running: None,
@@ -65,6 +68,7 @@ pub fn kernel(setting: &Setting, schedule: &Schedule, module: &mut Module) -> Ke
         real: None,
     };
     writer.start_columns();
+    writer.lay_terms(&live);
     writer.fill_lines();
     writer.finish_rows();
     writer.frame.finish()
@@ -284,8 +288,9 @@ impl Writer<'_> {
     }
 
     fn load(&mut self, read: Read) -> Operand {
-        match self.frame.code.section {
-            Section::Column => self.neighbour(read.0, &[read.1], Operand::int(0)),
+        match (self.neighbour, self.frame.code.section) {
+            (Some(operands), _) => self.code().one(kir::Op::Gather(read.0), &operands),
+            (_, Section::Column) => self.neighbour(read.0, &[read.1], Operand::int(0)),
             _ => self.frame.load(read),
         }
     }

@@ -30,6 +30,7 @@ pub struct Lowering<'a> {
     functions: HashMap<Signal, Function>,
 }
 
+pub const FLOATS: &str = "it works on Floats that vary from cell to cell";
 pub const TOO_LARGE: &str = "its circuit would be too large";
 const LOOP: &str = "it has a `while` loop";
 
@@ -204,7 +205,7 @@ impl<'a> Lowering<'a> {
                     range,
                 )
             }
-            (Binary::Float(_), _) => return Err("it works on Floats that vary from cell to cell"),
+            (Binary::Float(_), _) => return Err(FLOATS),
             _ => return Err("it multiplies, divides or checks integers that are too wide"),
         })
     }

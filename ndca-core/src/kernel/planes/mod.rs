@@ -36,6 +36,9 @@ pub fn kernel(setting: &Setting, cell: &Function, module: &mut Module) -> Result
     {
         return too_large();
     }
+    if cell.uses(|op| matches!(op, Op::Stencil(stencil) if stencil.is_sequential())) {
+        return Err(lower::FLOATS.into());
+    }
     let mut schedule = Schedule::new(setting, cell, Way::Spelled);
     if schedule.graph.live(&schedule.roots()).len() > MAX_NODES {
         return too_large();

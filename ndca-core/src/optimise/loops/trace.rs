@@ -72,7 +72,7 @@ impl<'a> Trace<'a> {
             Op::Table(table, index) => table.get(reached(index)).map_or(node.range, Range::of),
             Op::Pick(index, all) => {
                 let ranges = all.get(reached(index)).unwrap_or(all).iter().map(now);
-                operations = ranges.len() - 1;
+                operations = ranges.len().min(self.values(*index)) - 1;
                 items = all.len() * usize::from(operations == 0);
                 ranges.reduce(Range::union).unwrap_or(node.range)
             }
@@ -85,6 +85,27 @@ impl<'a> Trace<'a> {
             self.work += operations * usize::from(range.only().is_none());
         }
         self.note(id, range);
+    }
+
+    /// The most values that a node can have, going by what comes into the current turn. A direction times a counter
+    /// has a wide range, but few.
+    fn values(&self, id: Id) -> usize {
+        let graph = self.graph;
+        let is_given = |id: Id| {
+            graph[id].scope.is_none()
+                || !matches!(
+                    graph[id].op,
+                    Op::Binary(..) | Op::Select(..) | Op::Sum(..) | Op::Table(..)
+                )
+        };
+        let given = graph
+            .cone(&[id], is_given)
+            .into_iter()
+            .filter(|&id| is_given(id));
+        let count = given
+            .map(|id| self.now[id.index()].count())
+            .fold(1, u64::saturating_mul);
+        count.try_into().unwrap_or(usize::MAX)
     }
 
     fn note(&mut self, id: Id, range: Range) {

@@ -13,7 +13,8 @@ pub use terms::common_factor;
 use crate::ir::{Binary, Builder, Function, Graph, Id, Offset, Op, Range, Rewrite, Stencil, Term};
 use std::collections::{BTreeMap, BTreeSet};
 
-use terms::{Part, Source, Terms, linear};
+use super::templates::Source;
+use terms::{Part, Terms, linear};
 
 /// Fewer cells than these are not worth a stencil: in a sum, in an extreme, and in an `and` or `or`.
 const FEWEST: [usize; 3] = [3, 8, 12];
@@ -160,7 +161,7 @@ impl Finder<'_> {
     fn fold(&self, id: Id) -> Option<Binary> {
         let are_truths = |a: Id, b: Id| self.graph[a].range.union(self.graph[b].range).is_bool();
         match self.graph[id].op {
-            _ if self.terms.source(id).is_plain() => None,
+            _ if self.terms.templates.source(id).is_plain() => None,
             Op::Binary(op @ (Binary::Min | Binary::Max), ..) => Some(op),
             Op::Binary(Binary::And, a, b) if are_truths(a, b) => Some(Binary::Min),
             Op::Binary(Binary::Or, a, b) if are_truths(a, b) => Some(Binary::Max),
@@ -192,7 +193,7 @@ impl Finder<'_> {
                 );
                 continue;
             }
-            match (self.terms.source(term), self.terms.parts(term)) {
+            match (self.terms.templates.source(term), self.terms.parts(term)) {
                 (Source::Cell(offset), Some(parts)) => plain.push((term, weight, offset, parts)),
                 (Source::Mixed(offset), Some(parts)) => mixed.push((term, weight, offset, parts)),
                 _ if self.terms.formula(term).is_some() => formulas.push((term, weight)),
@@ -282,11 +283,10 @@ impl Finder<'_> {
             let (base, scale, core) = scaled(self.graph, id);
             let [base, scale] = [base, scale].map(|it| it.wrapping_mul(weight));
             let cell = self.terms.formula(core).map(|offset| (offset, scale));
-            groups.entry(self.terms.first(core)).or_default().push((
-                (rewrite.get(id), weight),
-                base,
-                cell,
-            ));
+            groups
+                .entry(self.terms.templates.first(core))
+                .or_default()
+                .push(((rewrite.get(id), weight), base, cell));
         }
         for (first, members) in groups {
             let is_whole =
@@ -331,7 +331,10 @@ impl Finder<'_> {
             BTreeMap::<Kind, BTreeMap<Offset, Vec<Id>>>::new(),
         );
         for id in leaves {
-            let cell = match (self.terms.source(id), self.terms.parts(id).as_deref()) {
+            let cell = match (
+                self.terms.templates.source(id),
+                self.terms.parts(id).as_deref(),
+            ) {
                 (
                     Source::Cell(offset),
                     Some(
@@ -345,7 +348,7 @@ impl Finder<'_> {
                 _ => self
                     .terms
                     .formula(id)
-                    .map(|offset| (Kind::Formula(self.terms.first(id)), offset)),
+                    .map(|offset| (Kind::Formula(self.terms.templates.first(id)), offset)),
             };
             match cell {
                 Some((kind, offset)) => groups

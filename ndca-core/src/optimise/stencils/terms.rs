@@ -1,50 +1,15 @@
 //! Sees a node that depends on one cell as a table over that cell's states.
 
-use crate::ir::{Binary, Graph, Id, Input, Node, Offset, Op};
+use crate::ir::{Binary, Graph, Id, Input, Offset, Op};
 use crate::optimise::Tabulator;
-use std::collections::{BTreeMap, HashMap};
+use crate::optimise::templates::{Source, Templates};
+use std::collections::BTreeMap;
 use std::rc::Rc;
 use std::sync::Arc;
 
 /// How far into a term its factors are looked for, and the most that it may have.
 const DEPTH: u32 = 5;
 const FACTORS: usize = 4;
-
-/// What a node depends on.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Source {
-    Nothing,
-    Cell(Offset),
-    /// Only what all the neighbours share: parameters, position and generation.
-    Shared,
-    /// That and one cell.
-    Mixed(Offset),
-    /// The fields of one cell, and perhaps its state and what is shared.
-    Fields(Offset),
-    Other,
-}
-
-impl Source {
-    pub fn is_plain(self) -> bool {
-        matches!(self, Self::Nothing | Self::Cell(_))
-    }
-
-    fn with(self, other: Self) -> Self {
-        use Source::{Cell, Fields, Mixed, Nothing, Other, Shared};
-        match (self, other) {
-            (Nothing, only) | (only, Nothing) => only,
-            _ if self == other => self,
-            (Shared, Cell(at) | Mixed(at)) | (Cell(at) | Mixed(at), Shared) => Mixed(at),
-            (Cell(a), Mixed(b)) | (Mixed(a), Cell(b)) if a == b => Mixed(a),
-            (Fields(at), other) | (other, Fields(at))
-                if [Shared, Cell(at), Mixed(at)].contains(&other) =>
-            {
-                Fields(at)
-            }
-            _ => Other,
-        }
-    }
-}
 
 /// `factor * (base + scale * table[state])`. The table starts with 0, then has a positive entry first if it has
 /// any, and has no common divisor.
@@ -62,13 +27,9 @@ type Products = BTreeMap<Option<Id>, Vec<i64>>;
 
 pub struct Terms<'a> {
     graph: &'a Graph,
-    sources: Vec<Source>,
+    pub templates: Templates,
     /// The node that reads each cell.
     cells: BTreeMap<Offset, Id>,
-    /// Each term's *template* is the same expression on the cell at the origin, so equal terms share one.
-    templates: Vec<Id>,
-    /// The first node that has each template.
-    firsts: Vec<Id>,
     tabulator: Tabulator<'a>,
     values: BTreeMap<Id, Option<Vec<i64>>>,
     parts: BTreeMap<Id, Option<Rc<[Part]>>>,
@@ -78,47 +39,14 @@ pub struct Terms<'a> {
 
 impl<'a> Terms<'a> {
     pub fn new(graph: &'a Graph, live: &[Id], states: usize) -> Self {
-        let (mut sources, mut templates) = (
-            vec![Source::Other; graph.nodes.len()],
-            vec![Id(0); graph.nodes.len()],
-        );
-        let (mut known, mut firsts) = (HashMap::new(), Vec::new());
-        let mut cells = BTreeMap::new();
-        for &id in live {
-            let Node { op, .. } = &graph[id];
-            sources[id.index()] = match op {
-                Op::Input(Input::Cell(offset)) => {
-                    cells.insert(*offset, id);
-                    Source::Cell(*offset)
-                }
-                Op::Input(Input::Field(_, offset)) => Source::Fields(*offset),
-                Op::Input(_) => Source::Shared,
-                Op::Const(_)
-                | Op::Binary(..)
-                | Op::Select(..)
-                | Op::Sum(..)
-                | Op::Table(..)
-                | Op::Pick(..) => {
-                    let mut all = Source::Nothing;
-                    graph.visit_operands(id, |id| all = all.with(sources[id.index()]));
-                    all
-                }
-                _ => Source::Other,
-            };
-            if sources[id.index()] != Source::Other {
-                templates[id.index()] =
-                    *known.entry(template(op, &templates)).or_insert_with(|| {
-                        firsts.push(id);
-                        Id(firsts.len() as u32 - 1)
-                    });
-            }
-        }
+        let cell = |&id: &Id| match graph[id].op {
+            Op::Input(Input::Cell(offset)) => Some((offset, id)),
+            _ => None,
+        };
         Self {
             graph,
-            sources,
-            cells,
-            templates,
-            firsts,
+            templates: Templates::new(graph, live),
+            cells: live.iter().filter_map(cell).collect(),
             tabulator: Tabulator::new(graph),
             values: BTreeMap::new(),
             parts: BTreeMap::new(),
@@ -127,13 +55,9 @@ impl<'a> Terms<'a> {
         }
     }
 
-    pub fn source(&self, id: Id) -> Source {
-        self.sources[id.index()]
-    }
-
     /// The cell of a node that reads one, but is no table over its states.
     pub fn formula(&mut self, id: Id) -> Option<Offset> {
-        match self.source(id) {
+        match self.templates.source(id) {
             Source::Fields(offset) => Some(offset),
             Source::Mixed(offset) => self.parts(id).is_none().then_some(offset),
             _ => None,
@@ -146,8 +70,12 @@ impl<'a> Terms<'a> {
 
     /// A node of one cell as a sum of parts. Without shared factors it has one.
     pub fn parts(&mut self, id: Id) -> Option<Rc<[Part]>> {
-        matches!(self.source(id), Source::Cell(_) | Source::Mixed(_)).then_some(())?;
-        let first = self.first(id);
+        matches!(
+            self.templates.source(id),
+            Source::Cell(_) | Source::Mixed(_)
+        )
+        .then_some(())?;
+        let first = self.templates.first(id);
         if !self.parts.contains_key(&first) {
             let parts = self.products(first, DEPTH).and_then(|products| {
                 let parts = products
@@ -158,11 +86,6 @@ impl<'a> Terms<'a> {
             self.parts.insert(first, parts);
         }
         self.parts[&first].clone()
-    }
-
-    /// The first node that is the same expression, on any cell.
-    pub fn first(&self, id: Id) -> Id {
-        self.firsts[self.templates[id.index()].index()]
     }
 
     fn part(&mut self, factor: Option<Id>, values: &[i64]) -> Option<Part> {
@@ -190,7 +113,7 @@ impl<'a> Terms<'a> {
     fn products(&mut self, id: Id, depth: u32) -> Option<Products> {
         let (graph, states) = (self.graph, self.states);
         let constant = |value| Products::from([(None, vec![value; states])]);
-        let mut products = match (self.source(id), &graph[id].op) {
+        let mut products = match (self.templates.source(id), &graph[id].op) {
             (_, &Op::Const(value)) => constant(value),
             (Source::Cell(_), _) => return Some([(None, self.values(id)?)].into()),
             (Source::Shared, _) => [(Some(id), vec![1; states])].into(),
@@ -220,8 +143,8 @@ impl<'a> Terms<'a> {
 
     /// A node of one cell alone, in each state.
     fn values(&mut self, id: Id) -> Option<Vec<i64>> {
-        let first = self.first(id);
-        let Source::Cell(offset) = self.source(first) else {
+        let first = self.templates.first(id);
+        let Source::Cell(offset) = self.templates.source(first) else {
             return None;
         };
         let tabulate = || {
@@ -251,19 +174,6 @@ fn multiply(a: &Products, b: &Products) -> Option<Products> {
         product = add(product, &[(left.or(*right), values.collect())].into(), 1);
     }
     Some(product)
-}
-
-/// An operation on the templates of its operands.
-fn template(op: &Op, templates: &[Id]) -> Op {
-    let of = |id: Id| templates[id.index()];
-    match op {
-        Op::Input(Input::Cell(_)) => Op::Input(Input::Cell(Offset::default())),
-        Op::Input(Input::Field(field, _)) => Op::Input(Input::Field(*field, Offset::default())),
-        Op::Binary(op, a, b) if op.commutes() => {
-            Op::Binary(*op, of(*a).min(of(*b)), of(*a).max(of(*b)))
-        }
-        op => op.with_operands(of),
-    }
 }
 
 /// The node as a constant plus weighted operands, if it is one.
