@@ -6,21 +6,24 @@ mod model;
 #[path = "../plans/mod.rs"]
 mod plans;
 mod script;
+mod soup;
 mod space;
 
 use fastrand::Rng;
 use model::Layers;
 use ndca::__private::internal::{InstructionSet, Region, engine};
 use ndca::{Error, Grid, Rule, Universe};
-use script::{Action, Expected, Script};
+use script::{Expected, Script};
+use soup::Soup;
 use space::Space;
 
 ndca_rulegen::random_rules_with_fields!(check);
 ndca_rulegen::wide_rules!(check_wide);
 
-/// The model is too slow for more than a few vectors of a wide rule, so on a larger grid the reference stands in for it.
+/// Only the lane kernel goes through whole scripts, which are slow to build for each rule. The model is too slow for more
+/// than a few vectors of a wide rule, so on a larger grid the reference stands in for it.
 fn check_wide<Reference: Rule, Planes: Rule, Lanes: Rule, Scalar: Rule>(seed: u64, source: &str) {
-    check::<Reference, Planes, Lanes, Scalar>(seed, source);
+    check::<Reference, Planes, Lanes, Lanes>(seed, source);
     let rng = &mut Rng::with_seed(seed);
     let size = [
         [700, 1, 1],
@@ -31,38 +34,19 @@ fn check_wide<Reference: Rule, Planes: Rule, Lanes: Rule, Scalar: Rule>(seed: u6
         [0; 6],
         std::array::from_fn(|axis| *size.get(axis).unwrap_or(&1)),
     );
-    let actions = script::soup(rng, Lanes::__PROGRAM, region);
-    let expected = outcome::<Reference>(&actions, &region, InstructionSet::best());
+    let soup = Soup::new(rng, Lanes::__PROGRAM, region);
+    let expected = soup.outcome::<Reference>(InstructionSet::best());
+    assert!(
+        soup.outcome::<Scalar>(InstructionSet::best()) == expected,
+        "on the scalar kernel"
+    );
     for (name, set) in InstructionSet::available() {
         assert!(
-            outcome::<Lanes>(&actions, &region, set) == expected,
+            soup.outcome::<Lanes>(set) == expected,
             "on {name}: {}",
             Lanes::KERNEL
         );
     }
-}
-
-/// The layers of a grid after some actions, and where it failed, if it did.
-fn outcome<R: Rule>(
-    actions: &[Action],
-    region: &Region,
-    set: InstructionSet,
-) -> (Layers, Option<(&'static str, Vec<i64>)>) {
-    let (mut grid, pool) = (
-        Grid::<R>::new(region.lengths()),
-        pool(&mut Rng::with_seed(0)),
-    );
-    engine(&mut grid).settings().isa = set;
-    let error = actions
-        .iter()
-        .find_map(|action| grid.perform(action, &pool).err());
-    let failure = error.map(|error| {
-        error
-            .failure()
-            .map(|it| (it.cause, it.position.clone()))
-            .expect("only steps fail")
-    });
-    (grid.layers(region), failure)
 }
 
 fn check<Reference: Rule, Planes: Rule, Lanes: Rule, Scalar: Rule>(seed: u64, source: &str) {

@@ -87,7 +87,7 @@ fn value(rng: &mut Rng, program: &Program, layer: usize) -> i64 {
     }
 }
 
-fn write(rng: &mut Rng, program: &Program, layer: usize, region: Region) -> Action {
+pub fn write(rng: &mut Rng, program: &Program, layer: usize, region: Region) -> Action {
     let values = (0..region.volume()).map(|_| value(rng, program, layer));
     Action::Write(layer, region, values.collect())
 }
@@ -130,19 +130,6 @@ fn boundary(rng: &mut Rng, program: &Program, axis: usize) -> Action {
         axis,
         [Wrap, Wrap, Fixed(0), wall, Clamp, Mirror][rng.usize(..6)],
     )
-}
-
-/// Actions that fill every layer of a region, and take two steps with other parameters for the second.
-pub fn soup(rng: &mut Rng, program: &Program, region: Region) -> Vec<Action> {
-    let mut actions =
-        Vec::from_iter((0..=program.fields.len()).map(|layer| write(rng, program, layer, region)));
-    actions.extend([
-        Action::Step,
-        Action::Knob(rng.i64(-3..=9)),
-        Action::Rate(rng.f32()),
-        Action::Step,
-    ]);
-    actions
 }
 
 impl Script {

@@ -171,12 +171,12 @@ impl Author {
     fn shapes_with_parameters(&mut self) -> String {
         let (term, test) = (self.term(), self.term());
         let step = [
-            format!("if far(o) <= gain % 37 {{ k += ({term}) }}"),
+            format!("if far(o) <= (gain + knob) % 37 {{ k += ({term}) }}"),
             format!("if far(o) < gain / 50 and o.x < rate * 9 and {test} {{ k += 1  n += c.b }}"),
             format!(
                 "if far(o) > gain % 41 + generation % 3 {{ continue }}  k += (o.x + 2) * ({term})"
             ),
-            format!("k += max(0, gain % 29 - far(o)) * ({term})"),
+            format!("k += max(0, (gain + knob) % 29 - far(o)) * ({term})"),
             format!("if {test} {{ k += round(rate * far(o)) * c.b }}"),
         ];
         format!(
