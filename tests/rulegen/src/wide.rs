@@ -35,9 +35,9 @@ struct Author {
 pub fn rule(seed: u64) -> (String, &'static str) {
     let (mut rng, first) = (Rng::with_seed(seed ^ 0x5eed), seed as usize % PARTS.len());
     let (technique, part) = PARTS[first];
-    // A line has no rows to share work between.
+    // A line has no rows to share work between, and a small cube has too few for running totals to pay.
     let ndim = match rng.u8(..6) {
-        0 => 3,
+        0 if first != 12 => 3,
         1 if ![1, 7, 13].contains(&first) => 1,
         _ => 2,
     };
@@ -158,7 +158,7 @@ impl Author {
         let step = [
             format!("s += {weight} * {term}  t -= cos(c.v)"),
             format!("if {test} {{ s += {term} * ({weight})  n += 1 }}  t += c.a"),
-            format!("if {test} {{ continue }}  s -= {term}  t += 0.5 + o.x"),
+            format!("if {test} {{ continue }}  s -= {term}  t += c.a"),
             format!("t += {term}  if c == #1 {{ s += {weight} }} else {{ n += 1 }}"),
         ];
         let start = self.pick(&["0.0", "1.5", "-0.0"]);
@@ -176,7 +176,7 @@ impl Author {
             format!(
                 "if far(o) > gain % 41 + generation % 3 {{ continue }}  k += (o.x + 2) * ({term})"
             ),
-            format!("k += max(0, (gain + knob) % 29 - far(o)) * ({term})"),
+            format!("k += max(0, (gain + knob) % 129 - far(o)) * ({term})"),
             format!("if {test} {{ k += round(rate * far(o)) * c.b }}"),
         ];
         format!(
