@@ -11,8 +11,8 @@ use crate::syntax::Span;
 
 /// A loop stays one if it would come to more vector operations than this: without a way out, and with one.
 const LONG: [usize; 2] = [1000, 400];
-/// It also stays if it has so many turns, and in them so many values that only parameters and the generation decide. Those are
-/// likely to be the weights or the shape of a stencil.
+/// It also stays if it has so many turns, and in them so many values that only parameters and the generation decide.
+/// Those are likely to be the weights or the shape of a stencil.
 const WEIGHED: [usize; 2] = [100, 6];
 /// It must have at least this many turns each time.
 pub const FEWEST_TURNS: usize = 6;

@@ -204,15 +204,13 @@ impl Advice {
             .filter(|(line, _)| line.number > 0)
             .map(|(line, spent)| {
                 let length = (Cause::Length, spent.statements * listed / count);
-                let dearer = |a: (Cause, f64), b: (Cause, f64)| if b.1 >= a.1 { b } else { a };
+                let causes = [length].into_iter().chain(spent.causes);
+                let dearest = causes
+                    .max_by(|a, b| a.1.total_cmp(&b.1))
+                    .filter(|it| it.1 > 0.0);
                 Self {
                     line,
-                    cause: [length]
-                        .into_iter()
-                        .filter(|_| listed > 0.0)
-                        .chain(spent.causes)
-                        .fold((Cause::Integers, 0.0), dearer)
-                        .0,
+                    cause: dearest.map_or(Cause::Integers, |it| it.0),
                     is_guarded: 2.0 * spent.guarded > spent.cycles,
                     share: ((spent.cycles + length.1) / cycles).min(1.0),
                 }

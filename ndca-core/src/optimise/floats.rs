@@ -52,19 +52,19 @@ impl Cells<'_> {
             return Some((Shape::Field(field), (offset, link.weight)));
         }
         let templates =
-            (self.templates).get_or_init(|| Templates::new(graph, &graph.live(self.roots)));
+            || (self.templates).get_or_init(|| Templates::new(graph, &graph.live(self.roots)));
         let (item, weight) = link.factors(graph);
         let mut cells = (item.into_iter().chain(link.test.map(|test| test.0)))
-            .map(|id| templates.source(id).cell());
+            .map(|id| templates().source(id).cell());
         let offset = cells.next()??;
         // Where its test fails, the term is 0, and the weight must keep it so.
         let is_sound = link.test.is_none() || float::from_bits(weight).is_finite();
         (is_sound && cells.all(|other| other == Some(offset))).then_some(())?;
         let test = link
             .test
-            .map(|(test, holds)| (templates.first(test), holds));
+            .map(|(test, holds)| (templates().first(test), holds));
         Some((
-            Shape::Formula(item.map(|item| templates.first(item)), test),
+            Shape::Formula(item.map(|item| templates().first(item)), test),
             (offset, weight),
         ))
     }

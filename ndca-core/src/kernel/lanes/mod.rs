@@ -80,9 +80,7 @@ fn best(
                     counted::tabulate(schedule, setting.has_memos)
                 });
             }
-            if function.uses(|op| matches!(op, Op::Stencil(it) if it.is_sequential()))
-                || !schedule.memos.is_empty()
-            {
+            if (schedule.graph.nodes.iter()).any(|node| matches!(node.op, Op::Stencil(_))) {
                 schedule.apply(&module, buffer::list_terms);
             }
             schedule.apply(&module, |schedule| {
