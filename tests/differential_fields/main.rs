@@ -20,10 +20,9 @@ use space::Space;
 ndca_rulegen::random_rules_with_fields!(check);
 ndca_rulegen::wide_rules!(check_wide);
 
-/// Only the lane kernel goes through whole scripts, which are slow to build for each rule. The model is too slow for more
-/// than a few vectors of a wide rule, so on a larger grid the reference stands in for it.
+/// The model is too slow for more than a few vectors of a wide rule, so on a larger grid the reference stands in for it.
 fn check_wide<Reference: Rule, Planes: Rule, Lanes: Rule, Scalar: Rule>(seed: u64, source: &str) {
-    check::<Reference, Planes, Lanes, Lanes>(seed, source);
+    check::<Reference, Planes, Lanes, Scalar>(seed, source);
     let rng = &mut Rng::with_seed(seed);
     let size = [
         [700, 1, 1],

@@ -292,7 +292,7 @@ fn a_slow_rule_is_told_its_line_and_what_to_try() {
         ),
         (
             "n = round(99 * sin(exp(cos(float(n)))) * log(n + 1.0))",
-            "try an `if`",
+            "Floats; each `exp`, `log`, `sin` or `cos` is about 25; try an `if`",
         ),
         (
             "if n == 7 { n = round(99 * sin(exp(cos(float(this.id + n)))) * log(nbhd.sum + 1.0)) }",
