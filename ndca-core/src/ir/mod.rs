@@ -221,6 +221,14 @@ impl Draw {
 }
 
 impl Op {
+    /// Whether it is a formula of its operands alone, and no part of a loop's frame or of a reduction.
+    pub fn is_formula(&self) -> bool {
+        matches!(
+            self,
+            Self::Binary(..) | Self::Select(..) | Self::Sum(..) | Self::Table(..) | Self::Pick(..)
+        )
+    }
+
     /// Whether it depends on more than its operands: on cells, on an input or on chance.
     pub fn is_source(&self) -> bool {
         matches!(

@@ -99,9 +99,9 @@ impl Term {
         }
     }
 
-    /// Its layer, if it is a field as it stands.
-    pub fn field(&self) -> Option<usize> {
-        matches!(self.0[..], [(Op::Input(Input::Field(..)), _)]).then(|| self.layers().sum())
+    /// Whether it is a field as it stands.
+    pub fn is_field(&self) -> bool {
+        matches!(self.0[..], [(Op::Input(Input::Field(..)), _)])
     }
 
     pub fn range(&self) -> Range {
@@ -173,11 +173,8 @@ impl Stencil {
         match self.fold {
             Binary::Add => builder.sum(0, &[(term, weights.fold(0, i64::wrapping_add))]),
             _ if self.is_sequential() => {
-                let (start, terms) = (
-                    builder.constant(self.start),
-                    weights.map(|weight| (term, builder.constant(weight))),
-                );
-                let terms = Vec::from_iter(terms);
+                let start = builder.constant(self.start);
+                let terms = Vec::from_iter(weights.map(|weight| (term, builder.constant(weight))));
                 self.join(builder, Some(start), &terms)
             }
             _ => term,

@@ -96,7 +96,7 @@ fn sheet(mut offset: Offset, axis: usize) -> Offset {
 
 /// Whether a stencil of a schedule has a buffer. A sum of floats reads a plain field where it lies.
 pub fn is_needed(stencil: &Stencil) -> bool {
-    !stencil.is_sequential() || stencil.term.field().is_none()
+    !stencil.is_sequential() || !stencil.term.is_field()
 }
 
 /// The schedule with a node for the term of each stencil that has a buffer.

@@ -73,10 +73,7 @@ pub fn known(schedule: &Schedule, stages: &Stages, has_memos: bool) -> Known {
                 has_memos && stages.of(operand) == Stage::Uniform
             }
         };
-        let is_plain = matches!(
-            graph[id].op,
-            Op::Binary(..) | Op::Select(..) | Op::Sum(..) | Op::Table(..) | Op::Pick(..)
-        );
+        let is_plain = graph[id].op.is_formula();
         if graph.is_counter(id) || is_plain && graph.operands(id).into_iter().all(is_known) {
             counters.sort_unstable();
             counters.dedup();

@@ -168,13 +168,9 @@ impl Sum {
                 {
                     builder.input(Input::of((all.layer, Offset::default())), range)
                 }
-                Op::Input(Input::Param(_))
-                | Op::Const(_)
-                | Op::Binary(..)
-                | Op::Select(..)
-                | Op::Sum(..)
-                | Op::Table(..)
-                | Op::Pick(..) => builder.remake(op, range, |id| copies[&id]),
+                _ if op.is_formula() || matches!(op, Op::Input(Input::Param(_)) | Op::Const(_)) => {
+                    builder.remake(op, range, |id| copies[&id])
+                }
                 _ => return None,
             };
             copies.insert(id, copy);

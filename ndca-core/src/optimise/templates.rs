@@ -68,12 +68,8 @@ impl Templates {
                 Op::Input(Input::Cell(offset)) => Source::Cell(*offset),
                 Op::Input(Input::Field(_, offset)) => Source::Fields(*offset),
                 Op::Input(_) => Source::Shared,
-                Op::Const(_)
-                | Op::Binary(..)
-                | Op::Select(..)
-                | Op::Sum(..)
-                | Op::Table(..)
-                | Op::Pick(..) => {
+                Op::Const(_) => Source::Nothing,
+                _ if op.is_formula() => {
                     let mut all = Source::Nothing;
                     graph.visit_operands(id, |id| all = all.with(sources[id.index()]));
                     all

@@ -80,7 +80,8 @@ fn best(
                     counted::tabulate(schedule, setting.has_memos)
                 });
             }
-            if (schedule.graph.nodes.iter()).any(|node| matches!(node.op, Op::Stencil(_))) {
+            let has_buffer = |op: &Op| matches!(op, Op::Stencil(it) if buffer::is_needed(it));
+            if schedule.graph.nodes.iter().any(|node| has_buffer(&node.op)) {
                 schedule.apply(&module, buffer::list_terms);
             }
             schedule.apply(&module, |schedule| {

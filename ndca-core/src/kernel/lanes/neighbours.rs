@@ -120,9 +120,11 @@ impl Writer<'_> {
             terms.map(|_| Buffer::new(stencil, axis)),
         );
         // A buffer has two axes: X, and its lines.
-        for (Tap(row, offset, _), buffer) in taps.iter_mut().zip(buffer.iter().cycle()) {
-            *row = buffer.line(*offset, (*row).into()) as i16;
-            offset[1..].fill(0);
+        if let Some(buffer) = &buffer {
+            for Tap(row, offset, _) in &mut taps {
+                *row = buffer.line(*offset, (*row).into()) as i16;
+                offset[1..].fill(0);
+            }
         }
         let taps = self.frame.module.table(packed(&taps));
         let len = self.frame.module.len_of(taps) / TAP;

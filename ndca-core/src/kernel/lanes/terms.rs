@@ -6,7 +6,7 @@
 use super::write::Writer;
 use crate::ir::{Binary, Id, Op, Stencil};
 use crate::kernel::buffer::{self, Buffer};
-use crate::kir::{self, Operand, Section, Width};
+use crate::kir::{self, Operand, Section};
 
 impl Writer<'_> {
     /// Fills the buffer of each of these nodes that has one.
@@ -25,11 +25,6 @@ impl Writer<'_> {
             Buffer::new(stencil, self.schedule.axis),
             self.widths[id.index()],
         );
-        let width = if stencil.is_sequential() {
-            Width::FLOAT
-        } else {
-            width
-        };
         let term = self.schedule.terms.iter().find(|it| it.0 == stencil.term);
         let (term, starts) = (term.expect("it is listed").1, buffer.starts());
         let offsets = self.offsets(&starts);
