@@ -35,7 +35,12 @@ impl Face {
 impl Halos {
     pub fn new(world: &World, split: Split, rank: i32, depth: u32) -> Result<Self, Error> {
         let (layers, axis) = (split.halo(depth), split.axis);
-        let from = |start| Cells::new(world.program, split.grid.with(axis, start, start + layers));
+        let from = |start| {
+            Cells::new(
+                world.program.format(),
+                split.grid.with(axis, start, start + layers),
+            )
+        };
         let face = |(upward, next): (bool, i32)| {
             let (neighbour, cut) = (
                 next.rem_euclid(split.ranks),
@@ -72,13 +77,19 @@ impl Halos {
                 let (outward, inward) = (i32::from(face.upward), i32::from(!face.upward));
                 for part in face
                     .halo
-                    .words_mut()
+                    .layers
+                    .iter_mut()
                     .flat_map(|layer| layer.chunks_mut(words))
                 {
                     requests.push(neighbour.immediate_receive_into_with_tag(scope, part, inward));
                 }
-                face.edge.copy_from(engine.cells(), engine.cells().region());
-                for part in face.edge.words().flat_map(|layer| layer.chunks(words)) {
+                face.edge.copy_from(engine.cells(), &engine.cells().region);
+                for part in face
+                    .edge
+                    .layers
+                    .iter()
+                    .flat_map(|layer| layer.chunks(words))
+                {
                     requests.push(neighbour.immediate_send_with_tag(scope, part, outward));
                 }
             }

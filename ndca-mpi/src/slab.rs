@@ -51,8 +51,11 @@ impl Slab {
             team, engine, thin, ..
         } = self;
         for phase in 0..engine.world().program.phases.len() {
-            engine.before_phase(phase, |engine| thin.exchange(team, engine));
-            team.agree(engine.step_phase(phase))?;
+            thin.exchange(team, engine);
+            let outcome = engine.step_phase(phase);
+            let taken = phase + usize::from(outcome.is_ok());
+            team.agree(outcome)
+                .inspect_err(|_| engine.take_back(taken))?;
         }
         engine.end_phases();
         Ok(())
@@ -62,7 +65,9 @@ impl Slab {
     pub fn set_depth(&mut self, depth: u32) -> Result<(), Error> {
         let (world, own) = (self.engine.world().clone(), self.split.slab(self.team.rank));
         let (mut engine, deep) = parts(&self.team, self.split, world, depth)?;
-        engine.edit(&own, |cells| cells.copy_from(self.engine.cells(), &own));
+        engine.edit(engine.cells().format.layers(), &own, |cells| {
+            cells.copy_from(self.engine.cells(), &own)
+        });
         (self.engine, self.deep) = (engine, deep);
         Ok(())
     }
@@ -71,7 +76,14 @@ impl Slab {
 fn parts(team: &Team, split: Split, world: World, depth: u32) -> Result<(Engine, Halos), Error> {
     let depth = depth.min(split.deepest);
     let halos = team.agree(Halos::new(&world, split, team.rank, depth))?;
-    let engine = Engine::new(world, split.slab(team.rank), split.halo(depth));
+    let engine =
+        Engine::new(world, split.slab(team.rank), split.halo(depth)).and_then(|mut engine| {
+            // Another rank may fail when this one has taken the whole generation.
+            if engine.world().program.is_checked {
+                engine.keep_previous()?;
+            }
+            Ok(engine)
+        });
     Ok((team.agree(engine)?, halos))
 }
 
@@ -111,6 +123,10 @@ impl Passes for Slab {
 
     fn period(&self) -> Option<u64> {
         self.engine.period().filter(|_| self.rests)
+    }
+
+    fn watch(&mut self) -> Result<(), Error> {
+        self.team.agree(self.engine.watch())
     }
 
     fn changed(&mut self) -> bool {

@@ -1,6 +1,6 @@
 //! The constants by which Rust names a rule's parameters and fields.
 
-use crate::program::Declared;
+use crate::number::Declared;
 use crate::{Number, Rule};
 use core::{fmt, marker::PhantomData, ops::RangeInclusive};
 

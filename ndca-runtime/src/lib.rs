@@ -9,21 +9,24 @@ extern crate alloc;
 extern crate std;
 
 mod boundary;
+mod engine;
 mod error;
 mod grid;
+mod halo;
 mod handle;
 mod kernel;
 mod number;
 mod pattern;
 mod picture;
-mod program;
 mod region;
 mod rule;
-mod step;
+mod schedule;
+mod simd;
+mod sleep;
 mod storage;
+mod tuning;
 mod universe;
 mod value;
-mod world;
 
 pub use boundary::Boundary;
 pub use error::{Error, ErrorKind, Failure};
@@ -43,13 +46,14 @@ pub use value::{Array, CellSet, Tag, Vector};
 pub mod generated {
     pub use crate::handle::{field, param};
     pub use crate::kernel::{
-        BitDraws, Bits, Called, Course, Isa, Kernel, L8, L16, L32, L64, LaneDraws, Listing, M8,
-        M16, M32, M64, Memo, Next, Place, Recipe, Spot, Sweep, Walk, baseline, boxed, convolve,
+        BitDraws, Bits, Called, Course, Kernel, L8, L16, L32, L64, LaneDraws, Listing, M8, M16,
+        M32, M64, Memo, Next, Place, Recipe, Spot, Sweep, Walk, baseline, boxed, convolve,
         convolve_terms, dispatch, float, multiply, runs, scalar, with_weights,
     };
-    pub use crate::picture::Painter;
-    pub use crate::program::{Declared, Phase, Program, Site};
-    pub use crate::storage::Packing;
+    pub use crate::kernel::{Painter, Phase, Probe, Program, Site};
+    pub use crate::number::Declared;
+    pub use crate::simd::Isa;
+    pub use crate::storage::{LayerSet, Packing};
     pub use crate::value::{Flat, Shaped, arguments, cell_set, tag_number};
     pub use crate::{Array, CellSet, Error, Param, Rule, Tag, Vector};
 }
@@ -57,15 +61,16 @@ pub mod generated {
 /// What `ndca-mpi`, the tests and the benchmarks name. Any release may change it.
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::engine::{Engine, Work, driver};
     pub use crate::error::error;
     pub use crate::grid::{Extras, Settings, engine};
     pub use crate::handle::{field_index, param_index};
-    pub use crate::kernel::InstructionSet;
+    pub use crate::kernel::World;
     pub use crate::number::{Raw, extremes};
     pub use crate::pattern::Paste;
     pub use crate::region::{Point, Region, extent, point, position};
-    pub use crate::step::{Engine, Plan, Wave, driver};
-    pub use crate::storage::{Cells, Fold, portable};
+    pub use crate::schedule::{Plan, Skew};
+    pub use crate::simd::InstructionSet;
+    pub use crate::storage::{Cells, Fold, Rows, portable};
     pub use crate::universe::{Kind, hold, holder};
-    pub use crate::world::World;
 }

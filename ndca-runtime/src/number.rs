@@ -1,8 +1,8 @@
 //! The Rust types of parameters and fields, and how a field stores them.
 
-use crate::error::Error;
-use crate::program::Declared;
-use core::{fmt::Debug, ops::Add};
+use crate::error::{Error, ErrorKind, error};
+use core::fmt::{self, Debug};
+use core::ops::Add;
 
 /// The type of a parameter's value or a field's: `i64` or `i32` for an Integer, and `f32` for a Float.
 pub trait Number: Copy + Debug + Default + PartialOrd + Send + Sync + Raw + 'static {
@@ -54,7 +54,82 @@ impl Raw for f64 {
     }
 }
 
+/// A `@param`, `@field` or `@map`.
+pub struct Declared {
+    /// Its name in the rule.
+    pub name: &'static str,
+    /// Whether it is a Float. The numbers below are then the bits of floats.
+    pub is_float: bool,
+    /// Its first value.
+    pub initial: i64,
+    /// Its least value.
+    pub min: i64,
+    /// Its greatest value.
+    pub max: i64,
+    /// The bytes that a field takes in each cell.
+    pub width: usize,
+    /// What is taken from a field's value to store it.
+    pub base: i64,
+}
+
 impl Declared {
+    /// What a field stores in empty space.
+    #[inline]
+    pub fn blank(&self) -> u32 {
+        (self.initial - self.base) as u32
+    }
+
+    /// Whether it can have this value.
+    #[inline]
+    pub fn takes(&self, value: i64) -> bool {
+        let float = |bits: i64| f32::from_bits(bits as u32);
+        match self.is_float {
+            true => (float(self.min)..=float(self.max)).contains(&float(value)),
+            false => (self.min..=self.max).contains(&value),
+        }
+    }
+
+    /// One of its values, to be shown.
+    pub fn show(&self, value: i64) -> impl fmt::Debug + use<> {
+        struct Shown(bool, i64);
+        impl fmt::Debug for Shown {
+            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                match *self {
+                    Self(true, bits) => f32::from_bits(bits as u32).fmt(f),
+                    Self(false, integer) => integer.fmt(f),
+                }
+            }
+        }
+        Shown(self.is_float, value)
+    }
+
+    /// Refuses a value that it cannot have. It is a `kind` of thing.
+    #[inline]
+    pub fn check(&self, kind: &str, value: i64) -> Result<(), Error> {
+        match self.takes(value) {
+            true => Ok(()),
+            false => Err(self.refuse(kind, value)),
+        }
+    }
+
+    #[cold]
+    fn refuse(&self, kind: &str, value: i64) -> Error {
+        let (name, [min, max, shown]) = (
+            self.name,
+            [self.min, self.max, value].map(|it| self.show(it)),
+        );
+        match self.is_float && !f32::from_bits(value as u32).is_finite() {
+            true => error(
+                ErrorKind::Value,
+                format_args!("the {kind} `{name}` cannot take {shown:?}, which is not finite"),
+            ),
+            false => error(
+                ErrorKind::Value,
+                format_args!("the {kind} `{name}` takes {min:?} to {max:?}, not {shown:?}"),
+            ),
+        }
+    }
+
     /// The value that a field has where it stores this.
     #[inline]
     pub fn value<T: Number>(&self, stored: u32) -> T {
@@ -63,7 +138,7 @@ impl Declared {
 
     /// The reverse, unless the field cannot have the value.
     #[inline]
-    pub(crate) fn store<T: Number>(&self, value: T) -> Result<u32, Error> {
+    pub fn store<T: Number>(&self, value: T) -> Result<u32, Error> {
         Ok(self.store_all(&[value])?(value))
     }
 

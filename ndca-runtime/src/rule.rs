@@ -1,7 +1,7 @@
 //! What the macro implements: the public face of a rule.
 
 use crate::Param;
-use crate::program::Program;
+use crate::kernel::Program;
 use core::{fmt::Debug, hash::Hash};
 
 /// A cellular automaton. Only `ndca!` implements this, and later releases may add items.

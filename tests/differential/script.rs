@@ -186,7 +186,7 @@ impl Script {
                 }
                 Action::Knob(value) => model.world.params[0] = *value,
                 Action::Boundary(axis, boundary) => {
-                    model.world.edges.as_mut().unwrap().boundaries[*axis] = *boundary
+                    model.world.edges.as_mut().unwrap().boundaries[*axis] = [*boundary; 2]
                 }
                 Action::Write(region, cells) => {
                     for (point, &state) in region.starts(0).zip(cells) {

@@ -221,7 +221,7 @@ fn perform(model: &mut Model, action: &Action) -> Result<bool, Failure> {
         }
         Action::Set(layer, cell, value) => set(layer, cell, value),
         Action::Boundary(axis, boundary) => {
-            model.world.edges.as_mut().unwrap().boundaries[axis] = boundary
+            model.world.edges.as_mut().unwrap().boundaries[axis] = [boundary; 2]
         }
         Action::Knob(value) => model.world.params[0] = value,
         Action::Rate(value) => model.world.params[2] = value.to_bits().into(),

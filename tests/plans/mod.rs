@@ -1,7 +1,7 @@
 //! Plans that no planner would choose, so that small grids take every path that large ones do.
 
 use fastrand::Rng;
-use ndca::__private::internal::{Fold, Plan, Wave};
+use ndca::__private::internal::{Fold, Plan, Rows, Skew};
 
 /// `plan`, with every choice made at random.
 pub fn random_plan(rng: &mut Rng, ndim: usize, mut plan: Plan) -> Plan {
@@ -14,22 +14,20 @@ pub fn random_plan(rng: &mut Rng, ndim: usize, mut plan: Plan) -> Plan {
         strip: [1, 2, 3, 4, 7, 12, 40][rng.usize(..7)],
     };
     for axis in 0..ndim {
-        plan.tile[axis] = rng.u32(..3);
-        plan.piece[axis] = rng.i64(1..=12 / ndim as i64);
+        plan.window.piece[axis] = rng.i64(1..=12 / ndim as i64);
     }
-    plan.run = [rng.usize(1..4), rng.usize(1..5)];
-    plan.horizon = rng.u32(1..5);
     (plan.is_thin, plan.patience) = (rng.bool(), rng.f64() * 3.0);
-    // A block rule's plan never steps a plain part apart, but it could.
-    plan.apart = [[0, 2, i64::MAX][rng.usize(..3)], 0];
-    (plan.spell, plan.crowd) = (rng.u32(1..6), [0.0, 0.5, 1.0][rng.usize(..3)]);
-    plan.leg = rng.u32(1..8);
-    plan.box_share = [0.0, 0.01][rng.usize(..2)];
-    plan.wave = rng.bool().then(|| Wave {
+    // The plan of a block rule in planes never sweeps an inner part apart, but it could.
+    plan.window.apart = [[0, 2, i64::MAX][rng.usize(..3)], 0];
+    plan.rows = [Rows::Whole, Rows::Tight, Rows::Padded(0), Rows::Padded(0)][rng.usize(..4)];
+    (plan.band, plan.interval) = (rng.i64(1..20), rng.u32(1..6));
+    // Always dense, by turns, or always sparse; and with time for few probes, or for all.
+    plan.crowd = [-1.0, 0.5, f64::INFINITY, f64::INFINITY][rng.usize(..4)];
+    plan.dense_cost *= [1.0, 1000.0][rng.usize(..2)];
+    plan.skew = rng.bool().then(|| Skew {
         block: std::array::from_fn(|axis| rng.i64(0..6) * i64::from(axis < ndim)),
-        depth: rng.u32(2..6),
+        depth: rng.u32(1..6),
     });
     plan.threads = 1000;
-    plan.apron = rng.bool();
     plan
 }

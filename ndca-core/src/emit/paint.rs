@@ -44,11 +44,11 @@ pub fn module(
     (varies || colors.contains(&None)).then_some(())?;
     let (fields, function) = on_easel(automaton, paint);
     let function = &optimise(&function, automaton.states);
-    let reads = scalar::reads([function], &[]);
+    let reads = scalar::reads([function]);
     let job = Job {
         setting: Setting {
             fields: &fields,
-            writes_states: false,
+            writes: 0b10,
             has_memos: false,
             ..Setting::new(automaton, false)
         },
@@ -65,7 +65,7 @@ pub fn module(
         .or_else(|| kernel::build(Kind::Scalar, job, code).ok())?;
     Some(format!(
         "mod paint {{ use super::*; {} pub(super) const PAINTER: rt::Painter = rt::Painter {{ phase: PHASE, has_kernel: {} }}; }}",
-        phase::items(job, &reads, [0; 2], (&kernel, None), code),
+        phase::items(job, &reads, [0; 2], &kernel, phase::Sleep::NONE, code),
         kernel.kind != Kind::Scalar
     ))
 }

@@ -51,7 +51,6 @@ pub fn module(automaton: &Automaton, name: &str, forced: Option<Kind>, optimised
             .filter(|phase| phase.block)
             .count()
     };
-    let is_timed = blocks(parts.len()) > 0 || uses_generation || uses_draws;
 
     let (mut kernels, mut explanation) = kernel::choose(
         &Vec::from_iter(parts.iter().map(Part::job)),
@@ -64,7 +63,7 @@ pub fn module(automaton: &Automaton, name: &str, forced: Option<Kind>, optimised
         let cuts = [0, 1].map(|generation| (generation * blocks(parts.len()) + blocks(number)) % 2);
         items += &format!(
             "mod phase_{number} {{ use super::*; {} }}",
-            part.items(kernel, cuts, is_timed, &mut code)
+            part.items(kernel, cuts, &mut code)
         );
     }
     if has_second {
@@ -84,8 +83,7 @@ pub fn module(automaton: &Automaton, name: &str, forced: Option<Kind>, optimised
         let reads = parts.iter().flat_map(|part| &part.reads);
         reads
             .map(|read| read.1[axis].unsigned_abs())
-            .max()
-            .unwrap_or(0)
+            .fold(u8::from(axis < *ndim && blocks(parts.len()) > 0), u8::max)
     });
     items += &format!(
         "const PARAMS: &[i64] = &{initial:?};
@@ -96,7 +94,7 @@ pub fn module(automaton: &Automaton, name: &str, forced: Option<Kind>, optimised
             block: {block}, is_checked: {is_checked}, reach: {reach:?}, painter: {painter}, memos: MEMOS,
             packing: rt::Packing::{packing}, cost: {cost}, start_cost: {start_cost},
             uses_position: {position}, uses_generation: {uses_generation}, uses_draws: {uses_draws},
-            void_is_uniform: {void},
+            
         }};",
         initial = Vec::from_iter(automaton.params.iter().map(|param| param.initial)),
         name = metadata.name.as_deref().unwrap_or(name),
@@ -110,11 +108,11 @@ pub fn module(automaton: &Automaton, name: &str, forced: Option<Kind>, optimised
         is_checked = parts.iter().flat_map(Part::forms).any(|function| !function.sites.is_empty()),
         painter = if painter.is_some() { "Some(paint::PAINTER)" } else { "None" },
 
-        packing = kernels[0].planes.map_or("Bytes".into(), |planes| format!("Planes({planes})")),
+        packing = kernels[0].planes.map_or("Lanes".into(), |planes| format!("Planes({planes})")),
         cost = kernels.iter().map(|kernel| kernel.cost).sum::<f64>().ceil() as u32,
         start_cost = kernels.iter().map(|kernel| kernel.start_cost).sum::<f64>().ceil() as u32,
         position = uses(|op| matches!(op, Op::Input(Input::Position(_)))),
-        void = parts.iter().all(|part| part.void.is_some()),
+        
     );
     Module {
         items: items + &print::module(code),

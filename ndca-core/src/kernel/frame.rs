@@ -411,7 +411,7 @@ impl<'a> Frame<'a> {
             warm_up: self.schedule.warm_up,
             stretch: 0,
             turns,
-            is_probe: self.schedule.outputs.is_empty(),
+            is_probe: self.setting.is_probe,
         };
         let (cells, [row, start]) = (&sweep.declarations.cells, sweep.cycles(self.module));
         let pitch = cells.planes.map_or(4, |planes| planes * cells.halves());

@@ -68,9 +68,12 @@ pub struct Setting<'a> {
     pub block: bool,
     /// The layers after the state.
     pub fields: &'a [Field],
-    /// Whether it writes the states, and whether the runtime keeps memos for it.
-    pub writes_states: bool,
+    /// The layers that it writes, a bit for each. The function's outputs for the others mean nothing.
+    pub writes: u64,
+    /// Whether the runtime keeps memos for it.
     pub has_memos: bool,
+    /// Whether it is a probe.
+    pub is_probe: bool,
     pub file_names: &'a [String],
 }
 
@@ -82,9 +85,9 @@ impl<'a> Setting<'a> {
             states: automaton.states,
             block,
             fields: &automaton.fields,
-            // A lone state is in every buffer from the start.
-            writes_states: automaton.states > 1 || automaton.fields.is_empty(),
+            writes: !0,
             has_memos: true,
+            is_probe: false,
             file_names: &automaton.file_names,
         }
     }
@@ -95,7 +98,7 @@ impl<'a> Setting<'a> {
     }
 
     /// The cells that it has them for.
-    fn members(&self) -> usize {
+    pub fn members(&self) -> usize {
         1 << (self.ndim * usize::from(self.block))
     }
 
@@ -181,6 +184,7 @@ impl Kernel {
                 function: job.scalar,
                 reads: job.reads,
                 outputs: job.function.outputs.len(),
+                writes: job.setting.writes,
             },
             planes: None,
             cost: 64.0 * cycles / job.setting.members() as f64,

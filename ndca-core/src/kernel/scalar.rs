@@ -11,8 +11,8 @@ use std::collections::{BTreeMap, BTreeSet};
 const MOST_SPELLED: usize = 32;
 
 /// What some functions read, and some `more`: layer by layer, in flat order.
-pub fn reads<'a>(functions: impl IntoIterator<Item = &'a Function>, more: &[Read]) -> Vec<Read> {
-    let mut reads = more.to_vec();
+pub fn reads<'a>(functions: impl IntoIterator<Item = &'a Function>) -> Vec<Read> {
+    let mut reads = Vec::new();
     for function in functions {
         for id in function.graph.live(&function.roots()) {
             match &function.graph[id].op {

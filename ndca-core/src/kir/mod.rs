@@ -135,7 +135,7 @@ pub struct Sweep {
     pub stretch: usize,
     /// Whether its columns may go along X.
     pub turns: bool,
-    /// Whether it writes no cells, and so is seldom enough needed to be built for one instruction set.
+    /// Whether it is a probe, which is seldom enough needed to be built for one instruction set.
     pub is_probe: bool,
 }
 
@@ -143,10 +143,12 @@ pub struct Sweep {
 #[derive(Clone, Debug)]
 pub enum Code {
     /// The module's function of this number, for each cell. It is given so many reads, and has so many outputs.
+    /// Those of the layers that it `writes` are kept.
     Scalar {
         function: usize,
         reads: usize,
         outputs: usize,
+        writes: u64,
     },
     Sweep(Box<Sweep>),
     /// One for each value of a parameter, from the least.

@@ -149,10 +149,11 @@ pub fn code(code: &Code, module: &mut Module) -> String {
             function,
             reads,
             outputs,
+            writes,
         } => {
             let cell = outcome(*function, "cells", "&[]", "u32");
             return format!(
-                "pub(super) fn sweep(sweep: rt::Sweep<'_>) -> bool {{ rt::scalar::sweep::<{reads}, {outputs}>(sweep, |cells, place| {cell}) }}"
+                "pub(super) fn sweep(sweep: rt::Sweep<'_>) -> bool {{ rt::scalar::sweep::<{reads}, {outputs}>(sweep, rt::LayerSet({writes}), |cells, place| {cell}) }}"
             );
         }
         Code::Sweep(sweep) => return sweep::sweep(sweep, module),

@@ -52,28 +52,30 @@ impl Needs {
 
     /// Statements that start the walk, and name each layer that is read or written.
     fn layers(&self, cells: &Cells) -> String {
-        let (mut text, last) = (String::new(), self.written.last().copied().unwrap_or(0));
-        for &layer in self.read.range(1..) {
+        let (mut text, count) = (
+            String::new(),
+            self.written.last().map_or(0, |last| last + 1),
+        );
+        for &layer in &self.read {
             line!(
                 text,
-                "let now{layer} = sweep.field::<u{}>({});",
-                cells.widths[layer].bits(),
-                layer - 1
+                "let now{layer} = sweep.layer::<u{}>({layer});",
+                cells.widths[layer].bits()
             );
         }
-        let names = String::from_iter((1..=last).map(|layer| format!("next{layer},")));
+        let names = String::from_iter((0..count).map(|layer| format!("next{layer},")));
         line!(
             text,
-            "let (mut walk, next0, [{names}]) = rt::Walk::new(simd, sweep, course);"
+            "let (mut walk, [{names}]) = rt::Walk::new(simd, sweep, course);"
         );
-        for &layer in self.written.range(1..) {
+        for &layer in &self.written {
             line!(
                 text,
                 "let next{layer} = next{layer}.cells::<u{}>();",
                 cells.widths[layer].bits()
             );
         }
-        text + "let now0 = walk.states();"
+        text
     }
 
     /// A function for each gate.

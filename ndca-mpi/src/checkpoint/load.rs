@@ -28,7 +28,12 @@ fn read(team: Team, program: &'static Program, path: &Path) -> Result<Slab, Erro
     ))?;
     let mut slab = Slab::new(team, world)?;
     let (team, grid) = (&slab.team, slab.split.grid);
-    let sum = (slab.engine).overwrite(&grid, false, |cells| source.read_slab(team.rank, cells));
+    let sum = (slab.engine).overwrite(
+        source.records.program.format().layers(),
+        &grid,
+        false,
+        |cells| source.read_slab(team.rank, cells),
+    );
     if team.agree(sum)?.total(team) != source.checksum {
         return Err(damaged("the checksum of its cells does not match"));
     }
@@ -92,9 +97,12 @@ impl Source {
     ) -> Result<Sum, Error> {
         let mut stream = Stream::at(&self.file, start).map_err(io_error)?;
         let mut input = BufReader::with_capacity(BUFFER, (&mut stream).take(end - start));
-        portable::import(self.records.program, cells, region, |bytes| {
-            input.read_exact(bytes).map_err(io_error)
-        })
+        portable::import(
+            cells,
+            region,
+            |states| self.records.program.check_states(states),
+            |bytes| input.read_exact(bytes).map_err(io_error),
+        )
         .map_err(|cause| match cause.kind() {
             ErrorKind::State | ErrorKind::Value => damaged(cause),
             _ => cause,

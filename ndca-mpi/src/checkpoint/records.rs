@@ -53,7 +53,7 @@ impl Records {
     pub fn offset(&self, layer: i64) -> u64 {
         let before = self.split.grid.with(self.split.axis, 0, layer);
         let rows = before.with(0, 0, 1).volume();
-        (portable::row_bytes(self.program, before.len(0)).saturating_mul(rows))
+        (portable::row_bytes(&self.program.format(), before.len(0)).saturating_mul(rows))
             .saturating_add(self.base)
     }
 

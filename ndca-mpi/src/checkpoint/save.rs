@@ -68,10 +68,11 @@ fn shared_record(slab: &Slab, records: &Records) -> Result<Option<Cells>, Error>
         .collect();
     shared.dedup();
     for region in shared {
-        let mut record = team.agree(Cells::new(records.program, region))?;
-        record.words_mut().for_each(|layer| layer.fill(0));
+        let mut record =
+            team.agree(Cells::new(records.program.format(), region).map_err(Error::from))?;
+        record.layers.iter_mut().for_each(|layer| layer.fill(0));
         record.copy_from(slab.engine.cells(), &region);
-        record.words_mut().for_each(|layer| team.unite(layer));
+        record.layers.iter_mut().for_each(|layer| team.unite(layer));
         if records.owned(team.rank).contains(&region) {
             own = Some(record);
         }
@@ -88,16 +89,14 @@ fn write_cells(
 ) -> io::Result<Sum> {
     let (file, rank, axis) = (draft.open()?, slab.team.rank, slab.split.axis);
     let mut out = BufWriter::with_capacity(BUFFER, Stream::at(&file, records.start(rank))?);
-    let mut export = |cells, region| {
-        portable::export(records.program, cells, region, |bytes| out.write_all(bytes))
-    };
+    let mut export = |cells, region| portable::export(cells, region, |bytes| out.write_all(bytes));
     let owned = records.owned(rank);
     match last {
         None => export(slab.engine.cells(), owned)?,
         Some(last) => {
-            let before = (slab.split).layers(owned.start[axis], last.region().start[axis]);
+            let before = (slab.split).layers(owned.start[axis], last.region.start[axis]);
             export(slab.engine.cells(), before)?;
-            export(last, *last.region())?;
+            export(last, last.region)?;
         }
     }
     out.flush()?;

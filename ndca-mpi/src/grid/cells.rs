@@ -10,7 +10,10 @@ impl<R: Rule> DistributedGrid<R> {
     pub fn get(&self, position: R::Position) -> Result<Option<u8>, Error> {
         self.call(format_args!("get({position:?})"))?;
         let (cells, point) = (self.slab.engine.cells(), point(position.as_ref()));
-        let own = cells.region().holds(&point).then(|| cells.get(&point));
+        let own = cells
+            .region
+            .holds(&point)
+            .then(|| cells.get(0, &point) as u8);
         let [state] = self.slab.team.greatest([own.map_or(-1, i64::from)]);
         Ok(state.try_into().ok())
     }
@@ -55,7 +58,7 @@ impl<R: Rule> DistributedGrid<R> {
         let len = cells.len();
         self.call(format_args!("read_rect({corner:?}, {size:?}, {len} cells)"))?;
         let region = (self.world()).rect(corner.as_ref(), size.as_ref(), Some(len))?;
-        self.slab.engine.cells().read(&region, cells);
+        self.slab.engine.cells().read(0, &region, cells);
         self.share(&region, cells);
         Ok(())
     }
@@ -75,7 +78,7 @@ impl<R: Rule> DistributedGrid<R> {
     ///
     /// Slabs follow one another along the last axis, in the order of their ranks.
     pub fn slab(&self) -> (R::Position, R::Size) {
-        let region = self.slab.engine.cells().region();
+        let region = self.slab.engine.cells().region;
         (position(&region.start), region.lengths())
     }
 
@@ -91,7 +94,7 @@ impl<R: Rule> DistributedGrid<R> {
         cells: &mut [u8],
     ) -> Result<(), Error> {
         let region = self.local_rect(corner, size, cells.len())?;
-        self.slab.engine.cells().read(&region, cells);
+        self.slab.engine.cells().read(0, &region, cells);
         Ok(())
     }
 
@@ -103,7 +106,7 @@ impl<R: Rule> DistributedGrid<R> {
         len: usize,
     ) -> Result<Region, Error> {
         let region = (self.world()).rect(corner.as_ref(), size.as_ref(), Some(len))?;
-        if self.slab.engine.cells().region().contains(&region) {
+        if self.slab.engine.cells().region.contains(&region) {
             return Ok(region);
         }
         let (rank, (own_corner, own_size)) = (self.slab.team.rank, self.slab());

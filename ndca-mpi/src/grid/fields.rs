@@ -2,7 +2,7 @@
 
 use crate::DistributedGrid;
 use ndca::__private::Declared;
-use ndca::__private::internal::{Raw, Region, error, extremes, field_index, point};
+use ndca::__private::internal::{Cells, Raw, Region, error, extremes, field_index, point};
 use ndca::{Error, ErrorKind, Field, Number, Rule};
 use std::fmt;
 
@@ -42,12 +42,9 @@ impl<R: Rule, T: Number> FieldRef<'_, R, T> {
         (self.grid).call(format_args!("{call} on the field {}", self.field.name()))
     }
 
-    /// Goes through the values of this rank, in flat order.
-    fn fold<A>(self, first: A, fold: impl Fn(A, T) -> A) -> A {
-        let (cells, field) = (self.grid.slab.engine.cells(), self.declared());
-        cells.fold_field(field_index(self.field), first, |all, stored| {
-            fold(all, field.value(stored))
-        })
+    /// The cells of this rank, and the field's layer.
+    fn layer(&self) -> (&Cells, usize) {
+        (self.grid.slab.engine.cells(), field_index(self.field) + 1)
     }
 
     /// The value in a cell, unless the position is outside the grid. Collective.
@@ -56,7 +53,7 @@ impl<R: Rule, T: Number> FieldRef<'_, R, T> {
         let (slab, cell) = (&self.grid.slab, point(position.as_ref()));
         let cells = slab.engine.cells();
         let own =
-            (cells.region().holds(&cell)).then(|| cells.get_field(field_index(self.field), &cell));
+            (cells.region.holds(&cell)).then(|| cells.get(field_index(self.field) + 1, &cell));
         let [stored] = slab.team.greatest([own.map_or(-1, i64::from)]);
         Ok(stored
             .try_into()
@@ -83,8 +80,8 @@ impl<R: Rule, T: Number> FieldRef<'_, R, T> {
             .world()
             .rect(corner.as_ref(), size.as_ref(), Some(len))?;
         let mut stored = vec![0; len];
-        (grid.slab.engine.cells()).read_field(
-            field_index(self.field),
+        (grid.slab.engine.cells()).read_as(
+            field_index(self.field) + 1,
             &region,
             &mut stored,
             |stored| stored,
@@ -111,8 +108,8 @@ impl<R: Rule, T: Number> FieldRef<'_, R, T> {
             self.grid.local_rect(corner, size, values.len())?,
             self.declared(),
         );
-        (self.grid.slab.engine.cells()).read_field(
-            field_index(self.field),
+        (self.grid.slab.engine.cells()).read_as(
+            field_index(self.field) + 1,
             &region,
             values,
             |stored| field.value(stored),
@@ -128,20 +125,20 @@ impl<R: Rule, T: Number> FieldRef<'_, R, T> {
     /// If a sum of Integers does not fit.
     pub fn sum(self) -> Result<T::Sum, Error> {
         self.call(format_args!("sum()"))?;
-        let team = &self.grid.slab.team;
+        let (team, (cells, layer)) = (&self.grid.slab.team, self.layer());
         if self.declared().is_float {
             let mut bits = [0];
             for rank in 0..team.size {
                 if rank == team.rank {
-                    bits = [self
-                        .fold(T::Sum::from_raw(bits[0]), |sum, value| sum + value.into())
+                    bits = [cells
+                        .sum::<T>(layer, T::Sum::from_raw(bits[0]), true)
                         .to_raw()];
                 }
                 team.broadcast(rank, &mut bits);
             }
             return Ok(T::Sum::from_raw(bits[0]));
         }
-        let own = self.fold(0, |sum, value| sum + i128::from(value.to_raw()));
+        let own = cells.total(layer);
         let parts = team.gather([(own >> 64) as u64, own as u64]).into_iter();
         let sum: i128 = parts
             .map(|[high, low]| i128::from(high) << 64 | i128::from(low))
@@ -169,7 +166,11 @@ impl<R: Rule, T: Number> FieldRef<'_, R, T> {
 
     fn extremes(self) -> [T; 2] {
         let none = [self.declared().max, self.declared().min].map(T::from_raw);
-        let own = self.fold(none, extremes).map(|value| value.to_raw() as u64);
+        let (cells, layer) = self.layer();
+        let own = cells
+            .extremes(layer, true)
+            .unwrap_or(none)
+            .map(|value| value.to_raw() as u64);
         let all = self.grid.slab.team.gather(own).into_iter().flatten();
         all.map(|raw| T::from_raw(raw as i64)).fold(none, extremes)
     }

@@ -55,15 +55,16 @@ where
         // An array that repeats its cells can be far larger than memory, so the grid comes first.
         let (mut grid, mut states, mut piece) = (Self::try_new(size)?, array.iter(), [0; PIECE]);
         let all = grid.world().region();
-        grid.engine.overwrite(&all, false, |cells| {
-            portable::pieces(all).try_for_each(|region| {
-                let piece = &mut piece[..region.len(0) as usize];
-                (piece.iter_mut().zip(&mut states)).for_each(|(to, &state)| *to = state);
-                R::__PROGRAM
-                    .check_states(piece)
-                    .map(|()| cells.write(&region, piece))
-            })
-        })?;
+        grid.engine
+            .overwrite(crate::storage::LayerSet::STATE, &all, false, |cells| {
+                portable::pieces(all).try_for_each(|region| {
+                    let piece = &mut piece[..region.len(0) as usize];
+                    (piece.iter_mut().zip(&mut states)).for_each(|(to, &state)| *to = state);
+                    R::__PROGRAM
+                        .check_states(piece)
+                        .map(|()| cells.write(&region, piece))
+                })
+            })?;
         Ok(grid)
     }
 }

@@ -11,7 +11,7 @@ impl<R: Rule> Grid<R> {
     #[inline]
     pub fn get(&self, position: R::Position) -> Option<u8> {
         let (cells, cell) = (self.engine.cells(), position.as_ref());
-        (cells.holds(cell)).then(|| cells.get_as(R::__PROGRAM.packing, cell))
+        (cells.holds(cell)).then(|| cells.get_as(&R::__PROGRAM.format(), 0, cell) as u8)
     }
 
     /// How many cells are not in state 0.
@@ -43,9 +43,9 @@ impl<R: Rule> Grid<R> {
     pub fn to_cells(&self) -> Vec<u8> {
         let cells = self.engine.cells();
         // Packed cells may outnumber a 32-bit `usize`, and then fail as any `Vec` that is too long does.
-        let len = usize::try_from(cells.region().volume()).unwrap_or(usize::MAX);
+        let len = usize::try_from(cells.region.volume()).unwrap_or(usize::MAX);
         let mut flat = vec![0; len];
-        cells.read(cells.region(), &mut flat);
+        cells.read(0, &cells.region, &mut flat);
         flat
     }
 
@@ -72,7 +72,7 @@ impl<R: Rule> Grid<R> {
         let region = self
             .world()
             .rect(corner.as_ref(), size.as_ref(), Some(cells.len()))?;
-        self.engine.cells().read(&region, cells);
+        self.engine.cells().read(0, &region, cells);
         Ok(())
     }
 
@@ -87,7 +87,7 @@ impl<R: Rule> Grid<R> {
 impl<R: Rule> fmt::Display for Grid<R> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write_cells(f, R::STATES, &self.world().region(), |point| {
-            self.engine.cells().get(point)
+            self.engine.cells().get(0, point) as u8
         })
     }
 }

@@ -1,7 +1,7 @@
 //! Changing a grid's cells between steps.
 
+use crate::kernel::World;
 use crate::region::{Region, extent, point};
-use crate::world::World;
 use crate::{Error, Grid, Rule};
 
 impl<R: Rule> Grid<R> {
@@ -30,11 +30,7 @@ impl<R: Rule> Grid<R> {
             return self.world().check_region(&Region::cell(point(cell)));
         }
         program.check_state(state)?;
-        self.engine.edit_cell(
-            cell,
-            #[inline(always)]
-            |cells| cells.set_as(program.packing, cell, state),
-        );
+        self.engine.set(&program.format(), 0, cell, state.into());
         Ok(())
     }
 
@@ -107,7 +103,9 @@ impl<R: Rule> Grid<R> {
         let old = self.engine.cells();
         resized
             .engine
-            .edit(old.region(), |cells| cells.copy_from(old, old.region()));
+            .edit(old.format.layers(), &old.region, |cells| {
+                cells.copy_from(old, &old.region)
+            });
         *self = resized;
         Ok(())
     }

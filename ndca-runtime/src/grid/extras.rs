@@ -2,9 +2,10 @@
 
 use super::wire::{self, number, text};
 use crate::error::{Error, ErrorKind, error};
-use crate::program::{Declared, Program};
+use crate::kernel::Program;
+use crate::kernel::World;
+use crate::number::Declared;
 use crate::storage::portable;
-use crate::world::World;
 use alloc::{format, string::String, vec::Vec};
 
 /// Stored data depends on these fields, their names and order.
@@ -22,7 +23,7 @@ fn fields(program: &Program) -> Vec<(String, String)> {
         true => "float".into(),
         false => format!("{}..{}", field.min, field.max),
     };
-    let fields = portable::fields(program).into_iter();
+    let fields = portable::fields(&program.format()).into_iter();
     (fields.map(|(_, field, _)| (field.name.into(), kind(field)))).collect()
 }
 

@@ -1,7 +1,6 @@
 //! Reading and changing a grid's fields.
 
-use crate::number::extremes;
-use crate::program::Declared;
+use crate::number::{Declared, extremes};
 use crate::region::{Region, point};
 use crate::{Error, Field, FieldMut, FieldRef, Grid, Number, Rule};
 use alloc::{vec, vec::Vec};
@@ -36,12 +35,15 @@ impl<R: Rule, T: Number> FieldRef<'_, Grid<R>, T> {
     #[inline]
     pub fn get(self, position: R::Position) -> Option<T> {
         let (cells, cell) = (self.space.engine.cells(), position.as_ref());
-        (cells.holds(cell)).then(|| self.declared().value(cells.get_field(self.index, cell)))
+        (cells.holds(cell)).then(|| {
+            self.declared()
+                .value(cells.get_as(&R::__PROGRAM.format(), self.index + 1, cell))
+        })
     }
 
     /// The value in every cell, in flat order.
     pub fn to_vec(self) -> Vec<T> {
-        let all = self.space.engine.cells().region();
+        let all = &self.space.engine.cells().region;
         let mut values = vec![T::default(); all.volume() as usize];
         self.read(all, &mut values);
         values
@@ -68,12 +70,15 @@ impl<R: Rule, T: Number> FieldRef<'_, Grid<R>, T> {
 
     fn read(self, region: &Region, values: &mut [T]) {
         let (cells, field) = (self.space.engine.cells(), self.declared());
-        cells.read_field(self.index, region, values, |stored| field.value(stored));
+        cells.read_as(self.index + 1, region, values, |stored| field.value(stored));
     }
 
     /// The sum over all cells, in flat order: an `i64` or an `f64`.
     pub fn sum(self) -> T::Sum {
-        self.fold(T::Sum::default(), |sum, value| sum + value.into())
+        self.space
+            .engine
+            .cells()
+            .sum::<T>(self.index + 1, T::Sum::default(), true)
     }
 
     /// The least value in any cell.
@@ -87,17 +92,15 @@ impl<R: Rule, T: Number> FieldRef<'_, Grid<R>, T> {
     }
 
     fn extremes(self) -> [T; 2] {
-        self.fold(
-            [self.declared().max, self.declared().min].map(T::from_raw),
-            extremes,
-        )
-    }
-
-    fn fold<A>(self, first: A, fold: impl Fn(A, T) -> A) -> A {
-        let (cells, field) = (self.space.engine.cells(), self.declared());
-        cells.fold_field(self.index, first, |all, stored| {
-            fold(all, field.value(stored))
-        })
+        let none = [self.declared().max, self.declared().min].map(T::from_raw);
+        (self
+            .space
+            .engine
+            .cells()
+            .extremes(self.index + 1, true)
+            .into_iter()
+            .flatten())
+        .fold(none, extremes)
     }
 }
 
@@ -114,7 +117,7 @@ impl<R: Rule, T: Number> FieldMut<'_, Grid<R>, T> {
             return engine.world().check_region(&Region::cell(point(cell)));
         }
         let stored = R::__PROGRAM.fields[self.index].store(value)?;
-        engine.edit_cell(cell, |cells| cells.set_field(self.index, cell, stored));
+        engine.set(&R::__PROGRAM.format(), self.index + 1, cell, stored);
         Ok(())
     }
 

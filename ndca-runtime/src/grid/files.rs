@@ -1,9 +1,9 @@
 //! Grids and pattern files.
 
 use crate::error::{ErrorKind, error};
+use crate::kernel::World;
 use crate::pattern::{Paste, convert, export};
 use crate::region::{AXES, point};
-use crate::world::World;
 use crate::{Boundary, Error, Grid, PatternFile, Rule};
 use core::array::from_fn;
 

@@ -15,9 +15,9 @@ mod wire;
 pub use extras::Extras;
 pub use settings::Settings;
 
+use crate::engine::{Engine, driver};
+use crate::kernel::World;
 use crate::region::extent;
-use crate::step::{Engine, driver};
-use crate::world::World;
 use crate::{Boundary, Error, Number, Param, Rule};
 use core::{fmt, marker::PhantomData};
 

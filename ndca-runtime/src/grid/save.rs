@@ -38,15 +38,10 @@ fn checksum(settings: &Settings, extras: Option<&Extras>, cells: &[u8]) -> u32 {
 impl<R: Rule> Serialize for Grid<R> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let (settings, mut cells) = (Settings::of(self.world()), Vec::new());
-        let Ok(()) = portable::export(
-            R::__PROGRAM,
-            self.engine.cells(),
-            self.world().region(),
-            |bytes| {
-                cells.extend_from_slice(bytes);
-                Ok::<_, Infallible>(())
-            },
-        );
+        let Ok(()) = portable::export(self.engine.cells(), self.world().region(), |bytes| {
+            cells.extend_from_slice(bytes);
+            Ok::<_, Infallible>(())
+        });
         let extras = Extras::of(self.world());
         let (checksum, cells) = (checksum(&settings, extras.as_ref(), &cells), Bytes(cells));
         match extras {
@@ -95,7 +90,7 @@ fn load<R: Rule>(saved: Saved) -> Result<Grid<R>, Error> {
     let world = settings.restore(extras.as_ref(), R::__PROGRAM)?;
     let region = world.region();
     // This comes before the allocation, so a small save cannot claim a huge grid.
-    if portable::row_bytes(R::__PROGRAM, region.len(0))
+    if portable::row_bytes(&R::__PROGRAM.format(), region.len(0))
         .saturating_mul(region.with(0, 0, 1).volume())
         != cells.len() as u64
     {
@@ -105,14 +100,20 @@ fn load<R: Rule>(saved: Saved) -> Result<Grid<R>, Error> {
         ));
     }
     let (mut grid, mut rest) = (Grid::of(world)?, &cells[..]);
-    grid.engine.overwrite(&region, false, |cells| {
-        portable::import(R::__PROGRAM, cells, region, |part| {
-            let front;
-            (front, rest) = rest.split_at(part.len());
-            part.copy_from_slice(front);
-            Ok(())
-        })
-    })?;
+    grid.engine
+        .overwrite(R::__PROGRAM.format().layers(), &region, false, |cells| {
+            portable::import(
+                cells,
+                region,
+                |states| R::__PROGRAM.check_states(states),
+                |part| {
+                    let front;
+                    (front, rest) = rest.split_at(part.len());
+                    part.copy_from_slice(front);
+                    Ok(())
+                },
+            )
+        })?;
     Ok(grid)
 }
 

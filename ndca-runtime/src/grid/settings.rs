@@ -4,9 +4,9 @@ use super::Extras;
 use super::wire::{self, number, text};
 use crate::boundary::Boundary;
 use crate::error::{Error, ErrorKind, error};
-use crate::program::Program;
+use crate::kernel::Program;
+use crate::kernel::World;
 use crate::region::extent;
-use crate::world::World;
 use alloc::{format, string::String, vec::Vec};
 
 /// All of a bounded world but its cells. Stored data depends on these fields, their names and order.

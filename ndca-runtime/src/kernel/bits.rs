@@ -2,10 +2,10 @@
 
 use super::random::Word;
 use super::walk::each_place;
+use super::world::wrap;
 use super::{Frame, Isa, Place, Walk};
 use crate::region::Point;
 use crate::storage::VECTOR;
-use crate::world::wrap;
 use fearless_simd::prelude::*;
 
 /// Each truth table as an exclusive or of products of its inputs: all ones for each product that it has.

@@ -45,7 +45,7 @@ fn by_blocks(kernel: Sweeper, sweep: Sweep<'_>) -> bool {
         real.start[axis] -= 1;
     }
     let [source, target] = &[frame.source, frame.target].map(|lattice| Lattice {
-        base: lattice.word(&first),
+        base: lattice.byte(&first),
         strides: lattice.strides.map(|stride| 2 * stride),
     });
     let frame = &Frame {
@@ -62,7 +62,7 @@ fn by_blocks(kernel: Sweeper, sweep: Sweep<'_>) -> bool {
     };
     kernel(Sweep {
         frame,
-        next_fields: sweep.next_fields,
+        target: sweep.target,
         ..sweep
     })
 }
@@ -98,11 +98,11 @@ impl<S: Isa> Walk<'_, S> {
             vector[self.axis()] += self.row as i64;
             let (mut strides, mut outside) = ([0; AXES], [0; 2]);
             for (axis, stride) in (1..=self.axis()).zip(&mut strides[1..]) {
-                *stride = 4 * target.strides[axis];
+                *stride = target.strides[axis] / 2;
                 outside[0] |= usize::from(!cut.holds(&vector, 0, axis)) << axis;
                 outside[1] |= usize::from(!cut.holds(&vector, !0, axis)) << axis;
             }
-            let (aside, x) = (4 * target.strides[0], 2 * vector[0] - cut.lead[0]);
+            let (aside, x) = (target.strides[0] / 2, 2 * vector[0] - cut.lead[0]);
             let first = Spot { at: self.written(), aside, x, columns: cut.size[0], lead: cut.lead[0], part: self.part };
             Blocks { first, strides, outside }
         }

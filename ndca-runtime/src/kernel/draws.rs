@@ -5,10 +5,10 @@
 
 use super::random::{AXIS_KEYS, Stream, Word, mix, time};
 use super::sweep::EVEN;
+use super::world::wrap;
 use super::{Bits, Frame, Isa, L8, L32, M8, Walk};
 use crate::region::Point;
 use crate::storage::VECTOR;
-use crate::world::wrap;
 use core::ops::Range;
 
 /// The groups of 64 cells under a vector, in `HALVES` sets: two for blocks, and otherwise one.

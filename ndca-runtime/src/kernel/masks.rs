@@ -4,6 +4,7 @@
 //! either, so a kernel does that only where widths meet.
 
 use super::{Isa, Walk};
+use crate::simd::mask_of;
 use fearless_simd::prelude::*;
 
 /// Defines the masks of a width, and the numbers of their vectors.
@@ -114,28 +115,5 @@ impl<S: Isa> M8<S> {
         pub fn any_real(self, walk: &Walk<'_, S>) -> bool {
             self.any() && walk.any_real(self.0[0].to_vector().bitcast::<S::u64s>().as_slice())
         }
-    }
-}
-
-/// For each byte, eight bytes that are all ones where it has a bit.
-static SPREAD: [u64; 256] = {
-    let (mut spread, mut at) = ([0; 256], 0);
-    while at < 8 * 256 {
-        let (byte, bit) = (at / 8, at % 8);
-        spread[byte] |= ((byte >> bit & 1) as u64 * 0xFF) << (8 * bit);
-        at += 1;
-    }
-    spread
-};
-
-inlined! {
-    /// The bytes whose bit is set in `word`. SSE2 would take them one by one, and V8 builds the constants of a
-    /// shuffle at each use, so both read a table.
-    pub fn mask_of<S: Simd>(simd: S, word: u64) -> S::mask8s {
-        if S::u8s::LEN > 16 || cfg!(target_arch = "aarch64") {
-            return S::mask8s::from_bitmask(simd, word);
-        }
-        let halves = [word as u8, (word >> 8) as u8].map(|byte| SPREAD[usize::from(byte)]);
-        S::mask8s::from_vector(S::u64s::from_slice(simd, &halves).bitcast())
     }
 }

@@ -3,8 +3,8 @@
 //! Each thread makes a table when it first needs it, and keeps as many as a grid is likely to have rows, or a
 //! pass generations.
 
+use super::program::Program;
 use super::{Place, Sweep};
-use crate::program::Program;
 use crate::storage::{NoRoom, reserve};
 use alloc::vec::Vec;
 

@@ -29,42 +29,48 @@ macro_rules! operations {
 }
 
 mod bits;
-pub(crate) mod blocks;
+mod blocks;
+mod dispatch;
 mod draws;
 mod floats;
-mod isa;
+
 mod lanes;
 mod listing;
 mod lookup;
 mod masks;
 mod memo;
 mod place;
-pub(crate) mod random;
+mod program;
+pub mod random;
 pub mod scalar;
 
+mod stage;
 mod sweep;
 mod totals;
 mod walk;
 mod weigh;
 mod wide;
+mod world;
 
 pub use bits::Bits;
 pub use blocks::Spot;
+pub use dispatch::{Kernel, baseline, dispatch};
 pub use draws::{BitDraws, Called, LaneDraws};
 pub use floats::float;
-pub(crate) use isa::Task;
-pub(crate) use isa::with_level;
-pub use isa::{InstructionSet, Isa, Kernel, baseline, dispatch};
 pub use lanes::{L8, L16, L32, L64};
 pub use listing::{Listing, boxed};
-pub(crate) use masks::mask_of;
+
 pub use masks::{M8, M16, M32, M64};
-pub(crate) use memo::Memos;
-pub use memo::{Memo, Recipe};
+pub use memo::{Memo, Memos, Recipe};
 pub use place::Place;
 
-pub use sweep::Sweep;
-pub(crate) use sweep::{Cut, Frame, Sweeper};
+pub use program::{Painter, Phase, Probe, Program, Site};
+pub use stage::{Source, Stage, Target, bisect};
+pub use sweep::{Sweep, Sweeper};
+pub use world::{Edges, POSITION_LIMIT, Void, World};
+
+use crate::simd::Isa;
+use sweep::Frame;
 pub use totals::runs;
 pub use walk::{Course, Next, Walk};
 pub use weigh::{convolve, convolve_terms, multiply, with_weights};

@@ -1,8 +1,8 @@
 //! Where and when a cell is stepped, as its rule sees it.
 
 use super::random::{self, Stream};
+use super::world::{POSITION_LIMIT, World, wrap};
 use crate::region::{AXES, Point};
-use crate::world::{POSITION_LIMIT, World, wrap};
 
 /// The inputs of a rule other than its neighbours.
 #[derive(Clone, Copy)]
@@ -38,6 +38,12 @@ impl<'a> Place<'a> {
             place.go(axis, wrap(coordinate, world.lap(axis)));
         }
         place
+    }
+
+    /// The same place with other parameters.
+    #[inline(always)]
+    pub(super) fn with_params(self, params: &'a [i64]) -> Self {
+        Self { params, ..self }
     }
 
     /// Moves along one axis.

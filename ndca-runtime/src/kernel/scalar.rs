@@ -1,35 +1,35 @@
 //! The kernel that takes one cell at a time, and the integer operations that Rust lacks.
 
+use super::world::wrap;
 use super::{Place, Sweep};
 use crate::region::Point;
-use crate::storage::Lattice;
-use crate::storage::layer::{MAX_FIELDS, load, store};
-use crate::world::wrap;
+use crate::storage::{Lattice, LayerSet, MAX_LAYERS, load, store};
 use alloc::vec::Vec;
 use core::array::from_fn;
 
-const LAYERS: usize = MAX_FIELDS + 1;
 const FEW: usize = 128;
 
-/// Does a sweep of bytes with `cell`, which takes the `N` things that the phase reads and gives `M` results.
+/// Does a sweep of lanes with `cell`, which takes the `N` things that the phase reads and gives `M` results.
+/// Those of the `outputs` are kept.
 #[inline]
 pub fn sweep<const N: usize, const M: usize>(
     sweep: Sweep<'_>,
+    outputs: LayerSet,
     cell: impl Fn(&[u32], &Place<'_>) -> Result<[u32; M], usize>,
 ) -> bool {
     let (frame, program, cut) = (sweep.frame, sweep.frame.world.program, sweep.frame.cut);
-    let (mut sources, mut widths) = ([sweep.source; LAYERS], [1; LAYERS]);
-    for (number, field) in program.fields.iter().enumerate() {
-        (sources[number + 1], widths[number + 1]) = (sweep.fields.get(number), field.width);
+    let (mut sources, mut widths) = ([&[][..]; MAX_LAYERS], [1; MAX_LAYERS]);
+    for layer in program.format().layers() {
+        (sources[layer], widths[layer]) =
+            (sweep.source.layer(layer), program.format().width(layer));
     }
-    let mut targets: [&mut [u64]; LAYERS] = from_fn(|_| Default::default());
-    targets[0] = sweep.target;
-    sweep.next_fields.lend(&mut targets[1..]);
+    let mut targets: [&mut [u8]; MAX_LAYERS] = from_fn(|_| Default::default());
+    sweep.target.lend(&mut targets);
     // The cells from a cell, or from a block's corner, to the one at an offset.
     let distance = |lattice: &Lattice, mut offset: Point| {
         let x = core::mem::take(&mut offset[0]) + cut.lead[0];
-        let words = lattice.word(&offset).wrapping_sub(lattice.base);
-        (words.wrapping_mul(8 >> u32::from(frame.phase.block))).wrapping_add(x as usize)
+        let bytes = lattice.byte(&offset).wrapping_sub(lattice.base) as isize;
+        ((bytes >> u32::from(frame.phase.block)) + x as isize) as usize
     };
     // Only a small neighbourhood fits the stack.
     let (mut few, mut many) = (([(0, 0); FEW], [0; FEW]), (Vec::new(), Vec::new()));
@@ -53,8 +53,7 @@ pub fn sweep<const N: usize, const M: usize>(
     });
     for vector in frame.vectors.starts(0) {
         let (first, mut cells) = (frame.first(&vector, 0), frame.real_cells(&vector, 0));
-        let [from, to] =
-            [frame.source, frame.target].map(|lattice| lattice.word(&vector).wrapping_mul(8));
+        let [from, to] = [frame.source, frame.target].map(|lattice| lattice.byte(&vector));
         let mut place = frame.place(&first);
         while cells != 0 {
             let along = frame.along(cells.trailing_zeros() as usize);
@@ -73,7 +72,9 @@ pub fn sweep<const N: usize, const M: usize>(
             for (result, (member, layer, distance)) in results.into_iter().zip(writes) {
                 let x = 128 * vector[0] - 63 * cut.lead[0] + along + (member & 1) as i64;
                 let is_inside = || (1..program.ndim).all(|axis| cut.holds(&vector, member, axis));
-                if !frame.phase.block || (0..64 * cut.size[0]).contains(&x) && is_inside() {
+                if outputs.contains(layer)
+                    && (!frame.phase.block || (0..64 * cut.size[0]).contains(&x) && is_inside())
+                {
                     let at = to.wrapping_add(along as usize).wrapping_add(distance);
                     store(targets[layer], widths[layer], at..at + 1, result);
                 }

@@ -1,38 +1,33 @@
 //! What a kernel is asked to do: one generation of a box of vectors.
 
-use super::{Memo, Place};
-use crate::program::Phase;
+use super::{Memo, Phase, Place, World};
 use crate::region::{AXES, Point, Region};
-use crate::storage::layer::Stored;
-use crate::storage::{Fields, Lattice, Layers, Packing, VECTOR, unit};
-use crate::world::World;
+use crate::storage::layers::Stored;
+use crate::storage::{Lattice, Layers, Packing, VECTOR, unit};
 use core::ops::Range;
 
 /// A kernel. It tells whether any real cell failed.
 pub type Sweeper = fn(Sweep<'_>) -> bool;
 
-/// One generation of a box of vectors. `source` has all that they read.
+/// One phase of a box of vectors. `source` has all that they read.
 pub struct Sweep<'a> {
-    pub(crate) source: &'a [u64],
-    pub(crate) target: &'a mut [u64],
-    /// The fields beside each of those.
-    pub(crate) fields: Fields<'a>,
-    pub(crate) next_fields: &'a mut dyn Layers,
-    pub(crate) frame: &'a Frame<'a>,
-    pub(crate) memos: &'a mut [Memo],
+    pub(super) source: &'a dyn Layers,
+    pub(super) target: &'a mut dyn Layers,
+    pub(super) frame: &'a Frame<'a>,
+    pub(super) memos: &'a mut [Memo],
 }
 
 impl<'a> Sweep<'a> {
-    /// A field to read, of which `T` has the width.
+    /// A layer to read, of which `T` has the width.
     #[inline]
-    pub fn field<T: Stored>(&self, number: usize) -> &'a [T] {
-        bytemuck::cast_slice(self.fields.get(number))
+    pub fn layer<T: Stored>(&self, number: usize) -> &'a [T] {
+        bytemuck::cast_slice(self.source.layer(number))
     }
 
     /// A parameter's value.
     #[inline]
     pub fn param(&self, index: usize) -> i64 {
-        self.frame.world.params[index]
+        self.frame.params[index]
     }
 
     /// Whether the space has edges, and so no cell before the origin.
@@ -50,6 +45,7 @@ pub struct Frame<'a> {
     pub world: &'a World,
     pub phase: &'a Phase,
     pub generation: u64,
+    pub params: &'a [i64],
     pub vectors: &'a Region,
     pub source: &'a Lattice,
     pub target: &'a Lattice,
@@ -95,9 +91,6 @@ impl Cut {
 }
 
 impl<'a> Frame<'a> {
-    /// The `origins` for a kernel that needs none.
-    pub const NOWHERE: &'static [Point; VECTOR] = &[[0; AXES]; VECTOR];
-
     /// The cells from one vector to the next. A block rule's vector has a block in place of each cell.
     #[inline(always)]
     pub fn step(&self, axis: usize) -> i64 {
@@ -126,7 +119,7 @@ impl<'a> Frame<'a> {
 
     #[inline(always)]
     pub fn place(&self, point: &Point) -> Place<'a> {
-        Place::new(self.world, self.generation, point)
+        Place::new(self.world, self.generation, point).with_params(self.params)
     }
 
     /// Which of the 64 cells of a lane are real.
@@ -160,7 +153,7 @@ impl<'a> Frame<'a> {
     /// Whether any set bit of `words`, which start at word `skip` of a vector, belongs to a real cell.
     #[cold]
     pub fn any_real(&self, vector: Point, skip: usize, words: &[u64]) -> bool {
-        let bytes = self.world.program.packing == Packing::Bytes;
+        let bytes = self.world.program.packing == Packing::Lanes;
         words.iter().zip(skip..).any(|(&word, at)| match bytes {
             true => {
                 let real = self.real_cells(&vector, 0) >> (8 * at);
@@ -181,7 +174,7 @@ impl<'a> Frame<'a> {
             let ends = [1, self.vectors.end[0] - 1].into_iter();
             end = ends.filter(|&row| row > rows.start).fold(end, i64::min);
         }
-        for origin in &self.origins[..program.packing.lanes()] {
+        for origin in &self.origins[..program.packing.strips()] {
             let mut stop_at = |limit: i64| {
                 let distance = limit - origin[axis];
                 for distance in [distance, distance + self.step(axis) - 1] {

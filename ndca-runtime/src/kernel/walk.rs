@@ -6,14 +6,11 @@
 //! An instruction set with narrower vectors takes each column in several parts. A turned one keeps to the order of memory
 //! instead, with each part as a row of its own.
 
+use super::world::wrap;
 use super::{Frame, Isa, Place, Sweep};
 use crate::region::{AXES, Point};
-use crate::storage::layer::Stored;
-use crate::storage::{Lattice, is_zero};
-use crate::world::wrap;
-
-/// The bytes of a stored vector.
-const LINE: usize = 64;
+use crate::storage::layers::Stored;
+use crate::storage::{LINE, Lattice, is_zero};
 
 /// The fewest vectors along X for which a box is turned, and the most in a stretch of it.
 const TURNED: core::ops::Range<i64> = 4..64;
@@ -41,7 +38,6 @@ pub struct Course {
 pub struct Walk<'a, S> {
     pub(super) simd: S,
     pub(super) frame: &'a Frame<'a>,
-    pub(super) source: &'a [u8],
     course: Course,
     /// The column: its X (or Y, if turned), the number of its place on the other axes, and the byte of
     /// its vectors at which this part starts.
@@ -60,8 +56,8 @@ pub struct Walk<'a, S> {
     writing: Cursor,
 }
 
-/// A field to write.
-pub struct Next<'a>(&'a mut [u64]);
+/// A layer to write.
+pub struct Next<'a>(&'a mut [u8]);
 
 impl<'a> Next<'a> {
     /// Its cells, of which `T` has the width.
@@ -124,17 +120,16 @@ impl Cursor {
 
 impl<'a, S: Isa> Walk<'a, S> {
     inlined! {
-        /// A walk that stands before its first column, the states to write, and the first `N` fields to write.
-        pub fn new<const N: usize>(simd: S, sweep: Sweep<'a>, mut course: Course) -> (Self, &'a mut [u8], [Next<'a>; N]) {
+        /// A walk that stands before its first column, and the first `N` layers to write.
+        pub fn new<const N: usize>(simd: S, sweep: Sweep<'a>, mut course: Course) -> (Self, [Next<'a>; N]) {
             let frame = sweep.frame;
             course.turns = course.turns && frame.vectors.len(0) >= TURNED.start;
             course.stretch = if course.turns { TURNED.end } else { course.stretch };
             let axis = if course.turns { 0 } else { course.ndim - 1 };
-            let cursor = |lattice: &Lattice| Cursor { stride: course.pitch.unwrap_or(8 * lattice.strides[axis]), ..Cursor::default() };
+            let cursor = |lattice: &Lattice| Cursor { stride: course.pitch.unwrap_or(lattice.strides[axis]), ..Cursor::default() };
             let walk = Self {
                 simd,
                 frame,
-                source: bytemuck::cast_slice(sweep.source),
                 x: frame.vectors.end[usize::from(course.turns)],
                 sheet: i64::MAX - 1,
                 part: LINE - S::BYTES,
@@ -147,16 +142,9 @@ impl<'a, S: Isa> Walk<'a, S> {
                 writing: cursor(frame.target),
                 course,
             };
-            let mut fields = core::array::from_fn(|_| Default::default());
-            if N > 0 {
-                sweep.next_fields.lend(&mut fields);
-            }
-            (walk, bytemuck::cast_slice_mut(sweep.target), fields.map(Next))
-        }
-
-        /// The states to read.
-        pub fn states(&self) -> &'a [u8] {
-            self.source
+            let mut layers = core::array::from_fn(|_| Default::default());
+            sweep.target.lend(&mut layers);
+            (walk, layers.map(Next))
         }
 
         /// The vector at the top of this column's stretch.
@@ -195,7 +183,7 @@ impl<'a, S: Isa> Walk<'a, S> {
                 strides.first = self.frame.cut.lead[0] as usize;
             }
             for (axis, along) in (1..self.course.ndim).zip(&mut strides.along[1..]) {
-                let stride = if axis == self.axis() { self.reading.stride } else { 8 * self.frame.source.strides[axis] };
+                let stride = if axis == self.axis() { self.reading.stride } else { self.frame.source.strides[axis] };
                 *along = stride >> u32::from(block);
             }
             strides
@@ -210,7 +198,7 @@ impl<'a, S: Isa> Walk<'a, S> {
                 (S::BYTES, S::BYTES)
             } else if self.course.ndim > 1 && self.x + 1 < frame.vectors.end[self.across()] {
                 self.x += 1;
-                (8 * frame.source.strides[self.across()] + width - LINE, (8 * frame.target.strides[self.across()] + width).wrapping_sub(LINE))
+                (frame.source.strides[self.across()] + width - LINE, (frame.target.strides[self.across()] + width).wrapping_sub(LINE))
             } else {
                 return self.next_sheet();
             };
@@ -244,7 +232,7 @@ impl<'a, S: Isa> Walk<'a, S> {
                 }
             }
             let vector = &self.vector()[..self.course.ndim];
-            (self.reading.top, self.writing.top) = (8 * frame.source.word(vector), frame.target.word(vector).wrapping_mul(8));
+            (self.reading.top, self.writing.top) = (frame.source.byte(vector), frame.target.byte(vector));
             true
         }
 
@@ -305,7 +293,7 @@ impl<'a, S: Isa> Walk<'a, S> {
             if in_region && self.warming {
                 return &[];
             }
-            let aside = (self.columns(beside) as usize).wrapping_mul((8 * self.frame.source.strides[0]) >> u32::from(self.course.block));
+            let aside = (self.columns(beside) as usize).wrapping_mul(self.frame.source.strides[0] >> u32::from(self.course.block));
             let above = self.reading.stride.wrapping_mul((self.row + 1) as usize);
             let top = self.reading.top.wrapping_add(aside).wrapping_add(above).wrapping_add(offset);
             &layer[top..][..self.reading.last + S::BYTES + extra]

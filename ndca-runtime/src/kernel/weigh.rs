@@ -51,7 +51,7 @@ inlined! {
         let (top, strides) = (walk.row as usize & !1, walk.frame.source.strides);
         let mut steps = [1; 6];
         for axis in 1..NDIM - 1 {
-            steps[axis] = 8 * strides[axis];
+            steps[axis] = strides[axis];
         }
         steps[5] = walk.reading.stride;
         start_sums::<S, NDIM>(walk, (field, walk.reading.top + top * steps[5], &steps), taps, start, sums);

@@ -3,8 +3,8 @@
 use super::PatternFile;
 use crate::boundary::Boundary;
 use crate::kernel::Place;
+use crate::kernel::World;
 use crate::region::Point;
-use crate::world::World;
 use alloc::{format, string::String, vec::Vec};
 use ndca_formats::{Builder, Pattern, Quadtree, Run};
 
@@ -81,9 +81,9 @@ fn life_like(world: &World) -> Option<String> {
 /// Golly's name for the grid's shape, if it has one.
 fn suffix(world: &World) -> Option<String> {
     let edges = world.edges.filter(|_| world.program.ndim == 2)?;
-    let letter = match edges.boundaries[..2] {
-        [Boundary::Wrap, Boundary::Wrap] => 'T',
-        [Boundary::Fixed(0), Boundary::Fixed(0)] => 'P',
+    let letter = match edges.boundaries[..2].as_flattened() {
+        sides if sides == [Boundary::Wrap; 4] => 'T',
+        sides if sides == [Boundary::Fixed(0); 4] => 'P',
         _ => return None,
     };
     Some(format!(":{letter}{},{}", edges.size[0], edges.size[1]))

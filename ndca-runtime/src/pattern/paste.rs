@@ -2,8 +2,8 @@
 
 use super::{PatternFile, convert};
 use crate::error::{Error, ErrorKind, error};
+use crate::kernel::World;
 use crate::region::{Point, Region, point};
-use crate::world::World;
 use core::array::from_fn;
 use ndca_formats::Quadtree;
 

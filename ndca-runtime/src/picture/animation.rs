@@ -1,7 +1,7 @@
 //! Animated GIFs.
 
 use crate::error::{Error, ErrorKind, error};
-use crate::storage::probe;
+use crate::storage::check_room;
 use crate::{Rule, View};
 use alloc::vec::Vec;
 use core::{fmt, time::Duration};
@@ -72,7 +72,7 @@ impl<W: Write> Gif<W> {
             })?;
         }
         // The encoder's buffer may double its way to 12 bits a pixel, and would abort without them.
-        probe(pixels.len().saturating_mul(3))?;
+        check_room(pixels.len().saturating_mul(3))?;
         let [width, height] = size.map(|len| len as u16);
         let palette = || {
             R::COLORS

@@ -14,7 +14,7 @@ mod view;
 #[cfg(feature = "gif")]
 pub use animation::Gif;
 pub(crate) use coarse::Coarse;
-pub use painter::Painter;
+
 pub(crate) use text::write_cells;
 pub(crate) use view::Store;
 pub use view::View;

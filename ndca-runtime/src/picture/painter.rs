@@ -5,27 +5,13 @@
 
 use super::sampler::Sampler;
 use crate::error::Error;
-use crate::kernel::{Cut, Frame, Place, Sweep};
-use crate::program::Phase;
+use crate::kernel::{Memos, POSITION_LIMIT, Painter, Phase, Place, Source, Stage, Target, World};
 use crate::region::{AXES, Point, Region};
-use crate::storage::layer::{MAX_FIELDS, load, store};
-use crate::storage::{Fields, Lattice, Packing, VECTOR};
-use crate::world::{POSITION_LIMIT, World};
+use crate::storage::{LINE, Lattice, MAX_LAYERS, Packing, VECTOR, load, store};
 
 /// The words of an easel, and the most layers on it.
 const WORDS: usize = 4096;
-const LAYERS: usize = 2 + MAX_FIELDS + AXES;
-
-/// A rule's `@paint`.
-///
-/// Its layers are the state; the colour, which is all that it writes; each field of the rule; and each
-/// coordinate, less the least that there is.
-pub struct Painter {
-    /// It, as a phase whose second result is the colour.
-    pub phase: Phase,
-    /// Whether the phase's kernel is to be run. If not, its `cell` is.
-    pub has_kernel: bool,
-}
+const LAYERS: usize = 1 + MAX_LAYERS + AXES;
 
 /// Room for what `@paint` reads of some cells.
 pub struct Easel<'a> {
@@ -71,18 +57,22 @@ impl<'a> Easel<'a> {
         pixels: &mut [[u8; 4]],
     ) -> Result<(), Error> {
         let (painter, world, widths, len) = (self.painter, self.world, self.widths, pixels.len());
-        let (program, vectors, mut rest) = (world.program, len.div_ceil(64), &mut self.words[..]);
+        let (program, vectors, mut rest) = (
+            world.program,
+            len.div_ceil(64),
+            bytemuck::cast_slice_mut::<u64, u8>(&mut self.words),
+        );
         let mut layers = widths.map(|width| {
-            rest.split_off_mut(..width * vectors * VECTOR)
+            rest.split_off_mut(..width * vectors * LINE)
                 .unwrap_or_default()
         });
         for (layer, _) in painter.phase.reads(program.ndim) {
-            let (words, width) = (&mut *layers[layer], widths[layer]);
+            let (bytes, width) = (&mut *layers[layer], widths[layer]);
             match (layer, layer.checked_sub(2 + program.fields.len())) {
-                (0, _) => sampler.states(first, &mut bytemuck::cast_slice_mut(words)[..len]),
-                (_, None) => sampler.field((layer - 2, width), first, len, words),
+                (0, _) => sampler.states(first, &mut bytes[..len]),
+                (_, None) => sampler.field((layer - 2, width), first, len, bytes),
                 (_, Some(axis)) => {
-                    let stored = &mut bytemuck::cast_slice_mut::<u64, u32>(words)[..len];
+                    let stored = &mut bytemuck::cast_slice_mut::<u8, u32>(bytes)[..len];
                     for (to, at) in stored.iter_mut().zip(sampler.coordinates(first, axis)) {
                         let at = at.clamp(1 - POSITION_LIMIT, POSITION_LIMIT - 1);
                         *to = (at + POSITION_LIMIT - 1) as u32;
@@ -90,7 +80,7 @@ impl<'a> Easel<'a> {
                 }
             }
             // What lies past the line must not fail where the line does not.
-            store(words, width, len..64 * vectors, load(words, width, 0));
+            store(bytes, width, len..64 * vectors, load(bytes, width, 0));
         }
         if painter.has_kernel && !sweep(&painter.phase, world, vectors, &mut layers) {
             pixels.copy_from_slice(&bytemuck::cast_slice(layers[1])[..len]);
@@ -115,33 +105,30 @@ impl<'a> Easel<'a> {
 }
 
 /// Runs the kernel down one column of `vectors`, and tells whether a cell failed.
-fn sweep(phase: &Phase, world: &World, vectors: usize, layers: &mut [&mut [u64]; LAYERS]) -> bool {
+fn sweep(phase: &Phase, world: &World, vectors: usize, layers: &mut [&mut [u8]; LAYERS]) -> bool {
     let ndim = world.program.ndim;
     let vectors = &Region::cell([0; AXES]).with(ndim - 1, 0, vectors as i64);
-    let lattice = &Lattice::of(Packing::Bytes, ndim, vectors).0;
-    let frame = &Frame {
-        world,
-        phase,
-        generation: world.generation,
+    let lattice = &Lattice::of(Packing::Lanes, ndim, vectors).0;
+    let everywhere = &Region::at([0; AXES], [POSITION_LIMIT; AXES]);
+    let mut colours = [&mut [][..], core::mem::take(&mut layers[1])];
+    let (source, target) = (
+        Source {
+            layers,
+            lattice,
+            ring: 0,
+        },
+        &mut Target {
+            layers: &mut colours,
+            lattice,
+        },
+    );
+    let failed = Stage::new(world, phase, world.generation, everywhere).sweep(
         vectors,
-        source: lattice,
-        target: lattice,
-        ring: 0,
-        origins: Frame::NOWHERE,
-        real: &Region::at([0; AXES], [POSITION_LIMIT; AXES]),
-        cut: Cut::NONE,
-        checked: !phase.sites.is_empty(),
-    };
-    let mut colours = [core::mem::take(&mut layers[1])];
-    let fields: &[_; LAYERS - 1] = layers.last_chunk().expect("there are more layers");
-    let failed = (phase.sweep)(Sweep {
-        source: layers[0],
-        target: &mut [],
-        fields: Fields::new(fields, &[]),
-        next_fields: &mut colours,
-        frame,
-        memos: &mut [],
-    });
-    [layers[1]] = colours;
+        Stage::NOWHERE,
+        source,
+        target,
+        &mut Memos::default(),
+    );
+    [_, layers[1]] = colours;
     failed
 }

@@ -1,6 +1,7 @@
 //! Turns states into RGBA pixels with byte shuffles.
 
-use crate::kernel::{InstructionSet, Isa, L8, Task};
+use crate::kernel::L8;
+use crate::simd::{InstructionSet, Isa, Task};
 
 /// The colours of a rule, as a table for each channel.
 pub struct Palette {

@@ -2,7 +2,7 @@
 
 use super::{Coarse, Store};
 use crate::region::{Point, Region};
-use crate::storage::layer::{load, store};
+use crate::storage::layers::{load, store};
 
 /// The cells of a view. Each pixel stands for a *square* of them, which is named by its top left corner.
 pub struct Sampler<'a> {
@@ -54,23 +54,23 @@ impl Sampler<'_> {
         }
     }
 
-    /// Reads a field of this `width` for `len` squares from `first` on, into the words of a layer.
+    /// Reads a field of this `width` for `len` squares from `first` on, into the bytes of a layer.
     pub fn field(
         &self,
         (field, width): (usize, usize),
         first: &Point,
         len: usize,
-        words: &mut [u64],
+        bytes: &mut [u8],
     ) {
         if self.side == 1 {
             let start = first[self.across];
             let line = Region::cell(*first).with(self.across, start, start + len as i64);
-            return self.store.read_field(field, &line, words);
+            return self.store.read_field(field, &line, bytes);
         }
         for count in 0..len {
-            let (cell, mut word) = (Region::cell(self.cell(first, count)), [0]);
+            let (cell, mut word) = (Region::cell(self.cell(first, count)), [0; 4]);
             self.store.read_field(field, &cell, &mut word);
-            store(words, width, count..count + 1, load(&word, width, 0));
+            store(bytes, width, count..count + 1, load(&word, width, 0));
         }
     }
 }

@@ -1,7 +1,7 @@
 //! PNG pictures.
 
 use crate::error::{Error, ErrorKind, error};
-use crate::storage::probe;
+use crate::storage::check_room;
 use crate::{Rule, View};
 use alloc::vec::Vec;
 use std::io::{self, Write};
@@ -33,7 +33,7 @@ impl<R: Rule> View<'_, R> {
         self.draw(&mut rgba)?;
         let ([width, height], mut bytes) = (self.size(), Output(Vec::new()));
         // The encoder takes three rows and its tables, and would abort without them.
-        probe(width.saturating_mul(3 * 4).saturating_add(1 << 20))?;
+        check_room(width.saturating_mul(3 * 4).saturating_add(1 << 20))?;
         let mut encoder = png::Encoder::new(&mut bytes, width as u32, height as u32);
         encoder.set_color(png::ColorType::Rgba);
         let written = encoder.write_header().and_then(|mut writer| {

@@ -5,10 +5,10 @@ use super::painter::Easel;
 use super::palette::Palette;
 use super::sampler::Sampler;
 use crate::error::{Error, ErrorKind, error};
+use crate::kernel::World;
 use crate::region::{Point, Region, point};
 use crate::rule::Rule;
 use crate::storage::{Cells, interleaved};
-use crate::world::World;
 use core::{fmt, marker::PhantomData};
 
 /// Whatever holds cells.
@@ -21,9 +21,9 @@ pub trait Store: Sync {
         self.read(&line(start, axis, flat.len()), flat);
     }
 
-    /// Reads a field of a region that exists into the words of a layer, in flat order. Some stores take no rule
+    /// Reads a field of a region that exists into the bytes of a layer, in flat order. Some stores take no rule
     /// with fields, and so have none to read.
-    fn read_field(&self, _field: usize, _region: &Region, _flat: &mut [u64]) {}
+    fn read_field(&self, _field: usize, _region: &Region, _flat: &mut [u8]) {}
 
     /// The cells that there are to see.
     fn bounds(&self) -> Region;
@@ -45,22 +45,22 @@ fn line(start: &Point, axis: usize, len: usize) -> Region {
 
 impl Store for Cells {
     fn read(&self, region: &Region, flat: &mut [u8]) {
-        self.read(region, flat);
+        self.read(0, region, flat);
     }
 
     fn read_line(&self, start: &Point, axis: usize, flat: &mut [u8]) {
         match axis {
             0 => self.read_row(start, flat),
-            _ => self.read(&line(start, axis, flat.len()), flat),
+            _ => self.read(0, &line(start, axis, flat.len()), flat),
         }
     }
 
-    fn read_field(&self, field: usize, region: &Region, flat: &mut [u64]) {
-        self.read_layer(field, region, flat);
+    fn read_field(&self, field: usize, region: &Region, flat: &mut [u8]) {
+        self.read(field + 1, region, flat);
     }
 
     fn bounds(&self) -> Region {
-        *self.region()
+        self.region
     }
 
     fn strip(&self, axis: usize) -> i64 {

@@ -1,7 +1,6 @@
 //! Tells the cells of a box from whatever else shares their vectors.
 
-use super::copy::mask;
-use super::{Layout, Packing, VECTOR, unit};
+use super::{Layout, VECTOR, mask, unit};
 use crate::region::{AXES, Point, Region};
 use core::array::from_fn;
 use core::ops::Range;
@@ -10,6 +9,7 @@ use core::ops::Range;
 #[derive(Clone, Copy, Debug)]
 pub struct Part {
     pub vectors: Region,
+    /// A word for each strip, with a bit for each cell.
     pub mask: [u64; VECTOR],
 }
 
@@ -53,35 +53,22 @@ impl Layout {
         ranges.filter(|range| !range.is_empty())
     }
 
-    /// The bits of one plane of a vector that are cells of `region`.
+    /// Which cells of a vector are in `region`.
     fn mask(&self, vector: &Point, region: &Region) -> [u64; VECTOR] {
-        let bits = self.packing.bits();
-        from_fn(|word| {
-            let (lane, skip) = match self.packing {
-                Packing::Planes(_) => (word, 0),
-                Packing::Bytes => (0, 8 * word as i64),
-            };
+        from_fn(|strip| {
             let axis = self.fold.axis;
-            if (1..AXES).contains(&axis)
-                && !(region.start[axis]..region.end[axis]).contains(&self.join(
+            let is_outside = || {
+                !(region.start[axis]..region.end[axis]).contains(&self.join(
                     axis,
                     vector[axis],
-                    lane,
+                    strip,
                 ))
-            {
+            };
+            if strip >= self.packing.strips() || (1..AXES).contains(&axis) && is_outside() {
                 return 0;
             }
-            let first = self.join(0, vector[0], lane) + skip;
-            let bit = |x: i64| ((x - first).clamp(0, 64 / bits) * bits) as usize;
+            let bit = |x: i64| (x - self.join(0, vector[0], strip)).clamp(0, 64) as usize;
             mask(bit(region.start[0])..bit(region.end[0]))
         })
-    }
-
-    /// The words of a box of vectors, as runs that are adjacent in memory.
-    #[inline(always)]
-    pub fn runs(&self, vectors: &Region) -> impl Iterator<Item = Range<usize>> {
-        let axis = self.packing.axis(self.ndim, 0);
-        let len = vectors.len(axis);
-        (vectors.lines(axis)).map(move |first| self.lattice.run(&first, axis, len))
     }
 }

@@ -1,12 +1,11 @@
 //! Maps a cell's position to its vector, lane and bit.
 
-use super::{Lattice, Packing, VECTOR};
-use crate::program::Program;
+use super::{Format, LINE, Lattice, Packing, VECTOR};
 use crate::region::{AXES, Point, Region};
 use core::array::from_fn;
 use core::ops::Range;
 
-const LANES: i64 = VECTOR as i64;
+const STRIPS: i64 = VECTOR as i64;
 
 /// The cells along `axis` that make one step from vector to vector.
 #[inline(always)]
@@ -25,17 +24,17 @@ pub struct Fold {
 
 impl Fold {
     /// All cells are in one lane.
-    pub(crate) const NONE: Self = Self {
+    pub const NONE: Self = Self {
         axis: AXES,
         strip: 1,
     };
 
     /// The vectors along each axis that hold a box of `size` cells.
-    pub(crate) fn vectors(self, size: &Point) -> Point {
+    pub fn vectors(self, size: &Point) -> Point {
         from_fn(|axis| {
             let steps = (size[axis] - 1) / unit(axis) + 1;
             match axis == self.axis {
-                true => ((steps - 1) / (LANES * self.strip) + 1) * self.strip,
+                true => ((steps - 1) / (STRIPS * self.strip) + 1) * self.strip,
                 false => steps,
             }
         })
@@ -45,15 +44,26 @@ impl Fold {
     fn tightest(packing: Packing, ndim: usize, size: &Point) -> Self {
         let folds = (0..ndim).map(|axis| Self {
             axis,
-            strip: (size[axis] - 1) / (LANES * unit(axis)) + 1,
+            strip: (size[axis] - 1) / (STRIPS * unit(axis)) + 1,
         });
-        let folds = folds.filter(|_| packing.lanes() > 1);
+        let folds = folds.filter(|_| packing.strips() > 1);
         (folds.min_by_key(|fold| Region::at([0; AXES], fold.vectors(size)).volume()))
             .unwrap_or(Self::NONE)
     }
 }
 
-/// Where cells lie in a run of words.
+/// How much room each row of lanes has.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Rows {
+    /// Whole vectors.
+    Whole,
+    /// Its cells alone. A kernel that wrote a vector there would spill into the next row.
+    Tight,
+    /// This many cells.
+    Padded(usize),
+}
+
+/// Where cells lie in a layer.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Layout {
     pub packing: Packing,
@@ -78,21 +88,28 @@ impl Layout {
         }
     }
 
-    /// The layout of `region` in words of its own, with a [`gap`](Lattice::with_gap) and with `slack` spare ones at each
-    /// end; and how many those are in all, saturating.
+    /// The layout of `region` in a buffer of its own, with `slack` spare bytes at each end; and how many those are in all,
+    /// saturating.
     pub fn of(
-        program: &Program,
+        format: &Format,
         region: &Region,
         fold: Fold,
-        gap: usize,
+        rows: Rows,
         slack: usize,
     ) -> (Self, usize) {
-        let Program { packing, ndim, .. } = *program;
-        let (lattice, len) = Lattice::with_gap(
+        let Format { packing, ndim, .. } = *format;
+        let row = match (packing, rows) {
+            (Packing::Lanes, Rows::Tight) => {
+                Some(usize::try_from(region.len(0)).unwrap_or(usize::MAX))
+            }
+            (Packing::Lanes, Rows::Padded(cells)) => Some(cells),
+            _ => None,
+        };
+        let (lattice, len) = Lattice::with_rows(
             packing,
             ndim,
             &Region::at([0; AXES], fold.vectors(&region.size())),
-            gap,
+            row,
         );
         let layout = Self::new(
             packing,
@@ -104,21 +121,10 @@ impl Layout {
         (layout, len.saturating_add(2 * slack))
     }
 
-    /// The same in as few words as will do.
-    pub fn compact(program: &Program, region: &Region) -> (Self, usize) {
-        let fold = Fold::tightest(program.packing, program.ndim, &region.size());
-        Self::of(program, region, fold, 0, 0)
-    }
-
-    /// A layout of bytes, for the bytes of a layer of this width, as if each were a cell.
-    pub fn widened(&self, width: usize) -> Self {
-        let mut wide = *self;
-        wide.origin[0] *= width as i64;
-        wide.lattice.base = wide.lattice.base.wrapping_mul(width);
-        wide.lattice.strides[1..]
-            .iter_mut()
-            .for_each(|stride| *stride *= width);
-        wide
+    /// The same in as few bytes as will do.
+    pub fn compact(format: &Format, region: &Region) -> (Self, usize) {
+        let fold = Fold::tightest(format.packing, format.ndim, &region.size());
+        Self::of(format, region, fold, Rows::Tight, 0)
     }
 
     /// How many whole strips there are in `steps`.
@@ -137,7 +143,7 @@ impl Layout {
         }
         let strips = self.strips(steps);
         (
-            steps - (strips - (strips >> LANES.ilog2())) * self.fold.strip,
+            steps - (strips - (strips >> STRIPS.ilog2())) * self.fold.strip,
             strips as usize % VECTOR,
         )
     }
@@ -146,7 +152,7 @@ impl Layout {
     #[inline(always)]
     pub fn join(&self, axis: usize, vector: i64, lane: usize) -> i64 {
         let skipped = match axis == self.fold.axis {
-            true => (self.strips(vector) * (LANES - 1) + lane as i64) * self.fold.strip,
+            true => (self.strips(vector) * (STRIPS - 1) + lane as i64) * self.fold.strip,
             false => 0,
         };
         self.origin[axis] + (vector + skipped) * unit(axis)
@@ -174,26 +180,26 @@ impl Layout {
         })
     }
 
-    /// The words that `coordinate` on `axis` adds to a cell's place, and for how many steps from there
+    /// The bytes that `coordinate` on `axis` adds to a cell's place, and for how many steps from there
     /// on the lattice's stride holds.
     #[inline(always)]
     pub fn offset(&self, axis: usize, coordinate: i64) -> (usize, i64) {
         let (vector, lane) = self.split(axis, coordinate);
-        let words = (vector as usize).wrapping_mul(self.lattice.strides[axis]);
+        let bytes = (vector as usize).wrapping_mul(self.lattice.strides[axis]);
         (
-            words.wrapping_add(lane),
+            bytes.wrapping_add(8 * lane),
             self.slab(axis, vector).end - vector,
         )
     }
 
-    /// The first word of the lane that holds a cell, in the first plane.
+    /// The first byte of the 64 cells that hold a cell, in the first plane.
     #[inline(always)]
-    fn lane(&self, cell: &[i64]) -> usize {
-        let mut word = self.lattice.base;
+    fn group(&self, cell: &[i64]) -> usize {
+        let mut byte = self.lattice.base;
         for (axis, &coordinate) in cell.iter().enumerate() {
-            word = word.wrapping_add(self.offset(axis, coordinate).0);
+            byte = byte.wrapping_add(self.offset(axis, coordinate).0);
         }
-        word
+        byte
     }
 
     /// Which of the 64 cells of its lane the one at `x` is.
@@ -202,39 +208,44 @@ impl Layout {
         ((x - self.origin[0]) & 63) as usize
     }
 
-    /// The word of the first plane that holds a cell, and the cell's lowest bit in it.
+    /// The word of the first plane that holds a cell, and the cell's bit in it.
     #[inline(always)]
-    pub fn locate(&self, packing: Packing, cell: &[i64]) -> (usize, u32) {
-        let bit = self.place(cell[0]) * packing.bits() as usize;
-        (self.lane(cell) + bit / 64, bit as u32 % 64)
+    pub fn locate(&self, cell: &[i64]) -> (usize, u32) {
+        (self.group(cell) / 8, self.place(cell[0]) as u32)
     }
 
-    /// The state of a cell in some words. `packing` is the layout's, perhaps as a constant.
-    #[inline(always)]
-    pub fn state(&self, packing: Packing, words: &[u64], cell: &[i64]) -> u8 {
-        let (word, bit) = self.locate(packing, cell);
-        let field = |plane| (words[word + plane * VECTOR] >> bit) as u8;
-        match packing {
-            Packing::Bytes => field(0),
-            Packing::Planes(planes) => (0..planes).map(|plane| (field(plane) & 1) << plane).sum(),
-        }
-    }
-
-    /// The place of a cell that is a byte.
+    /// The place of a cell in lanes.
     #[inline(always)]
     pub fn byte(&self, cell: &[i64]) -> usize {
-        8 * self.lane(&cell[..self.ndim]) + self.place(cell[0])
+        let first = self
+            .lattice
+            .base
+            .wrapping_add((cell[0] - self.origin[0]) as usize);
+        let along = |axis: usize| {
+            ((cell[axis] - self.origin[axis]) as usize).wrapping_mul(self.lattice.strides[axis])
+        };
+        (1..cell.len()).map(along).fold(first, usize::wrapping_add)
+    }
+
+    /// The words of a box of vectors of planes, as runs that are adjacent in memory.
+    #[inline(always)]
+    pub fn runs(&self, vectors: &Region) -> impl Iterator<Item = Range<usize>> {
+        let (axis, words) = (self.ndim - 1, self.packing.planes() * LINE / 8);
+        let firsts = vectors
+            .lines(axis)
+            .map(|first| self.lattice.byte(&first) / 8);
+        firsts.map(move |first| first..first + vectors.len(axis) as usize * words)
     }
 
     /// The lanes that hold `len` cells along X from `start`.
     #[inline(always)]
     pub fn row(&self, start: &Point, len: i64) -> Row<'_> {
-        let word = self.lane(&start[..self.ndim]);
+        let byte = self.group(&start[..self.ndim]);
         let (offset, room) = self.offset(0, start[0]);
         Row {
             layout: self,
-            base: word.wrapping_sub(offset),
-            word,
+            base: byte.wrapping_sub(offset),
+            byte,
             room,
             x: start[0],
             end: start[0] + len,
@@ -273,6 +284,13 @@ impl Layout {
         }
     }
 
+    /// The cells of a box of vectors, where no axis is folded.
+    pub fn cells(&self, vectors: &Region) -> Region {
+        let [start, end] = [vectors.start, vectors.end]
+            .map(|vector| from_fn(|axis| self.join(axis, vector[axis], 0)));
+        Region { start, end }
+    }
+
     /// Boxes of vectors that hold the cells of `region`, which is not empty. They may overlap.
     pub fn boxes(&self, region: &Region) -> impl Iterator<Item = Region> {
         let (mut all, folded) = (Region::cell([0; AXES]), self.fold.axis % AXES);
@@ -296,7 +314,7 @@ impl Layout {
                 next = cells.end;
                 return Some(first..last.0 + 1);
             }
-            if left >= LANES * self.fold.strip * unit(axis) {
+            if left >= STRIPS * self.fold.strip * unit(axis) {
                 next = cells.end;
                 return Some(slab.start..self.slab(axis, last.0).end);
             }
@@ -313,10 +331,10 @@ pub fn interleaved(len: i64, strip: i64) -> impl Iterator<Item = i64> + Clone {
     core::iter::from_fn(
         #[inline(always)]
         move || {
-            if next >= len.min(slab + LANES * strip) {
+            if next >= len.min(slab + STRIPS * strip) {
                 row += 1;
                 if row == strip || slab + row >= len {
-                    (slab, row) = (slab + LANES * strip, 0);
+                    (slab, row) = (slab + STRIPS * strip, 0);
                 }
                 next = slab + row;
             }
@@ -329,9 +347,9 @@ pub fn interleaved(len: i64, strip: i64) -> impl Iterator<Item = i64> + Clone {
 /// The first word of each lane of a row, with those of its 64 cells that are in the row.
 pub struct Row<'a> {
     layout: &'a Layout,
-    /// What the other axes add to each word.
+    /// What the other axes add to the first byte of each word.
     base: usize,
-    word: usize,
+    byte: usize,
     /// The words that are left in this strip.
     room: i64,
     x: i64,
@@ -348,7 +366,7 @@ impl Row<'_> {
         }
         if self.room == 0 {
             let (offset, room) = self.layout.offset(0, self.x);
-            (self.word, self.room) = (self.base.wrapping_add(offset), room);
+            (self.byte, self.room) = (self.base.wrapping_add(offset), room);
         }
         let len = (self.end - self.x).min(64 - self.bit as i64);
         let count = if len == 64 {
@@ -356,9 +374,13 @@ impl Row<'_> {
         } else {
             1
         };
-        let run = (self.word, self.bit..self.bit + len as usize, count as usize);
-        self.word = self
-            .word
+        let run = (
+            self.byte / 8,
+            self.bit..self.bit + len as usize,
+            count as usize,
+        );
+        self.byte = self
+            .byte
             .wrapping_add(count as usize * self.layout.lattice.strides[0]);
         (self.room, self.x, self.bit) = (self.room - count, self.x + count * len, 0);
         Some(run)

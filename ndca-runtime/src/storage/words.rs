@@ -7,6 +7,9 @@ use core::ops::{Deref, DerefMut};
 /// The words in a vector, which is also a cache line.
 pub const VECTOR: usize = 8;
 
+/// Its bytes.
+pub const LINE: usize = 8 * VECTOR;
+
 /// The words in a page. A load waits for any recent store to the same place in another page.
 const PAGE: usize = 512;
 
@@ -24,7 +27,7 @@ pub struct Words {
 pub struct NoRoom(pub u128);
 
 impl NoRoom {
-    pub(crate) fn for_items<T>(count: u64) -> Self {
+    pub fn for_items<T>(count: u64) -> Self {
         Self(u128::from(count) * size_of::<T>() as u128)
     }
 }
@@ -50,7 +53,7 @@ pub fn is_zero(words: &[u64]) -> bool {
 }
 
 /// Makes sure that `len` bytes can be had just now, for code that would abort without them.
-pub fn probe(len: usize) -> Result<(), NoRoom> {
+pub fn check_room(len: usize) -> Result<(), NoRoom> {
     let mut bytes = Vec::<u8>::new();
     reserve(&mut bytes, len).map(|()| drop(core::hint::black_box(bytes)))
 }
@@ -60,14 +63,9 @@ impl Words {
         Self::aligned(len, VECTOR, 0)
     }
 
-    /// Words that start `lead` words further into a page than `other` does.
-    pub fn beside(other: &[u64], len: usize, lead: usize) -> Result<Self, NoRoom> {
-        Self::aligned(len, period(len), other.as_ptr().addr() / 8 + lead)
-    }
-
-    /// As many words as `other`, half a page out of step with those, so that a kernel can go from one to the other.
-    pub fn partner(other: &[u64]) -> Result<Self, NoRoom> {
-        Self::beside(other, other.len(), PAGE / 2)
+    /// Words that start `lead` words into a page, if they are enough for that to matter.
+    pub fn staggered(len: usize, lead: usize) -> Result<Self, NoRoom> {
+        Self::aligned(len, period(len), lead)
     }
 
     fn aligned(len: usize, period: usize, phase: usize) -> Result<Self, NoRoom> {
@@ -81,14 +79,6 @@ impl Words {
         let skip = phase.wrapping_sub(buffer.as_ptr().addr() / 8) % (buffer.len() - len + 1);
         Self { buffer, skip, len }
     }
-
-    /// Makes it at least `len` words long, and may forget what it held.
-    pub fn grow(&mut self, len: usize) -> Result<(), NoRoom> {
-        if self.len < len {
-            *self = Self::new(len)?;
-        }
-        Ok(())
-    }
 }
 
 /// The alignment within which it matters where a buffer of `len` words starts.
@@ -96,7 +86,7 @@ fn period(len: usize) -> usize {
     if len < 4 * PAGE { VECTOR } else { PAGE }
 }
 
-/// The copy is in step with the original, so the copies of two partners are partners.
+/// The copy starts at the same place in a page.
 impl Clone for Words {
     fn clone(&self) -> Self {
         if self.len == 0 {
@@ -122,5 +112,19 @@ impl DerefMut for Words {
     #[inline]
     fn deref_mut(&mut self) -> &mut [u64] {
         &mut self.buffer[self.skip..][..self.len]
+    }
+}
+
+impl AsRef<[u8]> for Words {
+    #[inline]
+    fn as_ref(&self) -> &[u8] {
+        bytemuck::cast_slice(self)
+    }
+}
+
+impl AsMut<[u8]> for Words {
+    #[inline]
+    fn as_mut(&mut self) -> &mut [u8] {
+        bytemuck::cast_slice_mut(self)
     }
 }

@@ -1,7 +1,7 @@
 //! Deals the work of a pass to the lanes of a canvas, and brings the results back to the tiles.
 
 use super::canvas::{Canvas, Course, frame};
-use crate::program::Program;
+use crate::kernel::Program;
 use crate::region::{AXES, Point, Region};
 use crate::storage::{Cells, NoRoom, VECTOR, unit};
 use core::array::from_fn;
@@ -57,7 +57,7 @@ impl Job {
 
 /// Sorts jobs into batches of similar size. Those of a small batch are cut into strips to fill the lanes.
 pub fn arrange(program: &Program, mut jobs: &mut [Job], depth: u32) {
-    let (lanes, axis) = (program.packing.lanes(), program.ndim - 1);
+    let (lanes, axis) = (program.packing.strips(), program.ndim - 1);
     let halo = 2 * program.reach[axis] * i64::from(depth) / unit(axis);
     (jobs.iter_mut()).for_each(|job| job.size = frame(program, &job.region, depth).1);
     jobs.sort_unstable_by_key(|job| Reverse(job.size));
@@ -97,7 +97,7 @@ pub fn run(course: &Course<'_>, batch: &mut [Job], canvas: &mut Canvas) -> Resul
     let program = course.world.program;
     let (mut strips, mut ends, mut used) = ([Region::EMPTY; VECTOR], [0; VECTOR + 1], 0);
     for (job, end) in batch.iter().zip(&mut ends[1..]) {
-        let share = program.packing.lanes() / batch.len();
+        let share = program.packing.strips() / batch.len();
         used += cut(program, &job.region, &mut strips[used..][..share]);
         *end = used;
     }
@@ -114,16 +114,14 @@ pub fn run(course: &Course<'_>, batch: &mut [Job], canvas: &mut Canvas) -> Resul
                 continue;
             }
             let spare = match &mut job.spare {
-                Some(spare) => spare,
-                // A tile has its maps once, in the buffer that it had first.
-                none if tile.now.is_some() => {
-                    none.insert(Cells::with_maps(program, tile.region, &[])?)
-                }
-                none => none.insert(Cells::compact(program, tile.region)?),
+                Some(spare) if spare.region == tile.room => spare,
+                other => other.insert(Cells::new(program.format(), tile.room)?),
             };
-            if let Some(now) = tile.now.as_ref().filter(|_| job.moved.is_empty()) {
-                (spare.words_mut().zip(now.words()))
-                    .for_each(|(to, from)| to.copy_from_slice(from));
+            match tile.now.as_ref().filter(|_| job.moved.is_empty()) {
+                Some(now) if now.region == tile.room => (spare.layers.iter_mut().zip(&now.layers))
+                    .for_each(|(to, from)| to.copy_from_slice(from)),
+                Some(now) => spare.copy_from(now, &now.region),
+                None => {}
             }
             canvas.deliver(program, lane, spare, moved);
             job.moved = job.moved.hull(moved);

@@ -8,19 +8,14 @@
 
 use super::outcome::{Outcome, Survey};
 use super::tiles::Tiles;
-use crate::kernel::{Cut, Frame, Memos, Sweep, Sweeper, blocks};
-use crate::program::{Phase, Program};
+use crate::kernel::{Memos, Program, Source, Stage, Target, World};
 use crate::region::{AXES, Point, Region};
-use crate::storage::layer::load;
+use crate::schedule::{Buffers, Turn};
 use crate::storage::{
-    Cells, Fields, Fold, Lattice, Layer, Layout, NoRoom, VECTOR, Words, copy, copy_layers, unit,
+    Cells, Fold, Lattice, LayerSet, Layers, Layout, NoRoom, Packing, VECTOR, Words, store, unit,
 };
-use crate::world::World;
 use alloc::vec::Vec;
 use core::array::from_fn;
-
-/// The words between buffers, which keep loads from one out of step with stores to the next.
-const GAP: usize = 256;
 
 /// What to do to the boxes.
 #[derive(Clone, Copy)]
@@ -28,29 +23,29 @@ pub struct Course<'a> {
     pub world: &'a World,
     pub tiles: &'a Tiles,
     pub generation: u64,
-    pub depth: u32,
-    /// The phases of each generation, and the kernel for the last of them.
-    pub phases: &'static [Phase],
-    pub kernel: Sweeper,
-    /// The cells whose failure counts, if that kernel has checks.
+    /// How many phases they take, of one generation or of several.
+    pub stages: usize,
+    /// The cells whose failure in the last of those counts. Without any, no cell can fail.
     pub checked: Option<&'a Region>,
+    /// The limits on the parameters, if a cell whose fate may depend on chance is to count as failing.
+    pub probes: Option<&'a [i64]>,
+    /// The layers whose zeros are to keep the sign that they have in empty space.
+    pub unsigned: LayerSet,
 }
 
-/// Three buffers, and how the last boxes lie in them. The first keeps the cells that they started with.
+/// Three buffers, and how the last boxes lie in them. The spare ones keep the cells that those started with.
 #[derive(Clone, Default)]
 pub struct Canvas {
-    words: Words,
-    /// The fields beside each buffer, and the maps.
-    fields: [Vec<Layer>; 3],
-    maps: Vec<Layer>,
+    now: Vec<Words>,
+    next: Vec<Words>,
+    spare: Vec<Words>,
+    /// The bytes of the largest lattice that they have room for.
+    room: usize,
     memos: Memos,
     lattice: Lattice,
     origins: [Point; VECTOR],
-    /// The words in each buffer, and where the newest generation and the one before it start.
-    len: usize,
-    starts: [usize; 2],
-    /// The numbers of those two buffers.
-    newest: [usize; 2],
+    /// The generations that the boxes have taken.
+    depth: u32,
 }
 
 /// The first cell that is computed for a box in a pass of `depth`, and the vectors from there to the last.
@@ -72,135 +67,150 @@ impl Canvas {
     ///
     /// After the first generation, that may be a cell of a halo which was never right.
     pub fn advance(&mut self, course: &Course<'_>, boxes: &[Region]) -> Result<bool, NoRoom> {
-        let (world, program) = (course.world, course.world.program);
-        let mut all = Region::cell([0; AXES]);
+        let (world, program, format) = (
+            course.world,
+            course.world.program,
+            course.world.program.format(),
+        );
+        let (phases, mut core) = (program.phases, Region::cell([0; AXES]));
+        self.depth = course.stages.div_ceil(phases.len()) as u32;
         for (lane, region) in boxes.iter().enumerate() {
-            let (origin, size) = frame(program, region, course.depth);
+            let (origin, size) = frame(program, region, self.depth);
             self.origins[lane..].fill(origin);
-            all = all.hull(&Region::at([0; AXES], size));
+            core = core.hull(&Region::at([0; AXES], size));
         }
-        let margin = from_fn(|axis| program.margin(axis));
-        let leading = course.phases.len() as u32 - 1;
-        let core = all;
-        all = all.grow(&margin, leading);
-        (self.lattice, self.len) =
-            Lattice::of(program.packing, program.ndim, &all.grow(&margin, 1));
-        let second = self.len.min(usize::MAX / 4).next_multiple_of(2 * GAP) + GAP;
-        self.words.grow((2 * second).saturating_add(self.len))?;
-        self.memos.prepare(program)?;
-        self.starts = [0; 2];
-        self.words[..self.len].fill(0);
-        self.clear_fields(program)?;
+        // What the later phases of a generation read.
+        let last = course.stages.clamp(1, phases.len());
+        let vectors = |phase: usize| {
+            core.grow(
+                &from_fn(|axis| {
+                    phases[phase + 1..last]
+                        .iter()
+                        .map(|later| later.margin(axis))
+                        .sum()
+                }),
+                1,
+            )
+        };
+        let (all, len);
+        all = vectors(0);
+        (self.lattice, len) = Lattice::of(
+            program.packing,
+            program.ndim,
+            &all.grow(&from_fn(|axis| program.margin(axis)), 1),
+        );
+        self.clear(program, len)?;
         for (lane, region) in boxes.iter().enumerate() {
+            let layout = self.layout(program, lane);
             // A cell can fail for want of its neighbours, so then all that is computed must have them.
             let needed = match course.checked {
-                None if leading == 0 => region.grow(&program.reach, course.depth),
-                _ => Region::at(
-                    from_fn(|axis| self.origins[lane][axis] + all.start[axis] * unit(axis)),
-                    from_fn(|axis| all.len(axis) * unit(axis)),
-                )
-                .grow(&program.reach, 1),
+                None if last == 1 => region.grow(&program.reach, self.depth),
+                _ => layout.cells(&all).grow(&program.reach, 1),
             };
-            let layout = self.layout(program, lane);
-            course
-                .tiles
-                .copy_out(&needed, &layout, &mut self.words[..self.len]);
-            for cells in (!program.fields.is_empty())
-                .then(|| course.tiles.cells_in(&needed))
-                .into_iter()
-                .flatten()
-            {
-                let shared = &needed.intersect(cells.region());
-                copy_layers(
-                    &cells.fields,
-                    &cells.layout,
-                    &mut self.fields[0],
-                    &layout,
-                    shared,
+            for (live, cells) in course.tiles.live_in(&needed) {
+                format.copy(
+                    format.layers(),
+                    cells.placed(),
+                    (&mut self.now, &layout),
+                    &live,
                 );
-                copy_layers(&cells.maps, &cells.layout, &mut self.maps, &layout, shared);
             }
         }
-        let everywhere = world.region();
-        let sweeps = (0..course.depth).flat_map(|ahead| {
-            (0..)
-                .zip(course.phases)
-                .map(move |(number, phase)| (ahead, leading - number, phase))
-        });
-        self.newest = [0; 2];
-        for (ahead, left, phase) in sweeps {
-            let spent: Point = from_fn(|axis| program.reach[axis] * i64::from(ahead) / unit(axis));
-            let checked = course.checked.filter(|_| left == 0);
-            let frame = &Frame {
-                world,
-                phase,
-                generation: course.generation + u64::from(ahead),
-                vectors: &core
-                    .grow(&margin, left)
-                    .grow(&spent.map(|vectors| -vectors), 1),
-                source: &self.lattice,
-                target: &self.lattice,
-                ring: 0,
-                origins: &self.origins,
-                real: checked.unwrap_or(&everywhere),
-                cut: Cut::NONE,
-                checked: course.checked.is_some(),
+        let (everywhere, lattice) = (world.region(), &self.lattice.clone());
+        for number in 0..course.stages {
+            let (ahead, phase) = (number / phases.len(), &phases[number % phases.len()]);
+            let spent: Point = from_fn(|axis| -(program.reach[axis] * ahead as i64 / unit(axis)));
+            let vectors = &vectors(number % phases.len()).grow(&spent, 1);
+            let real = course
+                .checked
+                .filter(|_| number % phases.len() + 1 == last)
+                .unwrap_or(&everywhere);
+            let stage = Stage::new(world, phase, course.generation + ahead as u64, real);
+            let sweep = |this: &mut Self, stage: Stage<'_>| {
+                let (source, target) = (
+                    Source {
+                        layers: &this.now,
+                        lattice,
+                        ring: 0,
+                    },
+                    &mut Target {
+                        layers: &mut this.next,
+                        lattice,
+                    },
+                );
+                stage.sweep(vectors, &this.origins, source, target, &mut this.memos)
             };
-            let buffers = [self.newest[0], self.newest[0] % 2 + 1];
-            let words = buffers.map(|buffer| buffer * second..buffer * second + self.len);
-            let [source, target] = self
-                .words
-                .get_disjoint_mut(words)
-                .expect("buffers lie apart");
-            let [fields, next_fields] =
-                self.fields.get_disjoint_mut(buffers).expect("they are two");
-            let sweep = Sweep {
-                source,
-                target,
-                fields: Fields::new(fields, &self.maps),
-                next_fields,
-                frame,
-                memos: self.memos.with(&world.params),
-            };
-            if blocks::run(
-                if left == 0 {
-                    course.kernel
-                } else {
-                    phase.sweep
-                },
-                sweep,
-            ) {
+            if let Some(limits) = course.probes.filter(|_| phase.is_random) {
+                let Some(probe) = stage.probe(limits) else {
+                    return Ok(true);
+                };
+                sweep(self, probe);
+                let is_flagged = |(lane, region)| {
+                    !format
+                        .differences(
+                            LayerSet::STATE,
+                            (&self.next, &self.layout(program, lane)),
+                            None,
+                            region,
+                        )
+                        .is_empty()
+                };
+                if boxes.iter().enumerate().any(is_flagged) {
+                    return Ok(true);
+                }
+            }
+            if sweep(self, stage) {
                 return Ok(true);
             }
-            self.newest = [buffers[1], if leading == 0 { buffers[0] } else { 0 }];
-            self.starts = self.newest.map(|buffer| buffer * second);
+            for layer in course.unsigned & phase.outputs {
+                let cells =
+                    &mut bytemuck::cast_slice_mut::<u8, u32>(self.next.layer_mut(layer))[..len];
+                cells.iter_mut().for_each(|bits| {
+                    *bits = if *bits << 1 == 0 {
+                        format.blank(layer)
+                    } else {
+                        *bits
+                    }
+                });
+            }
+            Buffers {
+                now: &mut self.now,
+                next: &mut self.next,
+                spare: &mut self.spare,
+            }
+            .turn(Turn::keeping_first(program, number));
         }
         Ok(false)
     }
 
-    /// Makes room for the fields, and makes those blank that are read first.
-    fn clear_fields(&mut self, program: &Program) -> Result<(), NoRoom> {
-        let lists = self
-            .fields
-            .iter_mut()
-            .map(|layers| (layers, program.moving_fields()));
-        for (layers, fields) in lists.chain([(&mut self.maps, program.maps())]) {
-            if fields.first().is_some_and(|field| {
-                layers
-                    .first()
-                    .is_none_or(|layer| layer.len() < self.len * field.width)
-            }) {
-                *layers = Layer::blanks(fields, self.len)?;
-            }
+    /// Makes room for a lattice of `len` bytes, and makes what is read first empty space.
+    fn clear(&mut self, program: &'static Program, len: usize) -> Result<(), NoRoom> {
+        let format = program.format();
+        if self.room < len {
+            let written = program.outputs() | LayerSet::STATE;
+            self.room = 0;
+            (self.now, self.next, self.spare) = (
+                format.buffers(format.layers(), len, 0)?,
+                format.buffers(written, len, 1)?,
+                format.buffers(written, len, 2)?,
+            );
+            self.room = len;
         }
-        (self.fields[0].iter_mut().chain(&mut self.maps)).for_each(|layer| layer.clear(self.len));
-        Ok(())
+        format.layers().for_each(|layer| {
+            store(
+                self.now.layer_mut(layer),
+                format.width(layer),
+                0..len,
+                format.blank(layer),
+            )
+        });
+        self.memos.prepare(program)
     }
 
     /// Where the box of one lane lies.
     #[inline]
     pub fn layout(&self, program: &Program, lane: usize) -> Layout {
-        let lattice = self.lattice.after(lane.wrapping_neg());
+        let lattice = self.lattice.after((8 * lane).wrapping_neg());
         Layout::new(
             program.packing,
             program.ndim,
@@ -213,64 +223,63 @@ impl Canvas {
     /// Gives some cells of a tile the newest generation of a lane.
     #[inline]
     pub fn deliver(&self, program: &Program, lane: usize, cells: &mut Cells, region: &Region) {
-        let (layout, words) = (
-            &self.layout(program, lane),
-            &self.words[self.starts[0]..][..self.len],
-        );
-        copy(words, layout, &mut cells.words, &cells.layout, region);
-        copy_layers(
-            &self.fields[self.newest[0]],
-            layout,
-            &mut cells.fields,
-            &cells.layout,
+        let (format, layout) = (program.format(), self.layout(program, lane));
+        format.copy(
+            program.outputs(),
+            (&self.now, &layout),
+            (&mut cells.layers, &cells.layout),
             region,
         );
     }
 
     /// What a layer of a cell in the first lane stores after the newest sweep.
     pub fn stored(&self, program: &Program, layer: usize, cell: &Point) -> u32 {
-        let layout = self.layout(program, 0);
-        match layer.checked_sub(1) {
-            None => layout
-                .state(layout.packing, &self.words[self.starts[0]..], cell)
-                .into(),
-            Some(field) => {
-                let words = Fields::new(&self.fields[self.newest[0]], &self.maps).get(field);
-                load(words, program.fields[field].width, layout.byte(cell))
-            }
-        }
+        program
+            .format()
+            .get((&self.now, &self.layout(program, 0)), layer, cell)
     }
 
-    /// Finds what became of each of the boxes that were advanced.
+    /// Finds what became of each of the boxes that have taken some whole generations.
     pub fn survey(&self, world: &World, boxes: &[Region], outcomes: &mut [Outcome]) {
-        world.isa.run(Survey {
-            program: world.program,
-            lattice: &self.lattice,
-            origins: &self.origins,
-            boxes,
-            words: [self.starts[0], 0, self.starts[1]]
-                .map(|start| &self.words[start..][..self.len]),
-            outcomes: &mut *outcomes,
-        });
-        // A rule with fields has one lane.
-        let (layout, region) = (&self.layout(world.program, 0), &boxes[0]);
-        let [live, moved, moving] = &mut outcomes[0];
-        for (number, layer) in self.fields[self.newest[0]].iter().enumerate() {
-            let changes = |buffer: Option<usize>| {
-                layer.changes(
-                    buffer.map(|buffer| &self.fields[buffer][number]),
-                    layout,
-                    region,
-                )
-            };
-            *live = live.hull(&changes(None));
-            (*moved, *moving) = (
-                moved.hull(&changes(Some(0))),
-                moving.hull(&changes(Some(self.newest[1]))),
+        let (program, previous) = (
+            world.program,
+            if self.depth == 1 {
+                &self.spare
+            } else {
+                &self.next
+            },
+        );
+        if program.packing != Packing::Lanes {
+            let (lattice, origins, words) = (
+                &self.lattice,
+                &self.origins,
+                [&self.now, &self.spare, previous].map(|layers| &*layers[0]),
             );
+            world.isa.run(Survey {
+                program,
+                lattice,
+                origins,
+                boxes,
+                words,
+                outcomes,
+            });
+            return;
         }
-        for map in &self.maps {
-            *live = live.hull(&map.changes(None, layout, region));
-        }
+        let (format, layout) = (program.format(), &self.layout(program, 0));
+        let differences = |layers, other: Option<_>| {
+            format.differences(
+                layers,
+                (&self.now, layout),
+                other.map(|other| (other, layout)),
+                &boxes[0],
+            )
+        };
+        let moved = differences(program.outputs(), Some(&self.spare));
+        let moving = if self.depth == 1 {
+            moved
+        } else {
+            differences(program.outputs(), Some(previous))
+        };
+        outcomes[0] = [differences(format.layers(), None), moved, moving];
     }
 }

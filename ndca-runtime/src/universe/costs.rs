@@ -5,7 +5,7 @@
 
 use super::canvas::frame;
 use super::leaf::Shape;
-use crate::program::Program;
+use crate::kernel::Program;
 use crate::region::{AXES, Region};
 
 /// To call a kernel.
@@ -57,14 +57,14 @@ pub fn pass(
     }
     let each =
         u64::from(depth) * 2 * u64::from(program.cost) + COPY * program.packing.planes() as u64;
-    let shared = (count * JOB) as f64 + vectors * each as f64 / program.packing.lanes() as f64;
+    let shared = (count * JOB) as f64 + vectors * each as f64 / program.packing.strips() as f64;
     (u64::from(depth) * CALL) as f64 + shared / threads.clamp(1, count.max(1) as usize) as f64
 }
 
 /// To take a leaf's cells through a generation without a tree: where all around it is busy, and where
 /// little is.
 pub fn leaf(program: &Program, shape: &Shape) -> [f64; 2] {
-    let vectors = shape.volume() as f64 / (64 * program.packing.lanes()) as f64;
+    let vectors = shape.volume() as f64 / (64 * program.packing.strips()) as f64;
     let dense = vectors * 2.0 * f64::from(program.cost);
     let moves = (block(shape) as f64 + PATCH as f64) / f64::from(shape.span);
     [1.5 * dense, shape.fan() as f64 * (dense + moves)]

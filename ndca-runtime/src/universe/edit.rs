@@ -15,7 +15,7 @@ impl Space {
             return self.edit_tree(|tree| tree.fill(region, state));
         }
         self.reserve(|| (state != 0).then_some(*region).into_iter())?;
-        self.edit(region, |cells| cells.fill(region, state));
+        self.edit(region, |cells| cells.fill(0, region, state.into()));
         Ok(())
     }
 
@@ -60,7 +60,8 @@ impl Space {
             });
         }
         self.reserve(|| paste.runs().map(|run| run.0))?;
-        (paste.runs()).for_each(|(run, state)| self.edit(&run, |cells| cells.fill(&run, state)));
+        (paste.runs())
+            .for_each(|(run, state)| self.edit(&run, |cells| cells.fill(0, &run, state.into())));
         Ok(())
     }
 

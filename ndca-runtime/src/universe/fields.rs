@@ -1,8 +1,9 @@
 //! Reading and changing a universe's fields. A rule that has any is always in tiles.
 
+use crate::number::Declared;
 use crate::number::extremes;
-use crate::program::Declared;
 use crate::region::{Region, point, position};
+use crate::storage::LayerSet;
 use crate::{Error, Field, FieldMut, FieldRef, Number, Rule, Universe};
 use core::marker::PhantomData;
 
@@ -35,11 +36,8 @@ impl<R: Rule, T: Number> FieldRef<'_, Universe<R>, T> {
     pub fn get(self, position: R::Position) -> Option<T> {
         let (space, field) = (&self.space.space, self.declared());
         let cell = point(position.as_ref());
-        space.world.region().holds(&cell).then(|| {
-            let cells = space.tiles.cells_in(&Region::cell(cell)).next();
-            let stored = cells.map(|cells| cells.get_field(self.index, position.as_ref()));
-            field.value(stored.unwrap_or(field.blank()))
-        })
+        (space.world.region().holds(&cell))
+            .then(|| field.value(space.tiles.get(self.index + 1, &cell)))
     }
 
     /// Copies the values in a box of the universe into `values`, in flat order.
@@ -57,7 +55,9 @@ impl<R: Rule, T: Number> FieldRef<'_, Universe<R>, T> {
         let region = (space.world).rect(corner.as_ref(), size.as_ref(), Some(values.len()))?;
         values.fill(field.value(field.blank()));
         for cells in space.tiles.cells_in(&region) {
-            cells.read_field(self.index, &region, values, |stored| field.value(stored));
+            cells.read_as(self.index + 1, &region, values, |stored| {
+                field.value(stored)
+            });
         }
         Ok(())
     }
@@ -65,14 +65,15 @@ impl<R: Rule, T: Number> FieldRef<'_, Universe<R>, T> {
     /// The least corner and the size of the box around the cells whose value is not the initial one, if there
     /// are any.
     pub fn bounds(self) -> Option<(R::Position, R::Size)> {
-        let bounds = (self.space.space.tiles)
-            .hull(|cells, part| cells.layer(self.index).changes(None, &cells.layout, part));
+        let bounds = (self.space.space.tiles).hull(LayerSet::of(self.index + 1));
         (!bounds.is_empty()).then(|| (position(&bounds.start), bounds.lengths()))
     }
 
     /// The sum over those cells: an `i64` or an `f64`. Equal universes add them in the same order.
     pub fn sum(self) -> T::Sum {
-        self.fold(T::Sum::default(), |sum, value| sum + value.into())
+        (self.space.space.tiles.live()).fold(T::Sum::default(), |sum, (_, cells)| {
+            cells.sum::<T>(self.index + 1, sum, false)
+        })
     }
 
     /// The least value in those cells, if there are any.
@@ -86,20 +87,13 @@ impl<R: Rule, T: Number> FieldRef<'_, Universe<R>, T> {
     }
 
     fn extremes(self) -> Option<[T; 2]> {
-        self.fold(None, |all, value| {
-            Some(extremes(all.unwrap_or([value; 2]), value))
-        })
-    }
-
-    /// Folds the values that are not the initial one.
-    fn fold<A>(self, first: A, fold: impl Fn(A, T) -> A) -> A {
-        let (field, blank) = (self.declared(), self.declared().blank());
-        self.space.space.tiles.live().fold(first, |all, cells| {
-            cells.fold_field(self.index, all, |all, stored| match stored == blank {
-                true => all,
-                false => fold(all, field.value(stored)),
-            })
-        })
+        let each = self
+            .space
+            .space
+            .tiles
+            .live()
+            .filter_map(|(_, cells)| cells.extremes(self.index + 1, false));
+        each.reduce(|all, found| found.into_iter().fold(all, extremes))
     }
 }
 
@@ -130,7 +124,7 @@ impl<R: Rule, T: Number> FieldMut<'_, Universe<R>, T> {
         let (space, field) = (&mut self.space.space, &R::__PROGRAM.fields[self.index]);
         let stored = field.store(value)?;
         space.reserve(|| (stored != field.blank()).then_some(*region).into_iter())?;
-        space.edit(region, |cells| cells.fill_field(self.index, region, stored));
+        space.edit(region, |cells| cells.fill(self.index + 1, region, stored));
         Ok(())
     }
 
@@ -150,7 +144,7 @@ impl<R: Rule, T: Number> FieldMut<'_, Universe<R>, T> {
         let stored = R::__PROGRAM.fields[self.index].store_all(values)?;
         space.reserve(|| [region].into_iter())?;
         space.edit(&region, |cells| {
-            cells.write_field(self.index, &region, values, stored)
+            cells.write_as(self.index + 1, &region, values, stored)
         });
         Ok(())
     }

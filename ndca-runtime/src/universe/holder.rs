@@ -8,7 +8,7 @@ use super::tree::Tree;
 use crate::error::Error;
 use crate::picture::Store;
 use crate::region::{Point, Region};
-use crate::storage::{Cells, reserve};
+use crate::storage::{Cells, LayerSet, reserve};
 use alloc::{boxed::Box, vec::Vec};
 
 /// Where the cells are. Unless they are in the tiles of the [`Space`], there are no tiles.
@@ -86,7 +86,7 @@ impl Space {
     /// The state of any cell.
     pub fn get(&self, cell: &Point) -> u8 {
         match &self.holder {
-            Holder::Tiles => self.tiles.get(cell),
+            Holder::Tiles => self.tiles.get(0, cell) as u8,
             Holder::Patches(patches) => patches.sheet().get(cell),
             Holder::Tree(tree) => tree.get(cell),
         }
@@ -116,7 +116,7 @@ impl Space {
     /// The box around the live cells.
     pub fn bounds(&self) -> Region {
         match self.holder {
-            Holder::Tiles => self.tiles.hull(Cells::live_box),
+            Holder::Tiles => self.tiles.hull(LayerSet::STATE),
             _ => self.store().bounds(),
         }
     }
@@ -127,7 +127,7 @@ impl Space {
             Holder::Patches(patches) => (Some(patches.sheet()), None),
             Holder::Tree(tree) => (None, Some(&**tree)),
         };
-        (self.tiles.live().flat_map(Cells::live_cells))
+        (self.tiles.live().flat_map(|(_, cells)| cells.live_cells()))
             .chain(sheet.into_iter().flat_map(Sheet::live_cells))
             .chain(tree.into_iter().flat_map(Tree::live_cells))
     }
@@ -135,7 +135,7 @@ impl Space {
     /// Whether another space of the same rule has the same cells.
     pub fn has_cells_of(&self, other: &Self) -> bool {
         match (&self.holder, &other.holder) {
-            (Holder::Tiles, Holder::Tiles) => self.tiles.live().eq(other.tiles.live()),
+            (Holder::Tiles, Holder::Tiles) => self.tiles.has_cells_of(&other.tiles),
             (Holder::Tree(ours), Holder::Tree(theirs)) => ours == theirs,
             _ => {
                 self.count(None) == other.count(None)

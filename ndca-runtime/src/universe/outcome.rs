@@ -1,9 +1,9 @@
-//! Finds what a pass has done to the boxes on a canvas, in all lanes at once.
+//! Finds what a pass has done to the boxes of bit planes on a canvas, all at once.
 
-use crate::kernel::{Isa, Task};
-use crate::program::Program;
+use crate::kernel::Program;
 use crate::region::{AXES, Point, Region};
-use crate::storage::{Lattice, Packing, VECTOR, mask, unit};
+use crate::simd::{Isa, Task};
+use crate::storage::{Lattice, VECTOR, mask, unit};
 use core::array::from_fn;
 use fearless_simd::{prelude::*, u64x8};
 
@@ -62,43 +62,32 @@ impl Survey<'_> {
         self.program.ndim.max(2) - 1
     }
 
-    /// The lane that a word of the vector at `first` is in, and the position of its first cell.
+    /// The position of the first cell of a lane in the vector at `first`.
     #[inline(always)]
-    fn place(&self, first: &Point, word: usize) -> (usize, impl Fn(usize) -> i64 + use<>) {
-        let (lane, skip) = match self.program.packing {
-            Packing::Planes(_) => (word, 0),
-            Packing::Bytes => (0, 8 * word as i64),
-        };
+    fn place(&self, first: &Point, lane: usize) -> impl Fn(usize) -> i64 + use<> {
         let (origin, first) = (self.origins[lane], *first);
-        (lane, move |axis| {
-            origin[axis]
-                + if axis == 0 {
-                    64 * first[0] + skip
-                } else {
-                    first[axis]
-                }
-        })
+        move |axis| origin[axis] + unit(axis) * first[axis]
     }
 
     /// The cells and rows from `first` on that are in the boxes.
     #[inline(always)]
     fn wanted(&self, first: &Point) -> Marks {
-        let (axis, bits) = (self.axis(), self.program.packing.bits());
+        let axis = self.axis();
         let mut wanted = Marks {
             cells: [0; VECTOR],
             rows: [0; VECTOR],
         };
         for word in 0..VECTOR {
-            let (lane, at) = self.place(first, word);
-            let Some(Region { start, end }) = self.boxes.get(lane) else {
+            let at = self.place(first, word);
+            let Some(Region { start, end }) = self.boxes.get(word) else {
                 break;
             };
             if (1..axis).all(|axis| (start[axis]..end[axis]).contains(&at(axis))) {
-                let span = |axis: usize, bits: i64| {
-                    let bit = |end: &Point| ((end[axis] - at(axis)) * bits).clamp(0, 64) as usize;
+                let span = |axis: usize| {
+                    let bit = |end: &Point| (end[axis] - at(axis)).clamp(0, 64) as usize;
                     mask(bit(start)..bit(end))
                 };
-                (wanted.cells[word], wanted.rows[word]) = (span(0, bits), span(axis, 1));
+                (wanted.cells[word], wanted.rows[word]) = (span(0), span(axis));
             }
         }
         wanted
@@ -108,15 +97,15 @@ impl Survey<'_> {
     #[inline(always)]
     fn scan<S: Isa>(&self, simd: S, first: &Point, rows: i64, wanted: &Marks) -> [Marks; 3] {
         let (pitch, stride) = (
-            self.program.packing.pitch(),
-            self.lattice.strides[self.axis()],
+            self.program.packing.pitch() / 8,
+            self.lattice.strides[self.axis()] / 8,
         );
         let (none, mut bit) = (u64x8::splat(simd, 0), u64x8::splat(simd, 1));
         let (cells, valid) = (
             u64x8::load_array_ref(simd, &wanted.cells),
             u64x8::load_array_ref(simd, &wanted.rows),
         );
-        let (mut found, top) = ([[none; 2]; 3], self.lattice.word(first));
+        let (mut found, top) = ([[none; 2]; 3], self.lattice.byte(first) / 8);
         for row in 0..rows as usize {
             let mut differ = [none; 3];
             for at in (top + row * stride..).step_by(VECTOR).take(pitch / VECTOR) {
@@ -144,17 +133,17 @@ impl Survey<'_> {
     /// Widens the outcomes to take in what was `found` from `first` on.
     #[inline(always)]
     fn note(&mut self, first: &Point, found: &[Marks; 3]) {
-        let (last, shift) = (self.axis(), self.program.packing.bits().ilog2());
+        let last = self.axis();
         for word in (0..VECTOR).filter(|&word| found.iter().any(|found| found.cells[word] != 0)) {
-            let (lane, at) = self.place(first, word);
-            for (region, found) in self.outcomes[lane].iter_mut().zip(found) {
+            let at = self.place(first, word);
+            for (region, found) in self.outcomes[word].iter_mut().zip(found) {
                 let (cells, rows) = (found.cells[word], found.rows[word]);
                 if cells == 0 {
                     continue;
                 }
                 for axis in 0..AXES {
                     let [low, high] = match axis {
-                        0 => [cells.trailing_zeros() >> shift, cells.ilog2() >> shift],
+                        0 => [cells.trailing_zeros(), cells.ilog2()],
                         _ if axis == last => [rows.trailing_zeros(), rows.ilog2()],
                         _ => [0; 2],
                     };

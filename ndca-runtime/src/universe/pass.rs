@@ -4,15 +4,15 @@ use super::batch::{self, Job, Trouble};
 use super::canvas::Course;
 use super::costs;
 use super::space::{Refusal, Space};
-use super::tiles::Tile;
+use super::tiles::{Tile, Tiles};
+use crate::engine::driver::{Passes, Stop};
 use crate::error::Error;
-use crate::kernel::Sweeper;
-use crate::program::{Phase, Program};
+use crate::kernel::World;
+use crate::kernel::bisect;
+use crate::kernel::{Program, Void};
 use crate::region::{Point, Region, flat_order};
-use crate::step::driver::{Passes, Stop};
-use crate::step::{bisect, explain};
-use crate::storage::{NoRoom, VECTOR, reserve};
-use crate::world::World;
+use crate::storage::{LayerSet, NoRoom, VECTOR, reserve};
+use alloc::vec::Vec;
 
 /// The generations from one probe of the quiet tiles to the next.
 const PROBE_EVERY: u64 = 16;
@@ -25,13 +25,31 @@ pub(super) fn deepest(program: &Program, large: bool) -> u64 {
     let halo = match program.ndim {
         _ if program.phases.len() > 1 => 1,
         1 => 48,
-        2 if large && program.packing.lanes() > 1 => 28,
+        2 if large && program.packing.strips() > 1 => 28,
         2 if program.cost < 20 * program.packing.planes() as u32 => 14,
         2 => 4,
         3 => 2,
         _ => 1,
     };
     (halo / program.reach.into_iter().fold(1, i64::max)).max(1) as u64
+}
+
+/// So many stages from the current generation, without checks.
+fn course<'a>(world: &'a World, tiles: &'a Tiles, void: Void, stages: usize) -> Course<'a> {
+    let unsigned = if let Void::Stable(flipped) = void {
+        flipped
+    } else {
+        LayerSet::NONE
+    };
+    Course {
+        world,
+        tiles,
+        generation: world.generation,
+        stages,
+        checked: None,
+        probes: None,
+        unsigned,
+    }
 }
 
 impl Passes for Space {
@@ -115,7 +133,8 @@ impl Space {
                 return Err(Refusal::Coordinates);
             }
             for region in self.tiles.covering(&reached) {
-                let number = self.ensure(region)?;
+                let wanted = reached.intersect(&region);
+                let number = self.ensure(region, &wanted)?;
                 reserve(&mut self.jobs, 1)?;
                 let tile = &mut self.tiles.all[number];
                 let job = *tile.job.get_or_insert_with(|| {
@@ -123,7 +142,7 @@ impl Space {
                     self.jobs.len() - 1
                 });
                 let job = &mut self.jobs[job];
-                job.region = job.region.hull(&reached.intersect(&region));
+                job.region = job.region.hull(&wanted);
             }
             self.check_memory()?;
         }
@@ -134,19 +153,19 @@ impl Space {
     fn work(&mut self, depth: u32) -> Result<(), Trouble> {
         let (program, everywhere) = (self.world.program, self.world.region());
         let course = &Course {
-            world: &self.world,
-            tiles: &self.tiles,
-            generation: self.world.generation,
-            depth,
-            phases: program.phases,
-            kernel: program.phases[program.phases.len() - 1].sweep,
             checked: program.is_checked.then_some(&everywhere),
+            ..course(
+                &self.world,
+                &self.tiles,
+                self.void,
+                program.sweeps(depth) as usize,
+            )
         };
         let mut batches = self.jobs.split_inclusive_mut(|job| job.ends_batch);
         let canvases = &mut self.canvases[..self.threads];
         #[cfg(feature = "rayon")]
         if canvases.len() > 1 {
-            return crate::step::share(batches, canvases, |batch, canvas| {
+            return crate::engine::threads::share(batches, canvases, |batch, canvas| {
                 batch::run(course, batch, canvas)
             });
         }
@@ -188,15 +207,9 @@ impl Space {
         for job in jobs.iter().filter(|job| job.moved.is_empty()) {
             let (tile, program) = (&self.tiles.all[job.tile], self.world.program);
             let near = tile.live.grow(&program.reach, program.sweeps(1));
-            let mut tries = (0..1 + u64::from(program.block))
-                .flat_map(|ahead| program.phases.chunks(1).map(move |phase| (ahead, phase)));
             if !tile.moved.is_empty()
-                && tries.all(|(ahead, phase)| {
-                    (phase[0].restless).is_some_and(|kernel| {
-                        self.fails((phase, kernel), ahead, &near)
-                            .is_ok_and(|fails| !fails)
-                    })
-                })
+                && (0..=u64::from(program.block))
+                    .all(|ahead| self.is_still(ahead, &near).unwrap_or(false))
             {
                 let tile = &mut self.tiles.all[job.tile];
                 (tile.moved, tile.moving) = (Region::EMPTY, Region::EMPTY);
@@ -210,51 +223,55 @@ impl Space {
         });
     }
 
-    /// Whether some phases, with this kernel for the last, fail for `region`, as if it were `ahead` of the current generation.
-    fn fails(
-        &mut self,
-        (phases, kernel): (&'static [Phase], Sweeper),
-        ahead: u64,
-        region: &Region,
-    ) -> Result<bool, NoRoom> {
+    /// Whether no cell of `region` can change or fail, as if it were `ahead` of the current generation.
+    fn is_still(&mut self, ahead: u64, region: &Region) -> Result<bool, NoRoom> {
+        let (program, mut strips, mut limits) =
+            (self.world.program, [Region::EMPTY; VECTOR], Vec::new());
+        reserve(&mut limits, 2 * program.params.len())?;
+        limits.extend(self.world.params.iter().chain(&self.world.params));
+        let mut course = course(&self.world, &self.tiles, self.void, program.phases.len());
+        (course.generation, course.checked, course.probes) =
+            (course.generation + ahead, Some(region), Some(&limits[..]));
+        let (used, outcomes) = (
+            batch::cut(program, region, &mut strips[..program.packing.strips()]),
+            &mut [[Region::EMPTY; 3]; VECTOR],
+        );
+        if self.canvases[0].advance(&course, &strips[..used])? {
+            return Ok(false);
+        }
+        self.canvases[0].survey(&self.world, &strips[..used], &mut outcomes[..used]);
+        Ok(outcomes.iter().all(|[_, moved, _]| moved.is_empty()))
+    }
+
+    /// Takes `region` through the first few phases of the next generation, and tells whether the last fails there.
+    fn fails(&mut self, stages: usize, region: &Region) -> Result<bool, NoRoom> {
         let (program, mut strips) = (self.world.program, [Region::EMPTY; VECTOR]);
         let course = &Course {
-            world: &self.world,
-            tiles: &self.tiles,
-            generation: self.world.generation + ahead,
-            depth: 1,
-            phases,
-            kernel,
             checked: Some(region),
+            ..course(&self.world, &self.tiles, self.void, stages)
         };
-        let used = batch::cut(program, region, &mut strips[..program.packing.lanes()]);
+        let used = batch::cut(program, region, &mut strips[..program.packing.strips()]);
         self.canvases[0].advance(course, &strips[..used])
     }
 
     /// The error for the first phase that fails in the next generation, and its first cell that does.
     #[cold]
     fn failure(&mut self) -> Error {
-        let phases = self.world.program.phases;
-        let mut found =
-            (1..=phases.len()).filter_map(|len| self.failure_in(&phases[..len]).transpose());
-        let found = found.next().expect("some phase fails");
-        found.unwrap_or_else(Error::from)
+        let found = (0..self.world.program.phases.len())
+            .find_map(|phase| self.failure_in(phase).transpose());
+        found.expect("some phase fails").unwrap_or_else(Error::from)
     }
 
-    /// The same for the last of some phases, if it fails. The others do not.
-    fn failure_in(&mut self, phases: &'static [Phase]) -> Result<Option<Error>, NoRoom> {
-        let (program, (phase, before)) = (
-            self.world.program,
-            phases.split_last().expect("there is a phase"),
-        );
-        let (mut first, mut no_room) = (None::<Point>, Ok(()));
+    /// The same for one phase, if it fails. Those before it do not.
+    fn failure_in(&mut self, phase: usize) -> Result<Option<Error>, NoRoom> {
+        let (program, mut first, mut no_room) = (self.world.program, None::<Point>, Ok(()));
         for job in 0..self.jobs.len() {
             let region = self.jobs[job].region;
             let is_earlier =
                 |cell: &Point| first.is_none_or(|first| flat_order(cell) < flat_order(&first));
             if is_earlier(&region.start) {
                 let mut fails = |part: &Region| {
-                    self.fails((phases, phase.sweep), 0, part)
+                    self.fails(phase + 1, part)
                         .inspect_err(|&cause| no_room = Err(cause))
                 };
                 first = bisect(region, |part| fails(part).unwrap_or(false))
@@ -271,16 +288,15 @@ impl Space {
             self.world.region(),
         );
         let course = &Course {
-            world: &self.world,
-            tiles: &self.tiles,
-            generation: self.world.generation,
-            depth: before.len().min(1) as u32,
-            phases: if before.is_empty() { phases } else { before },
-            kernel: before.last().unwrap_or(phase).sweep,
             checked: Some(&everywhere),
+            ..course(&self.world, &self.tiles, self.void, phase)
         };
         self.canvases[0].advance(course, &[around])?;
         let stored = |layer, cell| self.canvases[0].stored(program, layer, &cell);
-        Ok(Some(explain(&self.world, phase, cell, stored)))
+        Ok(Some(self.world.explain(
+            &program.phases[phase],
+            cell,
+            stored,
+        )))
     }
 }

@@ -19,10 +19,10 @@
 use super::costs;
 use super::leaf::{Id, Press, Shape, Sheet, is_empty, stretch};
 use super::space::Refusal;
-use crate::kernel::{Isa, Task};
+use crate::kernel::World;
 use crate::region::{AXES, Point, Region};
+use crate::simd::{Isa, Task};
 use crate::storage::{NoRoom, reserve};
-use crate::world::World;
 use alloc::vec::Vec;
 use core::array::from_fn;
 

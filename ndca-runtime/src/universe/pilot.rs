@@ -4,9 +4,9 @@ use super::choice::Algorithm;
 use super::holder::{Holder, Kind};
 use super::space::{Refusal, Space};
 use super::tree::Halt;
+use crate::engine::driver::{Passes, Stop};
 use crate::error::{Error, ErrorKind, error};
-use crate::step::driver::{Passes, Stop};
-use crate::world::World;
+use crate::kernel::World;
 
 /// A space that is being run.
 pub struct Pilot<'a> {
@@ -63,12 +63,12 @@ impl Space {
     pub fn run(&mut self, steps: u64) -> Result<(), Error> {
         self.choice.asked = steps;
         let (space, is_watched) = (self, false);
-        crate::step::driver::run(&mut Pilot { space, is_watched }, steps)
+        crate::engine::driver::run(&mut Pilot { space, is_watched }, steps)
     }
 
     pub fn run_until_stable(&mut self, limit: u64) -> Result<bool, Error> {
         let (space, is_watched) = (self, true);
-        crate::step::driver::run_until_stable(&mut Pilot { space, is_watched }, limit)
+        crate::engine::driver::run_until_stable(&mut Pilot { space, is_watched }, limit)
     }
 
     pub fn set_algorithm(&mut self, algorithm: Algorithm) -> Result<(), Error> {

@@ -7,19 +7,19 @@
 //! skips still lifes and oscillators alike. A pass of another depth first falls back on the `moving` boxes.
 //!
 //! Under a rule that depends on time, cells that have not changed may yet do so. Both boxes are then
-//! around all the live cells of a tile, until the rule's `restless` kernel finds that nothing near them
+//! around all the live cells of a tile, until the rule's probes find that nothing near them
 //! can change; and again as soon as something does.
 
 use super::batch::Job;
 use super::canvas::Canvas;
 use super::choice::Choice;
 use super::holder::Holder;
-use super::tiles::Tiles;
+use super::tiles::{Tile, Tiles};
 use crate::error::{Error, ErrorKind, error};
-use crate::program::Program;
+use crate::kernel::Program;
+use crate::kernel::{Void, World};
 use crate::region::{Point, Region};
 use crate::storage::{Cells, NoRoom, reserve};
-use crate::world::World;
 use alloc::{vec, vec::Vec};
 
 #[derive(Clone)]
@@ -31,7 +31,7 @@ pub struct Space {
     /// The cycles that the last pass without the tree took, roughly.
     pub(super) work: f64,
     pub(super) memory_limit: u64,
-    pub(super) void_is_stable: bool,
+    pub(super) void: Void,
     /// The start of each tile that has a `moved` box.
     pub(super) awake: Vec<Point>,
     pub(super) period: u32,
@@ -63,7 +63,7 @@ impl Space {
     pub fn new(program: &'static Program) -> Self {
         let world = World::new(program);
         Self {
-            void_is_stable: world.void_is_stable(),
+            void: world.void(),
             world,
             tiles: Tiles::new(program),
             holder: Holder::Tiles,
@@ -81,7 +81,7 @@ impl Space {
     }
 
     pub fn check_void(&self) -> Result<(), Error> {
-        if self.void_is_stable {
+        if self.void != Void::Unstable {
             return Ok(());
         }
         let message = format_args!(
@@ -91,10 +91,10 @@ impl Space {
         Err(error(ErrorKind::Unsupported, message))
     }
 
-    /// The number of the tile with these cells, which is added if need be.
+    /// As [`Tiles::ensure`].
     #[inline]
-    pub(super) fn ensure(&mut self, region: Region) -> Result<usize, Refusal> {
-        let number = self.tiles.ensure(region)?;
+    pub(super) fn ensure(&mut self, region: Region, wanted: &Region) -> Result<usize, Refusal> {
+        let number = self.tiles.ensure(region, wanted)?;
         // Waking a tile must not fail.
         let more = self.tiles.all.len().saturating_sub(self.awake.len());
         reserve(&mut self.awake, more)?;
@@ -137,7 +137,7 @@ impl Space {
 
     pub fn set_param(&mut self, index: usize, value: i64) -> Result<(), Error> {
         if self.world.set_param(index, value)? {
-            self.void_is_stable = self.world.void_is_stable();
+            self.void = self.world.void();
             (self.tiles.all.iter_mut()).for_each(|tile| tile.moving = tile.live);
             self.forget_period();
             match &mut self.holder {
@@ -176,14 +176,21 @@ impl Space {
         // The limit is checked before any buffer is made, so a huge box is refused quickly.
         let reserved = [false, true].into_iter().try_for_each(|with_buffers| {
             let mut last = Region::EMPTY;
-            for region in regions() {
-                for region in self.tiles.covering(&region) {
-                    if core::mem::replace(&mut last, region) != region {
-                        let number = self.ensure(region)?;
-                        if self.tiles.all[number].now.is_none() {
-                            self.check_memory()?;
-                            let cells = with_buffers.then(|| Cells::compact(program, region));
-                            self.tiles.all[number].now = cells.transpose()?;
+            for wanted in regions() {
+                for region in self.tiles.covering(&wanted) {
+                    let wanted = &wanted.intersect(&region);
+                    if last.contains(wanted) {
+                        continue;
+                    }
+                    let number = self.ensure(region, wanted)?;
+                    let Tile { room, now, .. } = &self.tiles.all[number];
+                    last = *room;
+                    if now.as_ref().is_none_or(|cells| cells.region != last) {
+                        self.check_memory()?;
+                        if with_buffers {
+                            let mut cells = Cells::new(program.format(), last)?;
+                            now.iter().for_each(|old| cells.copy_from(old, &last));
+                            self.tiles.all[number].now = Some(cells);
                         }
                     }
                 }
@@ -197,7 +204,10 @@ impl Space {
     pub fn edit(&mut self, region: &Region, mut change: impl FnMut(&mut Cells)) {
         self.tiles.each_in(region, |tile| {
             if let Some(cells) = &mut tile.now {
-                let part = region.intersect(&tile.region);
+                let part = region.intersect(&cells.region);
+                if part.is_empty() {
+                    return;
+                }
                 change(cells);
                 tile.live = tile.live.hull(&part);
                 tile.wake(&part, &mut self.awake);

@@ -1,12 +1,11 @@
 //! The tiles of a universe that hold anything, found by position.
 
 use super::batch::Job;
+use crate::kernel::Program;
 use crate::kernel::random::{AXIS_KEYS, mix};
 use crate::picture::{Coarse, Store};
-use crate::program::Program;
 use crate::region::{AXES, Point, Region, flat_order};
-use crate::storage::layer::store;
-use crate::storage::{Cells, Layout, NoRoom, Packing, reserve};
+use crate::storage::{Cells, LayerSet, Layout, NoRoom, Packing, reserve, store};
 use alloc::vec::Vec;
 use core::array::from_fn;
 use hashbrown::HashTable;
@@ -15,6 +14,8 @@ use hashbrown::HashTable;
 #[derive(Clone)]
 pub struct Tile {
     pub region: Region,
+    /// The part of it that its buffers have room for, or are about to.
+    pub room: Region,
     pub now: Option<Cells>,
     /// A buffer for its next cells.
     pub spare: Option<Cells>,
@@ -50,15 +51,12 @@ impl Tile {
         self.live = renewed(self.live, job.live);
         if !job.moved.is_empty() {
             core::mem::swap(&mut self.now, &mut self.spare);
-            if let (Some(now), Some(spare)) = (&mut self.now, &mut self.spare) {
-                core::mem::swap(&mut now.maps, &mut spare.maps);
-            }
         } else if let Some(cells) = self
             .now
             .as_ref()
             .filter(|_| is_loose && !self.moved.is_empty())
         {
-            self.live = cells.occupied_box(&self.live);
+            self.live = cells.occupied(cells.format.layers(), &self.live);
         }
         (self.moved, self.moving) = match is_timed {
             false => (job.moved, renewed(self.moving, job.moving)),
@@ -76,8 +74,8 @@ impl Tile {
 
 #[derive(Clone)]
 pub struct Tiles {
-    /// The bytes that a tile takes with both of its buffers, and its share of the lists.
-    each: u64,
+    /// The bytes that they take, each with two buffers and its share of the lists.
+    bytes: u64,
     /// A tile is two to this power long on each axis.
     powers: [u32; AXES],
     pub all: Vec<Tile>,
@@ -100,7 +98,7 @@ fn hash(start: &Point) -> u64 {
 impl Tiles {
     /// No tiles. Their size keeps each to a few pages, and wider than the rule's reach.
     pub fn new(program: &'static Program) -> Self {
-        let bytes = program.packing == Packing::Bytes;
+        let bytes = program.packing == Packing::Lanes;
         let (width, side) = match program.ndim {
             1 => (12, 0),
             2 if bytes => (7, 7),
@@ -117,15 +115,8 @@ impl Tiles {
                 .ilog2()
                 .max(if axis == 0 { width } else { side }),
         });
-        let words = Layout::compact(
-            program,
-            &Region::at([0; AXES], powers.map(|power| 1 << power)),
-        )
-        .1;
         Self {
-            each: ((words / program.packing.planes()) as u64)
-                .saturating_mul(8 * program.vectors(2) as u64)
-                .saturating_add(3 * size_of::<Tile>() as u64),
+            bytes: 0,
             powers,
             all: Vec::new(),
             index: HashTable::new(),
@@ -136,7 +127,25 @@ impl Tiles {
     /// The bytes that all of them take.
     #[inline]
     pub fn bytes(&self) -> u64 {
-        self.each.saturating_mul(self.all.len() as u64)
+        self.bytes
+    }
+
+    /// Those that one takes which has so much room.
+    fn bytes_for(&self, room: &Region) -> u64 {
+        let format = self.program.format();
+        let len = if room.is_empty() {
+            0
+        } else {
+            Layout::compact(&format, room).1 as u64
+        };
+        len.saturating_mul(2 * (format.lines(format.layers()) / format.packing.planes()) as u64)
+            .saturating_add(3 * size_of::<Tile>() as u64)
+    }
+
+    /// Gives a tile another room.
+    fn resize(&mut self, number: usize, room: Region) {
+        let old = core::mem::replace(&mut self.all[number].room, room);
+        self.bytes = (self.bytes - self.bytes_for(&old)).saturating_add(self.bytes_for(&room));
     }
 
     /// The cells of each tile that `region` meets.
@@ -177,14 +186,11 @@ impl Tiles {
         self.meeting(region).filter_map(|tile| tile.now.as_ref())
     }
 
-    /// Copies the live cells of any region into other words.
+    /// The same, each with a box around those of its cells in `region` that differ from empty space.
     #[inline]
-    pub fn copy_out(&self, region: &Region, to: &Layout, target: &mut [u64]) {
-        for tile in self.meeting(region) {
-            if let Some(cells) = &tile.now {
-                cells.copy_out(&region.intersect(&tile.live), to, target);
-            }
-        }
+    pub fn live_in<'a>(&'a self, region: &'a Region) -> impl Iterator<Item = (Region, &'a Cells)> {
+        self.meeting(region)
+            .filter_map(|tile| Some((region.intersect(&tile.live), tile.now.as_ref()?)))
     }
 
     /// Calls `visit` with each tile that `region` meets, however large it is.
@@ -206,32 +212,76 @@ impl Tiles {
         self.all.iter().filter_map(|tile| tile.now.as_ref())
     }
 
-    /// The cells of every tile with one that differs from empty space, in an order that depends only on their positions.
-    pub fn live(&self) -> impl Iterator<Item = &Cells> {
-        let mut live: Vec<_> = self
+    /// The cells of every tile with one that differs from empty space, and the box around those, in an order that depends only
+    /// on their positions.
+    pub fn live(&self) -> impl Iterator<Item = (Region, &Cells)> {
+        let all = self
             .cells()
-            .filter(|cells| !cells.occupied_box(cells.region()).is_empty())
-            .collect();
-        live.sort_unstable_by_key(|cells| flat_order(&cells.region().start));
+            .map(|cells| (cells.occupied(cells.format.layers(), &cells.region), cells));
+        let mut live = Vec::from_iter(all.filter(|(occupied, _)| !occupied.is_empty()));
+        live.sort_unstable_by_key(|(occupied, _)| {
+            flat_order(&from_fn(|axis| occupied.start[axis] >> self.powers[axis]))
+        });
         live.into_iter()
     }
 
-    /// The box around what `find` finds in each tile, given a box outside which that tile is as empty space.
-    pub fn hull(&self, find: impl Fn(&Cells, &Region) -> Region) -> Region {
+    /// Whether other tiles of the same rule have the same cells.
+    pub fn has_cells_of(&self, other: &Self) -> bool {
+        let (format, mut theirs) = (self.program.format(), other.live());
+        let is_same = |(occupied, ours): (Region, &Cells)| {
+            theirs.next().is_some_and(|(other, theirs)| {
+                other == occupied
+                    && format
+                        .differences(
+                            format.layers(),
+                            ours.placed(),
+                            Some(theirs.placed()),
+                            &occupied,
+                        )
+                        .is_empty()
+            })
+        };
+        self.live().all(is_same) && theirs.next().is_none()
+    }
+
+    /// The box around the cells that differ from empty space in some layers.
+    pub fn hull(&self, layers: LayerSet) -> Region {
         self.all
             .iter()
             .fold(Region::EMPTY, |all, tile| match &tile.now {
-                Some(cells) if !all.contains(&tile.live) => all.hull(&find(cells, &tile.live)),
+                Some(cells) if !all.contains(&tile.live) => {
+                    all.hull(&cells.occupied(layers, &tile.live))
+                }
                 _ => all,
             })
     }
 
-    /// The number of the tile with these cells, which is added if need be.
+    /// The number of the tile with these cells, which is added if need be, and has room for those that are `wanted`. A cell with
+    /// fields is so large that their tiles have little more.
     #[inline]
-    pub fn ensure(&mut self, region: Region) -> Result<usize, NoRoom> {
-        if let Some(number) = self.find(&region.start) {
-            return Ok(number);
+    pub fn ensure(&mut self, region: Region, wanted: &Region) -> Result<usize, NoRoom> {
+        let number = self
+            .find(&region.start)
+            .map_or_else(|| self.add(region), Ok)?;
+        let room = &self.all[number].room;
+        if !room.contains(wanted) {
+            let grain = |axis: usize| {
+                if self.program.fields.is_empty() {
+                    1 << self.powers[axis]
+                } else {
+                    1 << self.powers[axis].saturating_sub(4)
+                }
+            };
+            let rounded = Region {
+                start: from_fn(|axis| wanted.start[axis] & -grain(axis)),
+                end: from_fn(|axis| ((wanted.end[axis] - 1) | (grain(axis) - 1)) + 1),
+            };
+            self.resize(number, room.hull(&rounded));
         }
+        Ok(number)
+    }
+
+    fn add(&mut self, region: Region) -> Result<usize, NoRoom> {
         let (number, all) = (self.all.len(), &mut self.all);
         reserve(all, 1)?;
         (self
@@ -240,6 +290,7 @@ impl Tiles {
         .map_err(|_| NoRoom::for_items::<usize>(2 * number as u64))?;
         all.push(Tile {
             region,
+            room: Region::EMPTY,
             now: None,
             spare: None,
             live: Region::EMPTY,
@@ -250,11 +301,15 @@ impl Tiles {
         (self.index).insert_unique(hash(&region.start), number, |&number| {
             hash(&all[number].region.start)
         });
+        self.bytes = self.bytes.saturating_add(self.bytes_for(&Region::EMPTY));
         Ok(number)
     }
 
     /// Removes a tile. The last one takes its number.
     pub fn remove(&mut self, number: usize) {
+        self.bytes = self
+            .bytes
+            .saturating_sub(self.bytes_for(&self.all[number].room));
         let all = &mut self.all;
         let start = all.swap_remove(number).region.start;
         if let Ok(entry) = self.index.find_entry(hash(&start), |&old| old == number) {
@@ -274,27 +329,39 @@ impl Tiles {
         }
     }
 
-    /// Removes the tiles that have been added since there were `len`.
+    /// Removes the tiles that have been added since there were `len`, and the room that has not been used.
     pub fn truncate(&mut self, len: usize) {
         (len..self.all.len())
             .rev()
             .for_each(|number| self.remove(number));
+        for number in 0..len {
+            self.resize(
+                number,
+                self.all[number]
+                    .now
+                    .as_ref()
+                    .map_or(Region::EMPTY, |cells| cells.region),
+            );
+        }
     }
 
-    /// The state of any cell.
-    pub fn get(&self, point: &Point) -> u8 {
-        self.cells_in(&Region::cell(*point))
-            .next()
-            .map_or(0, |cells| cells.get(point))
+    /// What a layer stores for any cell.
+    pub fn get(&self, layer: usize, point: &Point) -> u32 {
+        let cells = self
+            .cells_in(&Region::cell(*point))
+            .find(|cells| cells.region.holds(point));
+        cells.map_or(self.program.format().blank(layer), |cells| {
+            cells.get(layer, point)
+        })
     }
 }
 
 impl Store for Tiles {
     fn bounds(&self) -> Region {
-        self.hull(Cells::occupied_box)
+        self.hull(self.program.format().layers())
     }
 
-    fn read_field(&self, field: usize, region: &Region, flat: &mut [u64]) {
+    fn read_field(&self, field: usize, region: &Region, flat: &mut [u8]) {
         let declared = &self.program.fields[field];
         store(
             flat,
@@ -303,13 +370,13 @@ impl Store for Tiles {
             declared.blank(),
         );
         self.cells_in(region)
-            .for_each(|cells| cells.read_layer(field, region, flat));
+            .for_each(|cells| cells.read(field + 1, region, flat));
     }
 
     fn read(&self, region: &Region, flat: &mut [u8]) {
         flat.fill(0);
         self.cells_in(region)
-            .for_each(|cells| cells.read(region, flat));
+            .for_each(|cells| cells.read(0, region, flat));
     }
 
     fn shrink(&self, coarse: &mut Coarse) {

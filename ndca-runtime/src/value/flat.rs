@@ -2,8 +2,8 @@
 
 use super::{Array, CellSet, Vector};
 use crate::error::Error;
+use crate::kernel::Program;
 use crate::number::Raw;
-use crate::program::Program;
 
 /// A value that crosses between Rust and a rule.
 pub trait Flat {

@@ -20,7 +20,7 @@ mod slots;
 pub use press::Press;
 pub use sheet::Sheet;
 
-use crate::program::Program;
+use crate::kernel::Program;
 use crate::region::{AXES, Point, Region};
 use crate::storage::{NoRoom, Packing, mask, reserve};
 use alloc::vec::Vec;
@@ -51,7 +51,7 @@ pub struct Shape {
 impl Shape {
     pub fn of(program: &Program) -> Self {
         let Program { ndim, packing, .. } = *program;
-        let bytes = packing == Packing::Bytes;
+        let bytes = packing == Packing::Lanes;
         // Smaller leaves recur more often, and larger ones leave more of the work to the kernel.
         let halo: u64 = match ndim {
             1 if bytes => 16,

@@ -5,13 +5,14 @@
 
 use super::slots::Slots;
 use super::{Id, Shape};
-use crate::kernel::{Cut, Frame, Memos, Sweep};
-use crate::program::Program;
+use crate::kernel::Program;
+use crate::kernel::World;
+use crate::kernel::bisect;
+use crate::kernel::{Memos, Source, Stage, Target};
 use crate::region::{AXES, Point, Region};
-use crate::step::bisect;
-use crate::storage::{Fields, Lattice, Layer, NoRoom, VECTOR, Words, unit};
+use crate::storage::{Lattice, LayerSet, NoRoom, VECTOR, Words, unit};
 use crate::universe::costs;
-use crate::world::World;
+use alloc::vec::Vec;
 use core::array::from_fn;
 
 /// The vectors that a buffer may have if it is to have several columns. Two such fit the nearest cache.
@@ -24,7 +25,7 @@ pub struct Failed;
 #[derive(Clone)]
 pub struct Press {
     shape: Shape,
-    buffers: [Words; 2],
+    buffers: [Vec<Words>; 2],
     lattice: Lattice,
     memos: Memos,
     slots: Slots,
@@ -48,8 +49,8 @@ impl Press {
         let margin = from_fn(|axis| program.margin(axis));
         let all = Region::at([0; AXES], size).grow(&margin, 1);
         let (lattice, len) = Lattice::of(packing, shape.ndim, &all);
-        let first = Words::new(len)?;
-        let buffers = [Words::partner(&first)?, first];
+        let buffer = |turn| program.format().buffers(LayerSet::STATE, len, turn);
+        let buffers = [buffer(0)?, buffer(1)?];
         let slots = Slots::new(&shape, &lattice, across)?;
         let mut memos = Memos::default();
         memos.prepare(program)?;
@@ -75,20 +76,24 @@ impl Press {
         let (slots, fan) = (self.slots.len(), self.shape.fan());
         let centres = centres.chunks_mut(slots * self.shape.words);
         for (blocks, centres) in blocks.chunks(slots * fan).zip(centres) {
-            (self.slots).load(world.isa, &mut self.buffers[0], leaves, blocks);
+            (self.slots).load(world.isa, &mut self.buffers[0][0], leaves, blocks);
             let (used, centre) = (blocks.len() / fan, self.centre());
             for done in 0..generations {
                 let needed = centre.grow(&world.program.reach, generations - done - 1);
                 self.sweep(world, done as usize % 2, used, &needed)?;
             }
-            (self.slots).unload(world.isa, &self.buffers[generations as usize % 2], centres);
+            (self.slots).unload(
+                world.isa,
+                &self.buffers[generations as usize % 2][0],
+                centres,
+            );
         }
         Ok(())
     }
 
     /// The first cell of one block's centre that fails in the next generation, counted from its corner.
     pub fn first_failure(&mut self, world: &World, leaves: &[u32], block: &[Id]) -> Option<Point> {
-        (self.slots).load(world.isa, &mut self.buffers[0], leaves, block);
+        (self.slots).load(world.isa, &mut self.buffers[0][0], leaves, block);
         bisect(self.centre(), |part| self.sweep(world, 0, 1, part).is_err())
     }
 
@@ -111,21 +116,8 @@ impl Press {
         let (checked, mut apart) = (program.is_checked, None);
         if checked && used < VECTOR {
             // What is left in the other lanes must not fail.
-            apart.insert(*Frame::NOWHERE)[used..].fill(real.end);
+            apart.insert(*Stage::NOWHERE)[used..].fill(real.end);
         }
-        let frame = &Frame {
-            world,
-            phase,
-            generation: world.generation,
-            vectors: &vectors,
-            source: &self.lattice,
-            target: &self.lattice,
-            ring: 0,
-            origins: apart.as_ref().unwrap_or(Frame::NOWHERE),
-            real: &real,
-            cut: Cut::NONE,
-            checked,
-        };
         self.work += costs::sweep(program, vectors.volume());
         let [first, second] = &mut self.buffers;
         let (source, target) = if from == 0 {
@@ -133,15 +125,25 @@ impl Press {
         } else {
             (second, first)
         };
-        let sweep = Sweep {
+        let (lattice, origins) = (&self.lattice, apart.as_ref().unwrap_or(Stage::NOWHERE));
+        let (source, target) = (
+            Source {
+                layers: source,
+                lattice,
+                ring: 0,
+            },
+            &mut Target {
+                layers: target,
+                lattice,
+            },
+        );
+        match Stage::new(world, phase, world.generation, &real).sweep(
+            &vectors,
+            origins,
             source,
             target,
-            fields: Fields::new(&[] as &[Layer; 0], &[]),
-            next_fields: &mut [] as &mut [Layer; 0],
-            frame,
-            memos: self.memos.with(&world.params),
-        };
-        match (phase.sweep)(sweep) {
+            &mut self.memos,
+        ) {
             true => Err(Failed),
             false => Ok(()),
         }

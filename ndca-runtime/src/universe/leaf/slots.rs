@@ -4,8 +4,8 @@
 //! bits. Then four slots lie in 16 bytes, and eight rows of their eight leaves are moved as one transposition.
 
 use super::{Id, Shape};
-use crate::kernel::{InstructionSet, Isa, Task};
 use crate::region::Point;
+use crate::simd::{InstructionSet, Isa, Task};
 use crate::storage::{Lattice, NoRoom, Packing, VECTOR, reserve, unit};
 use alloc::vec::Vec;
 use core::array::from_fn;
@@ -35,13 +35,13 @@ impl Slots {
         let (packing, sides) = (shape.packing, shape.sides());
         let byte = |cell: &Point, plane: usize| {
             let vector: Point = from_fn(|axis| cell[axis] / unit(axis));
-            let words = lattice.word(&vector).wrapping_sub(lattice.base) + plane * VECTOR;
-            8 * words + (cell[0] % unit(0) * packing.bits() / 8) as usize
+            let first = lattice.byte(&vector).wrapping_sub(lattice.base) + 8 * plane * VECTOR;
+            first + (cell[0] % unit(0) * packing.bits() / 8) as usize
         };
         let mut slots = Vec::new();
         for x in (0..across).map(|along| along * 2 * sides[0]) {
-            let start = 8 * lattice.base + byte(&[x, 0, 0, 0, 0, 0], 0);
-            slots.extend((0..packing.lanes()).map(|lane| (start + 8 * lane, x)));
+            let start = lattice.base + byte(&[x, 0, 0, 0, 0, 0], 0);
+            slots.extend((0..packing.strips()).map(|lane| (start + 8 * lane, x)));
         }
         slots.sort_unstable();
         let furthest = slots.iter().scan(0, |furthest, &(_, x)| {

@@ -14,11 +14,11 @@
 
 use super::table::UNKNOWN;
 use super::{Level, Tree};
+use crate::kernel::World;
 use crate::storage::{NoRoom, reserve};
 use crate::universe::costs;
 use crate::universe::leaf::{Id, stretch};
 use crate::universe::space::Refusal;
-use crate::world::World;
 use alloc::vec::Vec;
 
 /// About how many nodes a batch asks of the level below.

@@ -2,10 +2,9 @@
 
 use super::{Memo, Tree};
 use crate::error::Error;
+use crate::kernel::World;
 use crate::region::AXES;
-use crate::step::explain;
 use crate::universe::leaf::{Id, is_empty};
-use crate::world::World;
 use alloc::vec::Vec;
 use core::array::from_fn;
 
@@ -23,7 +22,7 @@ impl Tree {
         let corner = |axis: usize| i128::from(top.place[axis]) * i128::from(sides[axis]);
         let cell = offset.map(|at| from_fn(|axis| (corner(axis) + at[axis]) as i64 + origin[axis]));
         let (phase, cell) = (&world.program.phases[0], cell.expect("a cell fails"));
-        explain(world, phase, cell, |_, cell| self.get(&cell).into())
+        world.explain(phase, cell, |_, cell| self.get(&cell).into())
     }
 
     /// The first in flat order within a node of these children, but for its outermost half leaves. It makes

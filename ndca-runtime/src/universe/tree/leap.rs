@@ -3,11 +3,11 @@
 use super::advance::{Errand, Halt};
 use super::query::Pairs;
 use super::{Node, Tree};
+use crate::kernel::World;
 use crate::region::{EXTENT_LIMIT, Region};
 use crate::storage::reserve;
 use crate::universe::costs;
 use crate::universe::space::Refusal;
-use crate::world::World;
 use alloc::vec::Vec;
 
 impl Tree {

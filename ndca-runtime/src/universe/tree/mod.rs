@@ -27,7 +27,7 @@ pub use advance::Halt;
 
 use super::leaf::{Id, Press, Shape, is_empty};
 use super::space::Refusal;
-use crate::program::Program;
+use crate::kernel::Program;
 use crate::region::{AXES, Point, Region};
 use advance::Plan;
 use alloc::vec::Vec;

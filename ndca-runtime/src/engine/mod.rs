@@ -1,0 +1,338 @@
+//! The buffers of a grid, or of one rank's part of a grid, and the passes that step them.
+//!
+//! | Question | Module |
+//! |---|---|
+//! | What loop steps any space? | [`driver`] |
+//! | What does the next pass do? | `pass`: it is `dense` or `sparse`, or finds a failure by `phases` |
+//! | What does one thread do with a box? | `worker`; and `threads` shares the boxes out |
+//! | How do cells change between steps? | `edit` |
+//!
+//! What wakes a vector of planes wakes all of its strips. So thick strips, which have few seams, suit a grid that is
+//! busy all over, and thin ones a grid that is busy in places. A large grid has a plan with each, and
+//! *refolds* its cells once the wrong one has cost it as much as that would, twice over.
+
+mod dense;
+pub mod driver;
+mod edit;
+mod pass;
+mod phases;
+mod sparse;
+#[cfg(feature = "rayon")]
+pub mod threads;
+mod worker;
+
+use crate::boundary::Boundary;
+use crate::error::Error;
+use crate::kernel::{Void, World};
+use crate::region::Region;
+use crate::schedule::{Buffers, Pace, Plan, Rotation, Schedule, aligned};
+use crate::sleep::{Limits, Sleep};
+use crate::storage::{Cells, LINE, LayerSet, NoRoom, Words, check_room};
+use alloc::{vec, vec::Vec};
+use core::mem::swap;
+use worker::Worker;
+
+/// Some or all of the cells of a bounded world.
+#[derive(Clone)]
+pub struct Engine {
+    world: World,
+    /// The engine's own cells, and any of other engines around them.
+    stored: Region,
+    /// The schedule in use, and any other.
+    schedule: Schedule,
+    other: Option<Schedule>,
+    now: Cells,
+    /// The other buffers, in the same layout. [`Rotation`] says how they take turns.
+    next: Vec<Words>,
+    spare: Vec<Words>,
+    rotation: Rotation,
+    sleep: Sleep,
+    limits: Limits,
+    pace: Pace,
+    /// One for each thread that has been used, and how many are in use.
+    workers: Vec<Worker>,
+    threads: usize,
+    /// The column in which a change was last found.
+    witness: Region,
+    work: Work,
+}
+
+/// What an engine has done since it was made.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Work {
+    /// The vectors that the kernels of its phases have swept.
+    pub swept: u64,
+    /// Those that their probes have.
+    pub probed: u64,
+}
+
+impl Engine {
+    /// Empty space for a whole grid.
+    pub fn whole(world: World) -> Result<Self, Error> {
+        let region = world.region();
+        Self::new(world, region, 0)
+    }
+
+    /// Empty space for the `own` part of a grid, with room for `depth` more cells on both sides along the last axis.
+    pub fn new(world: World, own: Region, depth: i64) -> Result<Self, Error> {
+        let axis = world.program.ndim - 1;
+        let stored = own.with(axis, own.start[axis] - depth, own.end[axis] + depth);
+        let (thick, thin) = Plan::choose(world.program, &aligned(&stored).size());
+        Self::planned(
+            world,
+            (own, stored),
+            thin.unwrap_or(thick),
+            thin.and(Some(thick)),
+        )
+    }
+
+    fn planned(
+        world: World,
+        (own, stored): (Region, Region),
+        plan: Plan,
+        other: Option<Plan>,
+    ) -> Result<Self, Error> {
+        let (program, format) = (world.program, world.program.format());
+        let len = other.iter().chain([&plan]).fold(0, |len, plan| {
+            Schedule::layout(&world, &stored, plan).1.max(len)
+        });
+        let rotation = Rotation::new(program, false);
+        // Each buffer alone may be granted where they cannot all be used.
+        let wanted = [format.layers(), program.outputs(), rotation.spared];
+        check_room(
+            (len / format.packing.pitch()).saturating_mul(
+                LINE * wanted
+                    .map(|layers| format.lines(layers))
+                    .iter()
+                    .sum::<usize>(),
+            ),
+        )?;
+        let [layers, next, spare] = [0, 1, 2].map(|turn| format.blanks(wanted[turn], len, turn));
+        let (layers, next, spare) = (layers?, next?, spare?);
+        let [schedule, other] = [Some(plan), other]
+            .map(|plan| plan.map(|plan| Schedule::new(&world, &stored, &own, plan)));
+        let schedule = schedule.expect("there is a plan");
+        let both = other.iter().chain([&schedule]);
+        let mut engine = Self {
+            workers: vec![Worker::new(program, both.clone())?],
+            sleep: Sleep::new(program, both.map(|schedule| &schedule.tiling))?,
+            limits: Limits::new(&world),
+            now: Cells {
+                format,
+                layout: schedule.shape().layout,
+                region: own,
+                layers,
+            },
+            next,
+            spare,
+            rotation,
+            world,
+            stored,
+            schedule,
+            other,
+            pace: Pace::ASLEEP,
+            threads: 1,
+            witness: Region::EMPTY,
+            work: Work::default(),
+        };
+        if engine.world.void() != Void::Stable(LayerSet::NONE) {
+            engine.renew_aprons();
+            engine.forget();
+        }
+        Ok(engine)
+    }
+
+    /// How the engine lays out and orders its work for now.
+    pub fn plan(&self) -> Plan {
+        self.schedule.plan
+    }
+
+    /// Replaces the plan, and the one to refold to. Any plans give the same cells.
+    pub fn replan(&mut self, plan: Plan, other: Option<Plan>) -> Result<(), Error> {
+        let (own, program) = (self.now.region, self.world.program);
+        let fit = |plan: Plan| plan.fitted(program, &aligned(&self.stored).size());
+        // Only planes are folded.
+        let other = other.filter(|_| program.packing.strips() > 1).map(fit);
+        let mut engine = Self::planned(self.world.clone(), (own, self.stored), fit(plan), other)?;
+        engine.edit(self.now.format.layers(), &own, |cells| {
+            cells.copy_from(&self.now, &own)
+        });
+        *self = engine;
+        Ok(())
+    }
+
+    /// Goes over to the other schedule, if there is one. Unless it is to `keep` the cells, they become anything.
+    #[cold]
+    fn refold(&mut self, keep: bool) {
+        let Some(old) = &mut self.other else {
+            return;
+        };
+        self.sleep.take_edits(self.schedule.map(), |_, _| ());
+        swap(&mut self.schedule, old);
+        let (from, to) = (old.shape(), self.schedule.shape().layout);
+        if keep {
+            self.next[0].fill(0);
+            from.format.copy(
+                LayerSet::STATE,
+                self.now.placed(),
+                (&mut self.next, &to),
+                &from.held,
+            );
+            swap(&mut self.now.layers, &mut self.next);
+            self.next[0].copy_from_slice(&self.now.layers[0]);
+        }
+        (self.now.layout, self.witness) = (to, Region::EMPTY);
+        self.workers
+            .iter_mut()
+            .for_each(|worker| worker.window.forget());
+        self.forget();
+    }
+
+    /// Forgets what sleeps.
+    fn forget(&mut self) {
+        self.pace.forget(&self.schedule.plan);
+    }
+
+    /// Writes the aprons of every buffer.
+    fn renew_aprons(&mut self) {
+        let (Schedule { halo, .. }, lattice) = (&self.schedule, &self.now.layout.lattice);
+        for layers in [&mut self.now.layers, &mut self.next, &mut self.spare] {
+            let present = halo
+                .shape
+                .aprons
+                .filter(|&layer| !layers[layer].is_empty())
+                .collect();
+            halo.renew_aprons(present, &halo.shape.vectors, layers, lattice);
+        }
+    }
+
+    #[inline(always)]
+    fn buffers(&mut self) -> Buffers<'_, Words> {
+        Buffers {
+            now: &mut self.now.layers,
+            next: &mut self.next,
+            spare: &mut self.spare,
+        }
+    }
+
+    /// Gives some layers a spare buffer, unless they have one.
+    fn add_spares(&mut self, layers: LayerSet) -> Result<(), NoRoom> {
+        let (format, lacking) = (
+            self.now.format,
+            layers
+                .filter(|&layer| self.spare[layer].is_empty())
+                .collect::<LayerSet>(),
+        );
+        if !lacking.is_empty() {
+            let mut added = format.buffers(lacking, 8 * self.now.layers[0].len(), 2)?;
+            lacking.for_each(|layer| swap(&mut self.spare[layer], &mut added[layer]));
+        }
+        Ok(())
+    }
+
+    /// Keeps the generation before each step from now on, for [`Self::undo`] and [`Passes::changed`](driver::Passes::changed).
+    pub fn keep_previous(&mut self) -> Result<(), Error> {
+        if self.rotation.first_to_overwrite < self.rotation.turns.len() {
+            let rotation = Rotation::new(self.world.program, true);
+            self.add_spares(rotation.spared)?;
+            self.rotation = rotation;
+            self.forget();
+        }
+        Ok(())
+    }
+
+    /// The setting.
+    #[inline]
+    pub fn world(&self) -> &World {
+        &self.world
+    }
+
+    /// The engine's own cells, in the current generation.
+    #[inline]
+    pub fn cells(&self) -> &Cells {
+        &self.now
+    }
+
+    /// What it has done so far.
+    pub fn work(&self) -> Work {
+        self.work
+    }
+
+    /// Changes the seed or the instruction set, neither of which can wake a cell.
+    pub fn settings(&mut self) -> &mut World {
+        &mut self.world
+    }
+
+    /// Sets the boundary of one axis, or of all.
+    pub fn set_boundary(&mut self, axis: Option<usize>, boundary: Boundary) -> Result<(), Error> {
+        if !self.world.set_boundary(axis, boundary)? {
+            return Ok(());
+        }
+        let held = self.schedule.shape().held;
+        for schedule in self.other.iter_mut().chain([&mut self.schedule]) {
+            *schedule = Schedule::new(&self.world, &self.stored, &self.now.region, schedule.plan);
+        }
+        self.workers
+            .iter_mut()
+            .for_each(|worker| worker.window.forget());
+        self.renew_aprons();
+        self.pace.disturb();
+        let shape = self.schedule.shape();
+        if shape.held != held {
+            self.forget();
+            return Ok(());
+        }
+        // Only a cell that reads past an edge, or whose block starts there, has another fate.
+        for axis in (0..shape.layout.ndim).filter(|&axis| shape.reach[axis] > 0) {
+            let (start, end, reach) = (held.start[axis], held.end[axis], shape.reach[axis]);
+            for rim in [
+                held.with(axis, start, start + reach),
+                held.with(axis, end - reach, end),
+            ] {
+                self.sleep
+                    .wake_cells(shape, &self.schedule.tiling, &rim.intersect(&held));
+            }
+        }
+        Ok(())
+    }
+
+    /// Sets a parameter.
+    pub fn set_param(&mut self, index: usize, value: i64) -> Result<(), Error> {
+        if self.world.set_param(index, value)? {
+            let is_read = |phase: &crate::kernel::Phase| phase.params.contains(&index);
+            if self.world.program.phases.iter().any(is_read) {
+                self.pace.disturb();
+            }
+            match self.pace.dense {
+                None => self
+                    .sleep
+                    .set_param(self.schedule.map(), &mut self.limits, (index, value)),
+                Some(_) => self.limits.set(self.world.program, (index, value)),
+            }
+        }
+        Ok(())
+    }
+
+    /// Does `work`, with passes on the threads of the current pool.
+    #[cfg(feature = "rayon")]
+    pub fn on_threads(
+        &mut self,
+        work: impl FnOnce(&mut Self) -> Result<(), Error> + Send,
+    ) -> Result<(), Error> {
+        let threads = rayon::current_num_threads().min(self.schedule.plan.threads);
+        if threads == 1 {
+            return work(self);
+        }
+        while self.workers.len() < threads {
+            self.workers.push(Worker::new(
+                self.world.program,
+                self.other.iter().chain([&self.schedule]),
+            )?);
+        }
+        self.threads = threads;
+        // From inside the pool, each pass starts without waking the caller's thread.
+        let outcome = rayon::scope(|_| work(self));
+        self.threads = 1;
+        outcome
+    }
+}

@@ -1,0 +1,328 @@
+//! What one thread does with a box of vectors, or with a tile.
+
+use crate::halo::Window;
+use crate::kernel::{Program, Source, Stage, Target};
+use crate::region::{AXES, Region};
+use crate::schedule::{Prices, Schedule, Tally};
+use crate::sleep::{
+    COLUMNS, Change, Column, Compare, Limits, RESTLESS, ROWS, SENSITIVE, UNSURE, WOKEN, take_box,
+};
+use crate::storage::{LINE, Lattice, LayerSet, NoRoom, Rows, Words, mask};
+use alloc::vec::Vec;
+use core::array::from_fn;
+
+/// A stage of one engine.
+#[derive(Clone, Copy)]
+pub struct Job<'a> {
+    pub stage: Stage<'a>,
+    pub schedule: &'a Schedule,
+    pub source: Source<'a>,
+}
+
+/// Some rows of each column of a tile.
+type Marked = [u64; COLUMNS];
+
+/// All that one thread writes, besides its part of the buffers.
+#[derive(Clone)]
+pub struct Worker {
+    pub window: Window,
+    /// The results for a box of a tile, until they have been compared.
+    scratch: Vec<Words>,
+    change: Change,
+    pub tally: Tally,
+}
+
+impl Worker {
+    /// A worker for any of some schedules.
+    pub fn new<'a>(
+        program: &'static Program,
+        schedules: impl Iterator<Item = &'a Schedule>,
+    ) -> Result<Self, NoRoom> {
+        let bytes = |vectors: Region| Lattice::of(program.packing, program.ndim, &vectors).1;
+        let [window, tile] = schedules.fold([0; 2], |[window, tile], schedule| {
+            let piece =
+                Region::at([0; AXES], schedule.plan.window.piece).grow(&schedule.shape().margin, 1);
+            [
+                window.max(bytes(piece)),
+                tile.max(Self::lattice(schedule, &schedule.tiling.tile(0)).1),
+            ]
+        });
+        Ok(Self {
+            window: Window::new(program, window)?,
+            scratch: program
+                .format()
+                .buffers(program.outputs() | LayerSet::STATE, tile, 1)?,
+            change: Change::NONE,
+            tally: Tally::default(),
+        })
+    }
+
+    /// Where a box of a tile lies in the scratch space, and the bytes that it takes.
+    #[inline]
+    fn lattice(schedule: &Schedule, vectors: &Region) -> (Lattice, usize) {
+        let layout = &schedule.shape().layout;
+        let (mut lattice, mut len) = (Lattice::default(), layout.packing.pitch());
+        for axis in (0..layout.ndim).map(|rank| layout.packing.axis(layout.ndim, rank)) {
+            (lattice.strides[axis], len) = (len, len * vectors.len(axis) as usize);
+        }
+        lattice.base = lattice.byte(&vectors.start[..layout.ndim]).wrapping_neg();
+        (lattice, len)
+    }
+
+    /// Takes any box through a stage, and tells whether a cell failed.
+    #[inline(always)]
+    pub fn step(&mut self, job: &Job<'_>, vectors: &Region, target: &mut Target<'_>) -> bool {
+        match job.schedule.plan.rows {
+            Rows::Whole => {
+                (job.schedule.halo).sweep(&job.stage, vectors, job.source, target, &mut self.window)
+            }
+            _ => self.step_in_bands(job, vectors, target),
+        }
+    }
+
+    #[inline(never)]
+    fn step_in_bands(&mut self, job: &Job<'_>, vectors: &Region, target: &mut Target<'_>) -> bool {
+        let (Schedule { plan, halo, .. }, last) = (job.schedule, job.schedule.tiling.ndim - 1);
+        let (mut top, end) = (vectors.start[last], vectors.end[last]);
+        while top < end {
+            let bottom = match plan.rows {
+                Rows::Tight => end.min((top | (ROWS - 1)) + 1),
+                // Blocks that lay across two bands would be swept twice.
+                _ if job.stage.phase.block => end.min(top + plan.band.max(ROWS)),
+                _ if end - top < plan.band + plan.band / 2 => end,
+                _ => top + plan.band,
+            };
+            let band = &vectors.with(last, top, bottom);
+            if plan.rows == Rows::Tight {
+                let mut columns = band
+                    .lines(last)
+                    .map(|first| Region::cell(first).with(last, top, bottom));
+                if columns.any(|column| self.track(job, &column, target, &mut |_, _| ())) {
+                    return true;
+                }
+            } else if halo.sweep(&job.stage, band, job.source, target, &mut self.window) {
+                return true;
+            }
+            halo.renew_aprons(job.stage.phase.outputs, band, target.layers, target.lattice);
+            top = bottom;
+        }
+        false
+    }
+
+    /// The same for a box of one tile, and tells `found` of each of its columns that changes.
+    #[inline]
+    pub fn track(
+        &mut self,
+        job: &Job<'_>,
+        vectors: &Region,
+        target: &mut Target<'_>,
+        found: &mut dyn FnMut(usize, &Change),
+    ) -> bool {
+        let (Schedule { halo, tiling, .. }, outputs) = (job.schedule, job.stage.phase.outputs);
+        let (shape, lattice) = (&halo.shape, &Self::lattice(job.schedule, vectors).0);
+        if halo.sweep(
+            &job.stage,
+            vectors,
+            job.source,
+            &mut Target {
+                layers: &mut self.scratch,
+                lattice,
+            },
+            &mut self.window,
+        ) {
+            return true;
+        }
+        let (rows, mut changed) = (vectors.len(tiling.ndim - 1) as usize, LayerSet::NONE);
+        for number in 0..tiling.width(vectors) {
+            let (column, change) = (
+                &tiling.within(vectors, number..number + 1, 0..rows),
+                &mut self.change,
+            );
+            let (own, others) = shape.parts.split_at(shape.own_parts);
+            change.reset(tiling.ndim, &column.start);
+            let mut compare = |parts| {
+                let new = Source {
+                    layers: &self.scratch,
+                    lattice,
+                    ring: 0,
+                };
+                job.stage.world.isa.run(Compare {
+                    format: &shape.format,
+                    layers: outputs,
+                    column,
+                    parts,
+                    new,
+                    old: target,
+                    replaces: true,
+                    change,
+                })
+            };
+            self.tally.is_stirred |= compare(own);
+            if !others.is_empty() {
+                compare(others);
+            }
+            if !change.layers.is_empty() {
+                (self.tally.columns, self.tally.strips) = (
+                    self.tally.columns + 1,
+                    self.tally.strips + change.strips.count_ones(),
+                );
+                changed = changed | change.layers;
+                found(number, change);
+            }
+        }
+        halo.renew_aprons(changed, vectors, target.layers, target.lattice);
+        self.tally.swept += (rows * tiling.width(vectors)) as u64;
+        false
+    }
+
+    /// The rows of each column of such a box in which the probe of a phase finds that something may matter, if it has one.
+    pub fn probe(&mut self, job: &Job<'_>, limits: &[i64], vectors: &Region) -> Option<Marked> {
+        let (Schedule { halo, tiling, .. }, stage) = (job.schedule, job.stage.probe(limits)?);
+        let (shape, lattice, rows) = (
+            &halo.shape,
+            &Self::lattice(job.schedule, vectors).0,
+            vectors.len(tiling.ndim - 1) as usize,
+        );
+        halo.sweep(
+            &stage,
+            vectors,
+            job.source,
+            &mut Target {
+                layers: &mut self.scratch,
+                lattice,
+            },
+            &mut self.window,
+        );
+        self.tally.probed += (rows * tiling.width(vectors)) as u64;
+        self.tally.allowance -= Prices::of_probe(stage.phase).of_box(tiling.width(vectors), rows);
+        let old = &mut Target {
+            layers: &mut [[0; 8 * LINE]],
+            lattice: &Lattice::default(),
+        };
+        Some(from_fn(|number| {
+            let (column, change) = (
+                &tiling.within(vectors, number..number + 1, 0..rows),
+                &mut self.change,
+            );
+            change.reset(tiling.ndim, &column.start);
+            if number < tiling.width(vectors) {
+                let (new, layers) = (
+                    Source {
+                        layers: &self.scratch,
+                        lattice,
+                        ring: 0,
+                    },
+                    LayerSet::STATE,
+                );
+                stage.world.isa.run(Compare {
+                    format: &shape.format,
+                    layers,
+                    column,
+                    parts: &shape.parts,
+                    new,
+                    old,
+                    replaces: false,
+                    change,
+                });
+            }
+            change.rows_of(LayerSet::STATE)
+        }))
+    }
+
+    /// Takes the dirty vectors of a tile through a stage, and renews their marks. Tells whether a cell failed.
+    pub fn step_tile(
+        &mut self,
+        (job, limits): (&Job<'_>, &Limits),
+        tile: &Region,
+        marks: &mut [Column; COLUMNS],
+        target: &mut Target<'_>,
+        found: &mut dyn FnMut(&Change),
+    ) -> bool {
+        let (tiling, phase) = (&job.schedule.tiling, job.stage.phase);
+        let prices = Prices::of(job.stage.world.program, phase);
+        let mut dirty = marks.map(|marks| marks[WOKEN] | marks[UNSURE] | marks[RESTLESS]);
+        let lasting =
+            marks.map(|marks| marks[WOKEN] | marks[RESTLESS] | marks[UNSURE] & marks[SENSITIVE]);
+        let mut changed = Marked::default();
+        while let Some([columns, rows]) = take_box(&mut dirty, prices.gap(), |columns, rows| {
+            prices.of_box(columns, rows)
+        }) {
+            let vectors = &tiling.within(tile, columns.clone(), rows.clone());
+            if lasting[columns.clone()]
+                .iter()
+                .any(|lasting| lasting & mask(rows.clone()) != 0)
+            {
+                self.tally.load += prices.of_box(columns.len(), rows.len());
+            }
+            let found = &mut |column: usize, change: &Change| {
+                changed[columns.start + column] |= change.rows_of(change.layers);
+                found(change);
+            };
+            if self.track(job, vectors, target, found) {
+                return true;
+            }
+        }
+        match (phase.is_random, limits.matter_to(phase)) {
+            (false, false) => *marks = Default::default(),
+            (_, has_free) => self.doubt((job, limits, has_free), tile, marks, changed),
+        }
+        false
+    }
+
+    /// Renews the marks of a tile where a vector that has not `changed` might have.
+    fn doubt(
+        &mut self,
+        (job, limits, has_free): (&Job<'_>, &Limits, bool),
+        tile: &Region,
+        marks: &mut [Column; COLUMNS],
+        changed: Marked,
+    ) {
+        let (phase, prices) = (job.stage.phase, Prices::of_probe(job.stage.phase));
+        // What has just been woken is likely to be woken again, so probing it would be in vain.
+        let mut quiet: Marked =
+            from_fn(|column| marks[column][UNSURE] & !(marks[column][WOKEN] | changed[column]));
+        let asked = quiet;
+        for marks in &mut *marks {
+            let woken = marks[WOKEN];
+            *marks = [
+                0,
+                marks[UNSURE] | woken,
+                marks[RESTLESS] & !woken,
+                marks[SENSITIVE] & !woken,
+            ];
+        }
+        while self.tally.allowance > 0.0
+            && let Some([columns, rows]) = take_box(&mut quiet, prices.gap(), |columns, rows| {
+                prices.of_box(columns, rows)
+            })
+        {
+            let vectors = &job
+                .schedule
+                .tiling
+                .within(tile, columns.clone(), rows.clone());
+            let sensitive = has_free
+                .then(|| self.probe(job, &limits.free, vectors))
+                .flatten();
+            let restless = match phase.is_random && sensitive != Some([0; COLUMNS]) {
+                true => self
+                    .probe(job, &limits.fixed, vectors)
+                    .unwrap_or([!0; COLUMNS]),
+                false => [0; COLUMNS],
+            };
+            for (number, column) in columns.enumerate() {
+                let (marks, seen) = (&mut marks[column], asked[column] & mask(rows.clone()));
+                for (mark, found) in [
+                    (UNSURE, 0),
+                    (RESTLESS, restless[number]),
+                    (SENSITIVE, sensitive.unwrap_or_default()[number]),
+                ] {
+                    marks[mark] = marks[mark] & !seen | found & seen;
+                }
+            }
+        }
+        self.tally.is_stirred |= phase.is_random
+            && marks
+                .iter()
+                .any(|marks| marks[UNSURE] | marks[RESTLESS] != 0);
+    }
+}

@@ -1,0 +1,367 @@
+//! All that a step depends on besides the cells: the rule, the edges, the time and the settings.
+
+use super::Place;
+use super::program::{Phase, Program};
+use crate::boundary::Boundary;
+use crate::error::{Error, ErrorKind, error};
+use crate::region::{AXES, EXTENT_LIMIT, Point, Region, extent, point};
+use crate::simd::InstructionSet;
+use crate::storage::LayerSet;
+use alloc::vec::Vec;
+use core::fmt;
+
+/// A rule that reads `pos` is compiled for coordinates nearer to zero than this.
+pub const POSITION_LIMIT: i64 = 1 << 30;
+
+/// A rule is compiled for generations below this.
+const GENERATION_LIMIT: u64 = 1 << 62;
+
+/// The setting in which a rule runs.
+#[derive(Clone)]
+pub struct World {
+    /// The rule.
+    pub program: &'static Program,
+    /// The edges, unless space is unbounded.
+    pub edges: Option<Edges>,
+    /// The number of steps so far.
+    pub generation: u64,
+    /// The seed of every draw.
+    pub seed: u64,
+    /// The value of each `@param`.
+    pub params: Vec<i64>,
+    /// The instructions that kernels use.
+    pub isa: InstructionSet,
+}
+
+/// The size of a grid, and what lies beyond it.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Edges {
+    /// The length of each axis.
+    pub size: Point,
+    /// What lies before each axis, and after it. If either wraps, both do.
+    pub boundaries: [[Boundary; 2]; AXES],
+}
+
+/// What a rule does to empty space.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Void {
+    /// It stays empty, although the zeros of these layers may change their sign.
+    Stable(LayerSet),
+    Unstable,
+}
+
+impl World {
+    /// An unbounded world at generation 0.
+    pub fn new(program: &'static Program) -> Self {
+        let params = program.params.iter().map(|param| param.initial).collect();
+        Self {
+            program,
+            edges: None,
+            generation: 0,
+            seed: 0,
+            params,
+            isa: InstructionSet::best(),
+        }
+    }
+
+    /// The same world, with this size. Axes keep their boundaries, which wrap at first.
+    pub fn sized(mut self, size: Point) -> Result<Self, Error> {
+        // Packed cells take so little room that a side could outgrow a 32-bit `usize`.
+        let limit = self.coordinate_limit().min(isize::MAX as i64);
+        let shown = &size[..self.program.ndim];
+        if size.contains(&0) {
+            let message = format_args!("a grid of size {shown:?} is empty: each axis needs a cell");
+            return Err(error(ErrorKind::Size, message));
+        }
+        if size.iter().any(|&len| len >= limit) || Region::at([0; AXES], size).volume() >= 1 << 62 {
+            let message = format_args!(
+                "a grid of size {shown:?} is too large: the limit is under {limit} cells on an axis, \
+                 and 2^62 in all"
+            );
+            return Err(error(ErrorKind::Limit, message));
+        }
+        let boundaries = self
+            .edges
+            .map_or([[Boundary::Wrap; 2]; AXES], |edges| edges.boundaries);
+        self.edges = Some(Edges { size, boundaries });
+        Ok(self)
+    }
+
+    /// How far from zero a coordinate may not be.
+    pub fn coordinate_limit(&self) -> i64 {
+        if self.program.uses_position {
+            POSITION_LIMIT
+        } else {
+            EXTENT_LIMIT
+        }
+    }
+
+    /// Every cell that there is.
+    pub fn region(&self) -> Region {
+        if let Some(edges) = &self.edges {
+            return Region::at([0; AXES], edges.size);
+        }
+        let reach = core::array::from_fn(|axis| {
+            if axis < self.program.ndim {
+                self.coordinate_limit() - 1
+            } else {
+                0
+            }
+        });
+        Region::cell([0; AXES]).grow(&reach, 1)
+    }
+
+    /// The length of each axis, as a rule's own size type.
+    pub fn size<S: Default + AsMut<[usize]>>(&self) -> S {
+        self.region().lengths()
+    }
+
+    /// The boundary before `axis`, if there is one.
+    pub fn boundary(&self, axis: usize) -> Option<Boundary> {
+        self.edges?.boundaries[..self.program.ndim]
+            .get(axis)
+            .map(|sides| sides[0])
+    }
+
+    /// The length of `axis`, if it wraps.
+    #[inline]
+    pub fn period(&self, axis: usize) -> Option<i64> {
+        let edges = self.edges.as_ref()?;
+        (edges.boundaries[axis][0] == Boundary::Wrap).then_some(edges.size[axis])
+    }
+
+    /// The same, or 0 if it does not.
+    #[inline]
+    pub fn lap(&self, axis: usize) -> i64 {
+        self.period(axis).unwrap_or(0)
+    }
+
+    /// What a phase gives a layer of one cell, or the index of the site at which it fails, given what any layer
+    /// stores at any position.
+    pub fn next_layer(
+        &self,
+        phase: &Phase,
+        cell: &Point,
+        layer: usize,
+        stored: impl Fn(usize, Point) -> u32,
+    ) -> Result<u32, usize> {
+        let (program, mut corner, mut member) = (self.program, *cell, 0);
+        for axis in (0..program.ndim).filter(|_| phase.block) {
+            let side = (cell[axis] ^ phase.cut(self.generation)) & 1;
+            (corner[axis], member) = (cell[axis] - side, member | (side as usize) << axis);
+        }
+        let read = |(layer, offset): (usize, Point)| {
+            stored(
+                layer,
+                core::array::from_fn(|axis| corner[axis] + offset[axis]),
+            )
+        };
+        let around: Vec<u32> = phase.reads(program.ndim).map(read).collect();
+        let place = Place::new(self, self.generation, &corner);
+        let next = (phase.cell)(&around, &place, member * (program.moving + 1) + layer)?;
+        Ok(if phase.outputs.contains(layer) {
+            next
+        } else {
+            stored(layer, *cell)
+        })
+    }
+
+    /// The error for the cell that a phase's kernel found to fail first, given the same.
+    pub fn explain(
+        &self,
+        phase: &Phase,
+        cell: Point,
+        stored: impl Fn(usize, Point) -> u32,
+    ) -> Error {
+        let site = self
+            .next_layer(phase, &cell, 0, stored)
+            .expect_err("a kernel fails only where the rule does");
+        phase.sites[site].error_at(self.generation, cell[..self.program.ndim].to_vec())
+    }
+
+    /// What becomes of a cell with nothing around it, in each phase, everywhere and always.
+    pub fn void(&self) -> Void {
+        let (program, format, place) = (
+            self.program,
+            self.program.format(),
+            Place::origin(&self.params),
+        );
+        let is_wall = |side: &Boundary| matches!(side, Boundary::Fixed(1..));
+        if self
+            .edges
+            .is_some_and(|edges| edges.boundaries.as_flattened().iter().any(is_wall))
+        {
+            return Void::Unstable;
+        }
+        let mut flipped = LayerSet::NONE;
+        for phase in program.phases {
+            let void = Vec::from_iter(phase.reads(program.ndim).map(|read| format.blank(read.0)));
+            let members = 0..1 << (program.ndim * usize::from(phase.block));
+            if (phase.void_varies)(&place) || (phase.cell)(&void, &place, 0).is_err() {
+                return Void::Unstable;
+            }
+            for (member, layer) in
+                members.flat_map(|member| phase.outputs.map(move |layer| (member, layer)))
+            {
+                let blank = format.blank(layer);
+                match (phase.cell)(&void, &place, member * (program.moving + 1) + layer) {
+                    Ok(next) if next == blank => {}
+                    Ok(next) if format.is_float(layer) && (next | blank) << 1 == 0 => {
+                        flipped = flipped | LayerSet::of(layer)
+                    }
+                    _ => return Void::Unstable,
+                }
+            }
+        }
+        Void::Stable(flipped)
+    }
+
+    /// Takes up a stored generation.
+    pub fn start_at(&mut self, generation: u64) -> Result<(), Error> {
+        check_generation(generation).map(|()| self.generation = generation)
+    }
+
+    /// Refuses to take `steps` more where that cannot be done.
+    #[inline]
+    pub fn check_run(&self, steps: u64) -> Result<(), Error> {
+        check_generation(self.generation.saturating_add(steps))?;
+        match self.program.block {
+            true => self.check_blocks(),
+            false => Ok(()),
+        }
+    }
+
+    fn check_blocks(&self) -> Result<(), Error> {
+        let odd = |&axis: &usize| self.period(axis).is_some_and(|len| len % 2 == 1);
+        match (0..self.program.ndim).find(odd) {
+            Some(axis) => Err(error(
+                ErrorKind::Size,
+                format_args!(
+                    "a block rule needs an even length on a wrapped axis, but axis {axis} has {} \
+                     cells: resize the grid, or give that axis another boundary",
+                    self.region().len(axis)
+                ),
+            )),
+            None => Ok(()),
+        }
+    }
+
+    /// Sets the boundary of one axis or of all, and tells whether that changed any.
+    pub fn set_boundary(&mut self, axis: Option<usize>, boundary: Boundary) -> Result<bool, Error> {
+        let Program { name, ndim, .. } = *self.program;
+        if let Some(axis) = axis.filter(|&axis| axis >= ndim) {
+            return Err(error(
+                ErrorKind::Position,
+                format_args!("no axis {axis}: {name} has axes 0 to {}", ndim - 1),
+            ));
+        }
+        if let Boundary::Fixed(state) = boundary {
+            self.program.check_state(state)?;
+        }
+        let old = self.edges;
+        if let Some(edges) = &mut self.edges {
+            edges.boundaries[axis.map_or(0..ndim, |axis| axis..axis + 1)].fill([boundary; 2]);
+        }
+        Ok(self.edges != old)
+    }
+
+    /// Refuses a region with cells that do not exist.
+    pub fn check_region(&self, region: &Region) -> Result<(), Error> {
+        let (all, ndim) = (self.region(), self.program.ndim);
+        if all.contains(region) {
+            return Ok(());
+        }
+        let corner = |region: &Region| region.end.map(|end| end.saturating_sub(1));
+        let (first, last, limit) = (
+            &region.start[..ndim],
+            &corner(region)[..ndim],
+            &corner(&all)[..ndim],
+        );
+        let cells = match first == last {
+            true => alloc::format!("position {first:?} is"),
+            false => alloc::format!("the cells from {first:?} to {last:?} go"),
+        };
+        let message = format_args!(
+            "{cells} out of bounds: the limits are {:?} and {limit:?}",
+            &all.start[..ndim]
+        );
+        Err(error(ErrorKind::Position, message))
+    }
+
+    /// The box of this size at `corner`, if its cells exist and fill a buffer of length `buffer`.
+    pub fn rect(
+        &self,
+        corner: &[i64],
+        size: &[usize],
+        buffer: Option<usize>,
+    ) -> Result<Region, Error> {
+        let cells = Region::at([0; AXES], extent(size)).volume();
+        if let Some(len) = buffer.filter(|&len| len as u64 != cells) {
+            let message = format_args!("size {size:?} has {cells} cells, but the buffer has {len}");
+            return Err(error(ErrorKind::Size, message));
+        }
+        let region = if cells == 0 {
+            Region::EMPTY
+        } else {
+            Region::at(point(corner), extent(size))
+        };
+        self.check_region(&region).map(|()| region)
+    }
+
+    /// Adds the settings to a `Debug` form, and ends it.
+    pub fn describe(&self, form: &mut fmt::DebugStruct<'_, '_>) -> fmt::Result {
+        form.field("rule", &self.program.name);
+        if let Some(Edges { size, boundaries }) = &self.edges {
+            let ndim = self.program.ndim;
+            form.field("size", &&size[..ndim]).field(
+                "boundaries",
+                &Vec::from_iter(boundaries[..ndim].iter().map(|sides| sides[0])),
+            );
+        }
+        form.field("generation", &self.generation)
+            .field("seed", &self.seed);
+        let params = self.program.params.iter().zip(&self.params);
+        let params = Vec::from_iter(params.map(|(param, &value)| param.show(value)));
+        form.field("params", &params).finish_non_exhaustive()
+    }
+
+    /// Sets a parameter, and tells whether that changed it.
+    pub fn set_param(&mut self, index: usize, value: i64) -> Result<bool, Error> {
+        self.program.params[index].check("parameter", value)?;
+        Ok(core::mem::replace(&mut self.params[index], value) != value)
+    }
+}
+
+/// The coordinate of the cell that the one at `coordinate` stands for, if that is within one `lap` of the grid.
+/// No corner or halo is further off.
+#[inline(always)]
+pub fn wrap(coordinate: i64, lap: i64) -> i64 {
+    let raised = if coordinate < 0 {
+        coordinate + lap
+    } else {
+        coordinate
+    };
+    if coordinate >= lap {
+        raised - lap
+    } else {
+        raised
+    }
+}
+
+#[inline]
+fn check_generation(generation: u64) -> Result<(), Error> {
+    if generation < GENERATION_LIMIT {
+        return Ok(());
+    }
+    Err(error(
+        ErrorKind::Limit,
+        "the generation would reach its limit of 2^62",
+    ))
+}
+
+impl PartialEq for World {
+    fn eq(&self, other: &Self) -> bool {
+        (self.edges, self.generation, self.seed, &self.params)
+            == (other.edges, other.generation, other.seed, &other.params)
+    }
+}

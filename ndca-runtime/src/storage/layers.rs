@@ -1,0 +1,259 @@
+//! The *layers* of a rule's cells: its state, which is layer 0, and then each field and map.
+//!
+//! All have one layout, so the place of a cell in a layer of bytes, times the width of another, is its place there.
+
+use super::{NoRoom, Packing, VECTOR, Words, reserve};
+use crate::number::Declared;
+use alloc::vec::Vec;
+use core::ops::{BitAnd, BitOr, Not, Range};
+
+/// The most layers of a rule.
+pub const MAX_LAYERS: usize = 33;
+
+/// Some layers, a bit for each.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct LayerSet(pub u64);
+
+impl LayerSet {
+    /// No layer.
+    pub const NONE: Self = Self(0);
+    /// The first alone.
+    pub const STATE: Self = Self(1);
+
+    /// One alone.
+    #[inline(always)]
+    pub const fn of(layer: usize) -> Self {
+        Self(1 << layer)
+    }
+
+    /// Whether a layer is among them.
+    #[inline(always)]
+    pub fn contains(self, layer: usize) -> bool {
+        self.0 >> layer & 1 == 1
+    }
+
+    /// Whether there are none.
+    #[inline(always)]
+    pub fn is_empty(self) -> bool {
+        self.0 == 0
+    }
+}
+
+impl Iterator for LayerSet {
+    type Item = usize;
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<usize> {
+        let first = (self.0 != 0).then(|| self.0.trailing_zeros() as usize)?;
+        self.0 &= self.0 - 1;
+        Some(first)
+    }
+}
+
+impl FromIterator<usize> for LayerSet {
+    fn from_iter<I: IntoIterator<Item = usize>>(layers: I) -> Self {
+        layers
+            .into_iter()
+            .map(Self::of)
+            .fold(Self::NONE, BitOr::bitor)
+    }
+}
+
+impl BitOr for LayerSet {
+    type Output = Self;
+
+    #[inline(always)]
+    fn bitor(self, other: Self) -> Self {
+        Self(self.0 | other.0)
+    }
+}
+
+impl BitAnd for LayerSet {
+    type Output = Self;
+
+    #[inline(always)]
+    fn bitand(self, other: Self) -> Self {
+        Self(self.0 & other.0)
+    }
+}
+
+impl Not for LayerSet {
+    type Output = Self;
+
+    #[inline(always)]
+    fn not(self) -> Self {
+        Self(!self.0)
+    }
+}
+
+/// What a rule's cells are made of.
+#[derive(Clone, Copy)]
+pub struct Format {
+    pub ndim: usize,
+    pub states: usize,
+    /// That of every layer. Only a rule without fields has bit planes.
+    pub packing: Packing,
+    /// The layers after the first.
+    pub fields: &'static [Declared],
+}
+
+impl Format {
+    #[inline]
+    pub fn layers(&self) -> LayerSet {
+        LayerSet((2 << self.fields.len()) - 1)
+    }
+
+    /// The bytes that a layer has for each that the lattice counts.
+    #[inline(always)]
+    pub fn width(&self, layer: usize) -> usize {
+        layer
+            .checked_sub(1)
+            .map_or(1, |field| self.fields[field].width)
+    }
+
+    /// What a layer stores in empty space.
+    #[inline]
+    pub fn blank(&self, layer: usize) -> u32 {
+        layer
+            .checked_sub(1)
+            .map_or(0, |field| self.fields[field].blank())
+    }
+
+    /// What it stores past an edge that is fixed at a state.
+    #[inline]
+    pub fn past_edge(&self, layer: usize, state: u8) -> u32 {
+        if layer == 0 {
+            state.into()
+        } else {
+            self.blank(layer)
+        }
+    }
+
+    #[inline]
+    pub fn is_float(&self, layer: usize) -> bool {
+        layer > 0 && self.fields[layer - 1].is_float
+    }
+
+    /// The lines of the cache that one vector of cells takes in some layers.
+    pub fn lines(&self, layers: LayerSet) -> usize {
+        layers.map(|layer| self.width(layer)).sum::<usize>() * self.packing.planes()
+    }
+
+    /// A buffer for each layer, by a lattice of `len` bytes. Those that are `wanted` hold zeros, and the rest nothing.
+    ///
+    /// Buffers that start at the same place in a page would crowd what a kernel reads into a few sets of the cache, and
+    /// make its loads wait for its stores. So each layer has its own place, and so has each `turn`.
+    pub fn buffers(&self, wanted: LayerSet, len: usize, turn: usize) -> Result<Vec<Words>, NoRoom> {
+        let mut buffers = Vec::new();
+        reserve(&mut buffers, self.fields.len() + 1)?;
+        for layer in self.layers() {
+            buffers.push(match wanted.contains(layer) {
+                true => Words::staggered(
+                    len.saturating_mul(self.width(layer)).div_ceil(8),
+                    VECTOR * (5 * layer + [0, 32, 18][turn]),
+                )?,
+                false => Words::default(),
+            });
+        }
+        Ok(buffers)
+    }
+
+    /// The same, with empty space in place of zeros.
+    pub fn blanks(&self, wanted: LayerSet, len: usize, turn: usize) -> Result<Vec<Words>, NoRoom> {
+        let mut buffers = self.buffers(wanted, len, turn)?;
+        for layer in wanted.filter(|&layer| self.blank(layer) != 0) {
+            store(
+                buffers.layer_mut(layer),
+                self.width(layer),
+                0..len,
+                self.blank(layer),
+            );
+        }
+        Ok(buffers)
+    }
+}
+
+/// A buffer for each layer, or one thread's part of each.
+pub trait Layers: Send + Sync {
+    fn layer(&self, number: usize) -> &[u8];
+
+    fn layer_mut(&mut self, number: usize) -> &mut [u8];
+
+    /// Puts the first few in `places`.
+    fn lend<'a>(&'a mut self, places: &mut [&'a mut [u8]]);
+}
+
+macro_rules! lists {
+    ($(<T $(, const $len:ident: usize)?> $list:ty),*) => {$(
+        impl<T: AsRef<[u8]> + AsMut<[u8]> + Send + Sync $(, const $len: usize)?> Layers for $list {
+            #[inline]
+            fn layer(&self, number: usize) -> &[u8] {
+                self[number].as_ref()
+            }
+
+            #[inline]
+            fn layer_mut(&mut self, number: usize) -> &mut [u8] {
+                self[number].as_mut()
+            }
+
+            fn lend<'a>(&'a mut self, places: &mut [&'a mut [u8]]) {
+                (places.iter_mut().zip(self)).for_each(|(place, layer)| *place = layer.as_mut());
+            }
+        }
+    )*};
+}
+
+lists!(<T> Vec<T>, <T, const N: usize> [T; N]);
+
+/// Evaluates `body` with `T` as the unsigned type of a width.
+macro_rules! by_width {
+    ($width:expr, $T:ident => $body:expr) => {
+        match $width {
+            1 => {
+                type $T = u8;
+                $body
+            }
+            2 => {
+                type $T = u16;
+                $body
+            }
+            _ => {
+                type $T = u32;
+                $body
+            }
+        }
+    };
+}
+pub(crate) use by_width;
+
+/// What a layer of lanes has for each cell.
+pub trait Stored: bytemuck::Pod + Ord + Into<u32> {
+    /// The low bits of the widest.
+    fn narrow(stored: u32) -> Self;
+}
+
+macro_rules! stored {
+    ($($kind:ty),*) => {$(
+        impl Stored for $kind {
+            #[inline(always)]
+            fn narrow(stored: u32) -> Self {
+                stored as _
+            }
+        }
+    )*};
+}
+
+stored!(u8, u16, u32);
+
+/// What a layer of lanes of this width stores at an index.
+#[inline(always)]
+pub fn load(bytes: &[u8], width: usize, index: usize) -> u32 {
+    by_width!(width, T => Into::into(bytemuck::pod_read_unaligned::<T>(&bytes[index * size_of::<T>()..][..size_of::<T>()])))
+}
+
+/// Has it store the same at some indices.
+#[inline(always)]
+pub fn store(bytes: &mut [u8], width: usize, indices: Range<usize>, stored: u32) {
+    let bytes = &mut bytes[indices.start * width..indices.end * width];
+    by_width!(width, T => bytemuck::cast_slice_mut(bytes).fill(T::narrow(stored)));
+}
