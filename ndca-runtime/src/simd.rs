@@ -104,11 +104,11 @@ pub trait Task {
 
 #[cfg(not(target_feature = "sse2"))]
 impl InstructionSet {
-    pub fn run(self, task: impl Task) -> bool {
-        with_level!(self.level, simd => task.run(simd))
+    /// Does a task with it.
+pub fn run(self, task: impl Task) -> bool { with_level!(self.level, simd => task.run(simd))
     }
 
-    pub(crate) fn run_on_any(self, task: impl Task) -> bool {
+    pub(crate) fn run_narrow(self, task: impl Task) -> bool {
         self.run(task)
     }
 }
@@ -142,8 +142,11 @@ mod x86 {
             }
         }
 
-        pub(crate) fn run_on_any(self, task: impl Task) -> bool {
-            run_apart(self.level.as_sse2().expect("the target has SSE2"), task)
+        pub(crate) fn run_narrow(self, task: impl Task) -> bool {
+            match self.level.as_avx2() {
+                Some(simd) => run(simd, task),
+                None => run_apart(self.level.as_sse2().expect("the target has SSE2"), task),
+            }
         }
     }
 

@@ -19,7 +19,7 @@ pub mod grid {
     pub const DIRTY_BOX: f64 = 250.0;
     pub const WAKE: f64 = 120.0;
     /// How much slower a probe is than the model says, for want of wide vectors.
-    pub const PROBE: f64 = 3.0;
+    pub const PROBE: f64 = 2.0;
     /// To move a line to another fold, word by word, and find out anew what sleeps.
     pub const REFOLD: f64 = 50.0;
     /// To bring a line from memory and put it back; and the same from the cache that cores share.

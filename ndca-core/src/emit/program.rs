@@ -94,7 +94,7 @@ pub fn module(automaton: &Automaton, name: &str, forced: Option<Kind>, optimised
             block: {block}, is_checked: {is_checked}, reach: {reach:?}, painter: {painter}, memos: MEMOS,
             packing: rt::Packing::{packing}, cost: {cost}, start_cost: {start_cost},
             uses_position: {position}, uses_generation: {uses_generation}, uses_draws: {uses_draws},
-            
+
         }};",
         initial = Vec::from_iter(automaton.params.iter().map(|param| param.initial)),
         name = metadata.name.as_deref().unwrap_or(name),
@@ -112,7 +112,6 @@ pub fn module(automaton: &Automaton, name: &str, forced: Option<Kind>, optimised
         cost = kernels.iter().map(|kernel| kernel.cost).sum::<f64>().ceil() as u32,
         start_cost = kernels.iter().map(|kernel| kernel.start_cost).sum::<f64>().ceil() as u32,
         position = uses(|op| matches!(op, Op::Input(Input::Position(_)))),
-        
     );
     Module {
         items: items + &print::module(code),

@@ -135,7 +135,7 @@ pub struct Sweep {
     pub stretch: usize,
     /// Whether its columns may go along X.
     pub turns: bool,
-    /// Whether it is a probe, which is seldom enough needed to be built for one instruction set.
+    /// Whether it is a probe, which is seldom enough needed to be built for fewer instruction sets.
     pub is_probe: bool,
 }
 

@@ -206,7 +206,7 @@ pub fn sweep(sweep: &Sweep, module: &mut Module) -> String {
         start = text(Section::Sweep),
         top = text(Section::Column),
         foot = text(Section::Foot),
-        dispatch = if sweep.is_probe && !is_listed { "baseline" } else { "dispatch" },
+        dispatch = if sweep.is_probe && !is_listed { "narrow" } else { "dispatch" },
         gates = if is_listed { String::new() } else { needs.gates() },
     )
 }

@@ -1,13 +1,13 @@
 //! What one thread does with a box of vectors, or with a tile.
 
 use crate::halo::Window;
-use crate::kernel::{Program, Source, Stage, Target};
+use crate::kernel::{Program, SPILL, Source, Stage, Target};
 use crate::region::{AXES, Region};
 use crate::schedule::{Prices, Schedule, Tally};
 use crate::sleep::{
     COLUMNS, Change, Column, Compare, Limits, RESTLESS, ROWS, SENSITIVE, UNSURE, WOKEN, take_box,
 };
-use crate::storage::{LINE, Lattice, LayerSet, NoRoom, Rows, Words, mask};
+use crate::storage::{LINE, Lattice, LayerSet, NoRoom, Packing, Rows, Words, mask};
 use alloc::vec::Vec;
 use core::array::from_fn;
 
@@ -44,7 +44,7 @@ impl Worker {
                 Region::at([0; AXES], schedule.plan.window.piece).grow(&schedule.shape().margin, 1);
             [
                 window.max(bytes(piece)),
-                tile.max(Self::lattice(schedule, &schedule.tiling.tile(0)).1),
+                tile.max(Self::lattice(schedule, &schedule.tiling.tile(0), program.block && program.packing == Packing::Lanes).1),
             ]
         });
         Ok(Self {
@@ -59,14 +59,25 @@ impl Worker {
 
     /// Where a box of a tile lies in the scratch space, and the bytes that it takes.
     #[inline]
-    fn lattice(schedule: &Schedule, vectors: &Region) -> (Lattice, usize) {
+    fn lattice(schedule: &Schedule, vectors: &Region, spills: bool) -> (Lattice, usize) {
         let layout = &schedule.shape().layout;
         let (mut lattice, mut len) = (Lattice::default(), layout.packing.pitch());
+        let vectors = if spills { vectors.with(0, vectors.start[0] - SPILL[0], vectors.end[0] + SPILL[1]) } else { *vectors };
         for axis in (0..layout.ndim).map(|rank| layout.packing.axis(layout.ndim, rank)) {
             (lattice.strides[axis], len) = (len, len * vectors.len(axis) as usize);
         }
         lattice.base = lattice.byte(&vectors.start[..layout.ndim]).wrapping_neg();
         (lattice, len)
+    }
+
+    /// Takes a box of one tile through a stage into the scratch space, and tells where it lies there, unless a cell fails.
+    #[inline(always)]
+    fn sweep_aside(&mut self, job: &Job<'_>, mut stage: Stage<'_>, vectors: &Region) -> Option<Lattice> {
+        let spills = stage.phase.block && stage.world.program.packing == Packing::Lanes;
+        stage.spills = spills.then_some([vectors.start[0], vectors.end[0]]);
+        let lattice = Self::lattice(job.schedule, vectors, spills).0;
+        let target = &mut Target { layers: &mut self.scratch, lattice: &lattice };
+        (!job.schedule.halo.sweep(&stage, vectors, job.source, target, &mut self.window)).then_some(lattice)
     }
 
     /// Takes any box through a stage, and tells whether a cell failed.
@@ -119,19 +130,9 @@ impl Worker {
         found: &mut dyn FnMut(usize, &Change),
     ) -> bool {
         let (Schedule { halo, tiling, .. }, outputs) = (job.schedule, job.stage.phase.outputs);
-        let (shape, lattice) = (&halo.shape, &Self::lattice(job.schedule, vectors).0);
-        if halo.sweep(
-            &job.stage,
-            vectors,
-            job.source,
-            &mut Target {
-                layers: &mut self.scratch,
-                lattice,
-            },
-            &mut self.window,
-        ) {
+        let (shape, Some(lattice)) = (&halo.shape, &self.sweep_aside(job, job.stage, vectors)) else {
             return true;
-        }
+        };
         let (rows, mut changed) = (vectors.len(tiling.ndim - 1) as usize, LayerSet::NONE);
         for number in 0..tiling.width(vectors) {
             let (column, change) = (
@@ -178,21 +179,8 @@ impl Worker {
     /// The rows of each column of such a box in which the probe of a phase finds that something may matter, if it has one.
     pub fn probe(&mut self, job: &Job<'_>, limits: &[i64], vectors: &Region) -> Option<Marked> {
         let (Schedule { halo, tiling, .. }, stage) = (job.schedule, job.stage.probe(limits)?);
-        let (shape, lattice, rows) = (
-            &halo.shape,
-            &Self::lattice(job.schedule, vectors).0,
-            vectors.len(tiling.ndim - 1) as usize,
-        );
-        halo.sweep(
-            &stage,
-            vectors,
-            job.source,
-            &mut Target {
-                layers: &mut self.scratch,
-                lattice,
-            },
-            &mut self.window,
-        );
+        let (shape, lattice) = (&halo.shape, &self.sweep_aside(job, stage, vectors)?);
+        let rows = vectors.len(tiling.ndim - 1) as usize;
         self.tally.probed += (rows * tiling.width(vectors)) as u64;
         self.tally.allowance -= Prices::of_probe(stage.phase).of_box(tiling.width(vectors), rows);
         let old = &mut Target {

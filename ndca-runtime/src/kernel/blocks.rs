@@ -13,7 +13,7 @@
 //! taken one cell further along, and blocks hang over the box. Only what is in the box is written.
 
 use super::sweep::Cut;
-use super::{Bits, Frame, Isa, L8, L16, L32, Sweep, Sweeper, Walk};
+use super::{Bits, Frame, Isa, L8, L16, L32, SPILL, Sweep, Sweeper, Walk};
 use crate::region::{AXES, Region};
 use crate::storage::{Lattice, unit};
 use core::array::from_fn;
@@ -103,7 +103,8 @@ impl<S: Isa> Walk<'_, S> {
                 outside[1] |= usize::from(!cut.holds(&vector, !0, axis)) << axis;
             }
             let (aside, x) = (target.strides[0] / 2, 2 * vector[0] - cut.lead[0]);
-            let first = Spot { at: self.written(), aside, x, columns: cut.size[0], lead: cut.lead[0], part: self.part };
+            let [before, after] = if self.frame.spills { SPILL } else { [0; 2] };
+            let first = Spot { at: self.written(), aside, x: x + before, columns: before + cut.size[0] + after, lead: cut.lead[0], part: self.part };
             Blocks { first, strides, outside }
         }
     }

@@ -16,13 +16,13 @@ pub fn dispatch<K: Kernel>(sweep: &mut Sweep<'_>) -> bool {
     sweep.frame.world.isa.run(Run::<K>(sweep, PhantomData))
 }
 
-/// Runs a kernel that is seldom needed, and so is built for one instruction set only.
-pub fn baseline<K: Kernel>(sweep: &mut Sweep<'_>) -> bool {
+/// Runs a kernel that is seldom needed, and so is not built for the widest vectors.
+pub fn narrow<K: Kernel>(sweep: &mut Sweep<'_>) -> bool {
     sweep
         .frame
         .world
         .isa
-        .run_on_any(Run::<K>(sweep, PhantomData))
+        .run_narrow(Run::<K>(sweep, PhantomData))
 }
 
 /// It borrows the sweep, since copying what has just been written would stall.

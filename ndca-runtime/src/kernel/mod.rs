@@ -54,7 +54,7 @@ mod world;
 
 pub use bits::Bits;
 pub use blocks::Spot;
-pub use dispatch::{Kernel, baseline, dispatch};
+pub use dispatch::{Kernel, dispatch, narrow};
 pub use draws::{BitDraws, Called, LaneDraws};
 pub use floats::float;
 pub use lanes::{L8, L16, L32, L64};
@@ -65,7 +65,7 @@ pub use memo::{Memo, Memos, Recipe};
 pub use place::Place;
 
 pub use program::{Painter, Phase, Probe, Program, Site};
-pub use stage::{Source, Stage, Target, bisect};
+pub use stage::{SPILL, Source, Stage, Target, bisect};
 pub use sweep::{Sweep, Sweeper};
 pub use world::{Edges, POSITION_LIMIT, Void, World};
 

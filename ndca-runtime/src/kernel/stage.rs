@@ -5,6 +5,9 @@ use super::{Memos, Phase, Sweep, Sweeper, World, blocks};
 use crate::region::{AXES, Point, Region};
 use crate::storage::{Lattice, Layers, VECTOR};
 
+/// How many vectors the blocks of a box may hang over it: before it, and after it.
+pub const SPILL: [i64; 2] = [1, 2];
+
 /// One phase of one generation.
 #[derive(Clone, Copy)]
 pub struct Stage<'a> {
@@ -18,6 +21,8 @@ pub struct Stage<'a> {
     pub real: &'a Region,
     /// Whether the kernel must know which those are.
     checked: bool,
+    /// The ends along X of a box beside which the target has [`SPILL`] vectors to spare. Its blocks are stored whole.
+    pub spills: Option<[i64; 2]>,
 }
 
 /// The layers that are read. They have all that a box reads, at its place beside the box.
@@ -48,7 +53,7 @@ impl<'a> Stage<'a> {
             kernel: phase.sweep,
             params: &world.params,
             real,
-            checked: phase.is_checked,
+            checked: phase.is_checked, spills: None,
         }
     }
 
@@ -82,7 +87,7 @@ impl<'a> Stage<'a> {
             vectors,
             source: source.lattice,
             target: target.lattice,
-            ring: source.ring,
+            spills: self.spills == Some([vectors.start[0], vectors.end[0]]), ring: source.ring,
             origins,
             real: self.real,
             cut: Cut::NONE,

@@ -145,17 +145,20 @@ impl Pair<'_> {
                 let before: u64x8<S> = u8x64::load_array_ref(simd, &old[line]).bitcast();
                 let differ =
                     (before ^ u8x64::load_array_ref(simd, &new[line]).bitcast::<u64x8<S>>()) & mask;
-                if self.replaces {
-                    (before ^ differ)
-                        .bitcast::<u8x64<S>>()
-                        .store_slice(&mut old[line]);
-                }
+                
                 in_row |= differ;
                 first |= if line == 0 { differ } else { none };
                 last |= if line + 1 == lines { differ } else { none };
             }
             any |= in_row;
-            rows |= u64::from(!in_row.simd_eq(0).all_true()) << row;
+            // A line that is only read need not go back to memory.
+            if !in_row.simd_eq(0).all_true() {
+                rows |= 1 << row;
+                for line in (0..lines).filter(|_| self.replaces) {
+                    let [old_line, new_line] = [&old[line], &new[line]].map(#[inline(always)] |line| u8x64::load_array_ref(simd, line).bitcast::<u64x8<S>>());
+                    (old_line ^ (old_line ^ new_line) & mask).bitcast::<u8x64<S>>().store_slice(&mut old[line]);
+                }
+            }
         }
         (rows, [first, last, any])
     }
