@@ -151,8 +151,13 @@ pub fn sweep(sweep: &Sweep, module: &mut Module) -> String {
         );
         line!(row, "let draws = draws.at_row(&walk);");
     }
-    if !sweep[Section::Place].is_empty() {
-        line!(row, "let place = &walk.row_place(place);");
+    let mut place = match sweep[Section::Place].is_empty() {
+        true => String::new(),
+        false => format!("let place = &walk.row_place(place); {}", text(Section::Place)),
+    };
+    let fills_array = |statement: &Statement| matches!(statement, Statement::Do(it) if matches!(it.op, Op::Call(..)));
+    if sweep.turns && !place.is_empty() && sweep[Section::Place].iter().all(fills_array) {
+        place = format!("if walk.is_at_new_place() {{ {place} }}");
     }
     if cells.block {
         line!(row, "let blocks = walk.blocks();");
@@ -165,7 +170,7 @@ pub fn sweep(sweep: &Sweep, module: &mut Module) -> String {
         );
     }
     let lead = tracks.spans[0].clone() + text(Section::Lead);
-    let row = row + text(Section::Place) + text(Section::Row);
+    let row = row + &place + text(Section::Row);
     let rows = rows(
         sweep,
         is_listed,

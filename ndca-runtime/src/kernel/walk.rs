@@ -13,7 +13,7 @@ use crate::storage::layers::Stored;
 use crate::storage::{LINE, Lattice, is_zero};
 
 /// The fewest vectors along X for which a box is turned, and the most in a stretch of it.
-const TURNED: core::ops::Range<i64> = 4..64;
+const TURNED: core::ops::Range<i64> = 2..64;
 
 /// What is constant about a kernel's walk.
 pub struct Course {
@@ -350,6 +350,11 @@ impl<'a, S: Isa> Walk<'a, S> {
             let along = if self.course.turns { self.vector()[axis] } else { self.along(self.row) };
             place.go(axis, wrap(frame.origins[0][axis] + along, frame.world.lap(axis)));
             place
+        }
+
+        /// Whether that differs from the row before. The rows of a turned column are all at one.
+        pub fn is_at_new_place(&self) -> bool {
+            !self.course.turns || self.row == 0
         }
 
         pub(super) fn any_real(&self, words: &[u64]) -> bool {
