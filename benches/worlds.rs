@@ -40,19 +40,38 @@ fn landscape() -> Grid<Side> {
     };
     let mut grid = Grid::<Side>::new(SIZE);
     grid.set_boundary(Boundary::Fixed(Side::BEDROCK)).unwrap();
-    grid.write_rect([0, 0], SIZE, &Vec::from_iter((0..SIZE[0] * SIZE[1]).map(cell))).unwrap();
+    grid.write_rect(
+        [0, 0],
+        SIZE,
+        &Vec::from_iter((0..SIZE[0] * SIZE[1]).map(cell)),
+    )
+    .unwrap();
     grid.run(1 << 20).unwrap();
     grid
 }
 
 /// Races both worlds through some `steps`, after so many that are not timed. `sand` gives the grains to add before each.
-fn scene(name: &str, grid: &Grid<Side>, [lead, steps]: [u32; 2], sand: impl Fn(u32) -> Vec<[usize; 2]>) {
-    let light = grid.field(Side::LIGHT).to_vec().into_iter().map(|light| light as u8);
-    let (mut ours, mut theirs) = (grid.clone(), ChunkedWorld::new(SIZE, &grid.to_cells(), light.collect()));
+fn scene(
+    name: &str,
+    grid: &Grid<Side>,
+    [lead, steps]: [u32; 2],
+    sand: impl Fn(u32) -> Vec<[usize; 2]>,
+) {
+    let light = grid
+        .field(Side::LIGHT)
+        .to_vec()
+        .into_iter()
+        .map(|light| light as u8);
+    let (mut ours, mut theirs) = (
+        grid.clone(),
+        ChunkedWorld::new(SIZE, &grid.to_cells(), light.collect()),
+    );
     let (grains, lead) = (Vec::from_iter((0..lead + steps).map(sand)), lead as usize);
     let play_ours = |grid: &mut Grid<Side>, grains: &[Vec<[usize; 2]>]| {
         for grains in grains {
-            grains.iter().for_each(|cell| grid.set(cell.map(|at| at as i64), Side::SAND).unwrap());
+            grains
+                .iter()
+                .for_each(|cell| grid.set(cell.map(|at| at as i64), Side::SAND).unwrap());
             grid.step().unwrap();
         }
     };
@@ -68,14 +87,19 @@ fn scene(name: &str, grid: &Grid<Side>, [lead, steps]: [u32; 2], sand: impl Fn(u
     let [ours, theirs] = race(
         || {
             let mut grid = ours.clone();
-            (time(|| play_ours(&mut grid, &grains[lead..])) / steps, after = engine(&mut grid).work()).0
+            (
+                time(|| play_ours(&mut grid, &grains[lead..])) / steps,
+                after = engine(&mut grid).work(),
+            )
+                .0
         },
         || {
             let mut world = theirs.clone();
             time(|| play_theirs(&mut world, &grains[lead..])) / steps
         },
     );
-    let [swept, probed] = [after.swept - before.swept, after.probed - before.probed].map(|vectors| vectors / u64::from(steps));
+    let [swept, probed] = [after.swept - before.swept, after.probed - before.probed]
+        .map(|vectors| vectors / u64::from(steps));
     println!(
         "{name:<24} {:7.1} µs a step, {:4.2}x the speed of chunks at {:.1}; {swept} vectors swept and {probed} probed",
         ours * 1e6,
@@ -87,10 +111,27 @@ fn scene(name: &str, grid: &Grid<Side>, [lead, steps]: [u32; 2], sand: impl Fn(u
 fn side_world() {
     let grid = landscape();
     for (count, every) in [(1, 1), (1, 4), (1, 16), (25, 1), (25, 4), (25, 16)] {
-        let drips = |step: u32| Vec::from_iter((0..count).filter(|_| step.is_multiple_of(every)).map(|drip| [91 + 157 * drip, 20]));
-        scene(&format!("drips: {count}, every {every} steps"), &grid, [400, 200], drips);
+        let drips = |step: u32| {
+            Vec::from_iter(
+                (0..count)
+                    .filter(|_| step.is_multiple_of(every))
+                    .map(|drip| [91 + 157 * drip, 20]),
+            )
+        };
+        scene(
+            &format!("drips: {count}, every {every} steps"),
+            &grid,
+            [400, 200],
+            drips,
+        );
     }
-    let block = |step: u32| Vec::from_iter((0..180_000).filter(|_| step == 0).map(|at| [1700 + at % 600, 30 + at / 600]));
+    let block = |step: u32| {
+        Vec::from_iter(
+            (0..180_000)
+                .filter(|_| step == 0)
+                .map(|at| [1700 + at % 600, 30 + at / 600]),
+        )
+    };
     scene("avalanche", &grid, [1, 200], block);
 }
 
@@ -112,7 +153,10 @@ fn still<R: Rule<Size = [usize; 2], Position = [i64; 2]>>(name: &str, states: &[
         waking.write_rect([0, 0], [1024; 2], &cells).unwrap();
         time(|| waking.step().unwrap())
     };
-    let [still, waking] = race(|| time(|| (0..100).for_each(|_| grid.step().unwrap())) / 100, wake);
+    let [still, waking] = race(
+        || time(|| (0..100).for_each(|_| grid.step().unwrap())) / 100,
+        wake,
+    );
     println!(
         "still {name:<18} {:.0}x cheaper than a waking step of {:.2} ms; asleep after {} steps, of which the dearest takes {:.1} of those",
         waking / still,
@@ -125,10 +169,27 @@ fn still<R: Rule<Size = [usize; 2], Position = [i64; 2]>>(name: &str, states: &[
 /// A fire in the middle of a hilly forest, for 400 steps.
 fn wildfire() {
     const SIDE: usize = 1024;
-    let wave = |scale: f32, length: f32| Vec::from_iter((0..SIDE * SIDE).map(|at| scale * (1.0 + ((at % SIDE) as f32 / length).sin() * ((at / SIDE) as f32 / length).cos())));
-    let land = front::Land { side: SIDE, height: wave(20.0, 60.0), wind: wave(2.0, 200.0), heading: wave(1.0, 300.0) };
-    let (mut grid, mut cells) = (Grid::<Wildfire>::new([SIDE; 2]), vec![Wildfire::FUEL; SIDE * SIDE]);
-    for (map, values) in [(Wildfire::HEIGHT, &land.height), (Wildfire::WIND, &land.wind), (Wildfire::HEADING, &land.heading)] {
+    let wave = |scale: f32, length: f32| {
+        Vec::from_iter((0..SIDE * SIDE).map(|at| {
+            scale
+                * (1.0 + ((at % SIDE) as f32 / length).sin() * ((at / SIDE) as f32 / length).cos())
+        }))
+    };
+    let land = front::Land {
+        side: SIDE,
+        height: wave(20.0, 60.0),
+        wind: wave(2.0, 200.0),
+        heading: wave(1.0, 300.0),
+    };
+    let (mut grid, mut cells) = (
+        Grid::<Wildfire>::new([SIDE; 2]),
+        vec![Wildfire::FUEL; SIDE * SIDE],
+    );
+    for (map, values) in [
+        (Wildfire::HEIGHT, &land.height),
+        (Wildfire::WIND, &land.wind),
+        (Wildfire::HEADING, &land.heading),
+    ] {
         grid.field_mut(map).copy_from(values).unwrap();
     }
     let spark = Vec::from_iter((0..9).map(|at| (511 + at / 3) * SIDE + 511 + at % 3));
@@ -139,21 +200,41 @@ fn wildfire() {
     let [ours, theirs] = race(
         || {
             let mut grid = grid.clone();
-            (time(|| (0..400).for_each(|_| grid.step().unwrap())), *ours_burnt = grid.count(Wildfire::BURNT) as usize).0
+            (
+                time(|| (0..400).for_each(|_| grid.step().unwrap())),
+                *ours_burnt = grid.count(Wildfire::BURNT) as usize,
+            )
+                .0
         },
         || {
             let mut cells = cells.clone();
-            (time(|| land.burn(&mut cells, &spark, 400)), *theirs_burnt = cells.iter().filter(|&&cell| cell == Wildfire::BURNT).count()).0
+            (
+                time(|| land.burn(&mut cells, &spark, 400)),
+                *theirs_burnt = cells
+                    .iter()
+                    .filter(|&&cell| cell == Wildfire::BURNT)
+                    .count(),
+            )
+                .0
         },
     );
-    println!("wildfire {:.0} ms, {:.2}x the speed of a list of burning cells; they burn {burnt:?} cells", ours * 1e3, theirs / ours);
+    println!(
+        "wildfire {:.0} ms, {:.2}x the speed of a list of burning cells; they burn {burnt:?} cells",
+        ours * 1e3,
+        theirs / ours
+    );
 }
 
 fn reductions() {
     let (mut grid, mut rng) = (Grid::<Heat>::new([256; 3]), Rng::with_seed(1));
-    grid.field_mut(Heat::T).copy_from(&Vec::from_iter((0..1 << 24).map(|_| rng.f32()))).unwrap();
+    grid.field_mut(Heat::T)
+        .copy_from(&Vec::from_iter((0..1 << 24).map(|_| rng.f32())))
+        .unwrap();
     let twin = grid.clone();
-    let [most, step] = race(|| time(|| _ = black_box(twin.field(Heat::T).max())), || time(|| grid.step().unwrap()));
+    let [most, step] = race(
+        || time(|| _ = black_box(twin.field(Heat::T).max())),
+        || time(|| grid.step().unwrap()),
+    );
     println!("max() takes {:.2} of a step of heat3d", most / step);
 }
 
@@ -166,18 +247,43 @@ fn copies() {
         grid.step().unwrap();
         time(|| copy.clone_from(&grid))
     };
-    let [ours, plain] = race(ours, || time(|| black_box(&mut other).copy_from_slice(&bytes)));
+    let [ours, plain] = race(ours, || {
+        time(|| black_box(&mut other).copy_from_slice(&bytes))
+    });
     println!("clone_from takes {:.1} copies of the data", ours / plain);
 }
 
 fn main() {
     let stills = || {
-        still::<Powder>("powder", &[Powder::AIR, Powder::OIL, Powder::WATER, Powder::SAND, Powder::STONE]);
-        still::<Side>("side_world", &[Side::ROCK, Side::AIR, Side::WATER, Side::SAND]);
+        still::<Powder>(
+            "powder",
+            &[
+                Powder::AIR,
+                Powder::OIL,
+                Powder::WATER,
+                Powder::SAND,
+                Powder::STONE,
+            ],
+        );
+        still::<Side>(
+            "side_world",
+            &[Side::ROCK, Side::AIR, Side::WATER, Side::SAND],
+        );
         still::<Direction>("sleep_direction", &[Direction::AIR, Direction::ROCK]);
-        still::<Rounding>("sleep_rounding", &[Rounding::AIR, Rounding::ROCK, Rounding::METAL]);
+        still::<Rounding>(
+            "sleep_rounding",
+            &[Rounding::AIR, Rounding::ROCK, Rounding::METAL],
+        );
         still::<Threshold>("sleep_threshold", &[Threshold::AIR, Threshold::ROCK]);
     };
-    let rows: [(_, fn()); 5] = [("side_world", side_world), ("still", stills), ("wildfire", wildfire), ("reductions", reductions), ("copies", copies)];
-    rows.into_iter().filter(|row| wanted(row.0)).for_each(|(_, row)| row());
+    let rows: [(_, fn()); 5] = [
+        ("side_world", side_world),
+        ("still", stills),
+        ("wildfire", wildfire),
+        ("reductions", reductions),
+        ("copies", copies),
+    ];
+    rows.into_iter()
+        .filter(|row| wanted(row.0))
+        .for_each(|(_, row)| row());
 }

@@ -78,18 +78,46 @@ pub struct ChunkedWorld {
 
 impl ChunkedWorld {
     pub fn new(size: [usize; 2], materials: &[u8], light: Vec<u8>) -> Self {
-        let (chunks, cell) = (size[0] / CHUNK * (size[1] / CHUNK), |&material| Cell { material, life: 0, speed: 0, tick: 0, heat: 293 });
-        Self { size, cells: materials.iter().map(cell).collect(), light, now: vec![CLEAN; chunks], next: vec![CLEAN; chunks], tick: 0, random: 88_172_645_463_325_252, burned: Vec::new() }
+        let (chunks, cell) = (size[0] / CHUNK * (size[1] / CHUNK), |&material| Cell {
+            material,
+            life: 0,
+            speed: 0,
+            tick: 0,
+            heat: 293,
+        });
+        Self {
+            size,
+            cells: materials.iter().map(cell).collect(),
+            light,
+            now: vec![CLEAN; chunks],
+            next: vec![CLEAN; chunks],
+            tick: 0,
+            random: 88_172_645_463_325_252,
+            burned: Vec::new(),
+        }
     }
 
     /// Has the next step visit a cell and its neighbours, but for those at the rim.
     #[inline]
     fn wake(&mut self, [x, y]: [usize; 2]) {
-        let [left, top, right, bottom] = [x.max(2) - 1, y.max(2) - 1, (x + 1).min(self.size[0] - 2), (y + 1).min(self.size[1] - 8)];
+        let [left, top, right, bottom] = [
+            x.max(2) - 1,
+            y.max(2) - 1,
+            (x + 1).min(self.size[0] - 2),
+            (y + 1).min(self.size[1] - 8),
+        ];
         for row in top / CHUNK..bottom / CHUNK + 1 {
             for column in left / CHUNK..right / CHUNK + 1 {
-                let (dirty, [x, y]) = (&mut self.next[row * (self.size[0] / CHUNK) + column], [column * CHUNK, row * CHUNK]);
-                *dirty = [dirty[0].min(left.max(x)), dirty[1].min(top.max(y)), dirty[2].max(right.min(x + CHUNK - 1)), dirty[3].max(bottom.min(y + CHUNK - 1))];
+                let (dirty, [x, y]) = (
+                    &mut self.next[row * (self.size[0] / CHUNK) + column],
+                    [column * CHUNK, row * CHUNK],
+                );
+                *dirty = [
+                    dirty[0].min(left.max(x)),
+                    dirty[1].min(top.max(y)),
+                    dirty[2].max(right.min(x + CHUNK - 1)),
+                    dirty[3].max(bottom.min(y + CHUNK - 1)),
+                ];
             }
         }
     }
@@ -106,7 +134,9 @@ impl ChunkedWorld {
         for chunk in (0..self.now.len()).rev() {
             if self.now[chunk][2] > 0 {
                 let [left, top, right, bottom] = std::mem::replace(&mut self.now[chunk], CLEAN);
-                (top..bottom + 1).rev().for_each(|y| (left..right + 1).for_each(|x| self.visit([x, y])));
+                (top..bottom + 1)
+                    .rev()
+                    .for_each(|y| (left..right + 1).for_each(|x| self.visit([x, y])));
             }
         }
     }
@@ -123,11 +153,25 @@ impl ChunkedWorld {
         let (lights, near) = (near.map(|at| self.light[at]), near.map(|at| self.cells[at]));
 
         let mut heat = i32::from(old.heat);
-        heat += ((near.iter().map(|cell| i32::from(cell.heat)).sum::<i32>() - 4 * heat) * follows + roll) >> 8;
-        heat += if roll < 64 { (293 - heat).clamp(-1, 1) } else { 0 };
+        heat += ((near.iter().map(|cell| i32::from(cell.heat)).sum::<i32>() - 4 * heat) * follows
+            + roll)
+            >> 8;
+        heat += if roll < 64 {
+            (293 - heat).clamp(-1, 1)
+        } else {
+            0
+        };
         let dimmed = (i32::from(lights.into_iter().fold(0, u8::max)) - dims).max(glows) as u8;
-        let light = if old.material == AIR && lights[0] == 255 { 255 } else { dimmed };
-        let mut cell = Cell { heat: heat.clamp(0, 4000) as u16, life: old.life.saturating_sub(1), ..old };
+        let light = if old.material == AIR && lights[0] == 255 {
+            255
+        } else {
+            dimmed
+        };
+        let mut cell = Cell {
+            heat: heat.clamp(0, 4000) as u16,
+            life: old.life.saturating_sub(1),
+            ..old
+        };
         let is_busy = std::mem::replace(&mut self.light[at], light) != light || cell.heat != 293;
         if react(&mut cell, &near, roll) {
             self.burned.push([x as u32, y as u32]);
@@ -136,7 +180,13 @@ impl ChunkedWorld {
 
         let to = self.destination(&mut cell, at);
         if to != at {
-            self.cells[at] = std::mem::replace(&mut self.cells[to], Cell { tick: self.tick, ..cell });
+            self.cells[at] = std::mem::replace(
+                &mut self.cells[to],
+                Cell {
+                    tick: self.tick,
+                    ..cell
+                },
+            );
             self.wake([to % width, to / width]);
         } else {
             self.cells[at] = cell;
@@ -153,11 +203,23 @@ impl ChunkedWorld {
         if kind == SOLID || cell.material == AIR || cell.tick == self.tick {
             return at;
         }
-        let (way, is_air) = (if self.random & 256 == 0 { 1 } else { usize::MAX }, |&at: &usize| self.cells[at].material == AIR);
+        let (way, is_air) = (
+            if self.random & 256 == 0 {
+                1
+            } else {
+                usize::MAX
+            },
+            |&at: &usize| self.cells[at].material == AIR,
+        );
         if kind == GAS {
-            return [at - width, at.wrapping_add(way)].into_iter().find(is_air).unwrap_or(at);
+            return [at - width, at.wrapping_add(way)]
+                .into_iter()
+                .find(is_air)
+                .unwrap_or(at);
         }
-        let fall = (1..(usize::from(cell.speed) + 2).min(7)).take_while(|rows| is_air(&(at + rows * width))).count();
+        let fall = (1..(usize::from(cell.speed) + 2).min(7))
+            .take_while(|rows| is_air(&(at + rows * width)))
+            .count();
         cell.speed = fall as u8;
         if fall > 0 {
             return at + fall * width;
@@ -167,8 +229,11 @@ impl ChunkedWorld {
             weight > other && other > 0 && kind != GRAIN
         };
         let (below, sideways) = (at + width, [at.wrapping_add(way), at.wrapping_sub(way)]);
-        let down = [below, below.wrapping_add(way), below.wrapping_sub(way)].into_iter().find(sinks);
-        down.or_else(|| sideways.into_iter().filter(|_| kind == LIQUID).find(sinks)).unwrap_or(at)
+        let down = [below, below.wrapping_add(way), below.wrapping_sub(way)]
+            .into_iter()
+            .find(sinks);
+        down.or_else(|| sideways.into_iter().filter(|_| kind == LIQUID).find(sinks))
+            .unwrap_or(at)
     }
 }
 
@@ -176,10 +241,21 @@ impl ChunkedWorld {
 #[inline]
 fn react(cell: &mut Cell, near: &[Cell; 4], roll: i32) -> bool {
     let [_, _, _, hard, hot, above, cold, below, ..] = MATERIALS[usize::from(cell.material)];
-    let force = near.iter().map(|cell| if cell.material == BLAST { i32::from(cell.life) } else { 0 }).fold(0, i32::max);
+    let force = near
+        .iter()
+        .map(|cell| {
+            if cell.material == BLAST {
+                i32::from(cell.life)
+            } else {
+                0
+            }
+        })
+        .fold(0, i32::max);
     match cell.material {
         BLAST => (cell.material, cell.heat, cell.life) = (FIRE, 1200, 8),
-        material if force > hard && material != FIRE => (cell.material, cell.life) = (BLAST, (force - hard) as u8),
+        material if force > hard && material != FIRE => {
+            (cell.material, cell.life) = (BLAST, (force - hard) as u8)
+        }
         _ if i32::from(cell.heat) > hot && roll < 64 => {
             (cell.material, cell.life) = (above as u8, 255 - roll as u8);
             if matches!(cell.material, FIRE | EMBER) {
@@ -190,7 +266,9 @@ fn react(cell: &mut Cell, near: &[Cell; 4], roll: i32) -> bool {
         _ if i32::from(cell.heat) < cold && roll < 16 => cell.material = below as u8,
         EMBER if cell.life == 0 => (cell.material, cell.life) = (FIRE, 20),
         EMBER => cell.heat = cell.heat.max(1200),
-        FIRE if cell.life == 0 || near.iter().any(|cell| cell.material == WATER) => (cell.material, cell.life) = (SMOKE, 20 + (roll / 2) as u8),
+        FIRE if cell.life == 0 || near.iter().any(|cell| cell.material == WATER) => {
+            (cell.material, cell.life) = (SMOKE, 20 + (roll / 2) as u8)
+        }
         SMOKE | FUMES if cell.life == 0 => cell.material = AIR,
         _ => {}
     }

@@ -47,8 +47,8 @@ pub mod generated {
     pub use crate::handle::{field, param};
     pub use crate::kernel::{
         BitDraws, Bits, Called, Course, Kernel, L8, L16, L32, L64, LaneDraws, Listing, M8, M16,
-        M32, M64, Memo, Next, Place, Recipe, Spot, Sweep, Walk, narrow, boxed, convolve,
-        convolve_terms, dispatch, float, multiply, runs, scalar, with_weights,
+        M32, M64, Memo, Next, Place, Recipe, Spot, Sweep, Walk, boxed, convolve, convolve_terms,
+        dispatch, float, multiply, narrow, runs, scalar, with_weights,
     };
     pub use crate::kernel::{Painter, Phase, Probe, Program, Site};
     pub use crate::number::Declared;

@@ -4,6 +4,22 @@ use alloc::{vec, vec::Vec};
 
 use fearless_simd::{Level, prelude::*};
 
+/// Evaluates an expression with the token of a level. An x86-64 target without SSE2 forbids the vector
+/// registers altogether, and LLVM stops at any function that uses them.
+macro_rules! with_level {
+    ($level:expr, $simd:pat => $work:expr) => {{
+        #[cfg(all(target_arch = "x86_64", not(target_feature = "sse2")))]
+        let result = {
+            let (_, $simd) = ($level, fearless_simd::Fallback::new());
+            $work
+        };
+        #[cfg(not(all(target_arch = "x86_64", not(target_feature = "sse2"))))]
+        let result = fearless_simd::dispatch!($level, $simd => $work);
+        result
+    }};
+}
+pub(crate) use with_level;
+
 /// An instruction set that this machine has.
 #[derive(Clone, Copy, Debug)]
 pub struct InstructionSet {
@@ -17,6 +33,14 @@ impl InstructionSet {
         Self {
             level: Level::try_detect().unwrap_or(Level::baseline()),
         }
+    }
+
+    /// The bytes of its vectors.
+    pub(crate) fn bytes(self) -> usize {
+        fn bytes<S: Simd>(_: S) -> usize {
+            S::u8s::LEN
+        }
+        with_level!(self.level, simd => bytes(simd))
     }
 
     /// Each one for which kernels are built and which this machine has, by name, widest first.
@@ -36,22 +60,6 @@ impl InstructionSet {
             .collect()
     }
 }
-
-/// Evaluates an expression with the token of a level. An x86-64 target without SSE2 forbids the vector
-/// registers altogether, and LLVM stops at any function that uses them.
-macro_rules! with_level {
-    ($level:expr, $simd:pat => $work:expr) => {{
-        #[cfg(all(target_arch = "x86_64", not(target_feature = "sse2")))]
-        let result = {
-            let (_, $simd) = ($level, fearless_simd::Fallback::new());
-            $work
-        };
-        #[cfg(not(all(target_arch = "x86_64", not(target_feature = "sse2"))))]
-        let result = fearless_simd::dispatch!($level, $simd => $work);
-        result
-    }};
-}
-pub(crate) use with_level;
 
 /// A token for an instruction set, with what the portable operations leave out.
 pub trait Isa: Simd {
@@ -105,7 +113,8 @@ pub trait Task {
 #[cfg(not(target_feature = "sse2"))]
 impl InstructionSet {
     /// Does a task with it.
-pub fn run(self, task: impl Task) -> bool { with_level!(self.level, simd => task.run(simd))
+    pub fn run(self, task: impl Task) -> bool {
+        with_level!(self.level, simd => task.run(simd))
     }
 
     pub(crate) fn run_narrow(self, task: impl Task) -> bool {

@@ -5,6 +5,8 @@
 
 /// What a grid's work costs.
 pub mod grid {
+    /// How many times as long a kernel takes with vectors of 64 bytes, of 32 and of 16.
+    pub const SLOWNESS: [f64; 3] = [1.0, 2.2, 4.5];
     /// To copy a line of the cache into a window.
     pub const COPY: f64 = 4.5;
     /// To start a column, besides what the kernel itself does there.
@@ -18,8 +20,10 @@ pub mod grid {
     /// To find a dirty box and start on it; and to wake what each of its columns has changed.
     pub const DIRTY_BOX: f64 = 250.0;
     pub const WAKE: f64 = 120.0;
-    /// How much slower a probe is than the model says, for want of wide vectors.
-    pub const PROBE: f64 = 2.0;
+    /// To work out how to gather such a box at an edge or a seam, and to wake what lies across that.
+    pub const RECIPE: f64 = 1200.0;
+    /// How many times as long a probe takes, which never has the widest vectors.
+    pub const PROBE: f64 = 3.0;
     /// To move a line to another fold, word by word, and find out anew what sleeps.
     pub const REFOLD: f64 = 50.0;
     /// To bring a line from memory and put it back; and the same from the cache that cores share.
@@ -38,7 +42,7 @@ pub mod sizes {
 
     /// The strips that a thin plan may have; what it may cost on a busy grid, as a multiple of the thick plan;
     /// and likewise the vectors that it may have, padding included.
-    pub const THIN: RangeInclusive<i64> = 16..=128;
+    pub const THIN: RangeInclusive<i64> = 32..=128;
     pub const THIN_COST: f64 = 1.7;
     pub const THIN_PADDING: f64 = 1.015;
     /// A thin strip is at least this many margins long, since each strip reads two of them anew.
@@ -54,6 +58,10 @@ pub mod sizes {
     pub const BLOCK: usize = 256 << 10;
     /// The most generations that are skewed together. The trip from memory is then a tenth of a simple rule's cost.
     pub const DEPTH: u32 = 16;
+    /// How far a change may spread before a sparse generation compares again, under a rule that takes fewer cycles than this for
+    /// a line of the cache.
+    pub const HORIZON: i64 = 4;
+    pub const CHEAP: f64 = 60.0;
     /// The widest grid whose rows of lanes take no more room than their cells.
     pub const TIGHT: i64 = 16;
 }

@@ -21,7 +21,8 @@ pub fn random_plan(rng: &mut Rng, ndim: usize, mut plan: Plan) -> Plan {
     plan.window.apart = [[0, 2, i64::MAX][rng.usize(..3)], 0];
     plan.rows = [Rows::Whole, Rows::Tight, Rows::Padded(0), Rows::Padded(0)][rng.usize(..4)];
     (plan.band, plan.interval) = (rng.i64(1..20), rng.u32(1..6));
-    // Always dense, by turns, or always sparse; and with time for few probes, or for all.
+    plan.horizon = rng.u32(1..5);
+// Always dense, by turns, or always sparse; and with time for few probes, or for all.
     plan.crowd = [-1.0, 0.5, f64::INFINITY, f64::INFINITY][rng.usize(..4)];
     plan.dense_cost *= [1.0, 1000.0][rng.usize(..2)];
     plan.skew = rng.bool().then(|| Skew {

@@ -153,7 +153,10 @@ pub fn sweep(sweep: &Sweep, module: &mut Module) -> String {
     }
     let mut place = match sweep[Section::Place].is_empty() {
         true => String::new(),
-        false => format!("let place = &walk.row_place(place); {}", text(Section::Place)),
+        false => format!(
+            "let place = &walk.row_place(place); {}",
+            text(Section::Place)
+        ),
     };
     let fills_array = |statement: &Statement| matches!(statement, Statement::Do(it) if matches!(it.op, Op::Call(..)));
     if sweep.turns && !place.is_empty() && sweep[Section::Place].iter().all(fills_array) {

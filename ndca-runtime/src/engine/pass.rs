@@ -60,9 +60,7 @@ impl Passes for Engine {
         }
         let (len, is_sparse) = (self.schedule.tiling.len, self.pace.dense.is_none());
         let dirty = |engine: &mut Self, from| {
-            engine
-                .sleep
-                .stage(engine.world.generation, 0)
+            engine.sleep.stage(0)
                 .next(from)
                 .filter(|_| is_sparse)
         };
@@ -88,7 +86,8 @@ impl Engine {
 
     #[inline(never)]
     fn wake_edited(&mut self) {
-        let (schedule, listeners, now) =
+let times = self.horizon();
+let (schedule, listeners, now) =
             (&self.schedule, self.rotation.listeners(None), &mut self.now);
         self.sleep.take_edits(schedule.map(), |sleep, change| {
             let rows = change.rows_of(change.layers);
@@ -104,7 +103,7 @@ impl Engine {
                 &now.layout.lattice,
             );
             if self.pace.dense.is_none() {
-                sleep.wake(schedule.map(), self.world.generation, listeners, change);
+                sleep.wake(schedule.map(), times, listeners, change);
             }
         });
     }

@@ -1,11 +1,11 @@
 //! Takes the dirty vectors through a generation, and tries a few boxes to see whether that would pay.
 
 use super::Engine;
-use super::worker::{Job, Worker};
+use super::worker::{Job, Task, Worker};
 use crate::kernel::random::mix;
 use crate::kernel::{Source, Stage, Target, World};
 use crate::schedule::{Prices, Schedule, Tally};
-use crate::sleep::{COLUMNS, Change, Column, Marks, RESTLESS, Tiling, UNSURE};
+use crate::sleep::{COLUMNS, Change, Column, Marks, RESTLESS, Tiling};
 use crate::storage::{Layers, mask};
 use crate::tuning::pace::{PROBING, SAMPLE_ROWS, SAMPLES};
 
@@ -51,7 +51,7 @@ fn restore(marks: &mut Marks, tiling: &Tiling, tile: usize, columns: &[Column; C
         .for_each(|(marks, column)| *marks = *column);
     if columns
         .iter()
-        .any(|column| column[UNSURE] | column[RESTLESS] != 0)
+        .any(|column| column[..=RESTLESS] != [0; 3])
     {
         marks.list(tile);
     }
@@ -74,27 +74,37 @@ impl Engine {
             let turn = self.rotation.turns[phase];
             self.buffers().turn(turn);
         }
-        let tally = &self.workers[0].tally;
+        let (horizon, tally) = (self.horizon(), &self.workers[0].tally);
         (self.work.swept, self.work.probed) = (
             self.work.swept + tally.swept,
             self.work.probed + tally.probed,
         );
-        self.pace.note_sparse(&self.schedule.plan, tally);
+        if self.sleep.coasting > 0 {
+            self.sleep.coasting -= 1;
+            return Ok(());
+        }
+        self.pace.note_sparse(&self.schedule.plan, tally, horizon);
+        self.sleep.turn();
+        self.sleep.coasting = if tally.is_stirred { horizon - 1 } else { 0 };
         Ok(())
     }
 
+    /// The generations from one that compares to the next.
+    #[inline]
+    pub(super) fn horizon(&self) -> u32 {
+        if self.limits.matter_to(&self.world.program.phases[0]) { 1 } else { self.schedule.plan.horizon }
+    }
+
     fn sparse_phase(&mut self, phase: usize) -> bool {
+        let horizon = self.horizon();
         let Self {
             world,
             schedule,
             sleep,
             ..
         } = self;
-        let (job, tiling, now) = (
-            &job(world, schedule, (0, phase), &self.now.layers),
-            &schedule.tiling,
-            world.generation,
-        );
+        let (job, tiling) = (&job(world, schedule, (0, phase), &self.now.layers), &schedule.tiling);
+let task = Task { job, limits: &self.limits, compares: sleep.coasting == 0 };
         let (listeners, mut from) = (self.rotation.listeners(Some(phase)), 0);
         let mut target = Target {
             layers: &mut self.next,
@@ -105,13 +115,13 @@ impl Engine {
             .threads
             .min((schedule.plan.threads as f64 * self.pace.load) as usize)
         {
-            let (marks, mut tiles) = (sleep.stage(now, phase), alloc::vec::Vec::new());
+            let (marks, mut tiles) = (sleep.stage(phase), alloc::vec::Vec::new());
             while let Some(number) = marks.take(from) {
                 tiles.push((number, lend(marks, tiling, number)));
                 from = number;
             }
             let Some(changes) = super::threads::share_tiles(
-                (job, &self.limits),
+                &task,
                 &mut tiles,
                 target,
                 &mut self.workers[..threads],
@@ -123,14 +133,14 @@ impl Engine {
                 .for_each(|(number, columns)| restore(marks, tiling, *number, columns));
             changes
                 .iter()
-                .for_each(|change| sleep.wake(schedule.map(), now, listeners, change));
+                .for_each(|change| sleep.wake(schedule.map(), horizon, listeners, change));
             return false;
         }
-        while let Some(number) = sleep.stage(now, phase).take(from) {
-            let mut columns = lend(sleep.stage(now, phase), tiling, number);
-            let wake = &mut |change: &Change| sleep.wake(schedule.map(), now, listeners, change);
+        while let Some(number) = sleep.stage(phase).take(from) {
+            let mut columns = lend(sleep.stage(phase), tiling, number);
+            let wake = &mut |change: &Change| sleep.wake(schedule.map(), horizon, listeners, change);
             if self.workers[0].step_tile(
-                (job, &self.limits),
+                &task,
                 &tiling.tile(number),
                 &mut columns,
                 &mut target,
@@ -138,7 +148,7 @@ impl Engine {
             ) {
                 return true;
             }
-            restore(sleep.stage(now, phase), tiling, number, &columns);
+            restore(sleep.stage(phase), tiling, number, &columns);
             from = number + 1;
         }
         false
@@ -183,10 +193,12 @@ impl Engine {
         let tile: f32 = program
             .phases
             .iter()
-            .map(|phase| Prices::of(program, phase).of_box(columns, rows))
+            .map(|phase| Prices::of(&self.schedule.plan, program, phase).of_box(columns, rows))
             .sum();
         Tally {
-            load: tile * tiling.len as f32 * busy as f32 / all as f32,
+            load: (tile * tiling.len as f32).max(self.schedule.plan.dense_cost as f32)
+                * busy as f32
+                / all as f32,
             ..worker.tally
         }
     }
@@ -202,7 +214,7 @@ impl Engine {
         let (tile, worker) = (tiling.tile(lot % tiling.len), &mut self.workers[0]);
         let column = (lot >> 24) % tiling.width(&tile);
         let marks = lend(
-            self.sleep.stage(self.world.generation, phase),
+            self.sleep.stage(phase),
             tiling,
             lot % tiling.len,
         )[column];

@@ -1,11 +1,11 @@
 //! Shares the work of a pass among the threads of the caller's rayon pool.
 
 use super::dense::{Cursor, Stages};
-use super::worker::{Job, Worker};
+use super::worker::{Job, Task, Worker};
 use crate::kernel::Target;
 use crate::region::Region;
 use crate::schedule::{Buffers, Order, Schedule, Tally};
-use crate::sleep::{COLUMNS, Change, Column, Limits};
+use crate::sleep::{COLUMNS, Change, Column};
 use crate::storage::{Format, LayerSet, Layers, MAX_LAYERS, Rows, Words};
 use alloc::vec::Vec;
 use rayon::prelude::*;
@@ -170,11 +170,12 @@ pub(super) fn share_box(
 
 /// Takes some tiles through a stage, and gives what changes, unless a cell fails. They come in order, with their marks.
 pub(super) fn share_tiles(
-    (job, limits): (&Job<'_>, &Limits),
+    task: &Task<'_>,
     tiles: &mut [(usize, [Column; COLUMNS])],
     target: Target<'_>,
     workers: &mut [Worker],
 ) -> Option<Vec<Change>> {
+let job = task.job;
     let (shape, tiling, changes) = (
         job.schedule.shape(),
         &job.schedule.tiling,
@@ -217,8 +218,7 @@ pub(super) fn share_tiles(
         |worker, _, tiles, target| {
             let mut found = Vec::new();
             let failed = tiles.iter_mut().any(|(number, marks)| {
-                worker.step_tile(
-                    (job, limits),
+                worker.step_tile(task,
                     &tiling.tile(*number),
                     marks,
                     target,

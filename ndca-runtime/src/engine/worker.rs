@@ -8,6 +8,7 @@ use crate::sleep::{
     COLUMNS, Change, Column, Compare, Limits, RESTLESS, ROWS, SENSITIVE, UNSURE, WOKEN, take_box,
 };
 use crate::storage::{LINE, Lattice, LayerSet, NoRoom, Packing, Rows, Words, mask};
+use crate::tuning::grid::RECIPE;
 use alloc::vec::Vec;
 use core::array::from_fn;
 
@@ -17,6 +18,14 @@ pub struct Job<'a> {
     pub stage: Stage<'a>,
     pub schedule: &'a Schedule,
     pub source: Source<'a>,
+}
+
+/// The same in a sparse generation.
+pub struct Task<'a> {
+    pub job: &'a Job<'a>,
+    pub limits: &'a Limits,
+    /// Whether its results are compared with what they replace.
+    pub compares: bool,
 }
 
 /// Some rows of each column of a tile.
@@ -44,7 +53,14 @@ impl Worker {
                 Region::at([0; AXES], schedule.plan.window.piece).grow(&schedule.shape().margin, 1);
             [
                 window.max(bytes(piece)),
-                tile.max(Self::lattice(schedule, &schedule.tiling.tile(0), program.block && program.packing == Packing::Lanes).1),
+                tile.max(
+                    Self::lattice(
+                        schedule,
+                        &schedule.tiling.tile(0),
+                        program.block && program.packing == Packing::Lanes,
+                    )
+                    .1,
+                ),
             ]
         });
         Ok(Self {
@@ -62,7 +78,11 @@ impl Worker {
     fn lattice(schedule: &Schedule, vectors: &Region, spills: bool) -> (Lattice, usize) {
         let layout = &schedule.shape().layout;
         let (mut lattice, mut len) = (Lattice::default(), layout.packing.pitch());
-        let vectors = if spills { vectors.with(0, vectors.start[0] - SPILL[0], vectors.end[0] + SPILL[1]) } else { *vectors };
+        let vectors = if spills {
+            vectors.with(0, vectors.start[0] - SPILL[0], vectors.end[0] + SPILL[1])
+        } else {
+            *vectors
+        };
         for axis in (0..layout.ndim).map(|rank| layout.packing.axis(layout.ndim, rank)) {
             (lattice.strides[axis], len) = (len, len * vectors.len(axis) as usize);
         }
@@ -72,12 +92,24 @@ impl Worker {
 
     /// Takes a box of one tile through a stage into the scratch space, and tells where it lies there, unless a cell fails.
     #[inline(always)]
-    fn sweep_aside(&mut self, job: &Job<'_>, mut stage: Stage<'_>, vectors: &Region) -> Option<Lattice> {
+    fn sweep_aside(
+        &mut self,
+        job: &Job<'_>,
+        mut stage: Stage<'_>,
+        vectors: &Region,
+    ) -> Option<Lattice> {
         let spills = stage.phase.block && stage.world.program.packing == Packing::Lanes;
         stage.spills = spills.then_some([vectors.start[0], vectors.end[0]]);
         let lattice = Self::lattice(job.schedule, vectors, spills).0;
-        let target = &mut Target { layers: &mut self.scratch, lattice: &lattice };
-        (!job.schedule.halo.sweep(&stage, vectors, job.source, target, &mut self.window)).then_some(lattice)
+        let target = &mut Target {
+            layers: &mut self.scratch,
+            lattice: &lattice,
+        };
+        (!job
+            .schedule
+            .halo
+            .sweep(&stage, vectors, job.source, target, &mut self.window))
+        .then_some(lattice)
     }
 
     /// Takes any box through a stage, and tells whether a cell failed.
@@ -130,7 +162,8 @@ impl Worker {
         found: &mut dyn FnMut(usize, &Change),
     ) -> bool {
         let (Schedule { halo, tiling, .. }, outputs) = (job.schedule, job.stage.phase.outputs);
-        let (shape, Some(lattice)) = (&halo.shape, &self.sweep_aside(job, job.stage, vectors)) else {
+        let (shape, Some(lattice)) = (&halo.shape, &self.sweep_aside(job, job.stage, vectors))
+        else {
             return true;
         };
         let (rows, mut changed) = (vectors.len(tiling.ndim - 1) as usize, LayerSet::NONE);
@@ -182,7 +215,8 @@ impl Worker {
         let (shape, lattice) = (&halo.shape, &self.sweep_aside(job, stage, vectors)?);
         let rows = vectors.len(tiling.ndim - 1) as usize;
         self.tally.probed += (rows * tiling.width(vectors)) as u64;
-        self.tally.allowance -= Prices::of_probe(stage.phase).of_box(tiling.width(vectors), rows);
+        self.tally.allowance -=
+            Prices::of_probe(&job.schedule.plan, stage.phase).of_box(tiling.width(vectors), rows);
         let old = &mut Target {
             layers: &mut [[0; 8 * LINE]],
             lattice: &Lattice::default(),
@@ -220,14 +254,13 @@ impl Worker {
     /// Takes the dirty vectors of a tile through a stage, and renews their marks. Tells whether a cell failed.
     pub fn step_tile(
         &mut self,
-        (job, limits): (&Job<'_>, &Limits),
-        tile: &Region,
+        &Task { job, limits, compares }: &Task<'_>, tile: &Region,
         marks: &mut [Column; COLUMNS],
         target: &mut Target<'_>,
         found: &mut dyn FnMut(&Change),
     ) -> bool {
         let (tiling, phase) = (&job.schedule.tiling, job.stage.phase);
-        let prices = Prices::of(job.stage.world.program, phase);
+        let prices = Prices::of(&job.schedule.plan, job.stage.world.program, phase);
         let mut dirty = marks.map(|marks| marks[WOKEN] | marks[UNSURE] | marks[RESTLESS]);
         let lasting =
             marks.map(|marks| marks[WOKEN] | marks[RESTLESS] | marks[UNSURE] & marks[SENSITIVE]);
@@ -236,12 +269,19 @@ impl Worker {
             prices.of_box(columns, rows)
         }) {
             let vectors = &tiling.within(tile, columns.clone(), rows.clone());
-            if lasting[columns.clone()]
-                .iter()
-                .any(|lasting| lasting & mask(rows.clone()) != 0)
-            {
-                self.tally.load += prices.of_box(columns.len(), rows.len());
+            if !compares {
+                self.tally.swept += (columns.len() * rows.len()) as u64;
+                match self.step(job, vectors, target) {
+                    true => return true,
+                    false => continue,
+                }
             }
+            let (made, is_lasting) = (
+                self.window.made,
+                lasting[columns.clone()]
+                    .iter()
+                    .any(|lasting| lasting & mask(rows.clone()) != 0),
+            );
             let found = &mut |column: usize, change: &Change| {
                 changed[columns.start + column] |= change.rows_of(change.layers);
                 found(change);
@@ -249,9 +289,14 @@ impl Worker {
             if self.track(job, vectors, target, found) {
                 return true;
             }
+            if is_lasting {
+                self.tally.load += prices.of_box(columns.len(), rows.len())
+                    + self.window.made.wrapping_sub(made) as f32 * RECIPE as f32;
+            }
         }
         match (phase.is_random, limits.matter_to(phase)) {
-            (false, false) => *marks = Default::default(),
+            _ if !compares => {}
+(false, false) => *marks = Default::default(),
             (_, has_free) => self.doubt((job, limits, has_free), tile, marks, changed),
         }
         false
@@ -265,7 +310,10 @@ impl Worker {
         marks: &mut [Column; COLUMNS],
         changed: Marked,
     ) {
-        let (phase, prices) = (job.stage.phase, Prices::of_probe(job.stage.phase));
+        let (phase, prices) = (
+            job.stage.phase,
+            Prices::of_probe(&job.schedule.plan, job.stage.phase),
+        );
         // What has just been woken is likely to be woken again, so probing it would be in vain.
         let mut quiet: Marked =
             from_fn(|column| marks[column][UNSURE] & !(marks[column][WOKEN] | changed[column]));

@@ -33,6 +33,8 @@ pub struct Window {
     /// Both are used from the front, and never grow.
     moves: Vec<Move>,
     recipes: Vec<Recipe>,
+    /// How many recipes it has made, wrapping.
+    pub made: u32,
 }
 
 fn identity(phase: &Phase) -> usize {
@@ -50,6 +52,7 @@ impl Window {
         Ok(Self {
             layers: program.format().blanks(inputs.collect(), len, 2)?,
             len,
+            made: 0,
             memos,
             moves: vec![Move::default(); MOVES],
             recipes: vec![
@@ -118,6 +121,7 @@ impl Window {
             self.moves[moves.end] = next;
             moves.end += 1;
         });
+        self.made = self.made.wrapping_add(1);
         self.forget_from(number);
         self.recipes[number] = Recipe {
             vectors: known,

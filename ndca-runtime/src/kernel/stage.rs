@@ -53,7 +53,8 @@ impl<'a> Stage<'a> {
             kernel: phase.sweep,
             params: &world.params,
             real,
-            checked: phase.is_checked, spills: None,
+            checked: phase.is_checked,
+            spills: None,
         }
     }
 
@@ -87,7 +88,8 @@ impl<'a> Stage<'a> {
             vectors,
             source: source.lattice,
             target: target.lattice,
-            spills: self.spills == Some([vectors.start[0], vectors.end[0]]), ring: source.ring,
+            spills: self.spills == Some([vectors.start[0], vectors.end[0]]),
+            ring: source.ring,
             origins,
             real: self.real,
             cut: Cut::NONE,

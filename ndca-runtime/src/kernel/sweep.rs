@@ -49,8 +49,8 @@ pub struct Frame<'a> {
     pub vectors: &'a Region,
     pub source: &'a Lattice,
     pub target: &'a Lattice,
-/// Whether blocks may be written where they hang over the box along X.
-pub spills: bool,
+    /// Whether blocks may be written where they hang over the box along X.
+    pub spills: bool,
     /// If the source's columns go all the way round X, their number; otherwise 0.
     pub ring: i64,
     /// Where the first cell of each lane would be in the vector at the origin, going by this box. Only

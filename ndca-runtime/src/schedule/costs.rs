@@ -1,5 +1,6 @@
 //! Roughly what an engine's work costs, in cycles, for the planner to compare.
 
+use super::Plan;
 use crate::kernel::{Phase, Program};
 use crate::region::{AXES, Point};
 use crate::tuning::grid::*;
@@ -13,31 +14,34 @@ pub struct Prices {
 }
 
 impl Prices {
-    fn new(phase: &Phase, vector: f64) -> Self {
+    fn new(plan: &Plan, phase: &Phase, kernel: f64, lines: usize) -> Self {
         Self {
-            vector: vector as f32,
-            column: (f64::from(phase.start_cost) + COLUMN + WAKE) as f32,
+            vector: (kernel + COMPARE * lines as f64) as f32,
+            column: (plan.slowness * f64::from(phase.start_cost) + COLUMN + WAKE) as f32,
             block: phase.block,
         }
     }
 
     /// Those of its own kernel, and of what follows from its results.
-    pub fn of(program: &Program, phase: &Phase) -> Self {
+    pub fn of(plan: &Plan, program: &Program, phase: &Phase) -> Self {
         Self::new(
+            plan,
             phase,
-            f64::from(phase.cost) + COMPARE * program.format().lines(phase.outputs) as f64,
+            plan.slowness * f64::from(phase.cost),
+            program.format().lines(phase.outputs),
         )
     }
 
     /// Those of its probe.
-    pub fn of_probe(phase: &Phase) -> Self {
+    pub fn of_probe(plan: &Plan, phase: &Phase) -> Self {
         Self::new(
+            plan,
             phase,
             phase
                 .probe
                 .as_ref()
-                .map_or(0.0, |probe| PROBE * f64::from(probe.cost))
-                + COMPARE,
+                .map_or(0.0, |probe| PROBE * f64::from(probe.cost)),
+            1,
         )
     }
 

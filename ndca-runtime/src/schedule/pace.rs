@@ -144,9 +144,10 @@ impl Pace {
         self.add_regret(plan, generations);
     }
 
-    /// Ends a sparse one.
-    pub fn note_sparse(&mut self, plan: &Plan, tally: &Tally) {
-        self.weigh(plan, tally);
+    /// Ends so many sparse ones, of which this is the tally of the last.
+    pub fn note_sparse(&mut self, plan: &Plan, tally: &Tally, generations: u32) {
+        // The others cost about half as much.
+        self.weigh(plan, &Tally { load: tally.load * (0.5 + 0.5 / generations as f32), ..*tally });
         (self.age, self.calm) = (
             self.age.saturating_add(1),
             if tally.is_stirred {
@@ -158,7 +159,7 @@ impl Pace {
         if self.age < SETTLING {
             return;
         }
-        self.add_regret(plan, 1);
+        self.add_regret(plan, generations);
         if self.load > plan.crowd && tally.is_stirred {
             self.backoff = if self.age > self.backoff {
                 BACKOFF[0]

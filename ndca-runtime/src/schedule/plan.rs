@@ -5,7 +5,9 @@ use super::skew::Skew;
 use crate::halo::{Sizes, padded_row};
 use crate::kernel::Program;
 use crate::region::{AXES, Point, Region};
+use crate::simd::InstructionSet;
 use crate::storage::{Fold, LINE, Lattice, Packing, Rows, VECTOR, unit};
+use crate::tuning::grid::{RECIPE, SLAB, SLOWNESS};
 use crate::tuning::pace::{SAMPLE_ROWS, SAMPLES, SAMPLING};
 use crate::tuning::sizes::*;
 use core::array::from_fn;
@@ -27,11 +29,15 @@ pub struct Plan {
     pub band: i64,
     /// The order of a dense pass, unless it goes stage by stage.
     pub skew: Option<Skew>,
+    /// How many times the cost model's cycles a kernel takes on this machine.
+    pub slowness: f64,
     /// The cycles of a dense generation.
     pub dense_cost: f64,
     /// How many times that a sparse one may cost.
     pub crowd: f64,
-    /// The dense generations between two tries of a few boxes.
+    /// The sparse generations from one that compares to the next.
+pub horizon: u32,
+/// The dense generations between two tries of a few boxes.
     pub interval: u32,
     /// The most threads that are worth using.
     pub threads: usize,
@@ -105,16 +111,18 @@ impl Plan {
                 &from_fn(|axis| if axis == last { 1 } else { vectors[axis] }),
             ),
         );
-        let dense_cost = match program.packing {
-            Packing::Lanes => volume(&vectors) * costs.swept(&vectors),
-            Packing::Planes(_) => {
-                volume(&vectors) / volume(&slab)
-                    * costs.slab(&slab, &piece, fold.axis > 0 && size[0] % 64 == 0)
-            }
-        };
-        let samples = SAMPLES as f64
-            * f64::from(Prices::of(program, &program.phases[0]).of_box(1, SAMPLE_ROWS));
-        let plan = Self {
+        let slowness = SLOWNESS[(LINE / InstructionSet::best().bytes()).ilog2() as usize];
+        let dense_cost = (slowness - 1.0) * costs.vector * volume(&vectors)
+            + match program.packing {
+                Packing::Lanes => volume(&vectors) * costs.swept(&vectors),
+                Packing::Planes(_) => {
+                    // A window remembers the recipes of one slab.
+                    let slabs = volume(&vectors) / volume(&slab);
+                    slabs * costs.slab(&slab, &piece, fold.axis > 0 && size[0] % 64 == 0)
+                        - if slabs > 1.0 { 0.0 } else { SLAB }
+                }
+            };
+        let mut plan = Self {
             fold,
             is_thin: false,
             patience: f64::INFINITY,
@@ -129,11 +137,17 @@ impl Plan {
             },
             band: costs.rows().max((BLOCK / sheet) as i64).max(1),
             skew: choose_skew(costs, &vectors, fold),
+            slowness,
             dense_cost,
             crowd: 1.0,
-            interval: (samples / (SAMPLING * dense_cost)) as u32 + 1,
+            horizon: if slowness * costs.vector < CHEAP * costs.lines as f64 { (HORIZON / program.reach.into_iter().fold(1, i64::max)).max(1) as u32 } else { 1 },
+interval: 1,
             threads: costs.threads(&vectors),
         };
+        let sample =
+            f64::from(Prices::of(&plan, program, &program.phases[0]).of_box(1, SAMPLE_ROWS))
+                + RECIPE;
+        plan.interval += (SAMPLES as f64 * sample / (SAMPLING * dense_cost)) as u32;
         plan.fitted(program, size)
     }
 
@@ -150,7 +164,8 @@ impl Plan {
             Rows::Padded(_) if program.margin(0) == 1 => Rows::Padded(padded_row(program, size[0])),
             _ => Rows::Whole,
         };
-        self.skew = self.skew.filter(|_| self.rows != Rows::Tight);
+        self.horizon = if program.phases.len() > 1 || program.is_random() { 1 } else { self.horizon };
+self.skew = self.skew.filter(|_| self.rows != Rows::Tight);
         self
     }
 }

@@ -130,7 +130,12 @@ impl Task for Compare<'_, '_> {
 impl Pair<'_> {
     /// With rows of so many `lines`: the bits that differ in the first of those, in the last, and in any.
     #[inline(always)]
-    fn vectors<S: Isa>(self, simd: S, lines: usize, mask: u64x8<S>) -> (u64, [u64x8<S>; 3]) {
+    fn vectors<S: Isa, const ALWAYS: bool>(
+        self,
+        simd: S,
+        lines: usize,
+        mask: u64x8<S>,
+    ) -> (u64, [u64x8<S>; 3]) {
         let none = u64x8::splat(simd, 0);
         let (mut rows, [mut first, mut last, mut any]) = (0, [none; 3]);
         for row in 0..self.rows {
@@ -145,18 +150,22 @@ impl Pair<'_> {
                 let before: u64x8<S> = u8x64::load_array_ref(simd, &old[line]).bitcast();
                 let differ =
                     (before ^ u8x64::load_array_ref(simd, &new[line]).bitcast::<u64x8<S>>()) & mask;
-                
+
                 in_row |= differ;
                 first |= if line == 0 { differ } else { none };
                 last |= if line + 1 == lines { differ } else { none };
             }
             any |= in_row;
-            // A line that is only read need not go back to memory.
-            if !in_row.simd_eq(0).all_true() {
-                rows |= 1 << row;
-                for line in (0..lines).filter(|_| self.replaces) {
-                    let [old_line, new_line] = [&old[line], &new[line]].map(#[inline(always)] |line| u8x64::load_array_ref(simd, line).bitcast::<u64x8<S>>());
-                    (old_line ^ (old_line ^ new_line) & mask).bitcast::<u8x64<S>>().store_slice(&mut old[line]);
+            let differs = !in_row.simd_eq(0).all_true();
+            rows |= u64::from(differs) << row;
+            // A line of lanes that is only read need not go back to memory. Planes change too often for that to be foreseen.
+            if self.replaces && (differs || ALWAYS) {
+                for line in 0..lines {
+                    let before: u64x8<S> = u8x64::load_array_ref(simd, &old[line]).bitcast();
+                    let after: u64x8<S> = u8x64::load_array_ref(simd, &new[line]).bitcast();
+                    (before ^ (before ^ after) & mask)
+                        .bitcast::<u8x64<S>>()
+                        .store_slice(&mut old[line]);
                 }
             }
         }
@@ -167,8 +176,8 @@ impl Pair<'_> {
     fn planes<S: Isa>(self, simd: S, planes: usize, mask: &[u64; VECTOR]) -> (u64, u64, u8) {
         let mask = u64x8::load_array_ref(simd, mask);
         let (rows, [.., any]) = match planes {
-            1 => self.vectors(simd, 1, mask),
-            _ => self.vectors(simd, planes, mask),
+            1 => self.vectors::<S, true>(simd, 1, mask),
+            _ => self.vectors::<S, true>(simd, planes, mask),
         };
         (
             rows,
@@ -181,9 +190,9 @@ impl Pair<'_> {
     fn lanes<S: Isa>(self, simd: S, width: usize) -> (u64, u64, u8) {
         let all = u64x8::splat(simd, !0);
         let (rows, [first, last, _]) = match width {
-            1 => self.vectors(simd, 1, all),
-            2 => self.vectors(simd, 2, all),
-            _ => self.vectors(simd, 4, all),
+            1 => self.vectors::<S, false>(simd, 1, all),
+            2 => self.vectors::<S, false>(simd, 2, all),
+            _ => self.vectors::<S, false>(simd, 4, all),
         };
         let before = first
             .bitcast::<u8x64<S>>()

@@ -17,6 +17,9 @@
 //! | [`RESTLESS`] | The probe found that a draw or the generation can matter. It stays dirty until it is woken again. |
 //! | [`SENSITIVE`] | The probe found that a parameter can matter. It sleeps until one is set. |
 //!
+//! Comparing can cost more than a simple rule does. So a rule of one phase, without draws, has a *horizon* of several
+//! generations: a change dirties all that it can reach in so many, and only the last of those compares. For the marks, they are one.
+//!
 //! A parameter counts from the first time that it is set. So those that a program leaves alone cost nothing.
 
 mod compare;
@@ -49,8 +52,11 @@ pub type Listeners = [[LayerSet; 2]];
 #[derive(Clone)]
 pub struct Sleep {
     program: &'static Program,
-    /// The marks of each stage: those of even generations, and then those of odd ones.
+    /// The marks of each stage, and the first that are for the current generation. The other half are for the next.
     stages: Vec<Marks>,
+    first: usize,
+    /// The generations that are left before one compares.
+    pub coasting: u32,
     /// The vectors that have been edited since the last generation, and in which layers.
     edits: Marks,
     pub edited: LayerSet,
@@ -103,19 +109,26 @@ impl Sleep {
             stages: (0..2 * program.phases.len())
                 .map(|_| Marks::new(tilings.clone()))
                 .collect::<Result<_, _>>()?,
-            edits: Marks::new(tilings)?,
+            first: 0, coasting: 0, edits: Marks::new(tilings)?,
             edited: LayerSet::NONE,
         })
     }
 
-    /// The marks of a phase in a generation.
+    /// The marks of a phase in the current generation.
     #[inline]
-    pub fn stage(&mut self, generation: u64, phase: usize) -> &mut Marks {
-        &mut self.stages[(generation % 2) as usize * self.program.phases.len() + phase]
+    pub fn stage(&mut self, phase: usize) -> &mut Marks {
+        &mut self.stages[self.first + phase]
+    }
+
+    /// Goes on to the next generation that has marks of its own.
+    #[inline]
+    pub fn turn(&mut self) {
+        self.first = self.program.phases.len() - self.first;
     }
 
     /// Wakes every vector in every stage, and forgets all else.
     pub fn wake_all(&mut self, shape: &Shape, tiling: &Tiling) {
+self.coasting = 0;
         for marks in &mut self.stages {
             marks.clear();
             marks.mark_box(tiling, WOKEN, &shape.vectors);
@@ -131,21 +144,19 @@ impl Sleep {
         }
     }
 
-    /// Wakes what a change in a generation can reach.
+    /// Wakes what a change can reach in so many generations.
     #[inline]
     pub fn wake(
         &mut self,
         (shape, tiling): (&Shape, &Tiling),
-        generation: u64,
-        listeners: &Listeners,
+        times: u32, listeners: &Listeners,
         change: &Change,
     ) {
         for (number, (phase, layers)) in self.program.phases.iter().zip(listeners).enumerate() {
             let rows = layers.map(|layers| change.rows_of(layers));
             if rows != [0; 2] {
-                let reach = Reach::new(shape, phase, change);
-                for (ahead, rows) in (0..).zip(rows) {
-                    reach.mark(rows, tiling, self.stage(generation + ahead, number), WOKEN);
+                let reach = Reach::new(shape, (phase, times), change);
+                for (first, rows) in [self.first, listeners.len() - self.first].into_iter().zip(rows) { reach.mark(rows, tiling, &mut self.stages[first + number], WOKEN);
                 }
             }
         }

@@ -13,18 +13,19 @@ pub struct Reach<'a> {
     shape: &'a Shape,
     phase: &'a Phase,
     change: &'a Change,
-    /// Those along each axis but the last.
+/// How many times over it reads.
+times: i64,
+/// Those along each axis but the last.
     across: [Ranges; AXES - 1],
 }
 
 impl<'a> Reach<'a> {
     #[inline]
-    pub fn new(shape: &'a Shape, phase: &'a Phase, change: &'a Change) -> Self {
+    pub fn new(shape: &'a Shape, (phase, times): (&'a Phase, u32), change: &'a Change) -> Self {
         let mut reach = Self {
             shape,
             phase,
-            change,
-            across: [const { Ranges::NONE }; AXES - 1],
+            change, times: times.into(), across: [const { Ranges::NONE }; AXES - 1],
         };
         for axis in 0..shape.layout.ndim - 1 {
             reach.across[axis] = reach.along(axis, change.top[axis]..change.top[axis] + 1);
@@ -38,7 +39,7 @@ impl<'a> Reach<'a> {
         let (last, [back, forward]) = (tiling.ndim - 1, &self.phase.extent);
         let (top, gap) = (
             self.change.top[last],
-            (back[last] + forward[last]) / unit(last),
+            self.times * (back[last] + forward[last]) / unit(last),
         );
         while let Some(Range { start, end }) = take_run(&mut rows, gap as u32) {
             let down = self.along(last, top + start as i64..top + end as i64);
@@ -96,10 +97,10 @@ impl<'a> Reach<'a> {
                 first + vectors(head - before)..last + vectors(tail + after) + 1
             };
             // An edge may turn round the way in which a phase looks.
-            let (reach, unbroken) = (phase.reach(axis), shape.unbroken(axis, first));
+            let (reach, unbroken) = (self.times * phase.reach(axis), shape.unbroken(axis, first));
             match near(reach, reach) {
                 Range { start, end } if unbroken.start <= start && end <= unbroken.end => {
-                    found.push(near(phase.extent[1][axis], phase.extent[0][axis]))
+                    found.push(near(self.times * phase.extent[1][axis], self.times * phase.extent[0][axis]))
                 }
                 _ => self.at_break(axis, [(first, head), (last, tail)], &mut found),
             }
@@ -111,7 +112,7 @@ impl<'a> Reach<'a> {
     /// The same near an edge or a seam, given the vector of each end of the change and the cell in that.
     #[inline(never)]
     fn at_break(&self, axis: usize, ends: [(i64, i64); 2], found: &mut Ranges) {
-        let (Self { shape, change, .. }, reach) = (self, self.phase.reach(axis));
+        let (Self { shape, change, .. }, reach) = (self, self.times * self.phase.reach(axis));
         let (layout, held) = (&shape.layout, shape.held.start[axis]..shape.held.end[axis]);
         let strips = if axis == layout.fold.axis {
             change.strips
