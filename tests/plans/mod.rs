@@ -22,7 +22,7 @@ pub fn random_plan(rng: &mut Rng, ndim: usize, mut plan: Plan) -> Plan {
     plan.rows = [Rows::Whole, Rows::Tight, Rows::Padded(0), Rows::Padded(0)][rng.usize(..4)];
     (plan.band, plan.interval) = (rng.i64(1..20), rng.u32(1..6));
     plan.horizon = rng.u32(1..5);
-// Always dense, by turns, or always sparse; and with time for few probes, or for all.
+    // Always dense, by turns, or always sparse; and with time for few probes, or for all.
     plan.crowd = [-1.0, 0.5, f64::INFINITY, f64::INFINITY][rng.usize(..4)];
     plan.dense_cost *= [1.0, 1000.0][rng.usize(..2)];
     plan.skew = rng.bool().then(|| Skew {

@@ -284,7 +284,11 @@ impl Engine {
         }
         // Only a cell that reads past an edge, or whose block starts there, has another fate at first.
         for axis in (0..shape.layout.ndim).filter(|&axis| shape.reach[axis] > 0) {
-            let (start, end, reach) = (held.start[axis], held.end[axis], shape.reach[axis] * i64::from(self.horizon()));
+            let (start, end, reach) = (
+                held.start[axis],
+                held.end[axis],
+                shape.reach[axis] * i64::from(self.horizon()),
+            );
             for rim in [
                 held.with(axis, start, start + reach),
                 held.with(axis, end - reach, end),

@@ -59,11 +59,8 @@ impl Passes for Engine {
             return true;
         }
         let (len, is_sparse) = (self.schedule.tiling.len, self.pace.dense.is_none());
-        let dirty = |engine: &mut Self, from| {
-            engine.sleep.stage(0)
-                .next(from)
-                .filter(|_| is_sparse)
-        };
+        let dirty =
+            |engine: &mut Self, from| engine.sleep.stage(0).next(from).filter(|_| is_sparse);
         let mut next = dirty(self, 0);
         while let Some(number) = next {
             if self.find_witness(number) {
@@ -86,8 +83,8 @@ impl Engine {
 
     #[inline(never)]
     fn wake_edited(&mut self) {
-let times = self.horizon();
-let (schedule, listeners, now) =
+        let times = self.horizon();
+        let (schedule, listeners, now) =
             (&self.schedule, self.rotation.listeners(None), &mut self.now);
         self.sleep.take_edits(schedule.map(), |sleep, change| {
             let rows = change.rows_of(change.layers);

@@ -49,10 +49,7 @@ fn restore(marks: &mut Marks, tiling: &Tiling, tile: usize, columns: &[Column; C
         .iter_mut()
         .zip(columns)
         .for_each(|(marks, column)| *marks = *column);
-    if columns
-        .iter()
-        .any(|column| column[..=RESTLESS] != [0; 3])
-    {
+    if columns.iter().any(|column| column[..=RESTLESS] != [0; 3]) {
         marks.list(tile);
     }
 }
@@ -92,7 +89,11 @@ impl Engine {
     /// The generations from one that compares to the next.
     #[inline]
     pub(super) fn horizon(&self) -> u32 {
-        if self.limits.matter_to(&self.world.program.phases[0]) { 1 } else { self.schedule.plan.horizon }
+        if self.limits.matter_to(&self.world.program.phases[0]) {
+            1
+        } else {
+            self.schedule.plan.horizon
+        }
     }
 
     fn sparse_phase(&mut self, phase: usize) -> bool {
@@ -103,8 +104,15 @@ impl Engine {
             sleep,
             ..
         } = self;
-        let (job, tiling) = (&job(world, schedule, (0, phase), &self.now.layers), &schedule.tiling);
-let task = Task { job, limits: &self.limits, compares: sleep.coasting == 0 };
+        let (job, tiling) = (
+            &job(world, schedule, (0, phase), &self.now.layers),
+            &schedule.tiling,
+        );
+        let task = Task {
+            job,
+            limits: &self.limits,
+            compares: sleep.coasting == 0,
+        };
         let (listeners, mut from) = (self.rotation.listeners(Some(phase)), 0);
         let mut target = Target {
             layers: &mut self.next,
@@ -138,7 +146,8 @@ let task = Task { job, limits: &self.limits, compares: sleep.coasting == 0 };
         }
         while let Some(number) = sleep.stage(phase).take(from) {
             let mut columns = lend(sleep.stage(phase), tiling, number);
-            let wake = &mut |change: &Change| sleep.wake(schedule.map(), horizon, listeners, change);
+            let wake =
+                &mut |change: &Change| sleep.wake(schedule.map(), horizon, listeners, change);
             if self.workers[0].step_tile(
                 &task,
                 &tiling.tile(number),
@@ -213,11 +222,7 @@ let task = Task { job, limits: &self.limits, compares: sleep.coasting == 0 };
         let (lot, shape) = (mix(self.world.generation) as usize, self.schedule.shape());
         let (tile, worker) = (tiling.tile(lot % tiling.len), &mut self.workers[0]);
         let column = (lot >> 24) % tiling.width(&tile);
-        let marks = lend(
-            self.sleep.stage(phase),
-            tiling,
-            lot % tiling.len,
-        )[column];
+        let marks = lend(self.sleep.stage(phase), tiling, lot % tiling.len)[column];
         // The cells of other engines may be anything.
         if marks[..=RESTLESS] == [0; 3] && shape.own_parts == shape.parts.len() {
             let (vectors, tally) = (

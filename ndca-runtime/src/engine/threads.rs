@@ -175,7 +175,7 @@ pub(super) fn share_tiles(
     target: Target<'_>,
     workers: &mut [Worker],
 ) -> Option<Vec<Change>> {
-let job = task.job;
+    let job = task.job;
     let (shape, tiling, changes) = (
         job.schedule.shape(),
         &job.schedule.tiling,
@@ -218,12 +218,9 @@ let job = task.job;
         |worker, _, tiles, target| {
             let mut found = Vec::new();
             let failed = tiles.iter_mut().any(|(number, marks)| {
-                worker.step_tile(task,
-                    &tiling.tile(*number),
-                    marks,
-                    target,
-                    &mut |change| found.push(change.clone()),
-                )
+                worker.step_tile(task, &tiling.tile(*number), marks, target, &mut |change| {
+                    found.push(change.clone())
+                })
             });
             changes
                 .lock()

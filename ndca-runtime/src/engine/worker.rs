@@ -254,7 +254,12 @@ impl Worker {
     /// Takes the dirty vectors of a tile through a stage, and renews their marks. Tells whether a cell failed.
     pub fn step_tile(
         &mut self,
-        &Task { job, limits, compares }: &Task<'_>, tile: &Region,
+        &Task {
+            job,
+            limits,
+            compares,
+        }: &Task<'_>,
+        tile: &Region,
         marks: &mut [Column; COLUMNS],
         target: &mut Target<'_>,
         found: &mut dyn FnMut(&Change),
@@ -296,7 +301,7 @@ impl Worker {
         }
         match (phase.is_random, limits.matter_to(phase)) {
             _ if !compares => {}
-(false, false) => *marks = Default::default(),
+            (false, false) => *marks = Default::default(),
             (_, has_free) => self.doubt((job, limits, has_free), tile, marks, changed),
         }
         false

@@ -147,7 +147,13 @@ impl Pace {
     /// Ends so many sparse ones, of which this is the tally of the last.
     pub fn note_sparse(&mut self, plan: &Plan, tally: &Tally, generations: u32) {
         // The others cost about half as much.
-        self.weigh(plan, &Tally { load: tally.load * (0.5 + 0.5 / generations as f32), ..*tally });
+        self.weigh(
+            plan,
+            &Tally {
+                load: tally.load * (0.5 + 0.5 / generations as f32),
+                ..*tally
+            },
+        );
         (self.age, self.calm) = (
             self.age.saturating_add(1),
             if tally.is_stirred {

@@ -36,8 +36,8 @@ pub struct Plan {
     /// How many times that a sparse one may cost.
     pub crowd: f64,
     /// The sparse generations from one that compares to the next.
-pub horizon: u32,
-/// The dense generations between two tries of a few boxes.
+    pub horizon: u32,
+    /// The dense generations between two tries of a few boxes.
     pub interval: u32,
     /// The most threads that are worth using.
     pub threads: usize,
@@ -140,8 +140,12 @@ impl Plan {
             slowness,
             dense_cost,
             crowd: 1.0,
-            horizon: if slowness * costs.vector < CHEAP * costs.lines as f64 { (HORIZON / program.reach.into_iter().fold(1, i64::max)).max(1) as u32 } else { 1 },
-interval: 1,
+            horizon: if slowness * costs.vector < CHEAP * costs.lines as f64 {
+                (HORIZON / program.reach.into_iter().fold(1, i64::max)).max(1) as u32
+            } else {
+                1
+            },
+            interval: 1,
             threads: costs.threads(&vectors),
         };
         let sample =
@@ -164,8 +168,12 @@ interval: 1,
             Rows::Padded(_) if program.margin(0) == 1 => Rows::Padded(padded_row(program, size[0])),
             _ => Rows::Whole,
         };
-        self.horizon = if program.phases.len() > 1 || program.is_random() { 1 } else { self.horizon };
-self.skew = self.skew.filter(|_| self.rows != Rows::Tight);
+        self.horizon = if program.phases.len() > 1 || program.is_random() {
+            1
+        } else {
+            self.horizon
+        };
+        self.skew = self.skew.filter(|_| self.rows != Rows::Tight);
         self
     }
 }

@@ -109,7 +109,9 @@ impl Sleep {
             stages: (0..2 * program.phases.len())
                 .map(|_| Marks::new(tilings.clone()))
                 .collect::<Result<_, _>>()?,
-            first: 0, coasting: 0, edits: Marks::new(tilings)?,
+            first: 0,
+            coasting: 0,
+            edits: Marks::new(tilings)?,
             edited: LayerSet::NONE,
         })
     }
@@ -128,7 +130,7 @@ impl Sleep {
 
     /// Wakes every vector in every stage, and forgets all else.
     pub fn wake_all(&mut self, shape: &Shape, tiling: &Tiling) {
-self.coasting = 0;
+        self.coasting = 0;
         for marks in &mut self.stages {
             marks.clear();
             marks.mark_box(tiling, WOKEN, &shape.vectors);
@@ -149,14 +151,19 @@ self.coasting = 0;
     pub fn wake(
         &mut self,
         (shape, tiling): (&Shape, &Tiling),
-        times: u32, listeners: &Listeners,
+        times: u32,
+        listeners: &Listeners,
         change: &Change,
     ) {
         for (number, (phase, layers)) in self.program.phases.iter().zip(listeners).enumerate() {
             let rows = layers.map(|layers| change.rows_of(layers));
             if rows != [0; 2] {
                 let reach = Reach::new(shape, (phase, times), change);
-                for (first, rows) in [self.first, listeners.len() - self.first].into_iter().zip(rows) { reach.mark(rows, tiling, &mut self.stages[first + number], WOKEN);
+                for (first, rows) in [self.first, listeners.len() - self.first]
+                    .into_iter()
+                    .zip(rows)
+                {
+                    reach.mark(rows, tiling, &mut self.stages[first + number], WOKEN);
                 }
             }
         }

@@ -13,9 +13,9 @@ pub struct Reach<'a> {
     shape: &'a Shape,
     phase: &'a Phase,
     change: &'a Change,
-/// How many times over it reads.
-times: i64,
-/// Those along each axis but the last.
+    /// How many times over it reads.
+    times: i64,
+    /// Those along each axis but the last.
     across: [Ranges; AXES - 1],
 }
 
@@ -25,7 +25,9 @@ impl<'a> Reach<'a> {
         let mut reach = Self {
             shape,
             phase,
-            change, times: times.into(), across: [const { Ranges::NONE }; AXES - 1],
+            change,
+            times: times.into(),
+            across: [const { Ranges::NONE }; AXES - 1],
         };
         for axis in 0..shape.layout.ndim - 1 {
             reach.across[axis] = reach.along(axis, change.top[axis]..change.top[axis] + 1);
@@ -99,9 +101,11 @@ impl<'a> Reach<'a> {
             // An edge may turn round the way in which a phase looks.
             let (reach, unbroken) = (self.times * phase.reach(axis), shape.unbroken(axis, first));
             match near(reach, reach) {
-                Range { start, end } if unbroken.start <= start && end <= unbroken.end => {
-                    found.push(near(self.times * phase.extent[1][axis], self.times * phase.extent[0][axis]))
-                }
+                Range { start, end } if unbroken.start <= start && end <= unbroken.end => found
+                    .push(near(
+                        self.times * phase.extent[1][axis],
+                        self.times * phase.extent[0][axis],
+                    )),
                 _ => self.at_break(axis, [(first, head), (last, tail)], &mut found),
             }
             first = last + 1;
