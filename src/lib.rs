@@ -42,12 +42,27 @@
 
 #![no_std]
 
+extern crate alloc;
+#[cfg(feature = "std")]
+extern crate std;
+
+mod grid;
+mod handle;
+mod rule;
+mod universe;
+mod value;
+mod view;
+
+pub use grid::Grid;
+pub use handle::{Field, FieldMut, FieldRef, Param};
+pub use ndca_runtime::{Boundary, Error, ErrorKind, Failure, Number, PatternFile};
+pub use ndca_unbounded::Algorithm;
+pub use rule::Rule;
+pub use universe::Universe;
+pub use value::{Array, CellSet, Tag, Vector};
 #[cfg(feature = "gif")]
-pub use ndca_runtime::Gif;
-pub use ndca_runtime::{
-    Algorithm, Array, Boundary, CellSet, Error, ErrorKind, Failure, Field, FieldMut, FieldRef,
-    Grid, Number, Param, PatternFile, Rule, Tag, Universe, Vector, View,
-};
+pub use view::Gif;
+pub use view::View;
 
 /// Declares a struct, and makes it the [`Rule`] that the NDCA directives after it describe.
 ///
@@ -84,11 +99,40 @@ macro_rules! ndca {
     };
 }
 
-/// What generated code and `ndca-mpi` name. Any release may change it.
+/// What generated code names. Any release may change it.
 #[doc(hidden)]
 pub mod __private {
+    pub use crate::handle::{field, param};
+    pub use crate::value::{Flat, Shaped, arguments, cell_set, tag_number};
+    pub use crate::{Array, CellSet, Error, Param, Rule, Tag, Vector};
     pub use ndca_macros::expand;
-    pub use ndca_runtime::{generated::*, internal};
+    pub use ndca_runtime::kernel::{
+        BitDraws, Bits, Called, Kernel, L8, L16, L32, L64, LaneDraws, Listing, M8, M16, M32, M64,
+        Memo, Next, Painter, Phase, Place, Probe, Program, Recipe, Site, Spot, Sweep, Traversal,
+        Walk, boxed, convolve, convolve_terms, dispatch, float, multiply, narrow, runs, scalar,
+        with_weights,
+    };
+    pub use ndca_runtime::number::Declared;
+    pub use ndca_runtime::simd::Isa;
+    pub use ndca_runtime::storage::{LayerSet, Packing};
+
+    /// What `ndca-mpi`, the tests and the benchmarks name.
+    pub mod internal {
+        pub use crate::grid::{Extras, Settings, engine};
+        pub use crate::handle::{field_index, param_index};
+        pub use crate::universe::{engine_kind, force_engine};
+        pub use ndca_runtime::engine::{Engine, Work};
+        pub use ndca_runtime::error::error;
+        pub use ndca_runtime::kernel::World;
+        pub use ndca_runtime::number::{Raw, extremes};
+        pub use ndca_runtime::pattern::Paste;
+        pub use ndca_runtime::region::{Point, Region, extent, point, position};
+        pub use ndca_runtime::schedule::{Plan, Skew};
+        pub use ndca_runtime::simd::InstructionSet;
+        pub use ndca_runtime::storage::{Cells, Fold, Rows, portable};
+        pub use ndca_runtime::{driver, tuning};
+        pub use ndca_unbounded::Kind;
+    }
 }
 
 // Of two definitions of a link the first holds, so these replace the pages' links to each other's files.

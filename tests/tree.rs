@@ -2,7 +2,7 @@
 
 mod soup;
 
-use ndca::__private::internal::{Kind, holder, position};
+use ndca::__private::internal::{Kind, engine_kind, position};
 use ndca::{Algorithm, ErrorKind, PatternFile, Rule, Universe, ndca};
 
 ndca! { struct Life; @include "rules/life.ndca" }
@@ -55,7 +55,7 @@ fn a_soup_leaves_the_tree_by_itself() {
     universe.write_rect([0, 0], [256; 2], &cells).unwrap();
     universe.set_algorithm(Algorithm::Auto).unwrap();
     universe.run(1000).unwrap();
-    assert_ne!(holder(&universe), Kind::Tree);
+    assert_ne!(engine_kind(&universe), Kind::Tree);
 }
 
 #[test]

@@ -1,6 +1,8 @@
 //! What lies past the edge of a grid.
 
-/// What a rule sees past the edge of a [`Grid`](crate::Grid).
+use alloc::{format, string::String};
+
+/// What a rule sees past the edge of a `Grid`.
 ///
 /// Past a corner where two `Fixed` axes meet, the later axis decides.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -31,5 +33,25 @@ impl Boundary {
                 Ok(folded.min(2 * len - 1 - folded))
             }
         }
+    }
+}
+
+/// What a save calls a boundary.
+pub fn name(boundary: Boundary) -> String {
+    match boundary {
+        Boundary::Wrap => "wrap".into(),
+        Boundary::Clamp => "clamp".into(),
+        Boundary::Mirror => "mirror".into(),
+        Boundary::Fixed(state) => format!("fixed {state}"),
+    }
+}
+
+/// The boundary of that name.
+pub fn named(name: &str) -> Option<Boundary> {
+    match name {
+        "wrap" => Some(Boundary::Wrap),
+        "clamp" => Some(Boundary::Clamp),
+        "mirror" => Some(Boundary::Mirror),
+        _ => Some(Boundary::Fixed(name.strip_prefix("fixed ")?.parse().ok()?)),
     }
 }

@@ -70,15 +70,17 @@ impl Error {
     pub fn failure(&self) -> Option<&Failure> {
         self.0.failure.as_ref()
     }
+}
 
-    #[cfg(feature = "std")]
-    pub(crate) fn caused_by(
-        mut self,
-        source: impl core::error::Error + Send + Sync + 'static,
-    ) -> Self {
-        self.0.source = Some(alloc::sync::Arc::new(source));
-        self
-    }
+/// The error for a fault in reading or writing, which keeps its `source`.
+#[cfg(feature = "std")]
+pub fn io_error(
+    message: impl fmt::Display,
+    source: impl core::error::Error + Send + Sync + 'static,
+) -> Error {
+    let mut error = error(ErrorKind::Io, message);
+    error.0.source = Some(alloc::sync::Arc::new(source));
+    error
 }
 
 /// An error of this kind, with this message.

@@ -114,10 +114,8 @@ impl Declared {
 
     #[cold]
     fn refuse(&self, kind: &str, value: i64) -> Error {
-        let (name, [min, max, shown]) = (
-            self.name,
-            [self.min, self.max, value].map(|it| self.show(it)),
-        );
+        let name = self.name;
+        let [min, max, shown] = [self.min, self.max, value].map(|it| self.show(it));
         match self.is_float && !f32::from_bits(value as u32).is_finite() {
             true => error(
                 ErrorKind::Value,

@@ -79,3 +79,80 @@ pub mod pace {
     /// The share of a whole generation's cost that probes may add to one.
     pub const PROBING: f64 = 0.4;
 }
+
+/// What a universe's work costs, fitted to the times of Golly's patterns and of soups with each engine forced in turn.
+pub mod universe {
+    /// To call a kernel.
+    pub const CALL: u64 = 100;
+    /// To find a node in its table or add it, and later to read its answer.
+    pub const NODE: u64 = 42;
+    /// To have a table grow by a byte: the system's first touch of it, and entering the records again.
+    pub const GROWTH: u64 = 1;
+    /// To take a batch of nodes through its two halves, and to start and end a leap.
+    pub const BATCH: u64 = 300;
+    pub const LEAP: u64 = 2000;
+    /// The least that a generation takes without the tree.
+    pub const GENERATION: f64 = 300.0;
+    /// To compare a patch with what it was, and wake its neighbours.
+    pub const PATCH: u64 = 25;
+    /// To look after a job, and to copy a vector of it in and out.
+    pub const JOB: u64 = 2000;
+    pub const COPY: u64 = 40;
+    /// To clear or scan a word of a tile, when cells change engines.
+    pub const WORD: u64 = 8;
+    /// For a cell to go to another engine and back: as part of a leaf, or row by row through tiles.
+    pub const CELL: f64 = 4.0;
+    pub const TILED_CELL: f64 = 12.0;
+}
+
+/// When a universe tries another engine.
+pub mod trials {
+    /// The share of a run's cost that a trial may lose.
+    pub const SHARE: f64 = 1.0 / 24.0;
+    /// The further share for a trial that loses slowly if it loses: of the patches, or of the tree for a sparse pattern.
+    pub const FURTHER_SHARE: f64 = 1.0 / 6.0;
+    /// The tree gets none for a run's first cycles, since it often wins only after a long start.
+    pub const FIRST_CYCLES: f64 = 2e8;
+    /// A rate is trusted to last this many times as long as it has been watched,
+    pub const TRUST: f64 = 8.0;
+    /// and until it comes to this many cycles in any case. This much of a budget is never long to wait for.
+    pub const ADVANCE: f64 = 4e7;
+    /// An engine is not tried with fewer bytes than this to spare.
+    pub const LEAST_BYTES: u64 = 1 << 20;
+    /// The tree is not tried in runs of fewer generations than this.
+    pub const LEAST_GENERATIONS: u64 = 16;
+    /// The most times longer that a leap on trial may be than the one before.
+    pub const MOST_GROWTH: u64 = 64;
+    /// The passes of the patches from one review to the next.
+    pub const REVIEW_PASSES: u64 = 128;
+    /// The least cycles of the tree from one review to the next, unless it seems to have lost.
+    pub const REVIEW_CYCLES: u64 = 4_000_000;
+    /// How much more the tiles cost for a crowd than the kernel's work on it, at most.
+    pub const CROWD: f64 = 2.0;
+}
+
+/// The sizes of a universe's batches.
+pub mod batches {
+    /// The generations from one probe of the quiet tiles to the next.
+    pub const PROBE_EVERY: u64 = 16;
+    /// The tiles that are looked at to choose the depth of a pass.
+    pub const SAMPLES: usize = 16;
+    /// What a batch costs besides its vectors, in vectors.
+    pub const OVERHEAD: u64 = 30;
+    /// The most patches that are stepped before their results are put in place.
+    pub const PATCH_BLOCKS: usize = 96;
+    /// The patches that may be added before empty ones are first cleared away.
+    pub const SLACK: usize = 512;
+    /// The most generations in a run of patches that is cut into equal passes.
+    pub const SHORT_RUN: u64 = 256;
+    /// The vectors that a buffer of blocks may have if it is to have several columns. Two such fit the nearest cache.
+    pub const BLOCK_VECTORS: u64 = 96;
+    /// About how many nodes a batch of the tree asks of the level below.
+    pub const ASKED: usize = 2048;
+    /// The most blocks in such a batch.
+    pub const BLOCKS: usize = 128;
+    /// A table of more slots than this is taken to be out of the nearer caches.
+    pub const CACHED: usize = 1 << 16;
+    /// The keys whose searches are prepared together.
+    pub const AHEAD: usize = 64;
+}

@@ -1,5 +1,5 @@
 //! Random rules, sizes, boundaries, edits and step counts, on every kernel and instruction set, and with
-//! any plan, threads, holder and memory limit. All must match a plain model of the unoptimised rule, down to which cell fails
+//! any plan, threads, engine and memory limit. All must match a plain model of the unoptimised rule, down to which cell fails
 //! first.
 
 mod model;

@@ -1,9 +1,9 @@
-//! Plays stories in a universe whose cells move among the holders, under memory limits that may be tight.
+//! Plays stories in a universe whose cells move among the engines, under memory limits that may be tight.
 
 use crate::script::{Action, Script};
 use crate::{compare, done, pool};
 use fastrand::Rng;
-use ndca::__private::internal::{Kind, Region, hold, holder, point, position};
+use ndca::__private::internal::{Kind, Region, engine_kind, force_engine, point, position};
 use ndca::{Algorithm, Error, ErrorKind, Rule, Universe, ndca};
 
 pub fn check<Reference: Rule, Planes: Rule, Lanes: Rule, Scalar: Rule>(rng: &mut Rng) {
@@ -25,7 +25,7 @@ pub fn check<Reference: Rule, Planes: Rule, Lanes: Rule, Scalar: Rule>(rng: &mut
     play::<Scalar>(rng, &script, None);
 }
 
-/// Before each action the cells go to that holder, or without one to any, if it takes the rule.
+/// Before each action the cells go to that engine, or without one to any, if it takes the rule.
 fn play<R: Rule>(rng: &mut Rng, script: &Script, kind: Option<Kind>) {
     let (mut universe, pool) = (Universe::<R>::new(), pool(rng));
     universe.set_seed(script.seed);
@@ -38,7 +38,7 @@ fn play<R: Rule>(rng: &mut Rng, script: &Script, kind: Option<Kind>) {
             _ => Algorithm::Tiles,
         };
         if let Err(error) =
-            (universe.set_algorithm(algorithm)).and_then(|()| hold(&mut universe, kind))
+            (universe.set_algorithm(algorithm)).and_then(|()| force_engine(&mut universe, kind))
         {
             assert_eq!(error.kind(), ErrorKind::Unsupported, "{error}");
         }
@@ -60,7 +60,7 @@ fn play<R: Rule>(rng: &mut Rng, script: &Script, kind: Option<Kind>) {
         universe.set_memory_limit(u64::MAX);
         let context = format!(
             "{universe:?} in {:?} after {action:?} on {}",
-            holder(&universe),
+            engine_kind(&universe),
             R::KERNEL
         );
         let cells = cells(&universe, &script.region);

@@ -30,14 +30,14 @@ pub struct Part<'a> {
 /// What lets cells sleep under a phase, as the Rust for two members of its `PHASE`.
 pub struct Sleep<T = String> {
     probe: T,
-    void_varies: T,
+    background_varies: T,
 }
 
 impl Sleep<&'static str> {
     /// For what is no part of a step.
     pub const NONE: Self = Self {
         probe: "None",
-        void_varies: "|_| true",
+        background_varies: "|_| true",
     };
 }
 
@@ -158,12 +158,16 @@ impl Part<'_> {
         let (code, probe) = probes
             .find_map(|probe| self.probe(probe, kernel.kind, module))
             .unwrap_or((String::new(), "None".into()));
-        let void = subject.void_varies();
-        let void_varies = match void.graph.constant(void.outputs[0]) {
+        let background = subject.background_varies();
+        let background_varies = match background.graph.constant(background.outputs[0]) {
             Some(varies) => format!("|_| {}", varies == 1),
             None => {
-                let outcome =
-                    print::outcome(scalar::function(&void, &[], module), "&[]", "&[]", "u32");
+                let outcome = print::outcome(
+                    scalar::function(&background, &[], module),
+                    "&[]",
+                    "&[]",
+                    "u32",
+                );
                 format!("|place| {outcome} != Ok([0])")
             }
         };
@@ -172,7 +176,10 @@ impl Part<'_> {
             &self.reads,
             cuts,
             kernel,
-            Sleep { probe, void_varies },
+            Sleep {
+                probe,
+                background_varies,
+            },
             module,
         )
     }
@@ -222,7 +229,10 @@ pub fn items(
     reads: &[Read],
     cuts: [usize; 2],
     kernel: &Kernel,
-    Sleep { probe, void_varies }: Sleep<impl std::fmt::Display>,
+    Sleep {
+        probe,
+        background_varies,
+    }: Sleep<impl std::fmt::Display>,
     module: &mut Module,
 ) -> String {
     let Setting {
@@ -262,7 +272,7 @@ pub fn items(
             block: {block}, cuts: {cuts:?}, reads: {table}, inputs: rt::LayerSet({inputs}), outputs: rt::LayerSet({writes}),
             extent: {extent:?}, params: &{params:?}, is_random: {is_random}, is_checked: {is_checked},
             cell: |cells, place, result| next(cells, place).map(|results| results[result]),
-            sites: {sites}, sweep: step::sweep, cost: {cost}, start_cost: {start_cost}, probe: {probe}, void_varies: {void_varies},
+            sites: {sites}, sweep: step::sweep, cost: {cost}, start_cost: {start_cost}, probe: {probe}, background_varies: {background_varies},
         }};",
         outputs = job.function.outputs.len(),
         next = print::outcome(job.scalar, &format!("&cells[..{}]", reads.len()), "&[]", "u32"),

@@ -66,7 +66,7 @@ impl Needs {
         let names = String::from_iter((0..count).map(|layer| format!("next{layer},")));
         line!(
             text,
-            "let (mut walk, [{names}]) = rt::Walk::new(simd, sweep, course);"
+            "let (mut walk, [{names}]) = rt::Walk::new(simd, sweep, traversal);"
         );
         for &layer in &self.written {
             line!(
@@ -192,7 +192,7 @@ pub fn sweep(sweep: &Sweep, module: &mut Module) -> String {
         impl rt::Kernel for Vectors {{
             #[inline(always)]
             fn sweep<S: rt::Isa>(simd: S, sweep: rt::Sweep<'_>) -> bool {{
-                let course = rt::Course {{ ndim: {ndim}, block: {block}, pitch: {pitch:?}, stretch: {stretch}, turns: {turns} }};
+                let traversal = rt::Traversal {{ ndim: {ndim}, block: {block}, pitch: {pitch:?}, stretch: {stretch}, turns: {turns} }};
                 {memos}{layers}
                 let strides = walk.strides();
                 {place}{offsets}{declarations}{start}

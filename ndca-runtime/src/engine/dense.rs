@@ -71,15 +71,7 @@ impl Stages<'_> {
             } = cursor;
             let mut job = job(self.world, self.schedule, self.when(stage), buffers.now);
             job.source.lattice = lattice;
-            failed = failed
-                || worker.step(
-                    &job,
-                    vectors,
-                    &mut Target {
-                        layers: buffers.next,
-                        lattice,
-                    },
-                );
+            failed = failed || worker.step(&job, vectors, &mut Target::new(buffers.next, lattice));
         });
         failed
     }
@@ -94,10 +86,7 @@ impl Stages<'_> {
         workers: &mut [Worker],
     ) -> bool {
         let job = &job(self.world, self.schedule, when, buffers.now);
-        let mut target = Target {
-            layers: buffers.next,
-            lattice: job.source.lattice,
-        };
+        let mut target = Target::new(buffers.next, job.source.lattice);
         #[cfg(feature = "rayon")]
         if workers.len() > 1 {
             return super::threads::share_box(job, vectors, target, workers);
@@ -156,8 +145,8 @@ impl Engine {
             return outcome;
         }
         // Only the generation that a step starts from is left to go back to.
-        let (depth, (stages, mut buffers, workers)) =
-            (if program.is_checked { 1 } else { most }, self.parts(false));
+        let depth = if program.is_checked { 1 } else { most };
+        let (stages, mut buffers, workers) = self.parts(false);
         let turns = stages.turns.unwrap_or_default();
         for ahead in 0..depth {
             for (phase, &turn) in turns.iter().enumerate() {
@@ -182,8 +171,9 @@ impl Engine {
     /// The same in a skewed order, if there is one.
     #[inline(never)]
     fn step_skewed(&mut self, block: crate::region::Point, most: u32) -> Option<Result<u32, u32>> {
-        let (program, threads, count) =
-            (self.world.program, self.threads, self.rotation.turns.len());
+        let program = self.world.program;
+        let threads = self.threads;
+        let count = self.rotation.turns.len();
         let order = |engine: &Self, depth: &u32| {
             Order::new(
                 engine.schedule.shape(),
@@ -206,14 +196,12 @@ impl Engine {
             end
         };
         let (stages, buffers, workers) = self.parts(program.is_checked && depth > 1);
-        let (shape, cursor) = (
-            stages.schedule.shape(),
-            &mut Cursor {
-                buffers,
-                lattice: stages.schedule.shape().layout.lattice,
-                stage: 0,
-            },
-        );
+        let shape = stages.schedule.shape();
+        let cursor = &mut Cursor {
+            buffers,
+            lattice: stages.schedule.shape().layout.lattice,
+            stage: 0,
+        };
         let failed = [0..split, split..end].into_iter().any(|mut range| {
             stages.seek(cursor, range.start);
             match Order::new(shape, program.phases, block, range.clone(), threads) {

@@ -23,7 +23,7 @@ impl Engine {
         let (part, result) = (region.intersect(&self.now.region), change(&mut self.now));
         if part.volume() > self.now.region.volume() / 2 {
             let Schedule { halo, .. } = &self.schedule;
-            halo.renew_aprons(
+            halo.renew_ghosts(
                 layers,
                 &halo.shape.vectors,
                 &mut self.now.layers,

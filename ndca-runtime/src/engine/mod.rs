@@ -2,7 +2,6 @@
 //!
 //! | Question | Module |
 //! |---|---|
-//! | What loop steps any space? | [`driver`] |
 //! | What does the next pass do? | `pass`: it is `dense` or `sparse`, or finds a failure by `phases` |
 //! | What does one thread do with a box? | `worker`; and `threads` shares the boxes out |
 //! | How do cells change between steps? | `edit` |
@@ -12,18 +11,17 @@
 //! *refolds* its cells once the wrong one has cost it as much as that would, twice over.
 
 mod dense;
-pub mod driver;
 mod edit;
 mod pass;
 mod phases;
 mod sparse;
 #[cfg(feature = "rayon")]
-pub mod threads;
+mod threads;
 mod worker;
 
 use crate::boundary::Boundary;
 use crate::error::Error;
-use crate::kernel::{Void, World};
+use crate::kernel::{Background, World};
 use crate::region::Region;
 use crate::schedule::{Buffers, Pace, Plan, Rotation, Schedule, aligned};
 use crate::sleep::{Limits, Sleep};
@@ -135,8 +133,8 @@ impl Engine {
             witness: Region::EMPTY,
             work: Work::default(),
         };
-        if engine.world.void() != Void::Stable(LayerSet::NONE) {
-            engine.renew_aprons();
+        if engine.world.background() != Background::Stable(LayerSet::NONE) {
+            engine.renew_ghosts();
             engine.forget();
         }
         Ok(engine)
@@ -193,16 +191,16 @@ impl Engine {
         self.pace.forget(&self.schedule.plan);
     }
 
-    /// Writes the aprons of every buffer.
-    fn renew_aprons(&mut self) {
+    /// Writes the ghost columns of every buffer.
+    fn renew_ghosts(&mut self) {
         let (Schedule { halo, .. }, lattice) = (&self.schedule, &self.now.layout.lattice);
         for layers in [&mut self.now.layers, &mut self.next, &mut self.spare] {
             let present = halo
                 .shape
-                .aprons
+                .ghosted
                 .filter(|&layer| !layers[layer].is_empty())
                 .collect();
-            halo.renew_aprons(present, &halo.shape.vectors, layers, lattice);
+            halo.renew_ghosts(present, &halo.shape.vectors, layers, lattice);
         }
     }
 
@@ -217,12 +215,10 @@ impl Engine {
 
     /// Gives some layers a spare buffer, unless they have one.
     fn add_spares(&mut self, layers: LayerSet) -> Result<(), NoRoom> {
-        let (format, lacking) = (
-            self.now.format,
-            layers
-                .filter(|&layer| self.spare[layer].is_empty())
-                .collect::<LayerSet>(),
-        );
+        let format = self.now.format;
+        let lacking = layers
+            .filter(|&layer| self.spare[layer].is_empty())
+            .collect::<LayerSet>();
         if !lacking.is_empty() {
             let mut added = format.buffers(lacking, 8 * self.now.layers[0].len(), 2)?;
             lacking.for_each(|layer| swap(&mut self.spare[layer], &mut added[layer]));
@@ -230,7 +226,7 @@ impl Engine {
         Ok(())
     }
 
-    /// Keeps the generation before each step from now on, for [`Self::undo`] and [`Passes::changed`](driver::Passes::changed).
+    /// Keeps the generation before each step from now on, for [`Self::undo`] and [`Passes::changed`](crate::driver::Passes::changed).
     pub fn keep_previous(&mut self) -> Result<(), Error> {
         if self.rotation.first_to_overwrite < self.rotation.turns.len() {
             let rotation = Rotation::new(self.world.program, true);
@@ -275,7 +271,7 @@ impl Engine {
         self.workers
             .iter_mut()
             .for_each(|worker| worker.window.forget());
-        self.renew_aprons();
+        self.renew_ghosts();
         self.pace.disturb();
         let shape = self.schedule.shape();
         if shape.held != held {
@@ -284,11 +280,9 @@ impl Engine {
         }
         // Only a cell that reads past an edge, or whose block starts there, has another fate at first.
         for axis in (0..shape.layout.ndim).filter(|&axis| shape.reach[axis] > 0) {
-            let (start, end, reach) = (
-                held.start[axis],
-                held.end[axis],
-                shape.reach[axis] * i64::from(self.horizon()),
-            );
+            let start = held.start[axis];
+            let end = held.end[axis];
+            let reach = shape.reach[axis] * i64::from(self.horizon());
             for rim in [
                 held.with(axis, start, start + reach),
                 held.with(axis, end - reach, end),

@@ -1,7 +1,7 @@
 //! Takes an engine through one pass: a sparse generation, or some dense ones.
 
 use super::Engine;
-use super::driver::{Passes, Stop};
+use crate::driver::{Passes, Stop};
 use crate::error::Error;
 use crate::kernel::{Source, Target, World};
 use crate::region::Region;
@@ -73,7 +73,7 @@ impl Passes for Engine {
 }
 
 impl Engine {
-    /// Gives the cells that have been edited their aprons, and wakes what they can reach.
+    /// Gives the cells that have been edited their ghost columns, and wakes what they can reach.
     #[inline(always)]
     pub(super) fn note_edits(&mut self) {
         if !self.sleep.edited.is_empty() {
@@ -84,8 +84,9 @@ impl Engine {
     #[inline(never)]
     fn wake_edited(&mut self) {
         let times = self.horizon();
-        let (schedule, listeners, now) =
-            (&self.schedule, self.rotation.listeners(None), &mut self.now);
+        let schedule = &self.schedule;
+        let listeners = self.rotation.listeners(None);
+        let now = &mut self.now;
         self.sleep.take_edits(schedule.map(), |sleep, change| {
             let rows = change.rows_of(change.layers);
             let vectors = schedule.tiling.within(
@@ -93,7 +94,7 @@ impl Engine {
                 0..1,
                 rows.trailing_zeros() as usize..rows.ilog2() as usize + 1,
             );
-            schedule.halo.renew_aprons(
+            schedule.halo.renew_ghosts(
                 change.layers,
                 &vectors,
                 &mut now.layers,
@@ -131,28 +132,17 @@ impl Engine {
     /// The same for a column. A zero that has only changed its sign is as it was.
     fn has_changed(&mut self, column: &Region) -> bool {
         let (shape, change) = (self.schedule.shape(), &mut { Change::NONE });
-        let (format, lattice, parts) = (
-            &shape.format,
-            &shape.layout.lattice,
-            &shape.parts[..shape.own_parts],
-        );
+        let format = &shape.format;
+        let lattice = &shape.layout.lattice;
+        let parts = &shape.parts[..shape.own_parts];
         self.world.program.outputs().any(|layer| {
             let previous = if self.rotation.previous_is_spare.contains(layer) {
                 &mut self.spare
             } else {
                 &mut self.next
             };
-            let (new, old) = (
-                Source {
-                    layers: &self.now.layers,
-                    lattice,
-                    ring: 0,
-                },
-                &mut Target {
-                    layers: previous,
-                    lattice,
-                },
-            );
+            let new = Source::new(&self.now.layers, lattice);
+            let old = &mut Target::new(previous, lattice);
             let differs = self.world.isa.run(Compare {
                 format,
                 layers: LayerSet::of(layer),

@@ -12,20 +12,15 @@ impl Engine {
     pub fn step_phase(&mut self, phase: usize) -> Result<(), Error> {
         self.forget();
         self.note_edits();
-        let (job, shape) = (
-            job(&self.world, &self.schedule, (0, phase), &self.now.layers),
-            self.schedule.shape(),
-        );
+        let job = job(&self.world, &self.schedule, (0, phase), &self.now.layers);
+        let shape = self.schedule.shape();
         let mut fails = |real: &Region, vectors: &Region| {
             let mut job = job;
             job.stage.real = real;
             self.workers[0].step(
                 &job,
                 vectors,
-                &mut Target {
-                    layers: &mut self.next,
-                    lattice: job.source.lattice,
-                },
+                &mut Target::new(&mut self.next, job.source.lattice),
             )
         };
         let own = &self.now.region;

@@ -5,7 +5,7 @@ use super::worker::{Job, Task, Worker};
 use crate::kernel::random::mix;
 use crate::kernel::{Source, Stage, Target, World};
 use crate::schedule::{Prices, Schedule, Tally};
-use crate::sleep::{COLUMNS, Change, Column, Marks, RESTLESS, Tiling};
+use crate::sleep::{COLUMNS, Change, Column, Marks, RANDOM, Tiling};
 use crate::storage::{Layers, mask};
 use crate::tuning::pace::{PROBING, SAMPLE_ROWS, SAMPLES};
 
@@ -26,11 +26,7 @@ pub fn job<'a>(
             &shape.reals[phase],
         ),
         schedule,
-        source: Source {
-            layers,
-            lattice: &shape.layout.lattice,
-            ring: 0,
-        },
+        source: Source::new(layers, &shape.layout.lattice),
     }
 }
 
@@ -49,7 +45,7 @@ fn restore(marks: &mut Marks, tiling: &Tiling, tile: usize, columns: &[Column; C
         .iter_mut()
         .zip(columns)
         .for_each(|(marks, column)| *marks = *column);
-    if columns.iter().any(|column| column[..=RESTLESS] != [0; 3]) {
+    if columns.iter().any(|column| column[..=RANDOM] != [0; 3]) {
         marks.list(tile);
     }
 }
@@ -76,13 +72,13 @@ impl Engine {
             self.work.swept + tally.swept,
             self.work.probed + tally.probed,
         );
-        if self.sleep.coasting > 0 {
-            self.sleep.coasting -= 1;
+        if self.sleep.uncompared > 0 {
+            self.sleep.uncompared -= 1;
             return Ok(());
         }
         self.pace.note_sparse(&self.schedule.plan, tally, horizon);
         self.sleep.turn();
-        self.sleep.coasting = if tally.is_stirred { horizon - 1 } else { 0 };
+        self.sleep.uncompared = if tally.is_stirred { horizon - 1 } else { 0 };
         Ok(())
     }
 
@@ -104,20 +100,15 @@ impl Engine {
             sleep,
             ..
         } = self;
-        let (job, tiling) = (
-            &job(world, schedule, (0, phase), &self.now.layers),
-            &schedule.tiling,
-        );
+        let job = &job(world, schedule, (0, phase), &self.now.layers);
+        let tiling = &schedule.tiling;
         let task = Task {
             job,
             limits: &self.limits,
-            compares: sleep.coasting == 0,
+            compares: sleep.uncompared == 0,
         };
         let (listeners, mut from) = (self.rotation.listeners(Some(phase)), 0);
-        let mut target = Target {
-            layers: &mut self.next,
-            lattice: job.source.lattice,
-        };
+        let mut target = Target::new(&mut self.next, job.source.lattice);
         #[cfg(feature = "rayon")]
         if let threads @ 2.. = self
             .threads
@@ -165,24 +156,17 @@ impl Engine {
 
     /// What a sparse generation would cost, going by the first phase of a few boxes. They are others each time.
     pub(super) fn sample(&mut self) -> Tally {
-        let (job, tiling) = (
-            &job(&self.world, &self.schedule, (0, 0), &self.now.layers),
-            &self.schedule.tiling,
-        );
+        let job = &job(&self.world, &self.schedule, (0, 0), &self.now.layers);
+        let tiling = &self.schedule.tiling;
         let (worker, mut busy, mut all): (&mut Worker, _, _) = (&mut self.workers[0], 0, 0);
-        let target = &mut Target {
-            layers: &mut self.next,
-            lattice: job.source.lattice,
-        };
+        let target = &mut Target::new(&mut self.next, job.source.lattice);
         worker.tally = Tally::default();
         for sample in 0..SAMPLES.min(2 * tiling.columns()) {
             let lot =
                 mix(self.world.generation.wrapping_mul(SAMPLES as u64) + sample as u64) as usize;
             let tile = tiling.tile((sample * tiling.len + lot % tiling.len) / SAMPLES % tiling.len);
-            let (column, rows) = (
-                (lot >> 16) % tiling.width(&tile),
-                tile.len(tiling.ndim - 1) as usize,
-            );
+            let column = (lot >> 16) % tiling.width(&tile);
+            let rows = tile.len(tiling.ndim - 1) as usize;
             let top = (lot >> 24) % rows.div_ceil(SAMPLE_ROWS) * SAMPLE_ROWS;
             let (rows, mut changed) = (top..rows.min(top + SAMPLE_ROWS), 0);
             let vectors = &tiling.within(&tile, column..column + 1, rows.clone());
@@ -215,28 +199,21 @@ impl Engine {
     /// Checks the invariant of [`Sleep`](crate::sleep::Sleep) on one column, another each time, by stepping it.
     #[cfg(debug_assertions)]
     fn check_sleepers(&mut self, phase: usize) {
-        let (job, tiling) = (
-            &job(&self.world, &self.schedule, (0, phase), &self.now.layers),
-            &self.schedule.tiling,
-        );
+        let job = &job(&self.world, &self.schedule, (0, phase), &self.now.layers);
+        let tiling = &self.schedule.tiling;
         let (lot, shape) = (mix(self.world.generation) as usize, self.schedule.shape());
         let (tile, worker) = (tiling.tile(lot % tiling.len), &mut self.workers[0]);
         let column = (lot >> 24) % tiling.width(&tile);
         let marks = lend(self.sleep.stage(phase), tiling, lot % tiling.len)[column];
         // The cells of other engines may be anything.
-        if marks[..=RESTLESS] == [0; 3] && shape.own_parts == shape.parts.len() {
-            let (vectors, tally) = (
-                &tiling.within(
-                    &tile,
-                    column..column + 1,
-                    0..tile.len(tiling.ndim - 1) as usize,
-                ),
-                worker.tally,
+        if marks[..=RANDOM] == [0; 3] && shape.own_parts == shape.parts.len() {
+            let vectors = &tiling.within(
+                &tile,
+                column..column + 1,
+                0..tile.len(tiling.ndim - 1) as usize,
             );
-            let target = &mut Target {
-                layers: &mut self.next,
-                lattice: job.source.lattice,
-            };
+            let tally = worker.tally;
+            let target = &mut Target::new(&mut self.next, job.source.lattice);
             let failed = worker.track(job, vectors, target, &mut |_, _| {
                 panic!("{vectors:?} sleeps in phase {phase}, but would change")
             });

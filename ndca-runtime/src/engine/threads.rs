@@ -2,39 +2,17 @@
 
 use super::dense::{Cursor, Stages};
 use super::worker::{Job, Task, Worker};
+use crate::driver::share;
 use crate::kernel::Target;
 use crate::region::Region;
 use crate::schedule::{Buffers, Order, Schedule, Tally};
 use crate::sleep::{COLUMNS, Change, Column};
 use crate::storage::{Format, LayerSet, Layers, MAX_LAYERS, Rows, Words};
 use alloc::vec::Vec;
-use rayon::prelude::*;
 use std::sync::Mutex;
 
 /// Dirty tiles may lie anywhere, so each thread takes about this many small parts as it comes free.
 const PARTS: usize = 8;
-
-/// Does each job with one of `workers`, each on its own thread, until one fails.
-pub fn share<J, W: Send, E: Send>(
-    jobs: impl Iterator<Item = J> + Send,
-    workers: &mut [W],
-    work: impl Fn(J, &mut W) -> Result<(), E> + Sync,
-) -> Result<(), E> {
-    let queue = Mutex::new(Some(jobs));
-    let lock = || {
-        queue
-            .lock()
-            .unwrap_or_else(std::sync::PoisonError::into_inner)
-    };
-    let next = || lock().as_mut()?.next();
-    workers
-        .par_iter_mut()
-        .with_max_len(1)
-        .try_for_each(|worker| {
-            let done = core::iter::from_fn(next).try_for_each(|job| work(job, worker));
-            done.inspect_err(|_| *lock() = None)
-        })
-}
 
 /// One thread's part of a buffer: from some place on, and up to the next part if it may be written.
 enum Part<'a> {
@@ -97,13 +75,13 @@ fn share_target<J: Send>(
 ) -> bool {
     let shape = job.schedule.shape();
     let mut rest = whole(&shape.format, layers, job.stage.phase.outputs);
-    let apron = if shape.aprons.is_empty() {
+    let ghosts = if shape.ghosted.is_empty() {
         0
     } else {
         shape.reach[0] as usize
     };
     let pieces = pieces.rev().map(|(vectors, piece)| {
-        let start = lattice.byte(&vectors.start) - apron;
+        let start = lattice.byte(&vectors.start) - ghosts;
         (
             vectors,
             piece,
@@ -119,10 +97,7 @@ fn share_target<J: Send>(
                 worker,
                 &vectors,
                 piece,
-                &mut Target {
-                    layers: &mut layers,
-                    lattice: &lattice,
-                },
+                &mut Target::new(&mut layers, &lattice),
             ))
             .then_some(())
             .ok_or(())
@@ -140,7 +115,7 @@ pub(super) fn share_box(
 ) -> bool {
     let Schedule { plan, halo, .. } = job.schedule;
     let (packing, ndim) = (halo.shape.layout.packing, halo.shape.layout.ndim);
-    // A row with aprons has one owner.
+    // A row with ghost columns has one owner.
     let mut axes = (usize::from(plan.rows != Rows::Whole)..ndim)
         .rev()
         .map(|rank| packing.axis(ndim, rank));
@@ -176,15 +151,11 @@ pub(super) fn share_tiles(
     workers: &mut [Worker],
 ) -> Option<Vec<Change>> {
     let job = task.job;
-    let (shape, tiling, changes) = (
-        job.schedule.shape(),
-        &job.schedule.tiling,
-        Mutex::new(Vec::new()),
-    );
-    let (lead, least) = (
-        shape.layout.packing.axis(tiling.ndim, tiling.ndim - 1),
-        tiles.len() / (PARTS * workers.len()),
-    );
+    let shape = job.schedule.shape();
+    let tiling = &job.schedule.tiling;
+    let changes = Mutex::new(Vec::new());
+    let lead = shape.layout.packing.axis(tiling.ndim, tiling.ndim - 1);
+    let least = tiles.len() / (PARTS * workers.len());
     let (mut len, start) = (0, |tile: &(usize, _)| tiling.tile(tile.0).start[lead]);
     let pieces = tiles.chunk_by_mut(|a, b| {
         len = if len < least || start(a) == start(b) {

@@ -5,7 +5,7 @@ use crate::kernel::{Program, SPILL, Source, Stage, Target};
 use crate::region::{AXES, Region};
 use crate::schedule::{Prices, Schedule, Tally};
 use crate::sleep::{
-    COLUMNS, Change, Column, Compare, Limits, RESTLESS, ROWS, SENSITIVE, UNSURE, WOKEN, take_box,
+    COLUMNS, Change, Column, Compare, Limits, RANDOM, ROWS, SENSITIVE, UNSURE, WOKEN, take_box,
 };
 use crate::storage::{LINE, Lattice, LayerSet, NoRoom, Packing, Rows, Words, mask};
 use crate::tuning::grid::RECIPE;
@@ -101,10 +101,7 @@ impl Worker {
         let spills = stage.phase.block && stage.world.program.packing == Packing::Lanes;
         stage.spills = spills.then_some([vectors.start[0], vectors.end[0]]);
         let lattice = Self::lattice(job.schedule, vectors, spills).0;
-        let target = &mut Target {
-            layers: &mut self.scratch,
-            lattice: &lattice,
-        };
+        let target = &mut Target::new(&mut self.scratch, &lattice);
         (!job
             .schedule
             .halo
@@ -146,7 +143,7 @@ impl Worker {
             } else if halo.sweep(&job.stage, band, job.source, target, &mut self.window) {
                 return true;
             }
-            halo.renew_aprons(job.stage.phase.outputs, band, target.layers, target.lattice);
+            halo.renew_ghosts(job.stage.phase.outputs, band, target.layers, target.lattice);
             top = bottom;
         }
         false
@@ -168,18 +165,12 @@ impl Worker {
         };
         let (rows, mut changed) = (vectors.len(tiling.ndim - 1) as usize, LayerSet::NONE);
         for number in 0..tiling.width(vectors) {
-            let (column, change) = (
-                &tiling.within(vectors, number..number + 1, 0..rows),
-                &mut self.change,
-            );
+            let column = &tiling.within(vectors, number..number + 1, 0..rows);
+            let change = &mut self.change;
             let (own, others) = shape.parts.split_at(shape.own_parts);
             change.reset(tiling.ndim, &column.start);
             let mut compare = |parts| {
-                let new = Source {
-                    layers: &self.scratch,
-                    lattice,
-                    ring: 0,
-                };
+                let new = Source::new(&self.scratch, lattice);
                 job.stage.world.isa.run(Compare {
                     format: &shape.format,
                     layers: outputs,
@@ -204,7 +195,7 @@ impl Worker {
                 found(number, change);
             }
         }
-        halo.renew_aprons(changed, vectors, target.layers, target.lattice);
+        halo.renew_ghosts(changed, vectors, target.layers, target.lattice);
         self.tally.swept += (rows * tiling.width(vectors)) as u64;
         false
     }
@@ -217,25 +208,15 @@ impl Worker {
         self.tally.probed += (rows * tiling.width(vectors)) as u64;
         self.tally.allowance -=
             Prices::of_probe(&job.schedule.plan, stage.phase).of_box(tiling.width(vectors), rows);
-        let old = &mut Target {
-            layers: &mut [[0; 8 * LINE]],
-            lattice: &Lattice::default(),
-        };
+        let (zeros, nowhere) = (&mut [[0; 8 * LINE]], &Lattice::default());
+        let old = &mut Target::new(zeros, nowhere);
         Some(from_fn(|number| {
-            let (column, change) = (
-                &tiling.within(vectors, number..number + 1, 0..rows),
-                &mut self.change,
-            );
+            let column = &tiling.within(vectors, number..number + 1, 0..rows);
+            let change = &mut self.change;
             change.reset(tiling.ndim, &column.start);
             if number < tiling.width(vectors) {
-                let (new, layers) = (
-                    Source {
-                        layers: &self.scratch,
-                        lattice,
-                        ring: 0,
-                    },
-                    LayerSet::STATE,
-                );
+                let new = Source::new(&self.scratch, lattice);
+                let layers = LayerSet::STATE;
                 stage.world.isa.run(Compare {
                     format: &shape.format,
                     layers,
@@ -266,9 +247,9 @@ impl Worker {
     ) -> bool {
         let (tiling, phase) = (&job.schedule.tiling, job.stage.phase);
         let prices = Prices::of(&job.schedule.plan, job.stage.world.program, phase);
-        let mut dirty = marks.map(|marks| marks[WOKEN] | marks[UNSURE] | marks[RESTLESS]);
+        let mut dirty = marks.map(|marks| marks[WOKEN] | marks[UNSURE] | marks[RANDOM]);
         let lasting =
-            marks.map(|marks| marks[WOKEN] | marks[RESTLESS] | marks[UNSURE] & marks[SENSITIVE]);
+            marks.map(|marks| marks[WOKEN] | marks[RANDOM] | marks[UNSURE] & marks[SENSITIVE]);
         let mut changed = Marked::default();
         while let Some([columns, rows]) = take_box(&mut dirty, prices.gap(), |columns, rows| {
             prices.of_box(columns, rows)
@@ -281,12 +262,10 @@ impl Worker {
                     false => continue,
                 }
             }
-            let (made, is_lasting) = (
-                self.window.made,
-                lasting[columns.clone()]
-                    .iter()
-                    .any(|lasting| lasting & mask(rows.clone()) != 0),
-            );
+            let made = self.window.made;
+            let is_lasting = lasting[columns.clone()]
+                .iter()
+                .any(|lasting| lasting & mask(rows.clone()) != 0);
             let found = &mut |column: usize, change: &Change| {
                 changed[columns.start + column] |= change.rows_of(change.layers);
                 found(change);
@@ -315,10 +294,8 @@ impl Worker {
         marks: &mut [Column; COLUMNS],
         changed: Marked,
     ) {
-        let (phase, prices) = (
-            job.stage.phase,
-            Prices::of_probe(&job.schedule.plan, job.stage.phase),
-        );
+        let phase = job.stage.phase;
+        let prices = Prices::of_probe(&job.schedule.plan, job.stage.phase);
         // What has just been woken is likely to be woken again, so probing it would be in vain.
         let mut quiet: Marked =
             from_fn(|column| marks[column][UNSURE] & !(marks[column][WOKEN] | changed[column]));
@@ -328,7 +305,7 @@ impl Worker {
             *marks = [
                 0,
                 marks[UNSURE] | woken,
-                marks[RESTLESS] & !woken,
+                marks[RANDOM] & !woken,
                 marks[SENSITIVE] & !woken,
             ];
         }
@@ -344,7 +321,7 @@ impl Worker {
             let sensitive = has_free
                 .then(|| self.probe(job, &limits.free, vectors))
                 .flatten();
-            let restless = match phase.is_random && sensitive != Some([0; COLUMNS]) {
+            let random = match phase.is_random && sensitive != Some([0; COLUMNS]) {
                 true => self
                     .probe(job, &limits.fixed, vectors)
                     .unwrap_or([!0; COLUMNS]),
@@ -354,16 +331,14 @@ impl Worker {
                 let (marks, seen) = (&mut marks[column], asked[column] & mask(rows.clone()));
                 for (mark, found) in [
                     (UNSURE, 0),
-                    (RESTLESS, restless[number]),
+                    (RANDOM, random[number]),
                     (SENSITIVE, sensitive.unwrap_or_default()[number]),
                 ] {
                     marks[mark] = marks[mark] & !seen | found & seen;
                 }
             }
         }
-        self.tally.is_stirred |= phase.is_random
-            && marks
-                .iter()
-                .any(|marks| marks[UNSURE] | marks[RESTLESS] != 0);
+        self.tally.is_stirred |=
+            phase.is_random && marks.iter().any(|marks| marks[UNSURE] | marks[RANDOM] != 0);
     }
 }

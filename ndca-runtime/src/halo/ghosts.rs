@@ -1,6 +1,6 @@
 //! Works out where each vector of a window comes from.
 //!
-//! The cells of a ghost are elsewhere in the buffer: in pstrips they may be in another strip, at other bits, or in several
+//! The cells of a ghost are elsewhere in the buffer: in strips they may be in another strip, at other bits, or in several
 //! vectors. Each axis is resolved by itself, into [`Share`]s, and one share from each axis makes a [`Move`].
 //!
 //! Lanes need only those cells of a vector that are read. So along X, what is a vector here is one cell of them.

@@ -2,16 +2,16 @@
 //!
 //! Mostly those lie beside the box, and a kernel reads them in place. Past an edge or a seam they are *ghosts*, which stand
 //! for cells elsewhere. [`Shape`] says for which, `ghosts` turns that into moves, and `gather` carries the moves out.
-//! They fill a [`Window`], or the *apron* that a long row of lanes has at each end.
+//! They fill a [`Window`], or the *ghost columns* that a long row of lanes has at each end.
 
-mod apron;
 mod gather;
 mod ghosts;
+mod rows;
 mod shape;
 mod sweep;
 mod window;
 
-pub use apron::padded_row;
+pub use rows::padded_row;
 pub use shape::Shape;
 pub use window::Window;
 

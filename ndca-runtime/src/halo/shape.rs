@@ -26,8 +26,8 @@ pub struct Shape {
     /// How far any phase reads, in cells and in vectors.
     pub reach: Point,
     pub margin: Point,
-    /// The layers that have aprons.
-    pub aprons: LayerSet,
+    /// The layers that have ghost columns.
+    pub ghosted: LayerSet,
     /// As [`Source::ring`](crate::kernel::Source::ring).
     pub(super) ring: i64,
     /// Whether a row and all that it sees on both sides fit one word, which a window then makes a ring of.
@@ -64,13 +64,11 @@ impl Shape {
         );
         let margin: Point = from_fn(|axis| program.margin(axis));
         let mut parts = Vec::from_iter(layout.cover(own));
-        let (own_parts, others) = (
-            parts.len(),
-            [
-                held.cut(last, own.start[last])[0],
-                held.cut(last, own.end[last])[1],
-            ],
-        );
+        let own_parts = parts.len();
+        let others = [
+            held.cut(last, own.start[last])[0],
+            held.cut(last, own.end[last])[1],
+        ];
         parts.extend(
             others
                 .iter()
@@ -95,7 +93,7 @@ impl Shape {
                 .reads(layout.ndim)
                 .filter(|read| phase.block || read.1[0] != 0)
         };
-        let aprons = program
+        let ghosted = program
             .phases
             .iter()
             .filter(|_| matches!(rows, Rows::Padded(_)))
@@ -112,7 +110,7 @@ impl Shape {
             reals: (0..program.phases.len()).map(real).collect(),
             reach,
             margin,
-            aprons: aprons.map(|read| read.0).collect(),
+            ghosted: ghosted.map(|read| read.0).collect(),
             ring: 0,
             is_narrow: false,
             whole_blocks: program.block
@@ -158,10 +156,8 @@ impl Shape {
     /// The part of a box in one slab that a phase can read in place. It may be inside out.
     #[inline]
     pub(super) fn inner(&self, phase: &Phase, vectors: &Region) -> Region {
-        let (mut inner, is_closed) = (
-            *vectors,
-            self.ring > 0 || matches!(self.rows, Rows::Padded(_)),
-        );
+        let mut inner = *vectors;
+        let is_closed = self.ring > 0 || matches!(self.rows, Rows::Padded(_));
         for axis in (usize::from(is_closed)..self.layout.ndim).filter(|&axis| phase.reach(axis) > 0)
         {
             let (unbroken, margin) = (self.unbroken(axis, vectors.start[axis]), phase.margin(axis));

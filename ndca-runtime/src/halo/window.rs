@@ -44,10 +44,8 @@ fn identity(phase: &Phase) -> usize {
 impl Window {
     /// A window for a lattice of `len` bytes.
     pub fn new(program: &'static Program, len: usize) -> Result<Self, NoRoom> {
-        let (mut memos, inputs) = (
-            Memos::default(),
-            program.phases.iter().flat_map(|phase| phase.inputs),
-        );
+        let mut memos = Memos::default();
+        let inputs = program.phases.iter().flat_map(|phase| phase.inputs);
         memos.prepare(program)?;
         Ok(Self {
             layers: program.format().blanks(inputs.collect(), len, 2)?,

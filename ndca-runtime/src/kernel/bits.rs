@@ -151,11 +151,11 @@ impl<S: Isa> Bits<S> {
         pub fn note_rows<'a>(walk: &Walk<'a, S>, place: &Place<'a>, values: &mut [i64], mut value: impl FnMut(&Place<'_>) -> i64) {
             if walk.is_leading() {
                 let (axis, mut place) = (walk.axis(), *place);
-                let (lap, origins) = (walk.frame.world.lap(axis), walk.frame.origins.map(|origin| origin[axis]));
+                let (modulus, origins) = (walk.frame.world.modulus(axis), walk.frame.origins.map(|origin| origin[axis]));
                 for (row, words) in values.as_chunks_mut::<VECTOR>().0[..walk.rows].iter_mut().enumerate() {
                     let along = walk.along(row as isize);
                     for (word, origin) in words.iter_mut().zip(origins) {
-                        place.go(axis, wrap(origin + along, lap));
+                        place.go(axis, wrap(origin + along, modulus));
                         *word = value(&place);
                     }
                 }

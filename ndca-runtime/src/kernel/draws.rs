@@ -27,14 +27,12 @@ fn groups<const HALVES: usize>(
     lanes: Range<usize>,
 ) -> [[[u64; VECTOR]; HALVES]; 2] {
     let (world, mut turns) = (frame.world, [[0; VECTOR]; HALVES]);
-    let (origins, mut keys) = (
-        &frame.origins[lanes],
-        [time(world.seed, frame.generation); VECTOR],
-    );
+    let origins = &frame.origins[lanes];
+    let mut keys = [time(world.seed, frame.generation); VECTOR];
     for axis in 1..world.program.ndim {
-        let (along, lap) = (vector[axis] * HALVES as i64, world.lap(axis));
+        let (along, modulus) = (vector[axis] * HALVES as i64, world.modulus(axis));
         for (key, origin) in keys.iter_mut().zip(origins) {
-            *key = key.plus(AXIS_KEYS[axis].times(wrap(origin[axis] + along, lap) as u64));
+            *key = key.plus(AXIS_KEYS[axis].times(wrap(origin[axis] + along, modulus) as u64));
         }
     }
     let mut keys = [keys; HALVES];
@@ -45,7 +43,7 @@ fn groups<const HALVES: usize>(
             // last of the row, which may be anywhere in its group.
             let x = origin[0] + along;
             let x = if x < 0 { x | 63 } else { x };
-            let wrapped = wrap(x, world.lap(0));
+            let wrapped = wrap(x, world.modulus(0));
             *key = key.plus(AXIS_KEYS[0].times((wrapped >> 6) as u64));
             *turn = (x - wrapped + half as i64 - frame.cut.lead[0]) as u64;
         }

@@ -54,11 +54,9 @@ impl Memo {
             (None, true) => GENERATIONS as usize,
             (None, false) => 1,
         };
-        let (mut keys, mut bytes, len) = (
-            Vec::new(),
-            Vec::new(),
-            slots * recipe.len * recipe.width + SLACK,
-        );
+        let mut keys = Vec::new();
+        let mut bytes = Vec::new();
+        let len = slots * recipe.len * recipe.width + SLACK;
         reserve(&mut keys, slots)?;
         reserve(&mut bytes, len)?;
         keys.resize(slots, NONE);

@@ -33,7 +33,6 @@ mod blocks;
 mod dispatch;
 mod draws;
 mod floats;
-
 mod lanes;
 mod listing;
 mod lookup;
@@ -43,7 +42,6 @@ mod place;
 mod program;
 pub mod random;
 pub mod scalar;
-
 mod stage;
 mod sweep;
 mod totals;
@@ -59,18 +57,16 @@ pub use draws::{BitDraws, Called, LaneDraws};
 pub use floats::float;
 pub use lanes::{L8, L16, L32, L64};
 pub use listing::{Listing, boxed};
-
 pub use masks::{M8, M16, M32, M64};
 pub use memo::{Memo, Memos, Recipe};
 pub use place::Place;
-
 pub use program::{Painter, Phase, Probe, Program, Site};
 pub use stage::{SPILL, Source, Stage, Target, bisect};
 pub use sweep::{Sweep, Sweeper};
-pub use world::{Edges, POSITION_LIMIT, Void, World};
+pub use totals::runs;
+pub use walk::{Next, Traversal, Walk};
+pub use weigh::{convolve, convolve_terms, multiply, with_weights};
+pub use world::{Background, Edges, POSITION_LIMIT, World};
 
 use crate::simd::Isa;
 use sweep::Frame;
-pub use totals::runs;
-pub use walk::{Course, Next, Walk};
-pub use weigh::{convolve, convolve_terms, multiply, with_weights};

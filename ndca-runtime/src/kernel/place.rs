@@ -35,7 +35,7 @@ impl<'a> Place<'a> {
             ..Self::origin(&world.params)
         };
         for (axis, &coordinate) in point.iter().enumerate().take(world.program.ndim) {
-            place.go(axis, wrap(coordinate, world.lap(axis)));
+            place.go(axis, wrap(coordinate, world.modulus(axis)));
         }
         place
     }

@@ -53,7 +53,6 @@ pub struct Program {
 }
 
 /// One part of a step, which goes over all cells before the next starts.
-
 pub struct Phase {
     /// Whether it works on blocks.
     pub block: bool,
@@ -87,7 +86,7 @@ pub struct Phase {
     /// Without one, any cell may depend on whatever the phase does.
     pub probe: Option<Probe>,
     /// False only if it does the same all over empty space, with the parameters of a place.
-    pub void_varies: fn(&Place<'_>) -> bool,
+    pub background_varies: fn(&Place<'_>) -> bool,
 }
 
 /// A kernel that tells where a phase's results may depend on a draw, on the generation or on a parameter.

@@ -65,7 +65,7 @@ pub fn sweep<const N: usize, const M: usize>(
                     (from + along as usize).wrapping_add(distance),
                 );
             }
-            place.go(0, wrap(first[0] + along, frame.world.lap(0)));
+            place.go(0, wrap(first[0] + along, frame.world.modulus(0)));
             let Ok(results) = cell(around, &place) else {
                 return true;
             };

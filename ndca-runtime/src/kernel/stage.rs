@@ -40,6 +40,26 @@ pub struct Target<'a> {
     pub lattice: &'a Lattice,
 }
 
+impl<'a> Source<'a> {
+    /// Layers whose columns do not go round X.
+    #[inline(always)]
+    pub fn new(layers: &'a dyn Layers, lattice: &'a Lattice) -> Self {
+        let ring = 0;
+        Self {
+            layers,
+            lattice,
+            ring,
+        }
+    }
+}
+
+impl<'a> Target<'a> {
+    #[inline(always)]
+    pub fn new(layers: &'a mut dyn Layers, lattice: &'a Lattice) -> Self {
+        Self { layers, lattice }
+    }
+}
+
 impl<'a> Stage<'a> {
     /// The `origins` for a rule that is not [located](super::Program::is_located).
     pub const NOWHERE: &'static [Point; VECTOR] = &[[0; AXES]; VECTOR];

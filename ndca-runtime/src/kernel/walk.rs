@@ -16,7 +16,7 @@ use crate::storage::{LINE, Lattice, is_zero};
 const TURNED: core::ops::Range<i64> = 2..64;
 
 /// What is constant about a kernel's walk.
-pub struct Course {
+pub struct Traversal {
     /// As `Rule::NDIM`.
     pub ndim: usize,
     /// Whether its vectors are of blocks, so that each step of its lattices is two stored vectors.
@@ -38,7 +38,7 @@ pub struct Course {
 pub struct Walk<'a, S> {
     pub(super) simd: S,
     pub(super) frame: &'a Frame<'a>,
-    course: Course,
+    traversal: Traversal,
     /// The column: its X (or Y, if turned), the number of its place on the other axes, and the byte of
     /// its vectors at which this part starts.
     x: i64,
@@ -121,16 +121,16 @@ impl Cursor {
 impl<'a, S: Isa> Walk<'a, S> {
     inlined! {
         /// A walk that stands before its first column, and the first `N` layers to write.
-        pub fn new<const N: usize>(simd: S, sweep: Sweep<'a>, mut course: Course) -> (Self, [Next<'a>; N]) {
+        pub fn new<const N: usize>(simd: S, sweep: Sweep<'a>, mut traversal: Traversal) -> (Self, [Next<'a>; N]) {
             let frame = sweep.frame;
-            course.turns = course.turns && frame.vectors.len(0) >= TURNED.start;
-            course.stretch = if course.turns { TURNED.end } else { course.stretch };
-            let axis = if course.turns { 0 } else { course.ndim - 1 };
-            let cursor = |lattice: &Lattice| Cursor { stride: course.pitch.unwrap_or(lattice.strides[axis]), ..Cursor::default() };
+            traversal.turns = traversal.turns && frame.vectors.len(0) >= TURNED.start;
+            traversal.stretch = if traversal.turns { TURNED.end } else { traversal.stretch };
+            let axis = if traversal.turns { 0 } else { traversal.ndim - 1 };
+            let cursor = |lattice: &Lattice| Cursor { stride: traversal.pitch.unwrap_or(lattice.strides[axis]), ..Cursor::default() };
             let walk = Self {
                 simd,
                 frame,
-                x: frame.vectors.end[usize::from(course.turns)],
+                x: frame.vectors.end[usize::from(traversal.turns)],
                 sheet: i64::MAX - 1,
                 part: LINE - S::BYTES,
                 top: frame.vectors.start[axis],
@@ -140,7 +140,7 @@ impl<'a, S: Isa> Walk<'a, S> {
                 warming: false,
                 reading: cursor(frame.source),
                 writing: cursor(frame.target),
-                course,
+                traversal,
             };
             let mut layers = core::array::from_fn(|_| Default::default());
             sweep.target.lend(&mut layers);
@@ -162,27 +162,27 @@ impl<'a, S: Isa> Walk<'a, S> {
 
         /// The axis along which it goes.
         pub(super) fn axis(&self) -> usize {
-            if self.course.turns { 0 } else { self.course.ndim - 1 }
+            if self.traversal.turns { 0 } else { self.traversal.ndim - 1 }
         }
 
         /// The axis from one column to the next.
         fn across(&self) -> usize {
-            self.course.turns.into()
+            self.traversal.turns.into()
         }
 
         /// The other axes.
         fn between(&self) -> core::ops::Range<usize> {
-            1 + self.across()..self.course.ndim - 1 + self.across()
+            1 + self.across()..self.traversal.ndim - 1 + self.across()
         }
 
         /// How far apart the vectors are that it reads.
         pub fn strides(&self) -> Strides {
-            let (mut strides, block) = (Strides { first: 0, along: [1, 0, 0, 0, 0, 0] }, self.course.block);
+            let (mut strides, block) = (Strides { first: 0, along: [1, 0, 0, 0, 0, 0] }, self.traversal.block);
             // Blocks of bytes are loaded from their corners.
-            if block && self.course.pitch.is_none() {
+            if block && self.traversal.pitch.is_none() {
                 strides.first = self.frame.cut.lead[0] as usize;
             }
-            for (axis, along) in (1..self.course.ndim).zip(&mut strides.along[1..]) {
+            for (axis, along) in (1..self.traversal.ndim).zip(&mut strides.along[1..]) {
                 let stride = if axis == self.axis() { self.reading.stride } else { self.frame.source.strides[axis] };
                 *along = stride >> u32::from(block);
             }
@@ -196,7 +196,7 @@ impl<'a, S: Isa> Walk<'a, S> {
             (self.part, self.row) = ((self.part + width) % LINE, 0);
             let (read, write) = if self.part != 0 {
                 (S::BYTES, S::BYTES)
-            } else if self.course.ndim > 1 && self.x + 1 < frame.vectors.end[self.across()] {
+            } else if self.traversal.ndim > 1 && self.x + 1 < frame.vectors.end[self.across()] {
                 self.x += 1;
                 (frame.source.strides[self.across()] + width - LINE, (frame.target.strides[self.across()] + width).wrapping_sub(LINE))
             } else {
@@ -214,24 +214,24 @@ impl<'a, S: Isa> Walk<'a, S> {
                 sheets *= frame.vectors.len(axis);
             }
             (self.x, self.sheet) = (frame.vectors.start[self.across()], self.sheet + 1);
-            if self.course.ndim < 3 || self.sheet >= sheets {
+            if self.traversal.ndim < 3 || self.sheet >= sheets {
                 (self.sheet, self.top) = (0, self.top + self.rows as i64);
-                let (left, most) = (frame.vectors.end[self.axis()] - self.top, self.course.stretch);
+                let (left, most) = (frame.vectors.end[self.axis()] - self.top, self.traversal.stretch);
                 if left == 0 {
                     return false;
                 }
                 let mut bottom = self.top + if left <= most { left } else { most.min((left + 1) / 2) };
-                if self.course.block || frame.checked || frame.world.program.uses_draws {
+                if self.traversal.block || frame.checked || frame.world.program.uses_draws {
                     bottom = frame.next_break(self.axis(), self.top..bottom);
                 }
                 self.rows = (bottom - self.top) as usize;
-                if self.course.turns && S::BYTES < LINE {
+                if self.traversal.turns && S::BYTES < LINE {
                     // Only a vector that has a stretch to itself can have parts that differ in what is real.
                     self.split = if self.rows > 1 { (LINE / S::BYTES).ilog2() } else { 0 };
                     (self.reading.stride, self.writing.stride) = (LINE >> self.split, LINE >> self.split);
                 }
             }
-            let vector = &self.vector()[..self.course.ndim];
+            let vector = &self.vector()[..self.traversal.ndim];
             (self.reading.top, self.writing.top) = (frame.source.byte(vector), frame.target.byte(vector));
             true
         }
@@ -293,7 +293,7 @@ impl<'a, S: Isa> Walk<'a, S> {
             if in_region && self.warming {
                 return &[];
             }
-            let aside = (self.columns(beside) as usize).wrapping_mul(self.frame.source.strides[0] >> u32::from(self.course.block));
+            let aside = (self.columns(beside) as usize).wrapping_mul(self.frame.source.strides[0] >> u32::from(self.traversal.block));
             let above = self.reading.stride.wrapping_mul((self.row + 1) as usize);
             let top = self.reading.top.wrapping_add(aside).wrapping_add(above).wrapping_add(offset);
             &layer[top..][..self.reading.last + S::BYTES + extra]
@@ -302,9 +302,9 @@ impl<'a, S: Isa> Walk<'a, S> {
         /// How many columns further along X those cells are.
         fn columns(&self, beside: i64) -> i64 {
             let (x, Frame { ring, cut, .. }) = (if self.axis() == 0 { self.top } else { self.x }, self.frame);
-            if self.course.block {
+            if self.traversal.block {
                 // What lies further on than the box's blocks is not needed, and may not be there.
-                let spill = i64::from(self.course.pitch.is_some()) * cut.lead[0];
+                let spill = i64::from(self.traversal.pitch.is_some()) * cut.lead[0];
                 return beside.min(cut.size[0] - 1 - (2 * x - cut.lead[0]) + spill);
             }
             if beside < 0 && x + beside < 0 { beside + ring } else if beside > 0 && x + beside >= *ring { beside - ring } else { beside }
@@ -346,15 +346,15 @@ impl<'a, S: Isa> Walk<'a, S> {
 
         /// That place, right for the last axis too, in the current row of a vector that has one lane.
         pub fn row_place(&self, place: &Place<'a>) -> Place<'a> {
-            let (frame, axis, mut place) = (self.frame, self.course.ndim - 1, *place);
-            let along = if self.course.turns { self.vector()[axis] } else { self.along(self.row) };
-            place.go(axis, wrap(frame.origins[0][axis] + along, frame.world.lap(axis)));
+            let (frame, axis, mut place) = (self.frame, self.traversal.ndim - 1, *place);
+            let along = if self.traversal.turns { self.vector()[axis] } else { self.along(self.row) };
+            place.go(axis, wrap(frame.origins[0][axis] + along, frame.world.modulus(axis)));
             place
         }
 
         /// Whether that differs from the row before. The rows of a turned column are all at one.
         pub fn is_at_new_place(&self) -> bool {
-            !self.course.turns || self.row == 0
+            !self.traversal.turns || self.row == 0
         }
 
         pub(super) fn any_real(&self, words: &[u64]) -> bool {
@@ -371,9 +371,9 @@ pub(super) fn each_place(
     cells: core::ops::Range<usize>,
     mut visit: impl FnMut(usize, &Place<'_>),
 ) {
-    let (mut place, lap) = (frame.place(first), frame.world.lap(0));
+    let (mut place, modulus) = (frame.place(first), frame.world.modulus(0));
     for cell in cells {
-        place.go(0, wrap(first[0] + frame.along(cell), lap));
+        place.go(0, wrap(first[0] + frame.along(cell), modulus));
         visit(cell, &place);
     }
 }

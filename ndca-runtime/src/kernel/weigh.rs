@@ -83,10 +83,8 @@ fn add_taps<S: Isa, const NDIM: usize>(
         move || {
             let (mut totals, steps) = ([floats(sums[0]), floats(sums[1])], *steps);
             while let Some(tap) = taps.first() {
-                let (run, row) = (
-                    usize::from(tap[RUN] >> 2) + 1,
-                    i16::from_le_bytes([tap[8], tap[9]]),
-                );
+                let run = usize::from(tap[RUN] >> 2) + 1;
+                let row = i16::from_le_bytes([tap[8], tap[9]]);
                 let mut at = here
                     .wrapping_add((row as usize).wrapping_mul(steps[5]))
                     .wrapping_add(tap[10] as i8 as usize);

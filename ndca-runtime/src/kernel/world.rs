@@ -44,7 +44,7 @@ pub struct Edges {
 
 /// What a rule does to empty space.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Void {
+pub enum Background {
     /// It stays empty, although the zeros of these layers may change their sign.
     Stable(LayerSet),
     Unstable,
@@ -132,7 +132,7 @@ impl World {
 
     /// The same, or 0 if it does not.
     #[inline]
-    pub fn lap(&self, axis: usize) -> i64 {
+    pub fn modulus(&self, axis: usize) -> i64 {
         self.period(axis).unwrap_or(0)
     }
 
@@ -180,40 +180,39 @@ impl World {
     }
 
     /// What becomes of a cell with nothing around it, in each phase, everywhere and always.
-    pub fn void(&self) -> Void {
-        let (program, format, place) = (
-            self.program,
-            self.program.format(),
-            Place::origin(&self.params),
-        );
+    pub fn background(&self) -> Background {
+        let program = self.program;
+        let format = self.program.format();
+        let place = Place::origin(&self.params);
         let is_wall = |side: &Boundary| matches!(side, Boundary::Fixed(1..));
         if self
             .edges
             .is_some_and(|edges| edges.boundaries.as_flattened().iter().any(is_wall))
         {
-            return Void::Unstable;
+            return Background::Unstable;
         }
         let mut flipped = LayerSet::NONE;
         for phase in program.phases {
-            let void = Vec::from_iter(phase.reads(program.ndim).map(|read| format.blank(read.0)));
+            let background =
+                Vec::from_iter(phase.reads(program.ndim).map(|read| format.blank(read.0)));
             let members = 0..1 << (program.ndim * usize::from(phase.block));
-            if (phase.void_varies)(&place) || (phase.cell)(&void, &place, 0).is_err() {
-                return Void::Unstable;
+            if (phase.background_varies)(&place) || (phase.cell)(&background, &place, 0).is_err() {
+                return Background::Unstable;
             }
             for (member, layer) in
                 members.flat_map(|member| phase.outputs.map(move |layer| (member, layer)))
             {
                 let blank = format.blank(layer);
-                match (phase.cell)(&void, &place, member * (program.moving + 1) + layer) {
+                match (phase.cell)(&background, &place, member * (program.moving + 1) + layer) {
                     Ok(next) if next == blank => {}
                     Ok(next) if format.is_float(layer) && (next | blank) << 1 == 0 => {
                         flipped = flipped | LayerSet::of(layer)
                     }
-                    _ => return Void::Unstable,
+                    _ => return Background::Unstable,
                 }
             }
         }
-        Void::Stable(flipped)
+        Background::Stable(flipped)
     }
 
     /// Takes up a stored generation.
@@ -272,11 +271,9 @@ impl World {
             return Ok(());
         }
         let corner = |region: &Region| region.end.map(|end| end.saturating_sub(1));
-        let (first, last, limit) = (
-            &region.start[..ndim],
-            &corner(region)[..ndim],
-            &corner(&all)[..ndim],
-        );
+        let first = &region.start[..ndim];
+        let last = &corner(region)[..ndim];
+        let limit = &corner(&all)[..ndim];
         let cells = match first == last {
             true => alloc::format!("position {first:?} is"),
             false => alloc::format!("the cells from {first:?} to {last:?} go"),
@@ -332,17 +329,17 @@ impl World {
     }
 }
 
-/// The coordinate of the cell that the one at `coordinate` stands for, if that is within one `lap` of the grid.
+/// The coordinate of the cell that the one at `coordinate` stands for, if that is within one `modulus` of the grid.
 /// No corner or halo is further off.
 #[inline(always)]
-pub fn wrap(coordinate: i64, lap: i64) -> i64 {
+pub fn wrap(coordinate: i64, modulus: i64) -> i64 {
     let raised = if coordinate < 0 {
-        coordinate + lap
+        coordinate + modulus
     } else {
         coordinate
     };
-    if coordinate >= lap {
-        raised - lap
+    if coordinate >= modulus {
+        raised - modulus
     } else {
         raised
     }

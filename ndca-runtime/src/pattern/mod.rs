@@ -3,7 +3,7 @@
 mod export;
 mod paste;
 
-pub(crate) use export::{export, export_squares};
+pub use export::{export, export_squares};
 pub use paste::Paste;
 
 use crate::error::{Error, ErrorKind, error};
@@ -15,9 +15,14 @@ use ndca_formats::Pattern;
 /// The content decides the format, never the name. A position has six coordinates, X to the right
 /// and Y downward first; those that the file does not use are zero.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct PatternFile(pub(crate) Pattern);
+pub struct PatternFile(Pattern);
 
-pub(crate) fn convert(cause: ndca_formats::Error) -> Error {
+/// Whether a file's rule asks for a bounded grid.
+pub fn is_bounded(file: &PatternFile) -> Result<bool, Error> {
+    Ok(file.0.topology().map_err(convert)?.is_some())
+}
+
+fn convert(cause: ndca_formats::Error) -> Error {
     let kind = match cause.kind() {
         ndca_formats::ErrorKind::Io => ErrorKind::Io,
         ndca_formats::ErrorKind::Limit => ErrorKind::Limit,
@@ -26,7 +31,7 @@ pub(crate) fn convert(cause: ndca_formats::Error) -> Error {
     };
     match kind {
         #[cfg(feature = "std")]
-        ErrorKind::Io => error(kind, &cause).caused_by(cause),
+        ErrorKind::Io => crate::error::io_error(alloc::format!("{cause}"), cause),
         _ => error(kind, cause),
     }
 }

@@ -1,9 +1,10 @@
 //! A pattern at a place in a space.
 
 use super::{PatternFile, convert};
+use crate::boundary::Boundary;
 use crate::error::{Error, ErrorKind, error};
-use crate::kernel::World;
-use crate::region::{Point, Region, point};
+use crate::kernel::{Program, World};
+use crate::region::{AXES, Point, Region, point};
 use core::array::from_fn;
 use ndca_formats::Quadtree;
 
@@ -24,11 +25,56 @@ impl<'a> Paste<'a> {
     }
 
     /// With `offset` added to the file's own coordinates.
-    pub(crate) fn moved(file: &'a PatternFile, offset: Point) -> Self {
+    pub fn moved(file: &'a PatternFile, offset: Point) -> Self {
         Self { file, offset }
     }
 
-    pub(crate) fn bounds(&self) -> Region {
+    /// In a grid that is as large as the file says, with the file's generation.
+    pub fn framed(
+        file: &'a PatternFile,
+        program: &'static Program,
+    ) -> Result<(Self, World), Error> {
+        let (mut boundary, (mut corner, mut size)) = (Boundary::Wrap, file.0.frame());
+        if let Some(topology) = file.0.topology().map_err(convert)? {
+            size = [topology.width, topology.height, 1, 1, 1, 1];
+            if size.contains(&0) || program.ndim != 2 && size[1] > 1 {
+                let shape = if size.contains(&0) {
+                    "an infinite strip or tube"
+                } else {
+                    "two-dimensional"
+                };
+                let message = format_args!(
+                    "the grid of {:?} is {shape}, which a Grid of {} cannot be",
+                    file.rule().unwrap_or(""),
+                    program.name
+                );
+                return Err(error(ErrorKind::Unsupported, message));
+            }
+            let offset = point(&file.0.golly_offset());
+            corner = from_fn(|axis| -((size[axis] / 2) as i64) - offset[axis]);
+            boundary = if topology.wrap {
+                Boundary::Wrap
+            } else {
+                Boundary::Fixed(0)
+            };
+        }
+        let size: [i64; AXES] = from_fn(|axis| {
+            if axis < program.ndim {
+                size[axis].clamp(1, i64::MAX as u64) as i64
+            } else {
+                1
+            }
+        });
+        let mut world = World::new(program).sized(size)?;
+        world.set_boundary(None, boundary)?;
+        world.start_at(file.generation())?;
+        let paste = Self::moved(file, corner.map(|at| -at));
+        paste.check(&world)?;
+        paste.check_expansion()?;
+        Ok((paste, world))
+    }
+
+    pub fn bounds(&self) -> Region {
         let bounds = self.file.0.bounds().map(|(start, last)| Region {
             start,
             end: last.map(|last| last + 1),
@@ -37,7 +83,7 @@ impl<'a> Paste<'a> {
     }
 
     /// Refuses a pattern that does not fit the world or its rule.
-    pub(crate) fn check(&self, world: &World) -> Result<(), Error> {
+    pub fn check(&self, world: &World) -> Result<(), Error> {
         let (bounds, program) = (self.bounds(), world.program);
         program.check_state(self.file.0.max_state())?;
         let ndim =
@@ -61,22 +107,22 @@ impl<'a> Paste<'a> {
     }
 
     /// Refuses a pattern with too many runs to go through.
-    pub(crate) fn check_expansion(&self) -> Result<(), Error> {
+    pub fn check_expansion(&self) -> Result<(), Error> {
         self.file.0.check_expansion().map_err(convert)
     }
 
-    pub(crate) fn population(&self) -> u64 {
+    pub fn population(&self) -> u64 {
         self.file.population()
     }
 
     /// The squares of a macrocell file that has live cells, and how far they are moved.
-    pub(crate) fn squares(&self) -> Option<(&'a Quadtree, [i64; 2])> {
+    pub fn squares(&self) -> Option<(&'a Quadtree, [i64; 2])> {
         let squares = self.file.0.squares().filter(|_| self.population() > 0)?;
         Some((squares, [self.offset[0], self.offset[1]]))
     }
 
     /// Each run of equal cells along X, and its state.
-    pub(crate) fn runs(&self) -> impl Iterator<Item = (Region, u8)> {
+    pub fn runs(&self) -> impl Iterator<Item = (Region, u8)> {
         self.file.0.runs().map(|run| {
             (
                 Region::row(run.start, run.len as i64).shift(&self.offset),

@@ -1,6 +1,6 @@
 //! The states of a picture that has many cells to a pixel.
 
-use super::view::{PIECE, Store};
+use super::{PIECE, Store};
 use crate::region::{Point, Region};
 use crate::storage::NoRoom;
 use alloc::vec::Vec;

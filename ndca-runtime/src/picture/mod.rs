@@ -1,20 +1,13 @@
-//! Cells as pixels and as text.
+//! Turns cells into pixels.
 
-#[cfg(feature = "gif")]
-mod animation;
 mod coarse;
 mod painter;
 mod palette;
 mod sampler;
-#[cfg(feature = "png")]
-mod still;
-mod text;
-mod view;
+mod store;
 
-#[cfg(feature = "gif")]
-pub use animation::Gif;
-pub(crate) use coarse::Coarse;
-
-pub(crate) use text::write_cells;
-pub(crate) use view::Store;
-pub use view::View;
+pub use coarse::Coarse;
+pub use painter::Painting;
+pub use palette::Palette;
+pub use sampler::Sampler;
+pub use store::{PIECE, Store};

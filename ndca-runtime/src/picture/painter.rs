@@ -14,7 +14,7 @@ const WORDS: usize = 4096;
 const LAYERS: usize = 1 + MAX_LAYERS + AXES;
 
 /// Room for what `@paint` reads of some cells.
-pub struct Easel<'a> {
+pub struct Painting<'a> {
     painter: &'a Painter,
     world: &'a World,
     /// The bytes of a cell in each layer; none if it is not used.
@@ -22,7 +22,7 @@ pub struct Easel<'a> {
     words: [u64; WORDS],
 }
 
-impl<'a> Easel<'a> {
+impl<'a> Painting<'a> {
     pub fn new(painter: &'a Painter, world: &'a World) -> Self {
         let (program, mut widths) = (world.program, [0; LAYERS]);
         widths[..2].copy_from_slice(&[1, 4]);
@@ -111,17 +111,8 @@ fn sweep(phase: &Phase, world: &World, vectors: usize, layers: &mut [&mut [u8]; 
     let lattice = &Lattice::of(Packing::Lanes, ndim, vectors).0;
     let everywhere = &Region::at([0; AXES], [POSITION_LIMIT; AXES]);
     let mut colours = [&mut [][..], core::mem::take(&mut layers[1])];
-    let (source, target) = (
-        Source {
-            layers,
-            lattice,
-            ring: 0,
-        },
-        &mut Target {
-            layers: &mut colours,
-            lattice,
-        },
-    );
+    let source = Source::new(layers, lattice);
+    let target = &mut Target::new(&mut colours, lattice);
     let failed = Stage::new(world, phase, world.generation, everywhere).sweep(
         vectors,
         Stage::NOWHERE,

@@ -25,7 +25,7 @@ pub struct Plan {
     pub rows: Rows,
     /// How a box is cut up at an edge.
     pub window: Sizes,
-    /// The most rows along the last axis that are swept before their aprons are written, while they are in the cache.
+    /// The most rows along the last axis that are swept before their ghost columns are written, while they are in the cache.
     pub band: i64,
     /// The order of a dense pass, unless it goes stage by stage.
     pub skew: Option<Skew>,
@@ -76,10 +76,8 @@ impl Plan {
         else {
             return (Self::new(costs, size, Fold::NONE), None);
         };
-        let (vectors, span) = (
-            |fold: Fold| volume(&fold.vectors(size)),
-            |fold: &Fold| fold.strip * unit(fold.axis),
-        );
+        let vectors = |fold: Fold| volume(&fold.vectors(size));
+        let span = |fold: &Fold| fold.strip * unit(fold.axis);
         let thinnest = |axis| {
             let strips = THIN.filter(|&strip| strip >= THIN_MARGINS * program.margin(axis));
             let folds = strips.map(|strip| fold(program, axis, strip));
@@ -104,12 +102,10 @@ impl Plan {
     fn new(costs: &Costs, size: &Point, fold: Fold) -> Self {
         let (program, vectors, last) = (costs.program, fold.vectors(size), costs.program.ndim - 1);
         let piece = choose_piece(costs, &vectors, fold);
-        let (slab, sheet) = (
-            slab(&vectors, fold),
-            bytes(
-                costs,
-                &from_fn(|axis| if axis == last { 1 } else { vectors[axis] }),
-            ),
+        let slab = slab(&vectors, fold);
+        let sheet = bytes(
+            costs,
+            &from_fn(|axis| if axis == last { 1 } else { vectors[axis] }),
         );
         let slowness = SLOWNESS[(LINE / InstructionSet::best().bytes()).ilog2() as usize];
         let dense_cost = (slowness - 1.0) * costs.vector * volume(&vectors)
@@ -164,7 +160,7 @@ impl Plan {
         self.rows = match self.rows {
             _ if program.packing != Packing::Lanes || program.ndim == 1 => Rows::Whole,
             Rows::Tight if size[0] < 64 => Rows::Tight,
-            // An apron is narrower than the bytes that a buffer has to spare.
+            // Ghost columns are narrower than the bytes that a buffer has to spare.
             Rows::Padded(_) if program.margin(0) == 1 => Rows::Padded(padded_row(program, size[0])),
             _ => Rows::Whole,
         };

@@ -29,10 +29,8 @@ pub struct Turn {
 impl Turn {
     /// That of a stage, where many keep the cells that the first of them reads. Every layer that is written has a spare.
     pub fn keeping_first(program: &Program, stage: usize) -> Self {
-        let (phases, written) = (
-            program.phases,
-            program.phases[stage % program.phases.len()].outputs,
-        );
+        let phases = program.phases;
+        let written = program.phases[stage % program.phases.len()].outputs;
         let before: LayerSet = phases
             .iter()
             .take(stage)

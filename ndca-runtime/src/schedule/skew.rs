@@ -105,10 +105,8 @@ impl<'a> Order<'a> {
 
     /// The part of a segment that is not seam in a stage.
     fn inside(&self, axis: usize, segment: &Range<i64>, stage: usize) -> Range<i64> {
-        let (unbroken, margin) = (
-            self.shape.unbroken(axis, segment.start),
-            self.shape.margin[axis],
-        );
+        let unbroken = self.shape.unbroken(axis, segment.start);
+        let margin = self.shape.margin[axis];
         let unbroken = if margin > 0 {
             unbroken
         } else {

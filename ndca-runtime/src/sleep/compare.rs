@@ -212,10 +212,8 @@ impl Pair<'_> {
     /// With rows of `len` bytes, which are less than a vector.
     fn bytes(self, len: usize) -> u64 {
         (0..self.rows).fold(0, |rows, row| {
-            let (new, old) = (
-                &self.new[row * self.strides[0]..][..len],
-                &mut self.old[row * self.strides[1]..][..len],
-            );
+            let new = &self.new[row * self.strides[0]..][..len];
+            let old = &mut self.old[row * self.strides[1]..][..len];
             let differs = new != old;
             if differs && self.replaces {
                 old.copy_from_slice(new);

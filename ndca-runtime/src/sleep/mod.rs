@@ -14,7 +14,7 @@
 //! |---|---|
 //! | [`WOKEN`] | Something near it has changed since the stage was last there. |
 //! | [`UNSURE`] | It has been left as it was, but perhaps by luck. It stays dirty until the phase's probe has seen it. |
-//! | [`RESTLESS`] | The probe found that a draw or the generation can matter. It stays dirty until it is woken again. |
+//! | [`RANDOM`] | The probe found that a draw or the generation can matter. It stays dirty until it is woken again. |
 //! | [`SENSITIVE`] | The probe found that a parameter can matter. It sleeps until one is set. |
 //!
 //! Comparing can cost more than a simple rule does. So a rule of one phase, without draws, has a *horizon* of several
@@ -38,7 +38,7 @@ use wake::Reach;
 
 pub const WOKEN: usize = 0;
 pub const UNSURE: usize = 1;
-pub const RESTLESS: usize = 2;
+pub const RANDOM: usize = 2;
 pub const SENSITIVE: usize = 3;
 
 /// The marks of an edit that no phase reads from another vector along X, and of any other.
@@ -56,7 +56,7 @@ pub struct Sleep {
     stages: Vec<Marks>,
     first: usize,
     /// The generations that are left before one compares.
-    pub coasting: u32,
+    pub uncompared: u32,
     /// The vectors that have been edited since the last generation, and in which layers.
     edits: Marks,
     pub edited: LayerSet,
@@ -110,7 +110,7 @@ impl Sleep {
                 .map(|_| Marks::new(tilings.clone()))
                 .collect::<Result<_, _>>()?,
             first: 0,
-            coasting: 0,
+            uncompared: 0,
             edits: Marks::new(tilings)?,
             edited: LayerSet::NONE,
         })
@@ -130,7 +130,7 @@ impl Sleep {
 
     /// Wakes every vector in every stage, and forgets all else.
     pub fn wake_all(&mut self, shape: &Shape, tiling: &Tiling) {
-        self.coasting = 0;
+        self.uncompared = 0;
         for marks in &mut self.stages {
             marks.clear();
             marks.mark_box(tiling, WOKEN, &shape.vectors);

@@ -99,10 +99,8 @@ impl Tiling {
     /// Some columns and rows of such a box, counted from its first.
     #[inline]
     pub fn within(&self, vectors: &Region, columns: Range<usize>, rows: Range<usize>) -> Region {
-        let ([x, top], last) = (
-            [0, self.ndim - 1].map(|axis| vectors.start[axis]),
-            self.ndim - 1,
-        );
+        let [x, top] = [0, self.ndim - 1].map(|axis| vectors.start[axis]);
+        let last = self.ndim - 1;
         let columns = vectors.with(0, x + columns.start as i64, x + columns.end as i64);
         columns.with(last, top + rows.start as i64, top + rows.end as i64)
     }

@@ -39,10 +39,8 @@ impl<'a> Reach<'a> {
     #[inline]
     pub fn mark(&self, mut rows: u64, tiling: &Tiling, marks: &mut Marks, mark: usize) {
         let (last, [back, forward]) = (tiling.ndim - 1, &self.phase.extent);
-        let (top, gap) = (
-            self.change.top[last],
-            self.times * (back[last] + forward[last]) / unit(last),
-        );
+        let top = self.change.top[last];
+        let gap = self.times * (back[last] + forward[last]) / unit(last);
         while let Some(Range { start, end }) = take_run(&mut rows, gap as u32) {
             let down = self.along(last, top + start as i64..top + end as i64);
             self.each_column(tiling, last, 0, &mut |others| {
@@ -136,8 +134,9 @@ impl<'a> Reach<'a> {
             .into_iter()
             .flatten()
         {
-            for lap in &[0, held.end, -held.end][..if shape.wraps(axis) { 3 } else { 1 }] {
-                let cells = held.start.max(start - reach + lap)..held.end.min(end + reach + lap);
+            for period in &[0, held.end, -held.end][..if shape.wraps(axis) { 3 } else { 1 }] {
+                let cells =
+                    held.start.max(start - reach + period)..held.end.min(end + reach + period);
                 layout
                     .spans(axis, cells)
                     .for_each(|vectors| found.push(vectors));

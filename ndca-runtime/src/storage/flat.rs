@@ -17,16 +17,12 @@ fn place(region: &Region, cell: &[i64]) -> usize {
 impl Cells {
     /// Reads a layer of those cells of `region` that are among these into `flat`, which has the bytes of all of the region's.
     pub fn read(&self, layer: usize, region: &Region, flat: &mut [u8]) {
-        let (shared, layout, width) = (
-            &region.intersect(&self.region),
-            &self.layout,
-            self.format.width(layer),
-        );
+        let shared = &region.intersect(&self.region);
+        let layout = &self.layout;
+        let width = self.format.width(layer);
         let first = |start: &Point| place(region, &start[..layout.ndim]) * width;
-        let (bytes, len) = (
-            self.layers.layer(layer),
-            shared.len(0).max(0) as usize * width,
-        );
+        let bytes = self.layers.layer(layer);
+        let len = shared.len(0).max(0) as usize * width;
         match layout.packing {
             Packing::Lanes => layout.each_line(shared, |start, row| {
                 flat[first(start)..][..len].copy_from_slice(&bytes[row.start * width..][..len])

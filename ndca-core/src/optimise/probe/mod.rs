@@ -87,19 +87,23 @@ impl Subject<'_> {
                 spans_params,
             }));
         }
-        let is_exact_on_void = |probe: &Probe| {
-            let void = self.on_void(&probe.function);
-            void.graph.constant(void.outputs[0]) == Some(0)
+        let is_exact_on_background = |probe: &Probe| {
+            let background = self.on_background(&probe.function);
+            background.graph.constant(background.outputs[0]) == Some(0)
         };
-        if is_random && let Some(void) = self.uniform_void() {
-            for probe in probes.iter_mut().filter(|probe| !is_exact_on_void(probe)) {
-                if !(probe.spans_params && void.uses(is_param)) {
-                    probe.function = self.unless_void(&probe.function);
+        if is_random && let Some(background) = self.uniform_background() {
+            for probe in probes
+                .iter_mut()
+                .filter(|probe| !is_exact_on_background(probe))
+            {
+                if !(probe.spans_params && background.uses(is_param)) {
+                    probe.function = self.unless_background(&probe.function);
                 }
             }
             probes.push(Probe {
-                function: self.unless_void(&constant(1)),
-                spans_params: !void.uses(is_param) && void.graph.constant(void.failed) == Some(0),
+                function: self.unless_background(&constant(1)),
+                spans_params: !background.uses(is_param)
+                    && background.graph.constant(background.failed) == Some(0),
             });
         }
         probes.retain(|Probe { function, .. }| {
@@ -109,13 +113,16 @@ impl Subject<'_> {
     }
 
     /// A function of the parameters alone. Its one output is 0 only if the phase does the same all over empty space.
-    pub fn void_varies(&self) -> Function {
-        if self.uniform_void().is_some() {
+    pub fn background_varies(&self) -> Function {
+        if self.uniform_background().is_some() {
             return constant(0);
         }
-        let void = self.form().map(|form| self.on_void(&form));
+        let background = self.form().map(|form| self.on_background(&form));
         let is_unknown = |op: &Op| is_random(op) || matches!(op, Op::Input(Input::Position(_)));
-        void.map_or_else(|| constant(1), |void| doubt(&void, is_unknown, None))
+        background.map_or_else(
+            || constant(1),
+            |background| doubt(&background, is_unknown, None),
+        )
     }
 
     /// The form that intervals are tightest on, unless each is too long. It has only the results, the checks and the reads
@@ -149,7 +156,7 @@ impl Subject<'_> {
     }
 
     /// What a function does in empty space.
-    fn on_void(&self, function: &Function) -> Function {
+    fn on_background(&self, function: &Function) -> Function {
         let blank = |builder: &mut Builder, layer: usize| builder.constant(self.blank(layer));
         Rewrite::function(function, &mut |rewrite, id| match &rewrite.old[id].op {
             Op::Input(input) => Some(blank(&mut rewrite.new, input.read()?.0)),
@@ -164,20 +171,20 @@ impl Subject<'_> {
     }
 
     /// What the phase does there, if that plainly depends on nothing but the parameters.
-    fn uniform_void(&self) -> Option<Function> {
-        let mut void = self.on_void(self.optimised);
-        if !void.graph.loops.is_empty() {
-            void = loops::tabulate(&loops::evaluate(&void));
+    fn uniform_background(&self) -> Option<Function> {
+        let mut background = self.on_background(self.optimised);
+        if !background.graph.loops.is_empty() {
+            background = loops::tabulate(&loops::evaluate(&background));
         }
-        (!is_seen_to_vary(&void)).then_some(())?;
-        let mut void = tighten::tighten(&void);
-        void.site = void.failed;
+        (!is_seen_to_vary(&background)).then_some(())?;
+        let mut background = tighten::tighten(&background);
+        background.site = background.failed;
         let varies = |op: &Op| matches!(op, Op::Input(_) | Op::Draw(..)) && !is_param(op);
-        (!void.uses(varies)).then_some(void)
+        (!background.uses(varies)).then_some(background)
     }
 
     /// A probe that gives 0 in empty space, and elsewhere what another does.
-    fn unless_void(&self, probe: &Function) -> Function {
+    fn unless_background(&self, probe: &Function) -> Function {
         let rewrite = Rewrite::new(&probe.graph, &probe.outputs).run(&mut |_, _| None);
         let (unsure, mut builder, mut causes) =
             (rewrite.get(probe.outputs[0]), rewrite.new, Vec::new());

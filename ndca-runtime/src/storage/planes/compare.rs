@@ -24,10 +24,8 @@ fn search(layout: &Layout, region: &Region, differing: impl Fn(usize) -> u64) ->
         return found;
     }
     let axis = layout.ndim.max(2) - 1;
-    let (stride, left) = (
-        layout.lattice.strides[axis] / 8,
-        region.start[0] - layout.place(region.start[0]) as i64,
-    );
+    let stride = layout.lattice.strides[axis] / 8;
+    let left = region.start[0] - layout.place(region.start[0]) as i64;
     let count = (region.end[0] - left - 1) / 64 + 1;
     for turn in 0..count {
         let x = left

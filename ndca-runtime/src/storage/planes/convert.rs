@@ -94,10 +94,8 @@ pub fn spread<S: Simd>(simd: S, words: &[u64], stride: usize, planes: usize, cel
 /// One bit of each cell.
 #[inline(always)]
 pub fn gather_bit<S: Simd>(simd: S, cells: &[u8; 64], plane: usize) -> u64 {
-    let (lanes, bit) = (
-        <S::u8s as SimdBase<S>>::LEN,
-        S::u8s::splat(simd, 1 << plane),
-    );
+    let lanes = <S::u8s as SimdBase<S>>::LEN;
+    let bit = S::u8s::splat(simd, 1 << plane);
     let mut word = 0;
     for (part, cells) in cells.chunks_exact(lanes).enumerate() {
         word |= (S::u8s::from_slice(simd, cells) & bit)
