@@ -120,10 +120,10 @@ pub mod __private {
     pub mod internal {
         pub use crate::grid::{Extras, Settings, engine};
         pub use crate::handle::{field_index, param_index};
-        pub use crate::universe::{engine_kind, force_engine};
+        pub use crate::universe::{engine_kind, force_engine, is_at_rest};
         pub use ndca_runtime::engine::{Engine, Work};
         pub use ndca_runtime::error::error;
-        pub use ndca_runtime::kernel::World;
+        pub use ndca_runtime::kernel::{Background, World};
         pub use ndca_runtime::number::{Raw, extremes};
         pub use ndca_runtime::pattern::Paste;
         pub use ndca_runtime::region::{Point, Region, extent, point, position};

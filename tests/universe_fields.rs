@@ -404,3 +404,31 @@ fn paint_without_fields_is_given_the_highest_state() {
         [[0; 4], [0, 0, 0, 255], [3, 2, 0, 255], [0; 4]]
     );
 }
+
+#[test]
+fn a_zero_that_only_changes_its_sign_is_empty_space() {
+    ndca! { struct Flip; @field u = 0.0 @transition { become this.with(u = -0.5 * this.u) } }
+    let (mut universe, mut grid) = (
+        Universe::<Flip>::try_new().unwrap(),
+        Grid::<Flip>::new([9, 9]),
+    );
+    universe.field_mut(Flip::U).set([3, 3], 8.0).unwrap();
+    grid.field_mut(Flip::U).set([3, 3], 8.0).unwrap();
+    universe.run(3).unwrap();
+    assert_eq!(universe.field(Flip::U).get([3, 3]), Some(-1.0));
+    assert_eq!(universe.field(Flip::U).bounds(), Some(([3, 3], [1, 1])));
+    assert!(universe.run_until_stable(200).unwrap() && grid.run_until_stable(200).unwrap());
+    assert_eq!(universe.generation(), grid.generation());
+    assert_eq!(universe.field(Flip::U).bounds(), None);
+}
+
+#[test]
+fn a_chance_that_a_parameter_makes_nil_leaves_empty_space_empty() {
+    ndca! { struct Rain; @param r = 0 in 0..1000 @transition { if chance(r, 1000) { become #live } } }
+    let mut universe = Universe::<Rain>::try_new().unwrap();
+    universe.set([0, 0], 1).unwrap();
+    universe.run(50).unwrap();
+    assert_eq!(universe.population(), 1);
+    universe.set_param(Rain::R, 1).unwrap();
+    assert_eq!(universe.step().unwrap_err().kind(), ErrorKind::Unsupported);
+}

@@ -182,6 +182,11 @@ impl<R> Clone for Grid<R> {
             rule: PhantomData,
         }
     }
+
+    /// Reuses its buffers, if the grids are of one size.
+    fn clone_from(&mut self, other: &Self) {
+        self.engine.clone_from(&other.engine);
+    }
 }
 
 impl<R> PartialEq for Grid<R> {

@@ -5,6 +5,7 @@ mod fields;
 
 use crate::{Error, Number, Param, Rule};
 use core::{fmt, marker::PhantomData};
+use ndca_runtime::driver::Passes;
 use ndca_unbounded::{Algorithm, Kind, Space};
 
 /// Cells that follow the rule `R`, without edges: the unbounded counterpart of [`Grid`](crate::Grid).
@@ -149,7 +150,12 @@ pub fn engine_kind<R>(universe: &Universe<R>) -> Kind {
     universe.space.kind()
 }
 
-/// Moves them to an engine, which the next pass may leave again.
+/// Whether its tiles all sleep.
+pub fn is_at_rest<R>(universe: &Universe<R>) -> bool {
+    universe.space.kind() == Kind::Tiles && Passes::period(&universe.space).is_some()
+}
+
+/// Moves its cells to an engine, which the next pass may leave again.
 ///
 /// # Errors
 ///

@@ -5,6 +5,8 @@
 mod model;
 #[path = "../plans/mod.rs"]
 mod plans;
+#[path = "../scenes/mod.rs"]
+mod scenes;
 mod script;
 mod unbounded;
 
@@ -25,6 +27,9 @@ fn check<Reference: Rule, Planes: Rule, Lanes: Rule, Scalar: Rule>(seed: u64, so
             grid::<Lanes>(rng, &script, name, set);
         }
         grid::<Scalar>(rng, &script, "", InstructionSet::best());
+    }
+    for program in [Planes::__PROGRAM, Lanes::__PROGRAM] {
+        scenes::play(rng, program, 40_000, &[0]);
     }
     unbounded::check::<Reference, Planes, Lanes, Scalar>(rng);
 }

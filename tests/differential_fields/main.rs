@@ -5,6 +5,8 @@
 mod model;
 #[path = "../plans/mod.rs"]
 mod plans;
+#[path = "../scenes/mod.rs"]
+mod scenes;
 mod script;
 mod soup;
 mod space;
@@ -72,6 +74,8 @@ fn check<Reference: Rule, Planes: Rule, Lanes: Rule, Scalar: Rule>(seed: u64, so
             );
         }
     }
+    let cells = 1_000_000 / i64::from(Lanes::__PROGRAM.cost.max(50));
+    scenes::play(rng, Lanes::__PROGRAM, cells, &[0]);
     if Universe::<Lanes>::try_new().is_ok()
         && let Some(script) = Script::unbounded(rng, Reference::__PROGRAM)
     {

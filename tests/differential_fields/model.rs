@@ -1,6 +1,7 @@
 //! The plainest way to step cells with fields: one number at a time, with no packing, tiles or skipping.
 
-use ndca::__private::internal::{Point, Region, World};
+use ndca::__private::LayerSet;
+use ndca::__private::internal::{Background, Point, Region, World};
 use ndca::Boundary;
 
 /// The cause, generation and position of a step error.
@@ -41,6 +42,11 @@ impl Model {
             .map_or(0, |field| self.world.program.fields[field].base)
     }
 
+    /// Whether a value of a layer is a Float's zero, of either sign.
+    fn is_zero(&self, layer: usize, value: i64) -> bool {
+        layer > 0 && self.world.program.fields[layer - 1].is_float && (value as u32) << 1 == 0
+    }
+
     fn read(&self, layers: &Layers, layer: usize, mut point: Point) -> i64 {
         if self.region.holds(&point) {
             return layers[layer][self.index(&point)];
@@ -68,6 +74,11 @@ impl Model {
             generation,
             ..
         } = self.world;
+        // Where empty space would only flip the sign of a zero, a universe's zeros keep the sign that they start with.
+        let unsigned = match self.world.background() {
+            Background::Stable(flipped) if self.world.edges.is_none() => flipped,
+            _ => LayerSet::NONE,
+        };
         let blocks = program.phases.iter().filter(|phase| phase.block).count() as i64;
         let (mut layers, mut cuts) = (self.layers.clone(), generation as i64 * blocks..);
         for phase in program.phases {
@@ -92,6 +103,12 @@ impl Model {
                         )
                     })?;
                     values[index] = i64::from(next) + self.base(layer);
+                    if unsigned.contains(layer)
+                        && phase.outputs.contains(layer)
+                        && self.is_zero(layer, values[index])
+                    {
+                        values[index] = program.fields[layer - 1].initial;
+                    }
                 }
             }
         }
@@ -111,7 +128,12 @@ impl Model {
         for _ in 0..limit {
             let before = self.layers.clone();
             self.run(1)?;
-            still = if self.layers == before { still + 1 } else { 0 };
+            let is_same = |(layer, (new, old)): (usize, (&Vec<i64>, &Vec<i64>))| {
+                let are_zeros = |new, old| self.is_zero(layer, new) && self.is_zero(layer, old);
+                (new.iter().zip(old)).all(|(&new, &old)| new == old || are_zeros(new, old))
+            };
+            let is_still = self.layers.iter().zip(&before).enumerate().all(is_same);
+            still = if is_still { still + 1 } else { 0 };
             if still > u32::from(self.world.program.block) {
                 return Ok(true);
             }

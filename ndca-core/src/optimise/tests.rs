@@ -1,5 +1,8 @@
 //! Checks that the passes keep the meaning of random rules, and that spellings of one rule cost alike.
 
+#[path = "../../../tests/rulegen/src/fields.rs"]
+mod fields;
+mod probes;
 #[path = "../../../tests/rulegen/src/random.rs"]
 mod random;
 #[path = "../../../tests/rulegen/src/wide.rs"]
@@ -131,8 +134,16 @@ fn a_loop_that_counts_keeps_its_meaning() {
 
 /// What a function of a rule gives on seeded inputs.
 fn outcome(automaton: &Automaton, function: &Function, trial: u64) -> Result<Vec<i64>, String> {
+    let draw = |number: u32, round: i64, max: i64| {
+        Rng::with_seed(trial << 50 | u64::from(number) << 25 | round as u64).i64(0..=max)
+    };
+    run_with_draws(function, &inputs(automaton, trial), &draw)
+}
+
+/// Those inputs.
+fn inputs(automaton: &Automaton, trial: u64) -> impl Fn(Input) -> i64 {
     // Most cells are alike in some trials, so that searches fail and counts reach their ends.
-    let value = |key: u64, min: i64, max: i64| {
+    let value = move |key: u64, min: i64, max: i64| {
         let key = if trial.is_multiple_of(3) && Rng::with_seed(key ^ trial).u8(..8) > 0 {
             0
         } else {
@@ -145,11 +156,11 @@ fn outcome(automaton: &Automaton, function: &Function, trial: u64) -> Result<Vec
             .iter()
             .fold(0, |key, &at| key << 8 | u64::from(at as u8))
     };
-    let number = |key: u64, quantity: &Quantity| match quantity.is_float {
+    let number = move |key: u64, quantity: &Quantity| match quantity.is_float {
         true => float::bits(value(key, -8, 8) as f32 / 8.0 * float::from_bits(quantity.max)),
         false => value(key, quantity.min, quantity.max),
     };
-    let input = |input: Input| match input {
+    move |input: Input| match input {
         Input::Cell(offset) => value(place(offset), 0, automaton.states as i64 - 1),
         Input::Field(at, offset) => {
             let field = &automaton.fields[at];
@@ -158,11 +169,7 @@ fn outcome(automaton: &Automaton, function: &Function, trial: u64) -> Result<Vec
         Input::Param(at) => number(77 + at as u64, &automaton.params[at]),
         Input::Position(axis) => value(99 + axis as u64, if trial < 12 { 0 } else { -600 }, 600),
         _ => value(55, 0, 2000),
-    };
-    let draw = |number: u32, round: i64, max: i64| {
-        Rng::with_seed(trial << 50 | u64::from(number) << 25 | round as u64).i64(0..=max)
-    };
-    run_with_draws(function, &input, &draw)
+    }
 }
 
 /// The folder of the benchmark's pairs, and of the file that they include.

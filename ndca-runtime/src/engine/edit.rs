@@ -66,7 +66,9 @@ impl Engine {
     #[inline(always)]
     pub fn set(&mut self, format: &Format, layer: usize, cell: &[i64], stored: u32) {
         self.now.set_as(format, layer, cell, stored);
-        self.sleep.edit_cell(self.schedule.map(), layer, cell);
+        let map = (&self.now.layout, &self.schedule.tiling);
+        self.sleep
+            .edit_cell(map, self.schedule.shape().reach[0], layer, cell);
         self.pace.disturb();
     }
 

@@ -27,11 +27,10 @@ use crate::schedule::{Buffers, Pace, Plan, Rotation, Schedule, aligned};
 use crate::sleep::{Limits, Sleep};
 use crate::storage::{Cells, LINE, LayerSet, NoRoom, Words, check_room};
 use alloc::{vec, vec::Vec};
-use core::mem::swap;
+use core::mem::{swap, take};
 use worker::Worker;
 
 /// Some or all of the cells of a bounded world.
-#[derive(Clone)]
 pub struct Engine {
     world: World,
     /// The engine's own cells, and any of other engines around them.
@@ -138,6 +137,27 @@ impl Engine {
             engine.forget();
         }
         Ok(engine)
+    }
+
+    /// A copy, which uses these buffers where they are of the right size.
+    fn clone_into_buffers(&self, [mut layers, mut next, mut spare]: [Vec<Words>; 3]) -> Self {
+        layers.clone_from(&self.now.layers);
+        next.clone_from(&self.next);
+        spare.clone_from(&self.spare);
+        Self {
+            world: self.world.clone(),
+            schedule: self.schedule.clone(),
+            other: self.other.clone(),
+            now: Cells { layers, ..self.now },
+            next,
+            spare,
+            rotation: self.rotation.clone(),
+            sleep: self.sleep.clone(),
+            limits: self.limits.clone(),
+            pace: self.pace.clone(),
+            workers: self.workers[..1].to_vec(),
+            ..*self
+        }
     }
 
     /// How the engine lays out and orders its work for now.
@@ -332,5 +352,16 @@ impl Engine {
         let outcome = rayon::scope(|_| work(self));
         self.threads = 1;
         outcome
+    }
+}
+
+impl Clone for Engine {
+    fn clone(&self) -> Self {
+        self.clone_into_buffers(Default::default())
+    }
+
+    fn clone_from(&mut self, other: &Self) {
+        let buffers = [&mut self.now.layers, &mut self.next, &mut self.spare].map(take);
+        *self = other.clone_into_buffers(buffers);
     }
 }

@@ -15,7 +15,7 @@ impl Passes for Engine {
     }
 
     fn pass(&mut self, most: u64) -> Result<(), Stop> {
-        if self.pace.regrets(&self.schedule.plan) {
+        if self.pace.wants_refold(&self.schedule.plan) {
             self.refold(true);
         }
         self.note_edits();

@@ -58,7 +58,7 @@ pub struct Pace {
     pub load: f64,
     thin_load: f64,
     /// What the other plan might have saved, in dense generations; and how often it has been tried.
-    regret: f64,
+    waste: f64,
     refolds: u32,
 }
 
@@ -71,7 +71,7 @@ impl Pace {
         calm: 0,
         load: 0.0,
         thin_load: 0.0,
-        regret: 0.0,
+        waste: 0.0,
         refolds: 0,
     };
 
@@ -98,12 +98,12 @@ impl Pace {
         ) = (Some(plan.interval / 8), 0, BACKOFF[0], 1.0, 1.0);
     }
 
-    /// Whether it is time to refold. Each time takes twice the regret of the last, since some cells suit neither plan.
+    /// Whether it is time to refold. Each time takes twice the waste of the last, since some cells suit neither plan.
     #[inline]
-    pub fn regrets(&mut self, plan: &Plan) -> bool {
-        let is_time = self.regret > plan.patience * f64::from(1 << self.refolds);
+    pub fn wants_refold(&mut self, plan: &Plan) -> bool {
+        let is_time = self.waste > plan.patience * f64::from(1 << self.refolds);
         if is_time {
-            (self.regret, self.refolds) = (0.0, DOUBLINGS.min(self.refolds + 1));
+            (self.waste, self.refolds) = (0.0, DOUBLINGS.min(self.refolds + 1));
         }
         is_time
     }
@@ -119,8 +119,8 @@ impl Pace {
     }
 
     #[inline]
-    fn add_regret(&mut self, plan: &Plan, generations: u32) {
-        self.regret += f64::from(generations)
+    fn add_waste(&mut self, plan: &Plan, generations: u32) {
+        self.waste += f64::from(generations)
             * match plan.is_thin {
                 true => f64::from(u8::from(self.dense.is_some())),
                 false => (self.load.min(1.0) - self.thin_load).max(0.0),
@@ -141,7 +141,7 @@ impl Pace {
     #[inline]
     pub fn note_dense(&mut self, plan: &Plan, generations: u32) {
         self.dense = self.dense.map(|left| left.saturating_sub(generations));
-        self.add_regret(plan, generations);
+        self.add_waste(plan, generations);
     }
 
     /// Ends so many sparse ones, of which this is the tally of the last.
@@ -165,7 +165,7 @@ impl Pace {
         if self.age < SETTLING {
             return;
         }
-        self.add_regret(plan, generations);
+        self.add_waste(plan, generations);
         if self.load > plan.crowd && tally.is_stirred {
             self.backoff = if self.age > self.backoff {
                 BACKOFF[0]

@@ -19,7 +19,7 @@ pub struct Plan {
     pub fold: Fold,
     /// Whether it is the plan for a grid that is busy in places.
     pub is_thin: bool,
-    /// The regret after which the engine goes over to the other plan.
+    /// The waste after which the engine goes over to the other plan.
     pub patience: f64,
     /// The room that a row of lanes has.
     pub rows: Rows,

@@ -32,7 +32,7 @@ pub use tiles::{COLUMNS, Column, Marks, ROWS, Tiling, take_box};
 use crate::halo::Shape;
 use crate::kernel::{Phase, Program, World};
 use crate::region::{AXES, Region};
-use crate::storage::{LayerSet, NoRoom, mask};
+use crate::storage::{LayerSet, Layout, NoRoom, mask};
 use alloc::vec::Vec;
 use wake::Reach;
 
@@ -169,18 +169,23 @@ impl Sleep {
         }
     }
 
-    /// Notes an edit of one cell.
+    /// Notes an edit of one cell, under a rule with this `reach` along X.
     #[inline(always)]
-    pub fn edit_cell(&mut self, (shape, tiling): (&Shape, &Tiling), layer: usize, cell: &[i64]) {
+    pub fn edit_cell(
+        &mut self,
+        (layout, tiling): (&Layout, &Tiling),
+        reach: i64,
+        layer: usize,
+        cell: &[i64],
+    ) {
         let mut vector = [0; AXES];
         for (axis, &coordinate) in cell.iter().enumerate() {
-            vector[axis] = shape.layout.split(axis, coordinate).0;
+            vector[axis] = layout.split(axis, coordinate).0;
         }
         let column = (0..cell.len())
             .map(|axis| tiling.part(axis, vector[axis]))
             .sum();
-        let is_inner =
-            (shape.reach[0]..64 - shape.reach[0]).contains(&(shape.layout.place(cell[0]) as i64));
+        let is_inner = (reach..64 - reach).contains(&(layout.place(cell[0]) as i64));
         self.edits.mark(
             tiling,
             column,

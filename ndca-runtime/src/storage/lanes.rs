@@ -149,12 +149,24 @@ pub fn extremes<T: Stored>(
     key: impl Fn(T) -> T,
 ) -> [T; 2] {
     let none = [T::narrow(!0), T::narrow(0)];
-    let mut found = none;
+    // The extremes of each place in a piece are kept from row to row, so a short row costs no more for each cell.
+    let [mut least, mut most] = none.map(|none| [none; PIECE / 2]);
     with_level!(InstructionSet::best().level, _ => layout.each_line(region, #[inline(always)] |_, row| {
-        found = cast_slice::<u8, T>(bytes)[row].iter().fold(found, |[least, most], &cell| {
-            let [low, high] = if ignored == Some(cell) { none } else { [key(cell); 2] };
-            [least.min(low), most.max(high)]
-        });
+        let (mut low, mut high) = (least, most);
+        let (whole, rest) = cast_slice::<u8, T>(bytes)[row].as_chunks::<{ PIECE / 2 }>();
+        let mut take = |cells: &[T], ignored: Option<T>| for (at, &cell) in cells.iter().enumerate() {
+            let keys = if ignored == Some(cell) { none } else { [key(cell); 2] };
+            (low[at], high[at]) = (low[at].min(keys[0]), high[at].max(keys[1]));
+        };
+        match ignored {
+            None => whole.iter().for_each(|cells| take(cells, None)),
+            Some(_) => whole.iter().for_each(|cells| take(cells, ignored)),
+        }
+        take(rest, ignored);
+        (least, most) = (low, high);
     }));
-    found
+    [
+        least.into_iter().fold(none[0], T::min),
+        most.into_iter().fold(none[1], T::max),
+    ]
 }

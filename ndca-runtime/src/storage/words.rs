@@ -97,6 +97,19 @@ impl Clone for Words {
         words.copy_from_slice(self);
         words
     }
+
+    fn clone_from(&mut self, other: &Self) {
+        if self.len != other.len || self.len == 0 {
+            *self = other.clone();
+            return;
+        }
+        *self = Self::within(
+            core::mem::take(&mut self.buffer),
+            self.len,
+            other.as_ptr().addr() / 8,
+        );
+        self.copy_from_slice(other);
+    }
 }
 
 impl Deref for Words {

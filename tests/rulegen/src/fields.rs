@@ -1,6 +1,6 @@
 //! Random well-typed rules with fields, maps, Floats, Lists, phases and paint.
 
-use crate::random::Writer;
+use super::random::Writer;
 use fastrand::Rng;
 
 /// Ranges on both sides of each width of storage, with and without a base.

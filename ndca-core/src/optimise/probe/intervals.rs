@@ -1,8 +1,8 @@
 //! Interval arithmetic as code: beside each value that depends on an unknown go its least and its greatest.
 
 use super::floats::Reals;
-use super::join;
-use crate::ir::{Binary, Builder, Function, Graph, Id, Input, Op, Range, Rewrite};
+use super::{is_param, join};
+use crate::ir::{Binary, Builder, Function, Graph, Id, Input, LoopId, Op, Range, Rewrite};
 use std::collections::BTreeMap;
 
 /// A choice among more items than this may be any value of its range, unless its index is sure.
@@ -19,6 +19,8 @@ pub struct Intervals<'a> {
     pub(super) old: &'a Graph,
     /// The values with each unknown at its least.
     rewrite: Rewrite<'a>,
+    is_unknown: fn(&Op) -> bool,
+    params: Option<usize>,
     /// The nodes that depend on an unknown.
     is_open: Vec<bool>,
     bounds: BTreeMap<Id, Bounds>,
@@ -31,40 +33,106 @@ impl<'a> Intervals<'a> {
     pub fn new(function: &'a Function, is_unknown: fn(&Op) -> bool, params: Option<usize>) -> Self {
         let (old, roots) = (&function.graph, function.results());
         let live = old.live(&roots);
-        let upper = |id: Id| match old[id].op {
-            Op::Input(Input::Param(number)) => Some(Input::Param(number + params?)),
-            _ => None,
-        };
         let mut is_open = vec![false; old.nodes.len()];
         // A loop's variable comes before the value that it gets next.
         while live.iter().fold(false, |grew, &id| {
-            let mut open = is_unknown(&old[id].op) || upper(id).is_some();
+            let mut open = is_unknown(&old[id].op) || params.is_some() && is_param(&old[id].op);
             old.visit_operands(id, |operand| open |= is_open[operand.index()]);
             grew | (std::mem::replace(&mut is_open[id.index()], open) != open)
         }) {}
-        let least = &mut |rewrite: &mut Rewrite<'_>, id: Id| {
-            is_unknown(&old[id].op).then(|| rewrite.new.constant(old[id].range.min))
-        };
         let mut this = Self {
             old,
-            rewrite: Rewrite::new(old, &roots).run(least),
+            rewrite: Rewrite::new(old, &roots),
+            is_unknown,
+            params,
             is_open,
             bounds: BTreeMap::new(),
             reals: Reals::default(),
         };
-        for id in live {
-            if !this.is_open[id.index()] || old[id].scope.is_some() && !is_unknown(&old[id].op) {
-                continue;
-            }
-            let bounds = match upper(id) {
-                _ if is_unknown(&old[id].op) => this.constants(old[id].range),
-                Some(upper) => this.param(id, upper),
-                None => this.derive(id),
-            };
-            let bounds = bounds.map(|bound| this.builder().clamp(bound, old[id].range));
-            this.bounds.insert(id, bounds);
-        }
+        this.bound_scope(None);
         this
+    }
+
+    /// Copies and bounds the nodes outside loops, or those of one turn.
+    fn bound_scope(&mut self, scope: Option<LoopId>) {
+        for &id in self.rewrite.scopes.clone().body(scope) {
+            let (node, is_unknown) = (&self.old[id], (self.is_unknown)(&self.old[id].op));
+            let least = match node.op {
+                Op::Loop(owner) => {
+                    self.bound_loop(id, owner);
+                    continue;
+                }
+                Op::Variable(..) | Op::After(..) => continue,
+                _ if is_unknown => self.builder().constant(node.range.min),
+                _ => self.rewrite.copy(id),
+            };
+            let least = self.builder().narrow(least, node.range);
+            self.rewrite.set(id, least);
+            let bounds = match (&node.op, self.params) {
+                _ if !self.is_open[id.index()] => continue,
+                _ if is_unknown => self.constants(node.range),
+                (Op::Input(Input::Param(number)), Some(params)) => {
+                    self.param(id, Input::Param(number + params))
+                }
+                _ => self.derive(id),
+            };
+            self.set_bounds(id, bounds);
+        }
+    }
+
+    fn set_bounds(&mut self, id: Id, bounds: Bounds) {
+        let range = self.old[id].range;
+        let bounds = bounds.map(|bound| self.builder().clamp(bound, range));
+        self.bounds.insert(id, bounds);
+    }
+
+    /// A loop takes turns for as long as its variables are sure. If it comes to its end like that, its results have the bounds
+    /// of that turn; and otherwise they may be anything.
+    fn bound_loop(&mut self, run: Id, owner: LoopId) {
+        let (old, scopes) = (self.old, self.rewrite.scopes.clone());
+        let (enter, again, variables) =
+            (old[owner].enter, old[owner].again, scopes.variables(owner));
+        if !self.is_open[run.index()] {
+            let enter = self.rewrite.get(enter);
+            return self.rewrite.copy_loop(run, enter, &mut |_, _| None);
+        }
+        let enters = self.surely(enter, variables.iter().map(|variable| variable.first));
+        self.builder().open_loop(enters, old[owner].turns);
+        for variable in variables {
+            let first = self.rewrite.get(variable.first);
+            let new = self.builder().variable(first, old[variable.node].range);
+            self.rewrite.set(variable.node, new);
+        }
+        self.bound_scope(Some(owner));
+        for variable in variables {
+            let [node, next] = [variable.node, variable.next].map(|id| self.rewrite.get(id));
+            self.builder().set_next(node, next);
+        }
+        let goes_on = self.surely(again, variables.iter().map(|variable| variable.next));
+        let [skips, ends] = [enter, again].map(|id| {
+            let [_, most] = self.of(id);
+            self.builder().not(most)
+        });
+        let finished = self.builder().close_loop(goes_on);
+        let has_ended = self.builder().after(finished, ends);
+        let has_ended = join(self.builder(), Binary::And, [enters, has_ended]);
+        for &(result, value) in scopes.results(run) {
+            let last = self
+                .of(value)
+                .map(|bound| self.builder().after(finished, bound));
+            let unused = self.builder().constant(old[result].range.min);
+            let bounds = self.only_where(has_ended, last, result);
+            let bounds = bounds.map(|bound| self.builder().select(skips, unused, bound));
+            self.set_bounds(result, bounds);
+            self.rewrite.set(result, self.of(result)[0]);
+        }
+    }
+
+    /// Where an old truth is sure to be 1, and some other old nodes are sure.
+    fn surely(&mut self, truth: Id, others: impl Iterator<Item = Id>) -> Id {
+        let mut all = Vec::from_iter(others.map(|id| self.is_sure(id)));
+        all.push(self.of(truth)[0]);
+        join(self.builder(), Binary::And, all)
     }
 
     pub fn into_builder(self) -> Builder {
@@ -130,21 +198,13 @@ impl<'a> Intervals<'a> {
             let operands = Vec::from_iter(old.operands(id).into_iter().map(|id| (id, self.of(id))));
             return self.formula(id, &BTreeMap::from_iter(operands));
         }
-        // A loop or a matrix is sure where all that enters it is.
-        let is_outside =
-            |at: Id| at != id && self.bounds.contains_key(&at) && old[at].scope.is_none();
-        let is_frame = |at: Id| matches!(old[at].op, Op::Loop(_) | Op::Matrix(_));
-        let inputs = old.cone(&[id], |at| {
-            !self.is_open[at.index()] || is_outside(at) && !is_frame(at)
-        });
-        let inputs = inputs
-            .into_iter()
-            .filter(|&at| at != id && !is_frame(at) && self.bounds.contains_key(&at));
-        let sure = Vec::from_iter(
-            Vec::from_iter(inputs)
-                .into_iter()
-                .map(|at| self.is_sure(at)),
-        );
+        // A product is sure where all that enters its matrix is.
+        let whole = if let Op::Product(matrix, _) = *op {
+            matrix
+        } else {
+            id
+        };
+        let sure = Vec::from_iter(old.operands(whole).into_iter().map(|at| self.is_sure(at)));
         let sure = join(self.builder(), Binary::And, sure);
         self.only_where(sure, [self.rewrite.get(id); 2], id)
     }

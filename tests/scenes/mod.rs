@@ -1,0 +1,169 @@
+//! Scenes that settle and are disturbed, on an engine that skips all it can and on one that steps every cell.
+
+use crate::plans::random_plan;
+use fastrand::Rng;
+use ndca::__private::Program;
+use ndca::__private::internal::{Engine, Point, Region, World, driver};
+use ndca::{Boundary, Error};
+
+const DISTURBANCES: usize = 8;
+
+/// The generations in which an engine finds out that cells repeat, with the longest wait and horizon that a random plan has.
+const NOTICE: u64 = 24;
+
+/// The engine under test, and the one that steps every cell.
+struct Twins([Engine; 2]);
+
+impl Twins {
+    fn new(rng: &mut Rng, world: &World) -> Self {
+        let [mut lazy, mut plain] = [0; 2].map(|_| Engine::whole(world.clone()).unwrap());
+        let (mut plan, mut dense) = (lazy.plan(), plain.plan());
+        if rng.bool() {
+            plan = random_plan(rng, world.program.ndim, plan);
+        }
+        (plan.crowd, plan.interval) = (f64::INFINITY, 1);
+        (dense.crowd, dense.skew, dense.interval) = (-1.0, None, u32::MAX);
+        lazy.replan(plan, None).unwrap();
+        plain.replan(dense, None).unwrap();
+        Self([lazy, plain])
+    }
+
+    /// Does the same to both, which must come to the same.
+    fn both(&mut self, name: &str, action: impl Fn(&mut Engine) -> Result<(), Error>) -> bool {
+        let [lazy, plain] = &mut self.0;
+        let (found, expected) = (action(lazy), action(plain));
+        let (generation, plan) = (plain.world().generation, lazy.plan());
+        let context = format!("after {name} in generation {generation}, with {plan:?}");
+        assert_eq!(found, expected, "{context}");
+        assert!(lazy.world() == plain.world(), "the settings {context}");
+        assert!(lazy.cells() == plain.cells(), "the cells {context}");
+        found.is_ok()
+    }
+
+    /// Takes some steps, and tells whether no cell failed.
+    fn run(&mut self, steps: u64, singly: bool) -> bool {
+        let swept = self.0[1].work().swept;
+        let is_done = match singly {
+            true => (0..steps).all(|_| self.both("a step", |engine| driver::run(engine, 1))),
+            false => self.both("a run", |engine| driver::run(engine, steps)),
+        };
+        let least = steps * (self.0[1].cells().region.volume() / 512);
+        assert!(
+            !is_done || self.0[1].work().swept - swept >= least,
+            "the plain engine has slept"
+        );
+        is_done
+    }
+
+    /// Without draws, cells that repeat every two generations must soon cost nothing.
+    fn check_rest(&mut self) {
+        let before = self.0[1].cells().clone();
+        if self.0[1].world().program.is_random() || !self.run(2, false) {
+            return;
+        } else if *self.0[1].cells() == before && self.run(NOTICE, true) {
+            let work = self.0[0].work();
+            self.run(4, true);
+            assert_eq!(
+                self.0[0].work(),
+                work,
+                "work at rest, with {:?}",
+                self.0[0].plan()
+            );
+        }
+    }
+
+    fn disturb(&mut self, rng: &mut Rng) {
+        let (program, all) = (self.0[0].world().program, self.0[0].world().region());
+        let region = (0..program.ndim).fold(all, |region, axis| {
+            let len = all.len(axis);
+            let start = [0, len - 1, rng.i64(0..len), rng.i64(0..len) & !63][rng.usize(..4)];
+            region.with(axis, start, len.min(start + rng.i64(1..7)))
+        });
+        let (state, axis) = (rng.usize(..program.states) as u8, rng.usize(..program.ndim));
+        let (mut fields, mut params) = (
+            program.fields.iter().zip(0..),
+            program.params.iter().zip(0..),
+        );
+        let field = fields.nth(rng.usize(..=program.fields.len()));
+        let param = params.nth(rng.usize(..=program.params.len()));
+        let (boundary, float) = (boundary(rng, state), rng.f32());
+        match (rng.u8(..6), field, param) {
+            (0, ..) => self.both("a boundary", |engine| {
+                engine.set_boundary(Some(axis), boundary)
+            }),
+            (1 | 2, _, Some((param, index))) => {
+                let value = match param.is_float {
+                    true => float.to_bits().into(),
+                    false => {
+                        [param.min, param.initial, rng.i64(param.min..=param.max)][rng.usize(..3)]
+                    }
+                };
+                self.both("a parameter", |engine| engine.set_param(index, value))
+            }
+            (3, Some((field, index)), _) => {
+                let integer = rng.i64(field.min.min(field.max)..=field.max) as i32;
+                self.both("a field", |engine| match field.is_float {
+                    true => engine.fill_field(index, &region, float),
+                    false => engine.fill_field(index, &region, integer),
+                })
+            }
+            (4, ..) => self.both("a cell", |engine| {
+                engine.set(
+                    &program.format(),
+                    0,
+                    &region.start[..program.ndim],
+                    state.into(),
+                );
+                Ok(())
+            }),
+            _ => self.both("a box", |engine| engine.fill(&region, state)),
+        };
+    }
+}
+
+fn boundary(rng: &mut Rng, wall: u8) -> Boundary {
+    use Boundary::{Clamp, Fixed, Mirror, Wrap};
+    [Wrap, Fixed(0), Fixed(wall), Clamp, Mirror][rng.usize(..5)]
+}
+
+/// Plays a scene of about so many `cells`, which starts as level `bands` of these states. Gives the vectors that each engine
+/// has swept: the one that skips, and the other.
+pub fn play(rng: &mut Rng, program: &'static Program, cells: i64, bands: &[u8]) -> [u64; 2] {
+    let last = program.ndim - 1;
+    let width = if last == 0 {
+        cells
+    } else {
+        [14, 64, 130, 200, 320][rng.usize(..5)]
+    };
+    let side = ((cells / width) as f64).powf(1.0 / last.max(1) as f64) as i64;
+    let size: Point = std::array::from_fn(|axis| match axis {
+        0 => width.max(2) & !1,
+        _ if axis <= last => side.max(2) & !1,
+        _ => 1,
+    });
+    let mut world = World::new(program).sized(size).unwrap();
+    world.seed = rng.u64(..);
+    let wall = bands[bands.len() - 1];
+    (0..last).for_each(|axis| _ = world.set_boundary(Some(axis), boundary(rng, wall)).unwrap());
+    world
+        .set_boundary(
+            Some(last),
+            [Boundary::Clamp, Boundary::Fixed(wall)][rng.usize(..2)],
+        )
+        .unwrap();
+    let (mut twins, all) = (Twins::new(rng, &world), Region::at([0; 6], size));
+    // An engine that starts empty starts asleep.
+    twins.both("clearing", |engine| engine.fill(&all, 0));
+    for (&state, band) in bands.iter().zip(0..) {
+        let region = all.with(last, size[last] * band / bands.len() as i64, size[last]);
+        twins.both("a band", |engine| engine.fill(&region, state));
+    }
+    for _ in 0..DISTURBANCES {
+        if twins.run([1, 2, 5, 17, 40][rng.usize(..5)], rng.bool()) {
+            twins.check_rest();
+        }
+        (0..rng.usize(1..4)).for_each(|_| twins.disturb(rng));
+    }
+    twins.run(9, true);
+    twins.0.map(|engine| engine.work().swept)
+}
