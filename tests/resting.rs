@@ -62,14 +62,22 @@ fn settle<R: Rule>(grid: &mut Grid<R>) -> u64 {
     panic!("{grid:?} does not fall asleep");
 }
 
-/// A grid with level bands of some states, within walls of the last.
+/// A grid that looks for sleepers at once, where a small one would take its time.
+fn eager<R: Rule>(mut grid: Grid<R>) -> Grid<R> {
+    let mut plan = engine(&mut grid).plan();
+    plan.interval = 1;
+    engine(&mut grid).replan(plan, None).unwrap();
+    grid
+}
+
+/// Such a grid with level bands of some states, within walls of the last.
 fn bands<R: Plane>(size: [usize; 2], states: &[u8]) -> Grid<R> {
     let state = |at: usize| states[at / size[0] * states.len() / size[1]];
     let mut grid =
         Grid::from_cells(size, &Vec::from_iter((0..size[0] * size[1]).map(state))).unwrap();
     grid.set_boundary(Boundary::Fixed(states[states.len() - 1]))
         .unwrap();
-    grid
+    eager(grid)
 }
 
 const POWDERS: [u8; 5] = [
@@ -136,7 +144,7 @@ fn nor_does_one_in_a_loop_that_takes_no_turn() {
             become this.with(left = max(left, 0))
         }
     }
-    let mut grid = Grid::<Fuse>::new([130, 70]);
+    let mut grid = eager(Grid::<Fuse>::new([130, 70]));
     grid.field_mut(Fuse::LEFT)
         .fill_rect([60, 30], [9, 9], 200)
         .unwrap();
@@ -187,6 +195,26 @@ fn a_parameter_wakes_only_what_it_can_change() {
     let woken = work(&mut grid, 8);
     assert!(woken < 100, "{woken} vectors");
     assert_eq!(grid.count(Rust::RUST), 9);
+}
+
+#[test]
+fn an_edit_of_a_field_that_no_cell_reads_is_overwritten() {
+    ndca! { struct Gauge; @field near = 0 in 0..8 @transition { become this.with(near = nbhd.count()) } }
+    let mut grid = Grid::<Gauge>::new([1000, 70]);
+    let mut plan = engine(&mut grid).plan();
+    (plan.horizon, plan.crowd) = (4, f64::INFINITY);
+    engine(&mut grid).replan(plan, None).unwrap();
+    for wait in 0..12 {
+        settle(&mut grid);
+        // Something stirs elsewhere.
+        grid.set([900, 9], wait % 2).unwrap();
+        (0..wait).for_each(|_| grid.step().unwrap());
+        grid.field_mut(Gauge::NEAR).set([100, 40], 5).unwrap();
+        for _ in 0..4 {
+            grid.step().unwrap();
+            assert_eq!(grid.field(Gauge::NEAR).get([100, 40]), Some(0), "{wait}");
+        }
+    }
 }
 
 #[test]

@@ -160,9 +160,14 @@ fn listeners(program: &Program, turns: &[Turn]) -> Vec<[LayerSet; 2]> {
         };
         layers.filter(uses).collect()
     };
-    let each = |changer| {
-        (0..phases.len())
-            .map(move |phase| [phase, phase + phases.len()].map(|stage| hearing(changer, stage)))
+    let both = |changer: usize, phase: usize| {
+        let [same, other] = [phase, phase + phases.len()].map(|stage| hearing(changer, stage));
+        // Within a horizon the generations of both parities share their marks, and an edit may come before any of them.
+        match changer == phases.len() {
+            true => [same | other; 2],
+            false => [same, other],
+        }
     };
+    let each = |changer| (0..phases.len()).map(move |phase| both(changer, phase));
     (0..=phases.len()).flat_map(each).collect()
 }

@@ -92,7 +92,7 @@ fn a_loop_is_sure_for_as_long_as_its_draws_do_not_matter() {
         );
         let [sure, unsure] = check(&source);
         assert!(
-            sure > unsure && unsure > 0,
+            sure > 4 && unsure > 4,
             "{sure} sure and {unsure} not: {body}"
         );
     }
