@@ -24,7 +24,9 @@ ndca! { struct Fdtd; @include "benches/papers/fdtd.ndca" }
 ndca! { struct Lbm; @include "benches/papers/lbm.ndca" }
 ndca! { struct Julia; @include "benches/papers/julia.ndca" }
 
+/// The generations that are timed: by `step()`, and by one `run`.
 const STEPS: u32 = 4;
+const RUN: u32 = 32;
 
 /// The instruction sets that have a fused multiply-add, for a rule and for a loop.
 fn sets() -> Vec<(&'static str, InstructionSet, Level)> {
@@ -39,23 +41,30 @@ fn sets() -> Vec<(&'static str, InstructionSet, Level)> {
         .collect()
 }
 
-/// Times `step()` from a grid, beside the expert's `step`.
+/// Times `step()` and `run` from a grid, beside the expert's `step`.
 fn compare<R: Rule>(name: &str, grid: Grid<R>, mut step: impl FnMut(Level)) {
+    let name = format!("{name} {:?}", grid.size());
     for (set_name, set, level) in sets() {
-        let ours = || {
-            let mut grid = grid.clone();
-            engine(&mut grid).settings().isa = set;
-            grid.run(2).unwrap();
-            time(|| (0..STEPS).for_each(|_| grid.step().unwrap())) / STEPS
+        let mut copy = grid.clone();
+        let mut against = |work: &dyn Fn(&mut Grid<R>), steps: u32| {
+            let ours = || {
+                copy.clone_from(&grid);
+                engine(&mut copy).settings().isa = set;
+                copy.run(2).unwrap();
+                time(|| work(&mut copy)) / steps
+            };
+            let theirs = || {
+                step(level);
+                time(|| (0..STEPS).for_each(|_| step(level))) / STEPS
+            };
+            race(ours, theirs).map(|time| time * 1e3)
         };
-        let theirs = || {
-            step(level);
-            time(|| (0..STEPS).for_each(|_| step(level))) / STEPS
-        };
-        let [ours, theirs] = race(ours, theirs).map(|time| time * 1e3);
-        let ratio = theirs / ours;
+        let [ours, theirs] = against(&|grid| (0..STEPS).for_each(|_| grid.step().unwrap()), STEPS);
+        let [run, beside] = against(&|grid| grid.run(RUN.into()).unwrap(), RUN);
         println!(
-            "{name:<12} {set_name:<6} {ours:6.3} ms a step, {ratio:4.2}x the expert's {theirs:.3}"
+            "{name:<24} {set_name:<6} {ours:6.3} ms a step, {:4.2}x the expert's {theirs:.3}; by run {run:6.3} ms, {:4.2}x",
+            theirs / ours,
+            beside / run
         );
     }
     println!("    {}", R::KERNEL);
@@ -148,49 +157,43 @@ fn neural(name: &str) {
     });
 }
 
-fn heat3d(name: &str) {
-    let (mut arrays, mut turn) = (Arrays::<2>::new(128 * 128 * 128), 0);
-    compare(name, soup::grid::<Heat>([128; 3]), |level| {
+fn heat3d(name: &str, side: usize) {
+    let (mut arrays, mut turn) = (Arrays::<2>::new(side.pow(3)), 0);
+    compare(name, soup::grid::<Heat>([side; 3]), |level| {
         let mut both = arrays.all();
         both.rotate_left(turn);
         let [now, next] = both;
-        expert::heat(level, now, next, black_box(128));
+        expert::heat(level, now, next, black_box(side));
         turn ^= 1;
     });
 }
 
-fn fdtd(name: &str) {
-    let mut arrays = Arrays::new(512 * 512);
-    compare(name, soup::grid::<Fdtd>([512; 2]), |level| {
+fn fdtd(name: &str, side: usize) {
+    let mut arrays = Arrays::new(side * side);
+    compare(name, soup::grid::<Fdtd>([side; 2]), |level| {
         let [ez, hx, hy, inverse] = arrays.all();
-        expert::fdtd(level, [ez, hx, hy], inverse, black_box(512));
+        expert::fdtd(level, [ez, hx, hy], inverse, black_box(side));
     });
 }
 
 /// A channel between two walls.
-fn lbm(name: &str) {
-    let mut grid = Grid::<Lbm>::new([512; 2]);
-    grid.set_param(Lbm::HEIGHT, 510.0).unwrap();
-    grid.field_mut(Lbm::F0)
-        .copy_from(&Vec::from_iter(
-            (0..512 * 512).map(|at| 0.44 + (at % 97) as f32 / 1e4),
-        ))
-        .unwrap();
+fn lbm(name: &str, [width, height]: [usize; 2]) {
+    let (mut grid, cells) = (Grid::<Lbm>::new([width, height]), width * height);
+    grid.set_param(Lbm::HEIGHT, height as f32 - 2.0).unwrap();
+    let ripples = Vec::from_iter((0..cells).map(|at| 0.44 + (at % 97) as f32 / 1e4));
+    grid.field_mut(Lbm::F0).copy_from(&ripples).unwrap();
     for (at, size, state) in [
-        ([0, 0], [1, 512], Lbm::INFLOW),
-        ([511, 0], [1, 512], Lbm::OUTFLOW),
-        ([0, 0], [512, 1], Lbm::WALL),
-        ([0, 511], [512, 1], Lbm::WALL),
+        ([0, 0], [1, height], Lbm::INFLOW),
+        ([width as i64 - 1, 0], [1, height], Lbm::OUTFLOW),
+        ([0, 0], [width, 1], Lbm::WALL),
+        ([0, height as i64 - 1], [width, 1], Lbm::WALL),
     ] {
         grid.fill_rect(at, size, state).unwrap();
     }
-    let (walls, mut now, mut next) = (
-        grid.to_cells(),
-        Arrays::new(512 * 512),
-        Arrays::new(512 * 512),
-    );
+    let (walls, mut now, mut next) = (grid.to_cells(), Arrays::new(cells), Arrays::new(cells));
     compare(name, grid, |level| {
-        expert::lbm(level, now.read(), next.all(), &walls, black_box(512))
+        expert::lbm(level, now.read(), next.all(), &walls, black_box(width));
+        std::mem::swap(&mut now, &mut next);
     });
 }
 
@@ -214,9 +217,17 @@ fn main() {
         ("lenia3", lenia3),
         ("neural", neural),
         ("julia", julia),
-        ("heat3d", heat3d),
-        ("fdtd", fdtd),
-        ("lbm", lbm),
+        ("heat3d", |name| {
+            [128, 256].into_iter().for_each(|side| heat3d(name, side))
+        }),
+        ("fdtd", |name| {
+            [512, 2048].into_iter().for_each(|side| fdtd(name, side))
+        }),
+        ("lbm", |name| {
+            [[512, 128], [512, 512], [2048, 1024]]
+                .into_iter()
+                .for_each(|size| lbm(name, size))
+        }),
     ];
     rows.into_iter()
         .filter(|row| wanted(row.0))

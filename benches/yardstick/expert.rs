@@ -60,7 +60,7 @@ pub fn fdtd(level: Level, [ez, hx, hy]: [&mut [f32]; 3], inverse: &[f32], n: usi
     });
 }
 
-/// The bulk of D2Q9, which bounces back where `walls` is 1.
+/// The bulk of D2Q9 in rows of `n` cells, which bounces back where `walls` is 1.
 pub fn lbm(level: Level, now: [&[f32]; 9], next: [&mut [f32]; 9], walls: &[u8], n: usize) {
     #[inline(always)]
     #[allow(clippy::too_many_arguments)]
@@ -79,7 +79,7 @@ pub fn lbm(level: Level, now: [&[f32]; 9], next: [&mut [f32]; 9], walls: &[u8], 
         f8: &mut [f32],
     ) {
         let (omega, force, one) = (black_box(1.0_f32), black_box(0.0_f32), black_box(1));
-        let (first, len) = (n + 16, n * (n - 2) - 32);
+        let (first, len) = (n + 16, walls.len() - 2 * n - 32);
         let way = |way: usize, opposite: usize, from: usize| {
             (
                 &now[opposite][first..][..len],
