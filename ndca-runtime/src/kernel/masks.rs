@@ -9,8 +9,9 @@ use fearless_simd::prelude::*;
 
 /// Defines the masks of a width, and the numbers of their vectors.
 macro_rules! masks {
-    ($name:ident, $vector:ident, $parts:literal: $($i:literal)+) => {
+    ($(#[$meta:meta])* $name:ident, $vector:ident, $parts:literal: $($i:literal)+) => {
         /// A truth value for each cell.
+        $(#[$meta])*
         #[derive(Clone, Copy)]
         pub struct $name<S: Isa>(pub(super) [S::$vector; $parts]);
 
@@ -43,9 +44,10 @@ macro_rules! masks {
 }
 
 masks!(M8, mask8s, 1: 0);
-masks!(M16, mask16s, 2: 0 1);
-masks!(M32, mask32s, 4: 0 1 2 3);
-masks!(M64, mask64s, 8: 0 1 2 3 4 5 6 7);
+// AVX-512's masks would otherwise be passed as one integer, which LLVM takes apart through the stack.
+masks!(#[repr(align(32))] M16, mask16s, 2: 0 1);
+masks!(#[repr(align(32))] M32, mask32s, 4: 0 1 2 3);
+masks!(#[repr(align(32))] M64, mask64s, 8: 0 1 2 3 4 5 6 7);
 
 /// Defines the conversions between a width and the next.
 macro_rules! widths {
