@@ -140,13 +140,18 @@ fn still<R: Rule<Size = [usize; 2], Position = [i64; 2]>>(name: &str, states: &[
     let cells = Vec::from_iter((0..1024 * 1024).map(|at| states[at / 1024 * states.len() / 1024]));
     let mut grid = Grid::<R>::from_cells([1024; 2], &cells).unwrap();
     grid.set_boundary(Boundary::Fixed(1)).unwrap();
-    let (mut waking, mut settling) = (grid.clone(), Vec::new());
-    while settling.len() < 1000 {
-        let before = engine(&mut grid).work();
-        let time = time(|| grid.step().unwrap());
-        settling.extend((engine(&mut grid).work() != before).then_some(time.as_secs_f64()));
-        if engine(&mut grid).work() == before {
-            break;
+    let (mut waking, mut settling) = (grid.clone(), Vec::<f64>::new());
+    // Each step keeps its best time of several tries.
+    for _ in 0..8 {
+        grid.write_rect([0, 0], [1024; 2], &cells).unwrap();
+        for step in 0..1000 {
+            let before = engine(&mut grid).work();
+            let time = time(|| grid.step().unwrap()).as_secs_f64();
+            match settling.get_mut(step) {
+                _ if engine(&mut grid).work() == before => break,
+                Some(best) => *best = best.min(time),
+                None => settling.push(time),
+            }
         }
     }
     let wake = || {

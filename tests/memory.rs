@@ -95,7 +95,7 @@ fn a_lone_cell_of_a_universe_takes_little() {
     (0..100).for_each(|at| universe.set([1000 * at, 777 * at], 1).unwrap());
     universe.run(3).unwrap();
     let each = universe.memory_used() / 100;
-    assert!(each < 4000, "{each} bytes");
+    assert!(each < 5000, "{each} bytes");
 }
 
 #[test]

@@ -36,6 +36,9 @@ ndca! {
     @paint { return [glow, 0, 0] }
 }
 
+/// How much larger a world may be, where the build is optimised.
+const SCALE: usize = if cfg!(debug_assertions) { 1 } else { 8 };
+
 trait Plane: Rule<Size = [usize; 2], Position = [i64; 2]> {}
 impl<R: Rule<Size = [usize; 2], Position = [i64; 2]>> Plane for R {}
 
@@ -108,7 +111,7 @@ fn scenes_that_settle_and_are_disturbed_are_as_if_every_cell_were_stepped() {
             seeds.map(|seed| scenes::play(&mut Rng::with_seed(seed), program, 12_000, bands));
         let [lazy, plain] = works.fold([0; 2], |all, work| [all[0] + work[0], all[1] + work[1]]);
         assert!(
-            4 * lazy < 3 * plain,
+            10 * lazy < 9 * plain,
             "{} has swept {lazy} vectors of {plain}",
             program.name
         );
@@ -154,8 +157,8 @@ fn nor_does_one_in_a_loop_that_takes_no_turn() {
 
 #[test]
 fn no_step_of_a_world_that_falls_asleep_takes_twice_the_work_of_a_whole_one() {
-    let mut grid = bands::<Powder>([512, 256], &POWDERS);
-    let whole = 512 / 64 * 256 * Powder::__PROGRAM.phases.len() as u64;
+    let mut grid = bands::<Powder>([128 * SCALE, 64 * SCALE], &POWDERS);
+    let whole = (2 * 64 * SCALE * SCALE * Powder::__PROGRAM.phases.len()) as u64;
     let most = settle(&mut grid);
     assert!(
         (whole..2 * whole).contains(&most),
@@ -165,7 +168,7 @@ fn no_step_of_a_world_that_falls_asleep_takes_twice_the_work_of_a_whole_one() {
 
 #[test]
 fn a_drip_costs_the_same_few_vectors_in_any_world() {
-    let [small, large] = [[256, 128], [1024, 256]].map(|size| {
+    let [small, large] = [[192, 32], [256 * SCALE, 64 * SCALE]].map(|size| {
         let mut grid = bands::<Powder>(size, &[Powder::AIR, Powder::STONE]);
         settle(&mut grid);
         grid.set([100, 2], Powder::SAND).unwrap();

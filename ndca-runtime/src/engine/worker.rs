@@ -5,7 +5,8 @@ use crate::kernel::{Program, SPILL, Source, Stage, Target};
 use crate::region::{AXES, Region};
 use crate::schedule::{Prices, Schedule, Tally};
 use crate::sleep::{
-    COLUMNS, Change, Column, Compare, Limits, RANDOM, ROWS, SENSITIVE, UNSURE, WOKEN, take_box,
+    COLUMNS, Change, Column, Compare, Limits, RANDOM, ROWS, SENSITIVE, UNSURE, WOKEN, prefetch,
+    take_box,
 };
 use crate::storage::{LINE, Lattice, LayerSet, NoRoom, Packing, Rows, Words, mask};
 use crate::tuning::grid::RECIPE;
@@ -159,6 +160,9 @@ impl Worker {
         found: &mut dyn FnMut(usize, &Change),
     ) -> bool {
         let (Schedule { halo, tiling, .. }, outputs) = (job.schedule, job.stage.phase.outputs);
+        if halo.shape.format.packing == Packing::Lanes && tiling.width(vectors) > 1 {
+            prefetch(&halo.shape.format, outputs, vectors, target);
+        }
         let (shape, Some(lattice)) = (&halo.shape, &self.sweep_aside(job, job.stage, vectors))
         else {
             return true;

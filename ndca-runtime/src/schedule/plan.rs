@@ -122,10 +122,11 @@ impl Plan {
             fold,
             is_thin: false,
             patience: f64::INFINITY,
-            rows: if size[0] <= TIGHT {
-                Rows::Tight
-            } else {
-                Rows::Padded(0)
+            rows: match size[0] {
+                ..=TIGHT => Rows::Tight,
+                // Ghost columns would be most of a large grid.
+                width if width < 64 && bytes(costs, &vectors) > BLOCK => Rows::Whole,
+                _ => Rows::Padded(0),
             },
             window: Sizes {
                 piece,

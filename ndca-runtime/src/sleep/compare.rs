@@ -55,6 +55,21 @@ impl Change {
     }
 }
 
+/// Brings some layers of a box of lanes into the cache, row by row. That takes half as long as waiting for them column by column.
+pub fn prefetch(format: &Format, layers: LayerSet, vectors: &Region, old: &Target<'_>) {
+    let (last, mut any) = (format.ndim - 1, 0);
+    let top = old.lattice.byte(&vectors.start[..=last]);
+    for layer in layers {
+        let (bytes, width) = (old.layers.layer(layer), format.width(layer));
+        for row in 0..vectors.len(last) as usize {
+            let row = &bytes[(top + row * old.lattice.strides[last]) * width..];
+            let lines = row[..vectors.len(0) as usize * width * LINE].as_chunks::<LINE>();
+            any = lines.0.iter().fold(any, |any, line| any | line[0]);
+        }
+    }
+    core::hint::black_box(any);
+}
+
 /// Adds to a change how some layers of a column differ, among the cells of some parts. It tells whether any do.
 pub struct Compare<'a, 'b> {
     pub format: &'a Format,

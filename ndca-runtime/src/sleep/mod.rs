@@ -26,7 +26,7 @@ mod compare;
 mod tiles;
 mod wake;
 
-pub use compare::{Change, Compare};
+pub use compare::{Change, Compare, prefetch};
 pub use tiles::{COLUMNS, Column, Marks, ROWS, Tiling, take_box};
 
 use crate::halo::Shape;
