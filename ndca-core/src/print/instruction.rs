@@ -1,6 +1,6 @@
 //! Each instruction as a Rust expression.
 
-use super::tracks::Tracks;
+use super::slices::Slices;
 use super::{memos, splat, type_name};
 use crate::ir::{Binary, Draw};
 use crate::kir::{Declarations, Instruction, Module, Op, Operand, Sets, Summed, Type, Value};
@@ -14,7 +14,7 @@ pub struct Printer<'a> {
     pub module: &'a Module,
     pub is_listed: bool,
 
-    pub tracks: Tracks,
+    pub slices: Slices,
     /// Whether draws are calls of one function, and not each inlined.
     pub calls_draws: bool,
 }
@@ -25,7 +25,7 @@ impl<'a> Printer<'a> {
             declared,
             module,
             is_listed,
-            tracks: Tracks::default(),
+            slices: Slices::default(),
             calls_draws: false,
         }
     }
@@ -144,9 +144,9 @@ impl<'a> Printer<'a> {
             Op::First => format!("{a}.first({b})"),
             Op::Fail => format!("if {a} != 0 {{ return true; }}"),
 
-            Op::Load(read) => match self.tracks.find(read) {
-                Some((track, skip)) => format!(
-                    "{}::load(simd, s{track}, {} as usize)",
+            Op::Load(read) => match self.slices.find(read) {
+                Some((slice, skip)) => format!(
+                    "{}::load(simd, s{slice}, {} as usize)",
                     stored(read.0),
                     name(Operand::int(skip))
                 ),
@@ -179,9 +179,9 @@ impl<'a> Printer<'a> {
             Op::Store(layer) => format!("{a}.store(&walk, out{layer}, 0)"),
             Op::Deal(read) => {
                 let columns = self
-                    .tracks
+                    .slices
                     .dealt(cells, read)
-                    .map(|(track, skip)| format!("&s{track}[{skip}..],"));
+                    .map(|(slice, skip)| format!("&s{slice}[{skip}..],"));
                 format!(
                     "{}::deal(simd, blocks.is_odd(), [{}])",
                     stored(read.0),

@@ -16,9 +16,9 @@ mod formula;
 mod instruction;
 mod listed;
 mod liveness;
+mod slices;
 mod spelled;
 mod sweep;
-mod tracks;
 
 use crate::kir::{
     Code, Declarations, Function, Module, Operand, Statement, Type, each_instruction,

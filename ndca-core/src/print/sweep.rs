@@ -2,7 +2,7 @@
 
 use super::formula::Formulas;
 use super::instruction::{Printer, simple_gate};
-use super::tracks::{LINE, Tracks};
+use super::slices::{LINE, Slices};
 use super::{Text, memos};
 use crate::kir::{Cells, Module, Op, Section, Statement, Summed, Sweep, Type, each_instruction};
 use std::collections::BTreeSet;
@@ -107,7 +107,7 @@ pub fn sweep(sweep: &Sweep, module: &mut Module) -> String {
     );
     let is_listed = sweep.is_listed(code);
     let printer = Printer {
-        tracks: Tracks::new(sweep, is_listed),
+        slices: Slices::new(sweep, is_listed),
         calls_draws: needs.draws > INLINED_DRAWS,
         ..Printer::new(&sweep.declarations, code, is_listed)
     };
@@ -128,15 +128,15 @@ pub fn sweep(sweep: &Sweep, module: &mut Module) -> String {
         blocks,
         ..
     } = Text::new(&printer, &blocks, &[], module);
-    let (text, tracks) = (
+    let (text, slices) = (
         |section: Section| &blocks[section as usize],
-        &printer.tracks,
+        &printer.slices,
     );
 
     let (mut column, mut row, mut targets) = (
         String::new(),
-        tracks.spans[1].clone(),
-        tracks.lists[1].clone(),
+        slices.spans[1].clone(),
+        slices.lists[1].clone(),
     );
     if needs.draws > 0 {
         let kind = if cells.planes.is_some() {
@@ -172,12 +172,12 @@ pub fn sweep(sweep: &Sweep, module: &mut Module) -> String {
             cells.planes.unwrap_or(1)
         );
     }
-    let lead = tracks.spans[0].clone() + text(Section::Lead);
+    let lead = slices.spans[0].clone() + text(Section::Lead);
     let row = row + &place + text(Section::Row);
     let rows = rows(
         sweep,
         is_listed,
-        [&tracks.lists[0], &targets],
+        [&slices.lists[0], &targets],
         [&lead, &row, text(Section::Shift)],
     );
 
@@ -210,7 +210,7 @@ pub fn sweep(sweep: &Sweep, module: &mut Module) -> String {
         memos = memos.unwrap_or_default(),
         layers = needs.layers(cells),
         place = if needs.has_place { "let place = &walk.place();" } else { "" },
-        offsets = tracks.offsets,
+        offsets = slices.offsets,
         start = text(Section::Sweep),
         top = text(Section::Column),
         foot = text(Section::Foot),
@@ -219,11 +219,11 @@ pub fn sweep(sweep: &Sweep, module: &mut Module) -> String {
     )
 }
 
-/// The loops over a column's rows, given what takes the tracks of the lead and of the rest.
+/// The loops over a column's rows, given what takes the slices of the lead and of the rest.
 fn rows(
     sweep: &Sweep,
     is_listed: bool,
-    [lead_tracks, row_tracks]: [&str; 2],
+    [lead_slices, row_slices]: [&str; 2],
     [lead, row, shift]: [&str; 3],
 ) -> String {
     let is_short = |sections: &[Section]| {
@@ -240,20 +240,20 @@ fn rows(
         body = format!("{{ {body} }} if !walk.next_row() {{ break; }} {body}");
     }
     let region = format!(
-        "walk.start_region(); {lead_tracks}{row_tracks} while walk.next_row() {{ {body} }}"
+        "walk.start_region(); {lead_slices}{row_slices} while walk.next_row() {{ {body} }}"
     );
     match sweep.warm_up {
         0 => region,
         rows if is_short(&[Section::Lead]) => {
             format!(
-                "walk.start_warm_up({rows}); {lead_tracks} while walk.next_row() {{ {lead}{shift} }} {region}"
+                "walk.start_warm_up({rows}); {lead_slices} while walk.next_row() {{ {lead}{shift} }} {region}"
             )
         }
         // One loop for both is a little slower, and takes rustc half as long.
         rows => format!(
             "for warm in [false, true] {{
                 if warm {{ walk.start_region() }} else {{ walk.start_warm_up({rows}) }}
-                {lead_tracks}{row_tracks}
+                {lead_slices}{row_slices}
                 while walk.next_row() {{ {lead}if warm {{ {row} }}{shift} }}
             }}"
         ),

@@ -87,8 +87,8 @@ impl<S: Isa> Bits<S> {
         }
 
         /// Writes the row's vector of this number.
-        pub fn store(self, walk: &Walk<'_, S>, track: &mut [u8], number: usize) {
-            self.0.bitcast::<S::u8s>().store_slice(walk.spot(track, number));
+        pub fn store(self, walk: &Walk<'_, S>, slice: &mut [u8], number: usize) {
+            self.0.bitcast::<S::u8s>().store_slice(walk.spot(slice, number));
         }
 
         /// Whether it is set for any real cell of the column.
@@ -98,8 +98,8 @@ impl<S: Isa> Bits<S> {
 
         /// The lowest `N` bits of a value that is the same all down the column.
         pub fn of_column<const N: usize>(walk: &Walk<'_, S>, along_x: bool, value: impl FnMut(&Place<'_>) -> i64) -> [Self; N] {
-            let lanes = walk.part / 8..(walk.part + S::BYTES) / 8;
-            let words = column_words::<N>(walk.frame, walk.vector(), lanes, along_x, value);
+            let strips = walk.part / 8..(walk.part + S::BYTES) / 8;
+            let words = column_words::<N>(walk.frame, walk.vector(), strips, along_x, value);
             let mut bits = [Self::all(walk.simd, 0); N];
             for (bits, words) in bits.iter_mut().zip(&words) {
                 *bits = Self::from_words(walk.simd, words);
@@ -113,20 +113,20 @@ impl<S: Isa> Bits<S> {
     }
 }
 
-/// Each bit of `value` in these lanes of a vector. Unless it varies `along_x`, a lane has one value.
+/// Each bit of `value` in these strips of a vector. Unless it varies `along_x`, a strip has one value.
 #[inline]
 fn column_words<const N: usize>(
     frame: &Frame<'_>,
     vector: Point,
-    lanes: core::ops::Range<usize>,
+    strips: core::ops::Range<usize>,
     along_x: bool,
     mut value: impl FnMut(&Place<'_>) -> i64,
 ) -> [[u64; VECTOR]; N] {
     let (mut words, mut before) = ([[0; VECTOR]; N], None);
     let (cells, spread) = if along_x { (64, 1) } else { (1, u64::MAX) };
-    for (at, lane) in lanes.enumerate() {
+    for (at, strip) in strips.enumerate() {
         // Strips that lie one below the other have the same columns.
-        let mut first = frame.first(&vector, lane);
+        let mut first = frame.first(&vector, strip);
         first[frame.world.program.ndim.max(2) - 1] = 0;
         if before.replace(first) == Some(first) {
             words.iter_mut().for_each(|words| words[at] = words[at - 1]);
@@ -144,7 +144,7 @@ fn column_words<const N: usize>(
     words
 }
 
-/// A value that is the same all along X is kept for each lane of each row of a stretch.
+/// A value that is the same all along X is kept for each strip of each row of a stretch.
 impl<S: Isa> Bits<S> {
     inlined! {
         /// Works such values out anew at the first column of a stretch.
@@ -181,7 +181,7 @@ impl<S: Isa> Word for Bits<S> {
         fn turn(self, distance: Self) -> Self {
             // WebAssembly and SSE2 shift all words of a vector alike.
             if S::BYTES == 16 && !cfg!(target_arch = "aarch64") {
-                return Self(S::u64s::from_fn(self.0.token(), |lane| self.0[lane].turn(distance.0[lane])));
+                return Self(S::u64s::from_fn(self.0.token(), |strip| self.0[strip].turn(distance.0[strip])));
             }
             Self(self.0 << (distance.0 & 63) | self.0 >> ((self.splat(0).0 - distance.0) & 63))
         }

@@ -168,8 +168,8 @@ macro_rules! lanes {
                 }
 
                 /// Writes the row's vector of this number.
-                pub fn store(self, walk: &Walk<'_, S>, track: &mut [$element], number: usize) {
-                    self.store_at(walk.spot(track, number));
+                pub fn store(self, walk: &Walk<'_, S>, slice: &mut [$element], number: usize) {
+                    self.store_at(walk.spot(slice, number));
                 }
 
                 /// Its instruction set.

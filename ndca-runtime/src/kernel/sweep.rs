@@ -53,7 +53,7 @@ pub struct Frame<'a> {
     pub spills: bool,
     /// If the source's columns go all the way round X, their number; otherwise 0.
     pub ring: i64,
-    /// Where the first cell of each lane would be in the vector at the origin, going by this box. Only
+    /// Where the first cell of each strip would be in the vector at the origin, going by this box. Only
     /// a rule that is located needs them.
     pub origins: &'a [Point; VECTOR],
     /// The cells that matter. What a kernel gives for others is never used, and they cannot fail.
@@ -66,7 +66,7 @@ pub struct Frame<'a> {
 
 /// How a box of stored vectors is cut into blocks.
 pub struct Cut {
-    /// On each axis, 1 if the first blocks start before the box. They do so in every lane.
+    /// On each axis, 1 if the first blocks start before the box. They do so in every strip.
     pub lead: Point,
     pub size: Point,
 }
@@ -85,7 +85,7 @@ impl Cut {
         (0..self.size[axis]).contains(&at)
     }
 
-    /// The corners along X of the blocks that meet the box, counted from the first of a lane.
+    /// The corners along X of the blocks that meet the box, counted from the first of a strip.
     #[inline(always)]
     fn corners(&self) -> Range<i64> {
         63 * self.lead[0] - 1..63 * self.lead[0] + 64 * self.size[0]
@@ -99,17 +99,17 @@ impl<'a> Frame<'a> {
         unit(axis) << u32::from(self.phase.block)
     }
 
-    /// The position of the first cell of a lane.
+    /// The position of the first cell of a strip.
     #[inline(always)]
-    pub fn first(&self, vector: &Point, lane: usize) -> Point {
-        let mut first = self.origins[lane];
+    pub fn first(&self, vector: &Point, strip: usize) -> Point {
+        let mut first = self.origins[strip];
         for axis in 0..self.world.program.ndim {
             first[axis] += vector[axis] * self.step(axis);
         }
         first
     }
 
-    /// How far along X from the first the cell of this number is. The blocks of a lane come from two
+    /// How far along X from the first the cell of this number is. The blocks of a strip come from two
     /// runs of 64 cells in turn.
     #[inline(always)]
     pub fn along(&self, cell: usize) -> i64 {
@@ -124,10 +124,10 @@ impl<'a> Frame<'a> {
         Place::new(self.world, self.generation, point).with_params(self.params)
     }
 
-    /// Which of the 64 cells of a lane are real.
+    /// Which of the 64 cells of a strip are real.
     #[inline]
-    pub fn real_cells(&self, vector: &Point, lane: usize) -> u64 {
-        let (first, Region { start, end }) = (self.first(vector, lane), self.real);
+    pub fn real_cells(&self, vector: &Point, strip: usize) -> u64 {
+        let (first, Region { start, end }) = (self.first(vector, strip), self.real);
         if !(1..self.world.program.ndim).all(|axis| (start[axis]..end[axis]).contains(&first[axis]))
         {
             return 0;
@@ -165,7 +165,7 @@ impl<'a> Frame<'a> {
         })
     }
 
-    /// The first of `rows` along an axis, after the top one, at which a lane wraps or changes in what is real
+    /// The first of `rows` along an axis, after the top one, at which a strip wraps or changes in what is real
     /// or in the box; or else their end. Up to there a kernel can go by what it finds at the top.
     pub fn next_break(&self, axis: usize, rows: Range<i64>) -> i64 {
         let (program, mut end) = (self.world.program, rows.end);

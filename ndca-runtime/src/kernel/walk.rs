@@ -31,7 +31,7 @@ pub struct Traversal {
 
 /// A kernel's place in its sweep.
 ///
-/// For each column that it reads or writes, a kernel takes a *track*: the bytes from the top of the
+/// For each column that it reads or writes, a kernel takes a *slice*: the bytes from the top of the
 /// stretch to its bottom. The test that ends the stretch then proves every access in bounds, and the
 /// compiler drops the other checks. What is a byte here is a cell of a field, whatever its width.
 /// It has no arrays, so that all of it can stay in registers.
@@ -104,7 +104,7 @@ pub(super) struct Cursor {
     /// The top of this part of the column, and the distance from row to row.
     pub top: usize,
     pub stride: usize,
-    /// The current row and the last, in a track.
+    /// The current row and the last, in a slice.
     at: usize,
     last: usize,
 }
@@ -287,9 +287,9 @@ impl<'a, S: Isa> Walk<'a, S> {
             self.reading.top.wrapping_add(self.reading.stride.wrapping_mul(self.row as usize))
         }
 
-        /// The track of a layer at `offset` in the column `beside` this along X, for the rows that the walk stands
+        /// The slice of a layer at `offset` in the column `beside` this along X, for the rows that the walk stands
         /// before, with `extra` bytes after each. One that is read only `in_region` is empty in a warm-up.
-        pub fn track<T>(&self, layer: &'a [T], beside: i64, offset: usize, extra: usize, in_region: bool) -> &'a [T] {
+        pub fn slice<T>(&self, layer: &'a [T], beside: i64, offset: usize, extra: usize, in_region: bool) -> &'a [T] {
             if in_region && self.warming {
                 return &[];
             }
@@ -310,12 +310,12 @@ impl<'a, S: Isa> Walk<'a, S> {
             if beside < 0 && x + beside < 0 { beside + ring } else if beside > 0 && x + beside >= *ring { beside - ring } else { beside }
         }
 
-        /// The current vector of a track, and its `extra` bytes.
-        pub fn span<T>(&self, track: &'a [T], extra: usize) -> &'a [T] {
-            &track[self.reading.at..self.reading.at + S::BYTES + extra]
+        /// The current vector of a slice, and its `extra` bytes.
+        pub fn span<T>(&self, slice: &'a [T], extra: usize) -> &'a [T] {
+            &slice[self.reading.at..self.reading.at + S::BYTES + extra]
         }
 
-        /// The track to write, for this many stored vectors in each row.
+        /// The slice to write, for this many stored vectors in each row.
         pub fn target<'t, T>(&self, target: &'t mut [T], vectors: usize) -> &'t mut [T] {
             if self.warming {
                 return &mut [];
@@ -329,9 +329,9 @@ impl<'a, S: Isa> Walk<'a, S> {
         }
 
         /// Where the row's vector of this number goes.
-        pub(super) fn spot<'t, T>(&self, track: &'t mut [T], number: usize) -> &'t mut [T] {
+        pub(super) fn spot<'t, T>(&self, slice: &'t mut [T], number: usize) -> &'t mut [T] {
             let at = self.writing.at + number * LINE;
-            &mut track[at..at + S::BYTES]
+            &mut slice[at..at + S::BYTES]
         }
 
         /// A place that is right for what does not depend on position.
@@ -344,7 +344,7 @@ impl<'a, S: Isa> Walk<'a, S> {
             (self.top + row as i64) * self.frame.step(self.axis())
         }
 
-        /// That place, right for the last axis too, in the current row of a vector that has one lane.
+        /// That place, right for the last axis too, in the current row of a vector that has one strip.
         pub fn row_place(&self, place: &Place<'a>) -> Place<'a> {
             let (frame, axis, mut place) = (self.frame, self.traversal.ndim - 1, *place);
             let along = if self.traversal.turns { self.vector()[axis] } else { self.along(self.row) };
@@ -363,7 +363,7 @@ impl<'a, S: Isa> Walk<'a, S> {
     }
 }
 
-/// Calls `visit` with the number and the place of each cell of one lane that is among `cells`.
+/// Calls `visit` with the number and the place of each cell of one strip that is among `cells`.
 #[inline]
 pub(super) fn each_place(
     frame: &Frame<'_>,

@@ -40,9 +40,9 @@ impl Layout {
     fn ranges(&self, axis: usize, region: &Region) -> impl Iterator<Item = Range<i64>> + use<> {
         let (start, end, partial) = (region.start[axis], region.end[axis], unit(axis) - 1);
         let cuts = [start, start + partial, end, end + partial].map(|coordinate| {
-            let (vector, lane) = self.split(axis, coordinate);
+            let (vector, strip) = self.split(axis, coordinate);
             let slab = self.slab(axis, vector);
-            match axis == self.fold.axis && (vector, lane) != (slab.start, 0) {
+            match axis == self.fold.axis && (vector, strip) != (slab.start, 0) {
                 true => [slab.start, vector, slab.end],
                 false => [vector; 3],
             }

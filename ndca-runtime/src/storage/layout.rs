@@ -1,4 +1,4 @@
-//! Maps a cell's position to its vector, lane and bit.
+//! Maps a cell's position to its vector, strip and bit.
 
 use super::{Format, LINE, Lattice, Packing, VECTOR};
 use crate::region::{AXES, Point, Region};
@@ -13,7 +13,7 @@ pub fn unit(axis: usize) -> i64 {
     if axis == 0 { 64 } else { 1 }
 }
 
-/// How an axis is dealt to the lanes of bit planes.
+/// How an axis is dealt to the strips of bit planes.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Fold {
     /// The axis.
@@ -23,7 +23,7 @@ pub struct Fold {
 }
 
 impl Fold {
-    /// All cells are in one lane.
+    /// All cells are in one strip.
     pub const NONE: Self = Self {
         axis: AXES,
         strip: 1,
@@ -134,7 +134,7 @@ impl Layout {
         (product >> 64) as i64
     }
 
-    /// The coordinate of the vector that holds the cells at `coordinate` on `axis`, and their lane.
+    /// The coordinate of the vector that holds the cells at `coordinate` on `axis`, and their strip.
     #[inline(always)]
     pub fn split(&self, axis: usize, coordinate: i64) -> (i64, usize) {
         let steps = (coordinate - self.origin[axis]) >> unit(axis).ilog2();
@@ -150,9 +150,9 @@ impl Layout {
 
     /// The reverse of [`Self::split`]: the first such coordinate.
     #[inline(always)]
-    pub fn join(&self, axis: usize, vector: i64, lane: usize) -> i64 {
+    pub fn join(&self, axis: usize, vector: i64, strip: usize) -> i64 {
         let skipped = match axis == self.fold.axis {
-            true => (self.strips(vector) * (STRIPS - 1) + lane as i64) * self.fold.strip,
+            true => (self.strips(vector) * (STRIPS - 1) + strip as i64) * self.fold.strip,
             false => 0,
         };
         self.origin[axis] + (vector + skipped) * unit(axis)
@@ -184,10 +184,10 @@ impl Layout {
     /// on the lattice's stride holds.
     #[inline(always)]
     pub fn offset(&self, axis: usize, coordinate: i64) -> (usize, i64) {
-        let (vector, lane) = self.split(axis, coordinate);
+        let (vector, strip) = self.split(axis, coordinate);
         let bytes = (vector as usize).wrapping_mul(self.lattice.strides[axis]);
         (
-            bytes.wrapping_add(8 * lane),
+            bytes.wrapping_add(8 * strip),
             self.slab(axis, vector).end - vector,
         )
     }
@@ -202,7 +202,7 @@ impl Layout {
         byte
     }
 
-    /// Which of the 64 cells of its lane the one at `x` is.
+    /// Which of the 64 cells of its strip the one at `x` is.
     #[inline(always)]
     pub fn place(&self, x: i64) -> usize {
         ((x - self.origin[0]) & 63) as usize
@@ -237,7 +237,7 @@ impl Layout {
         firsts.map(move |first| first..first + vectors.len(axis) as usize * words)
     }
 
-    /// The lanes that hold `len` cells along X from `start`.
+    /// The words that hold `len` cells along X from `start`.
     #[inline(always)]
     pub fn row(&self, start: &Point, len: i64) -> Row<'_> {
         let byte = self.group(&start[..self.ndim]);
@@ -308,9 +308,9 @@ impl Layout {
         let mut next = cells.start;
         core::iter::from_fn(move || {
             (next < cells.end).then_some(())?;
-            let ((first, lane), left) = (self.split(axis, next), cells.end - 1 - next);
+            let ((first, strip), left) = (self.split(axis, next), cells.end - 1 - next);
             let (slab, last) = (self.slab(axis, first), self.split(axis, cells.end - 1));
-            if last.0 < slab.end && last.1 == lane {
+            if last.0 < slab.end && last.1 == strip {
                 next = cells.end;
                 return Some(first..last.0 + 1);
             }
@@ -318,7 +318,7 @@ impl Layout {
                 next = cells.end;
                 return Some(slab.start..self.slab(axis, last.0).end);
             }
-            next = self.join(axis, slab.end - 1, lane) + unit(axis);
+            next = self.join(axis, slab.end - 1, strip) + unit(axis);
             Some(first..slab.end)
         })
     }
@@ -344,7 +344,7 @@ pub fn interleaved(len: i64, strip: i64) -> impl Iterator<Item = i64> + Clone {
     )
 }
 
-/// The first word of each lane of a row, with those of its 64 cells that are in the row.
+/// The first word of each vector that a row lies in, with those of its 64 cells that are in the row.
 pub struct Row<'a> {
     layout: &'a Layout,
     /// What the other axes add to the first byte of each word.
@@ -358,7 +358,7 @@ pub struct Row<'a> {
 }
 
 impl Row<'_> {
-    /// As [`Self::next`], and how many lanes it has taken: up to `most` whole ones that are a column apart.
+    /// As [`Self::next`], and how many words it has taken: up to `most` whole ones that are a column apart.
     #[inline(always)]
     pub fn next_run(&mut self, most: i64) -> Option<(usize, Range<usize>, usize)> {
         if self.x >= self.end {

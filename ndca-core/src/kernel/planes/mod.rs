@@ -21,7 +21,7 @@ use lower::Lowering;
 use std::collections::{BTreeMap, BTreeSet};
 
 /// More columns and rows than are worth this many gates would take rustc too long.
-const MAX_TRACKS: usize = 1800;
+const MAX_SLICES: usize = 1800;
 /// A schedule with more nodes than this is not worth trying.
 const MAX_NODES: usize = 7200;
 
@@ -101,7 +101,7 @@ pub fn kernel(setting: &Setting, cell: &Function, module: &mut Module) -> Result
             _ => None,
         })
         .collect();
-    if 32 * columns.len() + 4 * rows.len() > MAX_TRACKS {
+    if 32 * columns.len() + 4 * rows.len() > MAX_SLICES {
         return too_large();
     }
     let (roots, wanted) = roots.split_at(roots.len() - needs.len());

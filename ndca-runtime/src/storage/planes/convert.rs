@@ -63,7 +63,7 @@ pub fn unpack<S: Simd>(
     }
 }
 
-/// The cells of lanes that are `stride` words apart.
+/// The cells of words that are `stride` words apart.
 #[inline(always)]
 fn spread_run<S: Simd>(simd: S, words: &[u64], stride: usize, planes: usize, cells: &mut [u8]) {
     for (at, cells) in cells.as_chunks_mut().0.iter_mut().enumerate() {
@@ -80,11 +80,11 @@ fn spread_run<S: Simd>(simd: S, words: &[u64], stride: usize, planes: usize, cel
 /// The cells whose bits are in the first of `words` and in each that is `stride` further on.
 #[inline(always)]
 pub fn spread<S: Simd>(simd: S, words: &[u64], stride: usize, planes: usize, cells: &mut [u8; 64]) {
-    let lanes = <S::u8s as SimdBase<S>>::LEN;
-    for (part, cells) in cells.chunks_exact_mut(lanes).enumerate() {
+    let bytes = <S::u8s as SimdBase<S>>::LEN;
+    for (part, cells) in cells.chunks_exact_mut(bytes).enumerate() {
         let (mut states, mut bit) = (S::u8s::splat(simd, 0), S::u8s::splat(simd, 1));
         for plane in 0..planes {
-            let set = mask_of(simd, words[plane * stride] >> (part * lanes));
+            let set = mask_of(simd, words[plane * stride] >> (part * bytes));
             (states, bit) = (set.select(states + bit, states), bit + bit);
         }
         states.store_slice(cells);
@@ -94,14 +94,14 @@ pub fn spread<S: Simd>(simd: S, words: &[u64], stride: usize, planes: usize, cel
 /// One bit of each cell.
 #[inline(always)]
 pub fn gather_bit<S: Simd>(simd: S, cells: &[u8; 64], plane: usize) -> u64 {
-    let lanes = <S::u8s as SimdBase<S>>::LEN;
+    let bytes = <S::u8s as SimdBase<S>>::LEN;
     let bit = S::u8s::splat(simd, 1 << plane);
     let mut word = 0;
-    for (part, cells) in cells.chunks_exact(lanes).enumerate() {
+    for (part, cells) in cells.chunks_exact(bytes).enumerate() {
         word |= (S::u8s::from_slice(simd, cells) & bit)
             .simd_eq(bit)
             .to_bitmask()
-            << (part * lanes);
+            << (part * bytes);
     }
     word
 }

@@ -1,4 +1,4 @@
-//! How a kernel loads: through a *track* for each column, whose bounds are checked once.
+//! How a kernel loads: through a *slice* for each column, whose bounds are checked once.
 
 use crate::ir::Read;
 use crate::kir::{Cells, Op, Section, Sweep, each_instruction};
@@ -8,9 +8,9 @@ use std::collections::BTreeMap;
 pub const LINE: i64 = 64;
 
 #[derive(Default)]
-pub struct Tracks {
+pub struct Slices {
     len: usize,
-    /// The track of each stored vector, and its place in a row of that.
+    /// The slice of each stored vector, and its place in a row of that.
     places: BTreeMap<Read, (usize, i64)>,
     /// The statements that find where they lie.
     pub offsets: String,
@@ -40,10 +40,10 @@ fn locate(cells: &Cells, (layer, mut offset): Read) -> (Read, i64) {
     ((layer, offset), place)
 }
 
-impl Tracks {
+impl Slices {
     /// Those of a sweep. A listing of lanes needs none for its loads, and is far shorter without.
     pub fn new(sweep: &Sweep, is_listed: bool) -> Self {
-        let (cells, mut tracks) = (&sweep.declarations.cells, Self::default());
+        let (cells, mut slices) = (&sweep.declarations.cells, Self::default());
         for section in [Section::Lead, Section::Row] {
             let mut reads = Vec::new();
             each_instruction(&sweep[section], |instruction| match instruction.op {
@@ -54,9 +54,9 @@ impl Tracks {
                 }
                 _ => {}
             });
-            tracks.take(cells, reads, section == Section::Row);
+            slices.take(cells, reads, section == Section::Row);
         }
-        tracks
+        slices
     }
 
     fn take(&mut self, cells: &Cells, reads: Vec<Read>, in_region: bool) {
@@ -78,7 +78,7 @@ impl Tracks {
             );
             line!(
                 self.lists[kind],
-                "let t{number} = walk.track(now{layer}, {beside}, o{number}, {extra}, {in_region});"
+                "let t{number} = walk.slice(now{layer}, {beside}, o{number}, {extra}, {in_region});"
             );
             line!(
                 self.spans[kind],
@@ -93,7 +93,7 @@ impl Tracks {
         }
     }
 
-    /// The track of a stored vector and its place in that, if it has one.
+    /// The slice of a stored vector and its place in that, if it has one.
     pub fn find(&self, read: Read) -> Option<(usize, i64)> {
         self.places.get(&read).copied()
     }
