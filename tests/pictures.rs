@@ -3,7 +3,7 @@
 mod soup;
 
 use fastrand::Rng;
-use ndca::__private::internal::{Kind, hold};
+use ndca::__private::internal::{Kind, force_engine};
 use ndca::{ErrorKind, Gif, Grid, Rule, Universe, View, ndca};
 use soup::soup;
 use std::{io::Cursor, time::Duration};
@@ -103,7 +103,7 @@ fn universe_windows<R: Rule>(corner: R::Position, size: R::Size) {
     sparse.set(R::Position::default(), 1).unwrap();
     for kind in [Kind::Tiles, Kind::Patches, Kind::Tree] {
         for universe in [&mut universe, &mut sparse] {
-            hold(universe, kind).unwrap();
+            force_engine(universe, kind).unwrap();
             windows(universe.view(), size, |at| universe.get(at));
         }
         assert_eq!(universe.bounds(), Some((corner, size)));

@@ -107,8 +107,8 @@ fn scenes_that_settle_and_are_disturbed_are_as_if_every_cell_were_stepped() {
     ];
     for (program, bands) in rules {
         let seeds = 0..if cfg!(debug_assertions) { 2 } else { 40 };
-        let works =
-            seeds.map(|seed| scenes::play(&mut Rng::with_seed(seed), program, 12_000, bands));
+        let works = seeds
+            .filter_map(|seed| scenes::play(&mut Rng::with_seed(seed), program, 12_000, bands));
         let [lazy, plain] = works.fold([0; 2], |all, work| [all[0] + work[0], all[1] + work[1]]);
         assert!(
             10 * lazy < 9 * plain,
@@ -168,7 +168,7 @@ fn no_step_of_a_world_that_falls_asleep_takes_twice_the_work_of_a_whole_one() {
 
 #[test]
 fn a_drip_costs_the_same_few_vectors_in_any_world() {
-    let [small, large] = [[192, 32], [256 * SCALE, 64 * SCALE]].map(|size| {
+    let [small, large] = [[192, 64], [256 * SCALE, 80 * SCALE]].map(|size| {
         let mut grid = bands::<Powder>(size, &[Powder::AIR, Powder::STONE]);
         settle(&mut grid);
         grid.set([100, 2], Powder::SAND).unwrap();

@@ -55,12 +55,26 @@ impl Twins {
         is_done
     }
 
-    /// Without draws, cells that repeat every two generations must soon cost nothing.
+    /// Whether no phase changes a cell any more; or else they repeat every two generations, and no two phases write one layer.
+    fn is_at_rest(&self) -> bool {
+        let (mut engine, before) = (self.0[1].clone(), self.0[1].cells());
+        let (phases, mut is_still) = (engine.world().program.phases, true);
+        for _ in 0..2 {
+            for phase in 0..phases.len() {
+                if engine.step_phase(phase).is_err() {
+                    return false;
+                }
+                is_still &= engine.cells() == before;
+            }
+            engine.end_phases();
+        }
+        let writes = phases.iter().flat_map(|phase| phase.outputs).count();
+        is_still || engine.cells() == before && writes == engine.world().program.outputs().count()
+    }
+
+    /// Without draws, such cells must soon cost nothing.
     fn check_rest(&mut self) {
-        let before = self.0[1].cells().clone();
-        if self.0[1].world().program.is_random() || !self.run(2, false) {
-            return;
-        } else if *self.0[1].cells() == before && self.run(NOTICE, true) {
+        if !self.0[1].world().program.is_random() && self.is_at_rest() && self.run(NOTICE, true) {
             let work = self.0[0].work();
             self.run(4, true);
             assert_eq!(
@@ -126,9 +140,14 @@ fn boundary(rng: &mut Rng, wall: u8) -> Boundary {
     [Wrap, Fixed(0), Fixed(wall), Clamp, Mirror][rng.usize(..5)]
 }
 
-/// Plays a scene of about so many `cells`, which starts as level `bands` of these states. Gives the vectors that each engine
-/// has swept: the one that skips, and the other.
-pub fn play(rng: &mut Rng, program: &'static Program, cells: i64, bands: &[u8]) -> [u64; 2] {
+/// Plays a scene of about so many `cells`, which starts as level `bands` of these states. If both engines have one
+/// layout, it gives the vectors that each has swept: the one that skips, and the other.
+pub fn play(
+    rng: &mut Rng,
+    program: &'static Program,
+    cells: i64,
+    bands: &[u8],
+) -> Option<[u64; 2]> {
     let last = program.ndim - 1;
     let width = if last == 0 {
         cells
@@ -165,5 +184,6 @@ pub fn play(rng: &mut Rng, program: &'static Program, cells: i64, bands: &[u8]) 
         (0..rng.usize(1..4)).for_each(|_| twins.disturb(rng));
     }
     twins.run(9, true);
-    twins.0.map(|engine| engine.work().swept)
+    (twins.0[0].plan().fold == twins.0[1].plan().fold)
+        .then(|| twins.0.map(|engine| engine.work().swept))
 }

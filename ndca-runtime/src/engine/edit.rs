@@ -204,7 +204,7 @@ fn soup(cells: &mut Cells, live_states: u64, seed: u64, density: f64) {
                     let mut choices = Stream::new(group, 1, 0);
                     for state in states {
                         *state *= 1
-                            + ((u128::from(choices.next()) * u128::from(live_states)) >> 64) as u8;
+                            + ((u128::from(choices.word()) * u128::from(live_states)) >> 64) as u8;
                     }
                 }
             }

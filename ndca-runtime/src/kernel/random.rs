@@ -92,7 +92,7 @@ impl<W: Word> Stream<W> {
             Self(self.0.plus(u64::from(words).times(GAMMA)))
         }
 
-        pub fn next(&mut self) -> W {
+        pub fn word(&mut self) -> W {
             self.0 = self.0.plus(GAMMA);
             mix(self.0)
         }
@@ -116,7 +116,7 @@ impl<W: Word> Stream<W> {
         /// Settles the open cells whose next bit differs from the highest of `threshold`, and drops that.
         fn compare(&mut self, threshold: &mut u64, open: &mut W, below: &mut W) {
             let expected = open.splat(((*threshold as i64) >> 63) as u64);
-            let decided = self.next().xor(expected).and(*open);
+            let decided = self.word().xor(expected).and(*open);
             (*below, *open, *threshold) = (below.xor(decided.and(expected)), open.xor(decided), *threshold << 1);
         }
 
@@ -127,7 +127,7 @@ impl<W: Word> Stream<W> {
             loop {
                 let mut above = open.splat(0);
                 for (bit, plane) in planes.iter_mut().enumerate() {
-                    let word = self.next();
+                    let word = self.word();
                     *plane = plane.xor(plane.xor(word).and(open));
                     let both = above.and(word);
                     above = if (count - 1) >> bit & 1 == 1 { both } else { above.xor(word).xor(both) };

@@ -49,10 +49,8 @@ inlined! {
     /// The sums of a field's neighbours for the pair of rows that the current one is in, each from the bits `start`.
     pub fn convolve<S: Isa, const NDIM: usize>(walk: &Walk<'_, S>, field: &[u32], taps: &[u8], start: i64, sums: &mut [L32<S>; 2]) {
         let (top, strides) = (walk.row as usize & !1, walk.frame.source.strides);
-        let mut steps = [1; 6];
-        for axis in 1..NDIM - 1 {
-            steps[axis] = strides[axis];
-        }
+        let (mut steps, between) = ([1; 6], 1..NDIM.max(2) - 1);
+        steps[between.clone()].copy_from_slice(&strides[between]);
         steps[5] = walk.reading.stride;
         start_sums::<S, NDIM>(walk, (field, walk.reading.top + top * steps[5], &steps), taps, start, sums);
     }

@@ -21,7 +21,7 @@ fn check(source: &str) -> [u32; 2] {
             params,
             written: &phase.function,
             optimised,
-            reads: &scalar::reads([optimised].into_iter()),
+            reads: &scalar::reads([optimised]),
         };
         for probe in subject.probes() {
             let function = optimise(&probe.function, automaton.states);
