@@ -157,7 +157,7 @@ mod games {}
 
 #[cfg(doctest)]
 #[doc = include_str!("../docs/universe.md")]
-mod universe {}
+mod unbounded {}
 
 #[cfg(doctest)]
 #[doc = include_str!("../docs/formats.md")]

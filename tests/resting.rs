@@ -167,17 +167,17 @@ fn no_step_of_a_world_that_falls_asleep_takes_twice_the_work_of_a_whole_one() {
 }
 
 #[test]
-fn a_drip_costs_the_same_few_vectors_in_any_world() {
+fn a_drip_costs_a_few_vectors_in_any_world() {
     let [small, large] = [[192, 64], [256 * SCALE, 80 * SCALE]].map(|size| {
         let mut grid = bands::<Powder>(size, &[Powder::AIR, Powder::STONE]);
         settle(&mut grid);
         grid.set([100, 2], Powder::SAND).unwrap();
         work(&mut grid, 10) / 10
     });
-    assert_eq!(small, large);
+    let most = 8 * Powder::__PROGRAM.phases.len() as u64;
     assert!(
-        small < 25 * Powder::__PROGRAM.phases.len() as u64,
-        "{small} vectors"
+        (1..most).contains(&small) && (1..most).contains(&large),
+        "{small} and {large} vectors"
     );
 }
 

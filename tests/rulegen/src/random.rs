@@ -329,7 +329,7 @@ impl Writer {
         };
         let body = match self.rng.u8(..7) {
             0 => format!(
-                "a = mod({a}, 5000) b = mod({b}, 700) while b {{ t = a % b a = b b = t }} {name} = a"
+                "a = mod({a}, 5000) b = mod({b}, 700) while b {{ rest = a % b a = b b = rest {name} += {step} }} {name} += a"
             ),
             1 => format!(
                 "n = abs({a}) while n {{ {name} += n % 10 n /= 10 if n == 7 and {condition} {{ break }} }}"

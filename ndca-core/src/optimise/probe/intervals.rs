@@ -92,7 +92,8 @@ impl<'a> Intervals<'a> {
         let (old, scopes) = (self.old, self.rewrite.scopes.clone());
         let (enter, again, variables) =
             (old[owner].enter, old[owner].again, scopes.variables(owner));
-        if !self.is_open[run.index()] {
+        // A result depends on the turns that are taken, and may be open where those are not.
+        if !(scopes.results(run).iter()).any(|(result, _)| self.is_open[result.index()]) {
             let enter = self.rewrite.get(enter);
             return self.rewrite.copy_loop(run, enter, &mut |_, _| None);
         }

@@ -85,6 +85,8 @@ fn a_loop_is_sure_for_as_long_as_its_draws_do_not_matter() {
         "while n > 2 and chance(1, 2) { n -= 1 }",
         "while n > 2 { n -= 1 + random(2) }",
         "k = 0 while k < this.id * 90 { k += 1 if k == 260 and chance(1, 3) { n = 0 } }",
+        "k = 0 while k < this.id * 90 { k += 1 if k > 200 { n = (n + random(3)) % 4 } }",
+        "k = 0 while k < this.id * 90 { k += 1 if k > 200 and generation % 2 == 1 { n = k % 4 } }",
         "k = 0 while k < this.id { k += 1 j = k while j > 2 { j -= random(3) n = 1 } }",
     ] {
         let source = format!(
