@@ -36,10 +36,13 @@ fn replanned<R: Rule>(grid: &Grid<R>, change: impl Fn(&mut Plan)) -> Grid<R> {
 
 /// The seconds that a generation takes in two grids, by runs of some `steps`. Both have found their pace by then.
 fn seconds<R: Rule>(mut grids: [Grid<R>; 2], steps: u64) -> [f64; 2] {
-    grids.iter_mut().for_each(|grid| grid.run(40).unwrap());
-    let [first, second] = &mut grids;
-    let run = |grid: &mut Grid<R>| time(|| grid.run(steps).unwrap());
-    race(|| run(first), || run(second)).map(|time| time / steps as f64)
+    grids.iter_mut().for_each(|grid| grid.run(20).unwrap());
+    let run = |grid: &Grid<R>| {
+        let mut grid = grid.clone();
+        grid.run(2).unwrap();
+        time(|| grid.run(steps).unwrap())
+    };
+    race(|| run(&grids[0]), || run(&grids[1])).map(|time| time / steps as f64)
 }
 
 /// Prints what a mechanism gains on a grid, given what switches it `off`.
@@ -66,6 +69,20 @@ fn blob() -> Grid<Life> {
     grid
 }
 
+/// Gray–Scott from a soup that is thin enough to stay finite.
+fn coral(size: [usize; 2]) -> Grid<GrayScott> {
+    let mut grid = soup::grid::<GrayScott>(size);
+    let thin = grid
+        .field(GrayScott::V)
+        .to_vec()
+        .into_iter()
+        .map(|v| v / 2.0);
+    grid.field_mut(GrayScott::V)
+        .copy_from(&Vec::from_iter(thin))
+        .unwrap();
+    grid
+}
+
 fn dense(plan: &mut Plan) {
     (plan.crowd, plan.interval) = (-1.0, u32::MAX);
 }
@@ -76,14 +93,14 @@ fn sparse(plan: &mut Plan) {
 
 fn mechanisms() {
     let life = |side: usize| move || soup::grid::<Life>([side; 2]);
-    let scott = |size: [usize; 2]| move || soup::grid::<GrayScott>(size);
+    let scott = |size| move || coral(size);
     let fdtd = || soup::grid::<Fdtd>([2048; 2]);
     let (thick, thin) = plans(&mut glider(4096));
     let thin = thin.expect("the grid is large enough for two plans");
     let flat = |plan: &mut Plan| plan.skew = None;
     let whole = |plan: &mut Plan| plan.rows = Rows::Whole;
     gain("sleep: a glider in 4096²", || glider(4096), 256, dense);
-    gain("dense steps: a soup of life, 1024²", life(1024), 16, sparse);
+    gain("dense steps: a soup of life, 1024²", life(1024), 64, sparse);
     gain(
         "horizon: a glider in 4096²",
         || glider(4096),
@@ -129,8 +146,8 @@ fn mechanisms() {
 }
 
 /// For a soup that fits the cache: the seconds of a cycle of the cost model, and the slowness of each instruction set.
-fn kernel<R: Rule<Size = [usize; 2]>>(side: usize) -> (f64, Vec<f64>) {
-    let mut grid = replanned(&soup::grid::<R>([side; 2]), dense);
+fn kernel<R: Rule>(soup: Grid<R>) -> (f64, Vec<f64>) {
+    let mut grid = replanned(&soup, dense);
     let times = InstructionSet::available().into_iter().map(|(_, set)| {
         let mut other = grid.clone();
         engine(&mut other).settings().isa = set;
@@ -163,10 +180,10 @@ fn copy(bytes: usize) -> f64 {
 
 fn constants() {
     let kernels = [
-        kernel::<Life>(1024),
-        kernel::<Cyclic>(512),
-        kernel::<GrayScott>(128),
-        kernel::<Melt>(128),
+        kernel(soup::grid::<Life>([1024; 2])),
+        kernel(soup::grid::<Cyclic>([512; 2])),
+        kernel(coral([128; 2])),
+        kernel(soup::grid::<Melt>([128; 2])),
     ];
     let cycle = mean(kernels.iter().map(|kernel| kernel.0));
     let print = |name: &str, measured: f64, fitted: f64| {

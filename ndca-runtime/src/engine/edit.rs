@@ -66,9 +66,12 @@ impl Engine {
     #[inline(always)]
     pub fn set(&mut self, format: &Format, layer: usize, cell: &[i64], stored: u32) {
         self.now.set_as(format, layer, cell, stored);
-        let map = (&self.now.layout, &self.schedule.tiling);
-        self.sleep
-            .edit_cell(map, self.schedule.shape().reach[0], layer, cell);
+        let shape = self.schedule.shape();
+        // A dense step needs to hear only of what its ghost columns stand for.
+        if self.pace.dense.is_none() || shape.ghosted.contains(layer) {
+            let map = (&self.now.layout, &self.schedule.tiling);
+            self.sleep.edit_cell(map, shape.reach[0], layer, cell);
+        }
         self.pace.disturb();
     }
 
