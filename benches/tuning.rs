@@ -15,6 +15,7 @@ ndca! { struct Life; @include "rules/life.ndca" }
 ndca! { struct Cyclic; @include "rules/cyclic.ndca" }
 ndca! { struct GrayScott; @include "rules/gray_scott.ndca" }
 ndca! { struct Melt; @include "rules/models/melt.ndca" }
+ndca! { struct Heat; @include "benches/papers/heat3d.ndca" }
 ndca! { struct Fdtd; @include "benches/papers/fdtd.ndca" }
 
 /// The bytes of a line of the cache.
@@ -132,10 +133,10 @@ fn mechanisms() {
     );
     gain("ghost columns: gray_scott, 256²", scott([256; 2]), 4, whole);
     gain(
-        "bands: gray_scott, 2048², by step",
-        scott([2048; 2]),
+        "bands: heat3d, 256³, by step",
+        || soup::grid::<Heat>([256; 3]),
         1,
-        |plan| plan.band = 2048,
+        |plan| plan.band = 256,
     );
     gain(
         "tight rows: gray_scott, 4×250,000",
