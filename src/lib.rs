@@ -116,6 +116,12 @@ pub mod __private {
     pub use ndca_runtime::simd::Isa;
     pub use ndca_runtime::storage::{LayerSet, Packing};
 
+    /// The same, for a kernel that takes a quarter of a vector's cells at a time.
+    pub mod quarters {
+        pub use super::*;
+        pub use ndca_runtime::kernel::quarters::{L8, L16, L32, M8, M16, M32};
+    }
+
     /// What `ndca-mpi`, the tests and the benchmarks name.
     pub mod internal {
         pub use crate::grid::{Extras, Settings, engine};

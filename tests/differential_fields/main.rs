@@ -21,6 +21,7 @@ use space::Space;
 
 ndca_rulegen::random_rules_with_fields!(check);
 ndca_rulegen::wide_rules!(check_wide);
+ndca_rulegen::crowded_rules!(check_wide);
 
 /// The model is too slow for more than a few vectors of a wide rule, so on a larger grid the reference stands in for it.
 fn check_wide<Reference: Rule, Planes: Rule, Lanes: Rule, Scalar: Rule>(seed: u64, source: &str) {

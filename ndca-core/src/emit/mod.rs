@@ -14,9 +14,32 @@ use crate::kernel::Kind;
 use proc_macro2::TokenStream;
 use quote::quote;
 
-/// The attribute with which tests ask for one kind of kernel, as in `#[__kernel(lanes)]`. With
-/// `reference` they get the scalar one, on IR that no pass has optimised.
+/// The attribute with which tests ask for one kind of kernel, as in `#[__kernel(lanes)]`.
 const FORCE: &str = "__kernel";
+
+/// What that attribute asks for.
+#[derive(Clone, Copy, Default)]
+pub struct Asked {
+    kind: Option<Kind>,
+    /// `reference` is the scalar kernel, on IR that no pass has optimised.
+    is_reference: bool,
+    /// `quarters` is the one in lanes, quartered wherever it can be.
+    is_quartered: bool,
+}
+
+impl Asked {
+    fn new(name: &str) -> Self {
+        let (is_reference, is_quartered) = (name == "reference", name == "quarters");
+        let kind = Kind::ALL.into_iter().find(|kind| kind.name() == name);
+        Self {
+            kind: kind
+                .or(is_reference.then_some(Kind::Scalar))
+                .or(is_quartered.then_some(Kind::Lanes)),
+            is_reference,
+            is_quartered,
+        }
+    }
+}
 
 /// All that `ndca!` expands to.
 pub fn rule(header: &Header, automaton: &Automaton) -> TokenStream {
@@ -32,16 +55,11 @@ pub fn rule(header: &Header, automaton: &Automaton) -> TokenStream {
     let asked = forcing
         .first()
         .and_then(|attribute| attribute.parse_args::<syn::Ident>().ok());
-    let asks = |name: &str| asked.as_ref().is_some_and(|asked| asked == name);
-    let forced = Kind::ALL
-        .into_iter()
-        .find(|kind| asks(kind.name()))
-        .or(asks("reference").then_some(Kind::Scalar));
+    let asked = asked.map_or_else(Asked::default, |name| Asked::new(&name.to_string()));
     let program = module(
         automaton,
         &syn::ext::IdentExt::unraw(name).to_string(),
-        forced,
-        !asks("reference"),
+        asked,
     );
     let logic: TokenStream = program
         .items

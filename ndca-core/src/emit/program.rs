@@ -1,10 +1,10 @@
 //! The private module of a rule: its functions, its phases, and the description that the runtime reads.
 
 use super::phase::{self, Part, sites};
-use super::{paint, palette};
+use super::{Asked, paint, palette};
 use crate::automaton::{Automaton, Quantity};
 use crate::ir::{Function, Input, MAX_NDIM, Offset, Op, Read};
-use crate::kernel::{self, Kind, scalar};
+use crate::kernel::{self, scalar};
 use crate::optimise::optimise;
 use crate::{kir, print};
 use std::collections::BTreeMap;
@@ -17,7 +17,7 @@ pub struct Module {
 }
 
 /// The module for a rule whose struct has this name.
-pub fn module(automaton: &Automaton, name: &str, forced: Option<Kind>, optimised: bool) -> Module {
+pub fn module(automaton: &Automaton, name: &str, asked: Asked) -> Module {
     let Automaton {
         ndim,
         states,
@@ -25,8 +25,10 @@ pub fn module(automaton: &Automaton, name: &str, forced: Option<Kind>, optimised
         metadata,
         ..
     } = automaton;
+    let forced = asked.kind;
     let (mut code, mut items) = (kir::Module::new(forced.is_some()), String::new());
-    let parts = phase::parts(automaton, optimised, &mut code);
+    code.prefers_quarters = asked.is_quartered;
+    let parts = phase::parts(automaton, !asked.is_reference, &mut code);
     if automaton.has_transition {
         items += &transition(&parts[0], &automaton.shape, &mut code);
     }

@@ -1,21 +1,21 @@
 //! The second program of a rule that a `Universe` runs in another form than a `Grid` does.
 
+use super::Asked;
 use super::program::{self, Module};
 use crate::automaton::{Automaton, Header, Phase};
-use crate::kernel::Kind;
 use proc_macro2::TokenStream;
 use quote::quote;
 
 /// As [`program::module`], with the second program in a module within, if the rule has one.
-pub fn module(automaton: &Automaton, name: &str, forced: Option<Kind>, optimised: bool) -> Module {
-    let mut module = program::module(automaton, name, forced, optimised);
+pub fn module(automaton: &Automaton, name: &str, asked: Asked) -> Module {
+    let mut module = program::module(automaton, name, asked);
     if let Some(function) = automaton.unbounded.clone() {
         let twin = Automaton {
             phases: vec![Phase::new(false, function)],
             exports: Vec::new(),
             ..automaton.clone()
         };
-        let twin = program::module(&twin, name, forced, optimised);
+        let twin = program::module(&twin, name, asked);
         module.items += &format!(
             "mod unbounded {{ use ::core::prelude::v1::*; use super::rt; {} }}
             pub(super) const UNBOUNDED: &rt::Program = &unbounded::PROGRAM;",

@@ -411,8 +411,12 @@ impl<'a> Frame<'a> {
             warm_up: self.schedule.warm_up,
             stretch: 0,
             turns,
+            is_quartered: false,
             is_probe: self.setting.is_probe,
         };
+        sweep.is_quartered = sweep.fits_quarters()
+            && !sweep.is_listed(self.module)
+            && (self.module.prefers_quarters || sweep.wants_quarters());
         let (cells, [row, start]) = (&sweep.declarations.cells, sweep.cycles(self.module));
         let pitch = cells.planes.map_or(4, |planes| planes * cells.halves());
         // Enough rows that starting the column adds a twentieth at most.

@@ -20,6 +20,7 @@ fn of_sweep(sweep: &Sweep, module: &Module, names: &mut BTreeSet<&'static str>) 
     let is_convolution = |statement: &Statement| matches!(statement, Statement::Do(it) if matches!(it.op, Op::Convolve { .. }));
     let is_varying = |operands: &[_]| sweep.declarations.type_of(operands[1]) != Type::Int;
     names.extend((!sweep[Section::Shift].is_empty()).then_some("delay lines"));
+    names.extend(sweep.is_quartered.then_some("quarters"));
     names.extend(sweep.is_listed(module).then_some("a listing"));
     for block in &sweep.sections {
         each_statement(block, &mut |statement| {

@@ -8,7 +8,9 @@
 
 mod build;
 pub mod cost;
+pub mod liveness;
 mod op;
+mod quarters;
 #[cfg(test)]
 mod show;
 mod types;
@@ -135,6 +137,8 @@ pub struct Sweep {
     pub stretch: usize,
     /// Whether its columns may go along X.
     pub turns: bool,
+    /// Whether it takes a quarter of a vector's cells at a time, each in a lane of 32 bits.
+    pub is_quartered: bool,
     /// Whether it is a probe, which is seldom enough needed to be built for fewer instruction sets.
     pub is_probe: bool,
 }
@@ -184,6 +188,8 @@ pub struct Module {
     pub memos: Vec<Memo>,
     /// Whether all code is verified as it is made.
     pub verifies: bool,
+    /// Whether every sweep that can be quartered is.
+    pub prefers_quarters: bool,
 }
 
 impl Operand {

@@ -178,7 +178,7 @@ fn pairs() -> PathBuf {
 }
 
 fn explanation(automaton: &Automaton) -> String {
-    crate::emit::module(automaton, "Rule", None, true).explanation
+    crate::emit::module(automaton, "Rule", Default::default()).explanation
 }
 
 /// Checks that spellings agree, and that the estimate for each on a grid is within half as much again of the least.

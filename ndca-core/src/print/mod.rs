@@ -15,13 +15,13 @@ macro_rules! line {
 mod formula;
 mod instruction;
 mod listed;
-mod liveness;
+
 mod slices;
 mod spelled;
 mod sweep;
 
 use crate::kir::{
-    Code, Declarations, Function, Module, Operand, Statement, Type, each_instruction,
+    Code, Declarations, Function, Module, Operand, Statement, Type, each_instruction, liveness,
 };
 use instruction::Printer;
 use std::collections::BTreeSet;

@@ -186,13 +186,14 @@ pub fn sweep(sweep: &Sweep, module: &mut Module) -> String {
         let names = String::from_iter((first..=last).map(|memo| format!("m{memo},")));
         format!("let (sweep, [{names}]) = sweep.take_memos({first});")
     });
+    let quartered = sweep.is_quartered;
     let (Cells { ndim, block, .. }, Sweep { stretch, turns, .. }) = (cells, sweep);
     format!(
         "struct Vectors;
         impl rt::Kernel for Vectors {{
             #[inline(always)]
             fn sweep<S: rt::Isa>(simd: S, sweep: rt::Sweep<'_>) -> bool {{
-                let traversal = rt::Traversal {{ ndim: {ndim}, block: {block}, pitch: {pitch:?}, stretch: {stretch}, turns: {turns} }};
+                {quarters}let traversal = rt::Traversal {{ ndim: {ndim}, block: {block}, pitch: {pitch:?}, stretch: {stretch}, turns: {turns}, quartered: {quartered} }};
                 {memos}{layers}
                 let strides = walk.strides();
                 {place}{offsets}{declarations}{start}
@@ -208,6 +209,7 @@ pub fn sweep(sweep: &Sweep, module: &mut Module) -> String {
         {gates}",
         pitch = cells.planes.map(|planes| (planes * cells.halves()) as i64 * LINE),
         memos = memos.unwrap_or_default(),
+ quarters = if quartered { "use self::rt::quarters as rt;" } else { "" },
         layers = needs.layers(cells),
         place = if needs.has_place { "let place = &walk.place();" } else { "" },
         offsets = slices.offsets,

@@ -2,10 +2,10 @@
 //!
 //! Each rounds once, as IEEE 754 says, so every instruction set gives the same bits but for those of a NaN.
 
-use super::{Isa, L32, M32};
+use super::{Isa, L32, M32, quarters};
 use fearless_simd::prelude::*;
 
-/// Defines each operation on lanes, as one on the vectors `a` and `b`.
+/// Defines each operation on lanes, as one on the vectors `a` and `b`: for whole vectors of cells, and for quarters.
 macro_rules! in_lanes {
     ($($(#[$doc:meta])* $name:ident($a:ident $(, $b:ident)?) $result:ident $value:expr;)*) => {
         impl<S: Isa> L32<S> {
@@ -21,6 +21,19 @@ macro_rules! in_lanes {
                             { let ($a, $($b,)?) = ($a[2], $($b[2],)?); $value },
                             { let ($a, $($b,)?) = ($a[3], $($b[3],)?); $value },
                         ])
+                    }
+                )*
+            }
+        }
+
+        impl<S: Isa> quarters::L32<S> {
+            operations! {
+                on self.simd();
+                $(
+                    $(#[$doc])*
+                    pub fn $name(self $(, $b: Self)?) -> quarters::$result<S> {
+                        let ([$a], $([$b],)?) = (self.floats(), $($b.floats(),)?);
+                        quarters::$result::of_parts([$value])
                     }
                 )*
             }
@@ -70,14 +83,6 @@ impl<S: Isa> L32<S> {
 
         fn of_parts([a, b, c, d]: [S::f32s; 4]) -> Self {
             Self([a.bitcast(), b.bitcast(), c.bitcast(), d.bitcast()])
-        }
-    }
-}
-
-impl<S: Isa> M32<S> {
-    inlined! {
-        fn of_parts(parts: [S::mask32s; 4]) -> Self {
-            Self(parts)
         }
     }
 }

@@ -16,6 +16,11 @@ macro_rules! masks {
         pub struct $name<S: Isa>(pub(super) [S::$vector; $parts]);
 
         impl<S: Isa> $name<S> {
+            inlined! {
+                #[allow(dead_code, reason = "only floats are compared part by part")]
+                pub(super) fn of_parts(parts: [S::$vector; $parts]) -> Self { Self(parts) }
+            }
+
             operations! {
                 on simd;
 
@@ -48,6 +53,7 @@ masks!(M8, mask8s, 1: 0);
 masks!(#[repr(align(32))] M16, mask16s, 2: 0 1);
 masks!(#[repr(align(32))] M32, mask32s, 4: 0 1 2 3);
 masks!(#[repr(align(32))] M64, mask64s, 8: 0 1 2 3 4 5 6 7);
+masks!(Quarter, mask32s, 1: 0);
 
 /// Defines the conversions between a width and the next.
 macro_rules! widths {

@@ -40,6 +40,7 @@ mod masks;
 mod memo;
 mod place;
 mod program;
+pub mod quarters;
 pub mod random;
 pub mod scalar;
 mod stage;

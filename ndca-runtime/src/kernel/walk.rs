@@ -3,7 +3,8 @@
 //! A column goes down the last axis, so that a kernel can carry values from row to row. One that carries none may have
 //! a wide box *turned*, so that its columns go along X: in the order of memory, which suits the long vectors of fields.
 //!
-//! An instruction set with narrower vectors takes each column in several parts. A turned one keeps to the order of memory
+//! An instruction set with narrower vectors takes each column in several parts, as does a kernel of [`quarters`](super::quarters).
+//! A turned one keeps to the order of memory
 //! instead, with each part as a row of its own.
 
 use super::world::wrap;
@@ -27,6 +28,16 @@ pub struct Traversal {
     pub stretch: i64,
     /// Whether a box may be turned; and in a walk, whether it is.
     pub turns: bool,
+    /// Whether it takes [`quarters`](super::quarters) of the cells that a register of bytes would hold.
+    pub quartered: bool,
+}
+
+impl Traversal {
+    inlined! {
+        fn cells<S: Isa>(&self) -> usize {
+            if self.quartered { S::BYTES / 4 } else { S::BYTES }
+        }
+    }
 }
 
 /// A kernel's place in its sweep.
@@ -132,7 +143,7 @@ impl<'a, S: Isa> Walk<'a, S> {
                 frame,
                 x: frame.vectors.end[usize::from(traversal.turns)],
                 sheet: i64::MAX - 1,
-                part: LINE - S::BYTES,
+                part: LINE - traversal.cells::<S>(),
                 top: frame.vectors.start[axis],
                 rows: 0,
                 split: 0,
@@ -145,6 +156,11 @@ impl<'a, S: Isa> Walk<'a, S> {
             let mut layers = core::array::from_fn(|_| Default::default());
             sweep.target.lend(&mut layers);
             (walk, layers.map(Next))
+        }
+
+        /// The bytes of a vector that one part has.
+        fn cells(&self) -> usize {
+            self.traversal.cells::<S>()
         }
 
         /// The vector at the top of this column's stretch.
@@ -192,10 +208,10 @@ impl<'a, S: Isa> Walk<'a, S> {
         /// Moves to the next column of this stretch or to the first of the next, unless all are done.
         pub fn next_column(&mut self) -> bool {
             let frame = self.frame;
-            let width = S::BYTES << self.split;
+            let width = self.cells() << self.split;
             (self.part, self.row) = ((self.part + width) % LINE, 0);
             let (read, write) = if self.part != 0 {
-                (S::BYTES, S::BYTES)
+                (self.cells(), self.cells())
             } else if self.traversal.ndim > 1 && self.x + 1 < frame.vectors.end[self.across()] {
                 self.x += 1;
                 (frame.source.strides[self.across()] + width - LINE, (frame.target.strides[self.across()] + width).wrapping_sub(LINE))
@@ -225,9 +241,9 @@ impl<'a, S: Isa> Walk<'a, S> {
                     bottom = frame.next_break(self.axis(), self.top..bottom);
                 }
                 self.rows = (bottom - self.top) as usize;
-                if self.traversal.turns && S::BYTES < LINE {
+                if self.traversal.turns && self.cells() < LINE {
                     // Only a vector that has a stretch to itself can have parts that differ in what is real.
-                    self.split = if self.rows > 1 { (LINE / S::BYTES).ilog2() } else { 0 };
+                    self.split = if self.rows > 1 { (LINE / self.cells()).ilog2() } else { 0 };
                     (self.reading.stride, self.writing.stride) = (LINE >> self.split, LINE >> self.split);
                 }
             }
@@ -269,7 +285,7 @@ impl<'a, S: Isa> Walk<'a, S> {
 
         /// The current vector, counted from the top, and the byte of it at which this part starts.
         pub(super) fn current(&self) -> (isize, usize) {
-            (self.row >> self.split, self.part + (self.row as usize & ((1 << self.split) - 1)) * S::BYTES)
+            (self.row >> self.split, self.part + (self.row as usize & ((1 << self.split) - 1)) * self.cells())
         }
 
         /// The current row, counted from the top. Before a column's first, it is 0.
@@ -296,7 +312,7 @@ impl<'a, S: Isa> Walk<'a, S> {
             let aside = (self.columns(beside) as usize).wrapping_mul(self.frame.source.strides[0] >> u32::from(self.traversal.block));
             let above = self.reading.stride.wrapping_mul((self.row + 1) as usize);
             let top = self.reading.top.wrapping_add(aside).wrapping_add(above).wrapping_add(offset);
-            &layer[top..][..self.reading.last + S::BYTES + extra]
+            &layer[top..][..self.reading.last + self.cells() + extra]
         }
 
         /// How many columns further along X those cells are.
@@ -312,7 +328,7 @@ impl<'a, S: Isa> Walk<'a, S> {
 
         /// The current vector of a slice, and its `extra` bytes.
         pub fn span<T>(&self, slice: &'a [T], extra: usize) -> &'a [T] {
-            &slice[self.reading.at..self.reading.at + S::BYTES + extra]
+            &slice[self.reading.at..self.reading.at + self.cells() + extra]
         }
 
         /// The slice to write, for this many stored vectors in each row.
@@ -320,7 +336,7 @@ impl<'a, S: Isa> Walk<'a, S> {
             if self.warming {
                 return &mut [];
             }
-            &mut target[self.writing.top..][..self.writing.last + (vectors - 1) * LINE + S::BYTES]
+            &mut target[self.writing.top..][..self.writing.last + (vectors - 1) * LINE + self.cells()]
         }
 
         /// The current row's byte in the target.
@@ -331,7 +347,7 @@ impl<'a, S: Isa> Walk<'a, S> {
         /// Where the row's vector of this number goes.
         pub(super) fn spot<'t, T>(&self, slice: &'t mut [T], number: usize) -> &'t mut [T] {
             let at = self.writing.at + number * LINE;
-            &mut slice[at..at + S::BYTES]
+            &mut slice[at..at + self.cells()]
         }
 
         /// A place that is right for what does not depend on position.

@@ -1,5 +1,6 @@
 //! Macros that write rules for the tests, so that rustc compiles those as it does a user's.
 
+mod crowded;
 mod fields;
 mod random;
 mod wide;
@@ -28,6 +29,12 @@ pub fn wide_rules(check: TokenStream) -> TokenStream {
     seeded(&check, "wide", "0..27", wide::rule)
 }
 
+/// The same for rules that a kernel takes in quarters.
+#[proc_macro]
+pub fn crowded_rules(check: TokenStream) -> TokenStream {
+    seeded(&check, "crowded", "0..5", crowded::rule)
+}
+
 /// Each test also asserts that it has the kernels that it asks for, and that the one in lanes uses the technique that
 /// comes with its rule. Only planes may decline.
 fn seeded(
@@ -44,7 +51,14 @@ fn seeded(
         let rules = [
             ("A", "reference"),
             ("B", "planes"),
-            ("C", "lanes"),
+            (
+                "C",
+                if technique == "quarters" {
+                    technique
+                } else {
+                    "lanes"
+                },
+            ),
             ("D", "scalar"),
         ]
         .map(|(name, kernel)| match kernel {

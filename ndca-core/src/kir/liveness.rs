@@ -1,6 +1,6 @@
 //! Finds how long each value is needed. Time counts statements, each before those within it.
 
-use crate::kir::{Declarations, Operand, Statement, Value};
+use super::{Declarations, Operand, Statement, Value};
 
 struct Liveness {
     firsts: Vec<usize>,
