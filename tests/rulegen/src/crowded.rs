@@ -100,7 +100,8 @@ impl Author {
     fn float(&mut self, depth: usize) -> String {
         if depth == 0 {
             return match self.rng.u8(..6) {
-                0 => format!("({} * rate)", self.integer(0)),
+                // With a narrow field, this might become a long table.
+                0 => format!("({}.n4 * rate)", self.cell()),
                 _ => format!("{}.x{}", self.cell(), self.rng.usize(..FLOATS)),
             };
         }
