@@ -51,7 +51,7 @@ pub mod sizes {
     pub const THIN_EXCESS: f64 = 2.0;
     /// A window takes this share of a buffer, up to a block; but at least this many vectors.
     pub const WINDOW_SHARE: usize = 16;
-    pub const WINDOW_VECTORS: usize = 768;
+    pub const WINDOW_VECTORS: usize = 800;
     /// It may take eight times as much, where less would add a tenth to the cost.
     pub const WINDOW_EXCESS: (usize, f64) = (8, 1.1);
     /// The bytes of a block of one buffer, of which two fit a core's own cache.

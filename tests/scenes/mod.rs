@@ -11,6 +11,9 @@ const DISTURBANCES: usize = 8;
 /// The generations in which an engine finds out that cells repeat, with the longest wait and horizon that a random plan has.
 const NOTICE: u64 = 24;
 
+/// The most pairs of generations that probes may take after that. They are rationed, so a dear one is slow to get round.
+const PROBING: usize = 100;
+
 /// The engine under test, and the one that steps every cell.
 struct Twins([Engine; 2]);
 
@@ -75,6 +78,13 @@ impl Twins {
     /// Without draws, such cells must soon cost nothing.
     fn check_rest(&mut self) {
         if !self.0[1].world().program.is_random() && self.is_at_rest() && self.run(NOTICE, true) {
+            for _ in 0..PROBING {
+                let probed = self.0[0].work().probed;
+                self.run(2, true);
+                if self.0[0].work().probed == probed {
+                    break;
+                }
+            }
             let work = self.0[0].work();
             self.run(4, true);
             assert_eq!(

@@ -12,7 +12,7 @@ use core::ops::Range;
 /// How many boxes and moves are remembered. That is all of them for a grid so small that working them
 /// out would be much of a step.
 const RECIPES: usize = 8;
-const MOVES: usize = 96;
+const MOVES: usize = 9 * RECIPES;
 
 /// How a box is gathered for a phase.
 #[derive(Clone)]
