@@ -50,38 +50,97 @@ pub fn differences(
     other: Result<(&[u8], &Layout), u32>,
     region: &Region,
 ) -> Region {
-    let (mut found, len) = (Region::EMPTY, region.len(0).max(0) as usize);
-    by_width!(width, T => for sheet in region.starts(2) {
-        let alike = [T::narrow(other.err().unwrap_or(0)); PIECE];
-        // The first cell that differs among some of a row, or the last.
-        let find = |y: i64, cells: Range<usize>, is_last: bool| {
-            let row = |(bytes, layout): (_, &Layout)| &cast_slice::<u8, T>(bytes)[layout.byte(&sheet) + (y - sheet[1]) as usize * layout.lattice.strides[1]..];
-            let (ours, theirs) = (row((bytes, layout)), other.map(row));
-            let piece = |at: usize| {
-                let ours = &ours[at..cells.end.min(at + PIECE)];
-                let theirs = &theirs.map_or(&alike[..], |theirs| &theirs[at..])[..ours.len()];
-                let mut pairs = Some(ours.iter().zip(theirs)).filter(|_| ours != theirs)?;
-                Some(at + if is_last { pairs.rposition(|(a, b)| a != b) } else { pairs.position(|(a, b)| a != b) }?)
-            };
-            let mut pieces = cells.clone().step_by(PIECE);
-            if is_last { pieces.rev().find_map(piece) } else { pieces.find_map(piece) }
+    let mut found = Region::EMPTY;
+    if region.is_empty() {
+        return found;
+    }
+    // Each of a word's cells has this value.
+    let alike = u64::from(other.err().unwrap_or(0)) * (u64::MAX / (u64::MAX >> (64 - 8 * width)));
+    for sheet in region.starts(2) {
+        let rows = |layout: &Layout| {
+            (
+                layout.byte(&sheet) * width,
+                layout.lattice.strides[1] * width,
+            )
         };
-        let differs = |&y: &i64| find(y, 0..len, false).is_some();
-        let Some(top) = (sheet[1]..region.end[1]).find(differs) else { continue };
-        let (bottom, mut left, mut right) = ((top..region.end[1]).rfind(differs).unwrap_or(top) + 1, len, 0);
-        for y in top..bottom {
-            left = find(y, 0..left, false).unwrap_or(left);
-            right = find(y, right..len, true).map_or(right, |last| last + 1);
-            if (left, right) == (0, len) {
-                break;
+        let ((top, stride), size) = (
+            rows(layout),
+            [region.len(0) as usize * width, region.len(1) as usize],
+        );
+        let ours = |y: usize, x: usize| word(bytes, top + y * stride + x);
+        let part = match other.map(|(bytes, layout)| (bytes, rows(layout))) {
+            Ok((bytes, (top, stride))) => {
+                search(size, |y, x| ours(y, x) ^ word(bytes, top + y * stride + x))
             }
+            Err(_) => search(size, |y, x| ours(y, x) ^ alike),
+        };
+        if let Some([x, y]) = part {
+            let at = |axis: usize, index: usize| sheet[axis] + index as i64;
+            let row =
+                Region::cell(sheet).with(0, at(0, x.start / width), at(0, x.end.div_ceil(width)));
+            found = found.hull(&row.with(1, at(1, y.start), at(1, y.end)));
         }
-        found = found.hull(&Region::cell(sheet).with(0, sheet[0] + left as i64, sheet[0] + right as i64).with(1, top, bottom));
-    });
+    }
     found
 }
 
-/// The cells that are compared at once.
+/// The eight bytes from some place, with zeros past the end.
+#[inline(always)]
+fn word(bytes: &[u8], at: usize) -> u64 {
+    #[cold]
+    fn padded(bytes: &[u8]) -> [u8; 8] {
+        core::array::from_fn(|at| bytes.get(at).copied().unwrap_or(0))
+    }
+    u64::from_le_bytes(match bytes[at..].first_chunk() {
+        Some(&word) => word,
+        None => padded(&bytes[at..]),
+    })
+}
+
+/// The bytes and the rows of the box around all that differ, given the bits that do in the word at some row and byte.
+///
+/// It goes down columns one word wide, the outermost first, and looks only at what could add to the box.
+#[inline(always)]
+fn search(
+    [len, height]: [usize; 2],
+    differing: impl Fn(usize, usize) -> u64,
+) -> Option<[Range<usize>; 2]> {
+    let (count, mut found) = (len.div_ceil(8), None::<[Range<usize>; 2]>);
+    for turn in 0..count {
+        let x = 8 * if turn % 2 == 0 {
+            turn / 2
+        } else {
+            count - 1 - turn / 2
+        };
+        let wanted = u64::MAX >> (8 * (x + 8).saturating_sub(len));
+        let row = |y: usize| differing(y, x) & wanted;
+        match &mut found {
+            Some([bytes, rows]) if bytes.start <= x && x + 8 <= bytes.end => {
+                rows.start = (0..rows.start).find(|&y| row(y) != 0).unwrap_or(rows.start);
+                rows.end = (rows.end..height)
+                    .rfind(|&y| row(y) != 0)
+                    .map_or(rows.end, |y| y + 1);
+            }
+            _ => {
+                let Some(top) = (0..height).find(|&y| row(y) != 0) else {
+                    continue;
+                };
+                let bottom = (top..height).rfind(|&y| row(y) != 0).unwrap_or(top) + 1;
+                let any = (top..bottom).fold(0, |any, y| any | row(y));
+                let own = [
+                    x + any.trailing_zeros() as usize / 8..x + any.ilog2() as usize / 8 + 1,
+                    top..bottom,
+                ];
+                for (all, own) in found.get_or_insert(own.clone()).iter_mut().zip(own) {
+                    *all = all.start.min(own.start)..all.end.max(own.end);
+                }
+            }
+        }
+    }
+    found
+}
+
+/// The cells that are taken at once.
 const PIECE: usize = 64;
 
 /// The most cells whose sum is sure to fit 32 bits, if each has 16.
@@ -169,4 +228,32 @@ pub fn extremes<T: Stored>(
         least.into_iter().fold(none[0], T::min),
         most.into_iter().fold(none[1], T::max),
     ]
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{search, word};
+    use crate::kernel::random::mix;
+
+    #[test]
+    fn a_search_finds_the_least_box() {
+        for seed in 0..2000_u64 {
+            let draw = |number: u64, count: usize| mix(seed << 8 | number) as usize % count;
+            let ([len, height], mut bytes) = ([1 + draw(0, 40), 1 + draw(1, 9)], [0_u8; 40 * 9]);
+            let (bytes, mut expected) = (&mut bytes[..len * height], None);
+            for number in 0..seed % 5 {
+                let at = [draw(2 + number, len), draw(9 + number, height)];
+                bytes[at[1] * len + at[0]] = 1 << draw(20, 8);
+                let all = expected.get_or_insert(at.map(|at| at..at + 1));
+                for (all, at) in all.iter_mut().zip(at) {
+                    *all = all.start.min(at)..all.end.max(at + 1);
+                }
+            }
+            assert_eq!(
+                search([len, height], |y, x| word(bytes, y * len + x)),
+                expected,
+                "seed {seed}"
+            );
+        }
+    }
 }
