@@ -41,8 +41,10 @@ impl Sweep {
     pub fn fits_quarters(&self) -> bool {
         let (declared, cells) = (&self.declarations, &self.declarations.cells);
         let is_narrow = |ty: Type| ty.width() <= Width::FLOAT;
-        let mut fits = !cells.block && cells.planes.is_none();
-        fits &= declared.values.iter().copied().all(is_narrow);
+        if cells.block || cells.planes.is_some() {
+            return false;
+        }
+        let mut fits = declared.values.iter().copied().all(is_narrow);
         for block in &self.sections {
             each_instruction(block, |instruction| {
                 let mut operands = instruction.operands.iter();

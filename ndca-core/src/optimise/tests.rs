@@ -181,6 +181,15 @@ fn explanation(automaton: &Automaton) -> String {
     crate::emit::module(automaton, "Rule", Default::default()).explanation
 }
 
+#[test]
+fn quarters_are_for_rules_with_many_floats() {
+    for (name, is_quartered) in [("lbm", true), ("kobayashi", false), ("fdtd", false)] {
+        let rule = build_in(&pairs(), &format!("@include \"../papers/{name}.ndca\"")).unwrap();
+        let text = explanation(&rule);
+        assert_eq!(text.contains("quarters"), is_quartered, "{name}: {text}");
+    }
+}
+
 /// Checks that spellings agree, and that the estimate for each on a grid is within half as much again of the least.
 fn check_spellings(sources: &[String]) {
     let rules =

@@ -15,7 +15,6 @@ macro_rules! line {
 mod formula;
 mod instruction;
 mod listed;
-
 mod slices;
 mod spelled;
 mod sweep;

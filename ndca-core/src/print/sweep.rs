@@ -209,7 +209,7 @@ pub fn sweep(sweep: &Sweep, module: &mut Module) -> String {
         {gates}",
         pitch = cells.planes.map(|planes| (planes * cells.halves()) as i64 * LINE),
         memos = memos.unwrap_or_default(),
- quarters = if quartered { "use self::rt::quarters as rt;" } else { "" },
+        quarters = if quartered { "use self::rt::quarters as rt;" } else { "" },
         layers = needs.layers(cells),
         place = if needs.has_place { "let place = &walk.place();" } else { "" },
         offsets = slices.offsets,

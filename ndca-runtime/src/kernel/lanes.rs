@@ -3,7 +3,7 @@
 //! Every width holds the same cells, so a wider one takes more vectors. Values are kept modulo the
 //! width, and an operation for which the sign matters has a signed twin.
 
-use super::walk::{Strides, each_place};
+use super::walk::Strides;
 use super::{Isa, M8, M16, M32, M64, Place, Walk};
 use fearless_simd::prelude::*;
 
@@ -130,9 +130,8 @@ macro_rules! lanes {
                 /// Some values that are the same all down the column.
                 pub fn of_column<const N: usize>(walk: &Walk<'_, S>, lanes: &mut [Self; N], mut values: impl FnMut(&Place<'_>) -> [i64; N]) {
                     let mut cells = [[0; 64]; N];
-                    let (first, part) = (walk.frame.first(&walk.vector(), 0), walk.part);
-                    each_place(walk.frame, &first, part..part + S::BYTES, |cell, place| {
-                        (cells.iter_mut().zip(values(place))).for_each(|(cells, value)| cells[(cell - part) % 64] = value as $element);
+                    walk.each_in_part(|cell, place| {
+                        (cells.iter_mut().zip(values(place))).for_each(|(cells, value)| cells[cell % 64] = value as $element);
                     });
                     for (lanes, cells) in lanes.iter_mut().zip(&cells) {
                         *lanes = Self::from_cells(walk.simd, cells);

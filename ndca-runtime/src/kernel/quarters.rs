@@ -1,9 +1,8 @@
 //! The lane kernel's operations on a quarter of a vector's cells, each in a lane of 32 bits.
 //!
 //! A whole vector of floats takes four registers, so a rule with many live values spends its time spilling them. Here
-//! every value takes one.  Such a kernel names these types in place of those of whole vectors, and is otherwise the same.
+//! every value takes one. Such a kernel names these types in place of those of whole vectors, and is otherwise the same.
 
-use super::walk::each_place;
 use super::{Isa, Place, Walk};
 use fearless_simd::prelude::*;
 
@@ -34,9 +33,8 @@ impl<S: Isa, const BITS: u32> Lanes<S, BITS> {
         /// Some values that are the same all down the column.
         pub fn of_column<const N: usize>(walk: &Walk<'_, S>, lanes: &mut [Self; N], mut values: impl FnMut(&Place<'_>) -> [i64; N]) {
             let mut cells = [[0; 16]; N];
-            let (first, part) = (walk.frame.first(&walk.vector(), 0), walk.part);
-            each_place(walk.frame, &first, part..part + S::BYTES / 4, |cell, place| {
-                (cells.iter_mut().zip(values(place))).for_each(|(cells, value)| cells[(cell - part) % 16] = value as u32);
+            walk.each_in_part(|cell, place| {
+                (cells.iter_mut().zip(values(place))).for_each(|(cells, value)| cells[cell % 16] = value as u32);
             });
             for (lanes, cells) in lanes.iter_mut().zip(&cells) {
                 *lanes = Self::wrapped(S::u32s::from_slice(walk.simd, &cells[..S::BYTES / 4]));

@@ -4,8 +4,7 @@
 //! a wide box *turned*, so that its columns go along X: in the order of memory, which suits the long vectors of fields.
 //!
 //! An instruction set with narrower vectors takes each column in several parts, as does a kernel of [`quarters`](super::quarters).
-//! A turned one keeps to the order of memory
-//! instead, with each part as a row of its own.
+//! A turned one keeps to the order of memory instead, with each part as a row of its own.
 
 use super::world::wrap;
 use super::{Frame, Isa, Place, Sweep};
@@ -250,6 +249,12 @@ impl<'a, S: Isa> Walk<'a, S> {
             let vector = &self.vector()[..self.traversal.ndim];
             (self.reading.top, self.writing.top) = (frame.source.byte(vector), frame.target.byte(vector));
             true
+        }
+
+        /// Calls `visit` with the place of each cell of this part of the column's top, and its number in the part.
+        pub(super) fn each_in_part(&self, mut visit: impl FnMut(usize, &Place<'_>)) {
+            let (first, part) = (self.frame.first(&self.vector(), 0), self.part);
+            each_place(self.frame, &first, part..part + self.cells(), |cell, place| visit(cell - part, place));
         }
 
         /// Whether this column is the first of its stretch.

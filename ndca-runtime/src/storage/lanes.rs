@@ -1,7 +1,8 @@
 //! The operations on a layer of lanes, in which each cell has 1, 2 or 4 bytes.
 
 use super::layers::{Stored, by_width};
-use super::{Layout, store};
+use super::planes::survey;
+use super::{Layout, mask, store};
 use crate::region::{Point, Region};
 use crate::simd::{InstructionSet, with_level};
 use bytemuck::cast_slice;
@@ -112,7 +113,8 @@ fn search(
         } else {
             count - 1 - turn / 2
         };
-        let wanted = u64::MAX >> (8 * (x + 8).saturating_sub(len));
+        let bits = 8 * (len - x).min(8);
+        let wanted = mask(0..bits);
         let row = |y: usize| differing(y, x) & wanted;
         match &mut found {
             Some([bytes, rows]) if bytes.start <= x && x + 8 <= bytes.end => {
@@ -122,14 +124,12 @@ fn search(
                     .map_or(rows.end, |y| y + 1);
             }
             _ => {
-                let Some(top) = (0..height).find(|&y| row(y) != 0) else {
+                let Some((rows, any)) = survey(height, 1 | 1 << (bits - 8), row) else {
                     continue;
                 };
-                let bottom = (top..height).rfind(|&y| row(y) != 0).unwrap_or(top) + 1;
-                let any = (top..bottom).fold(0, |any, y| any | row(y));
                 let own = [
                     x + any.trailing_zeros() as usize / 8..x + any.ilog2() as usize / 8 + 1,
-                    top..bottom,
+                    rows,
                 ];
                 for (all, own) in found.get_or_insert(own.clone()).iter_mut().zip(own) {
                     *all = all.start.min(own.start)..all.end.max(own.end);

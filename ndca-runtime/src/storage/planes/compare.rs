@@ -68,7 +68,7 @@ fn search(layout: &Layout, region: &Region, differing: impl Fn(usize) -> u64) ->
 
 /// The rows from the first with a set bit to the last, and their bits, or enough of them to have both `ends`.
 #[inline(always)]
-fn survey(rows: usize, ends: u64, row: impl Fn(usize) -> u64) -> Option<(Range<usize>, u64)> {
+pub fn survey(rows: usize, ends: u64, row: impl Fn(usize) -> u64) -> Option<(Range<usize>, u64)> {
     let start = (0..rows).find(|&at| row(at) != 0)?;
     let last = (start..rows).rfind(|&at| row(at) != 0)?;
     let mut any = 0;

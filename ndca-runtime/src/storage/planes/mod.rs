@@ -6,6 +6,6 @@ mod convert;
 mod copy;
 
 pub use census::count_other;
-pub use compare::differences;
+pub use compare::{differences, survey};
 pub use convert::{gather_bit, pack, spread, unpack};
 pub use copy::{copy, fill, mask, merge, splat};
