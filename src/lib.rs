@@ -35,7 +35,7 @@
 //! |---|---|
 //! | `std` (default) | files, and the choice of instruction set at run time; without it the crate needs only `alloc` |
 //! | `rayon` | `par_run` |
-//! | `serde` | saving and loading a `Grid` |
+//! | `serde` | saving and loading a `Grid`, a `Universe` or a `Region`, and `Migrated` |
 //! | `png`, `gif` | `View::save_png` and `Gif` |
 //! | `gzip` | compressed pattern files |
 //! | `ndarray` | conversions between `Grid` and `ndarray`'s arrays |
@@ -46,18 +46,27 @@ extern crate alloc;
 #[cfg(feature = "std")]
 extern crate std;
 
+mod events;
 mod grid;
 mod handle;
+mod region;
 mod rule;
+#[cfg(feature = "serde")]
+mod save;
+mod space;
 mod universe;
 mod value;
 mod view;
 
-pub use grid::Grid;
+pub use grid::{Grid, Mark, Snapshot};
 pub use handle::{Field, FieldMut, FieldRef, Param};
-pub use ndca_runtime::{Boundary, Error, ErrorKind, Failure, Number, PatternFile};
+pub use ndca_runtime::{Boundary, Error, ErrorKind, Failure, Number, PatternFile, Summary};
 pub use ndca_unbounded::Algorithm;
+pub use region::Region;
 pub use rule::Rule;
+#[cfg(feature = "serde")]
+pub use save::Migrated;
+pub use space::Space;
 pub use universe::Universe;
 pub use value::{Array, CellSet, Tag, Vector};
 #[cfg(feature = "gif")]
@@ -104,7 +113,7 @@ macro_rules! ndca {
 pub mod __private {
     pub use crate::handle::{field, param};
     pub use crate::value::{Flat, Shaped, arguments, cell_set, tag_number};
-    pub use crate::{Array, CellSet, Error, Param, Rule, Tag, Vector};
+    pub use crate::{Array, CellSet, Error, Field, Param, Rule, Tag, Vector};
     pub use ndca_macros::expand;
     pub use ndca_runtime::kernel::{
         BitDraws, Bits, Called, Kernel, L8, L16, L32, L64, LaneDraws, Listing, M8, M16, M32, M64,
@@ -124,8 +133,14 @@ pub mod __private {
 
     /// What `ndca-mpi`, the tests and the benchmarks name.
     pub mod internal {
-        pub use crate::grid::{Extras, Settings, engine};
+        pub use crate::grid::engine;
         pub use crate::handle::{field_index, param_index};
+        pub use crate::region::{region_of, stamp_of};
+        #[cfg(feature = "serde")]
+        pub use crate::save::{
+            Form, GridHeader, OldExtras, OldSettings, Reader, Wire, region_bytes, write_record,
+        };
+        pub use crate::space::Holder;
         pub use crate::universe::{engine_kind, force_engine, is_at_rest};
         pub use ndca_runtime::engine::{Engine, Work};
         pub use ndca_runtime::error::error;
@@ -135,7 +150,8 @@ pub mod __private {
         pub use ndca_runtime::region::{Point, Region, extent, point, position};
         pub use ndca_runtime::schedule::{Plan, Skew};
         pub use ndca_runtime::simd::InstructionSet;
-        pub use ndca_runtime::storage::{Cells, Fold, Rows, portable};
+        pub use ndca_runtime::stamp::Stamp;
+        pub use ndca_runtime::storage::{Cells, Fold, Rows, Survey};
         pub use ndca_runtime::{driver, tuning};
         pub use ndca_unbounded::Kind;
     }

@@ -1,6 +1,6 @@
 //! What the macro implements: the public face of a rule.
 
-use crate::Param;
+use crate::{Field, Param};
 use core::{fmt::Debug, hash::Hash};
 use ndca_runtime::kernel::Program;
 
@@ -41,6 +41,10 @@ pub trait Rule: Sized + 'static {
     const PARAMS: &'static [Param<Self>];
     /// Each that is a Float.
     const FLOAT_PARAMS: &'static [Param<Self, f32>];
+    /// Each `@field` and `@map` that is an Integer, in source order.
+    const FIELDS: &'static [Field<Self, i32>];
+    /// Each that is a Float.
+    const FLOAT_FIELDS: &'static [Field<Self, f32>];
     /// The kernel that steps the rule, why the others do not, and which line makes it slow if one does.
     /// The text is for people to read, and may change between releases.
     const KERNEL: &'static str;

@@ -120,22 +120,13 @@ fn saves_of_version_1_load_for_ever() {
 }
 
 #[test]
-fn saves_are_written_in_version_1() {
-    assert_eq!(
-        to_json::<Lanes>(&serde_json::from_str(JSON).unwrap()),
-        JSON.trim()
-    );
-    assert_eq!(
-        to_postcard::<Planes>(&postcard::from_bytes(POSTCARD).unwrap()),
-        POSTCARD
-    );
-}
-
-#[test]
 fn no_flipped_bit_or_lost_end_gives_another_grid() {
     let grid: Grid<Planes> = serde_json::from_str(JSON).unwrap();
     type Load = fn(&[u8]) -> Option<Grid<Planes>>;
-    let formats: [(Vec<u8>, Load); 2] = [
+    let formats: [(Vec<u8>, Load); 3] = [
+        (JSON.trim().into(), |bytes| {
+            serde_json::from_slice(bytes).ok()
+        }),
         (to_json(&grid).into(), |bytes| {
             serde_json::from_slice(bytes).ok()
         }),
@@ -163,7 +154,7 @@ fn refused<R: Rule>(save: &str, words: &str) {
 #[test]
 fn damage_and_unknown_versions_are_named() {
     for (from, to, words) in [
-        ("ndca-grid-1", "ndca-grid-3", "`ndca-grid-3`"),
+        ("ndca-grid-1", "ndca-grid-4", "`ndca-grid-4`"),
         ("mirror", "clamp", "checksum"),
         ("\"cells\":\"", "\"cells\":\"00", "checksum"),
         ("\"cells\":\"", "\"cells\":\"0", "hexadecimal"),
@@ -264,5 +255,5 @@ fn a_sound_checksum_excuses_nothing() {
 fn parameters_are_found_by_name() {
     let reordered = edited("params", json!([["rain", 7], ["wind", -2]]));
     let grid: Grid<Planes> = serde_json::from_str(&reordered).unwrap();
-    assert_eq!(to_json(&grid), JSON.trim());
+    assert_eq!(grid, serde_json::from_str(JSON).unwrap());
 }

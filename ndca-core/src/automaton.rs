@@ -31,6 +31,8 @@ impl Header {
 pub struct Automaton {
     pub ndim: usize,
     pub states: usize,
+    /// The tags that `@states` gives each, as `wire dir:2`.
+    pub state_tags: Vec<String>,
     /// The neighbourhood and the origin, or the block of `@block`, in ascending order (X fastest).
     pub shape: Vec<Offset>,
     /// Those that the rule assigns come first, and then the maps.
@@ -123,6 +125,8 @@ pub type Param = Quantity;
 pub struct Field {
     pub quantity: Quantity,
     pub is_map: bool,
+    /// How many fields and maps are declared before it.
+    pub rank: usize,
 }
 
 impl Quantity {

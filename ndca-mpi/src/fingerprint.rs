@@ -14,7 +14,13 @@ const FAILURES: usize = 8;
 pub fn fingerprint(program: &Program) -> String {
     let mut digest = crc32fast::Hasher::new();
     let shape = (program.ndim, program.states, program.block, program.reach);
-    (env!("CARGO_PKG_VERSION"), shape, program.moving).hash(&mut digest);
+    (
+        env!("CARGO_PKG_VERSION"),
+        shape,
+        program.moving,
+        program.tags,
+    )
+        .hash(&mut digest);
     format!("{:?}", program.packing).hash(&mut digest);
     for it in program.params.iter().chain(program.fields) {
         (it.name, it.is_float, it.initial, it.min, it.max).hash(&mut digest);

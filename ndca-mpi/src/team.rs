@@ -10,12 +10,18 @@ use mpi::collective::SystemOperation;
 use mpi::environment::{is_finalized, is_initialized};
 use mpi::topology::{CommunicatorRelation, SimpleCommunicator};
 use mpi::traits::{Communicator, CommunicatorCollectives, Equivalence, Root};
-use ndca::__private::{Program, internal::error};
+use ndca::__private::{
+    Program,
+    internal::{Cells, error},
+};
 use ndca::{Error, ErrorKind};
 use std::{fmt, sync::Arc};
 
 /// MPI counts in 32 bits, so longer data goes in messages of this many bytes.
 const MESSAGE_BYTES: usize = 1 << 30;
+
+/// The words of cells that are united at a time.
+const UNITED_WORDS: usize = 1 << 17;
 
 pub struct Team {
     roll: Arc<Roll>,
@@ -114,10 +120,14 @@ impl Team {
         sums
     }
 
-    /// Sets each bit of a few words that is set on any rank.
-    pub fn unite(&self, words: &mut [u64]) {
-        let own = words.to_vec();
-        (self.communicator()).all_reduce_into(&own[..], words, SystemOperation::bitwise_or());
+    /// Gives `cells` all that any rank's `fill` writes in them. No two write the same cell.
+    pub fn unite(&self, cells: &mut Cells, fill: impl FnOnce(&mut Cells)) {
+        cells.layers.iter_mut().for_each(|layer| layer.fill(0));
+        fill(cells);
+        for words in (cells.layers.iter_mut()).flat_map(|layer| layer.chunks_mut(UNITED_WORDS)) {
+            let own = words.to_vec();
+            (self.communicator()).all_reduce_into(&own[..], words, SystemOperation::bitwise_or());
+        }
     }
 
     /// The numbers of each rank, in order.

@@ -11,7 +11,7 @@ pub enum Boundary {
     /// The opposite edge, as on a torus.
     #[default]
     Wrap,
-    /// Cells of this state.
+    /// Cells of this state. Their fields are initial, unless `FieldMut::set_edges` gives them other values.
     Fixed(u8),
     /// The edge cell, repeated.
     Clamp,
@@ -19,20 +19,29 @@ pub enum Boundary {
     Mirror,
 }
 
-impl Boundary {
-    /// The cell seen at `coordinate` on an axis of `len` cells, or else the fixed state there.
-    #[inline]
-    pub(crate) fn resolve(self, coordinate: i64, len: i64) -> Result<i64, u8> {
-        match self {
-            _ if (0..len).contains(&coordinate) => Ok(coordinate),
-            Self::Wrap => Ok(coordinate.rem_euclid(len)),
-            Self::Fixed(state) => Err(state),
-            Self::Clamp => Ok(coordinate.clamp(0, len - 1)),
-            Self::Mirror => {
-                let folded = coordinate.rem_euclid(2 * len);
-                Ok(folded.min(2 * len - 1 - folded))
-            }
-        }
+/// The cell seen at `coordinate` on an axis of `len` cells with these `sides`, or else the side that is fixed there.
+///
+/// What a mirror shows may lie past the other side, which then decides.
+#[inline]
+pub(crate) fn resolve(sides: [Boundary; 2], mut coordinate: i64, len: i64) -> Result<i64, usize> {
+    while !(0..len).contains(&coordinate) {
+        let side = usize::from(coordinate >= 0);
+        coordinate = match sides[side] {
+            Boundary::Wrap => coordinate.rem_euclid(len),
+            Boundary::Fixed(_) => return Err(side),
+            Boundary::Clamp => coordinate.clamp(0, len - 1),
+            Boundary::Mirror => 2 * len * side as i64 - 1 - coordinate,
+        };
+    }
+    Ok(coordinate)
+}
+
+/// The sides of an axis for a `Debug` form: one for both, if they are alike.
+pub(crate) fn shown(sides: &[Boundary; 2]) -> &dyn core::fmt::Debug {
+    if sides[0] == sides[1] {
+        &sides[0]
+    } else {
+        sides
     }
 }
 

@@ -14,6 +14,11 @@ pub trait Passes {
     /// A number of generations after which every cell is known to be as it is now.
     fn period(&self) -> Option<u64>;
 
+    /// Passes over a multiple of that.
+    fn skip(&mut self, generations: u64) {
+        self.world().generation += generations;
+    }
+
     /// Gets ready to be asked whether passes change any cell.
     fn watch(&mut self) -> Result<(), Error> {
         Ok(())
@@ -39,7 +44,7 @@ pub fn run(space: &mut impl Passes, steps: u64) -> Result<(), Error> {
     let (end, mut singly_until) = (space.world().generation + steps, 0);
     while let left @ 1.. = end - space.world().generation {
         if let Some(period) = space.period().filter(|&period| left >= 2 * period) {
-            space.world().generation += left - left % period;
+            space.skip(left - left % period);
             continue;
         }
         let now = space.world().generation;

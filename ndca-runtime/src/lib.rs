@@ -37,7 +37,13 @@ pub mod pattern;
 #[doc(hidden)]
 pub mod picture;
 
+#[doc(hidden)]
+pub mod stamp;
+
 mod sleep;
+
+#[doc(hidden)]
+pub mod journal;
 
 #[doc(hidden)]
 pub mod schedule;
@@ -49,3 +55,4 @@ pub use boundary::Boundary;
 pub use error::{Error, ErrorKind, Failure};
 pub use number::Number;
 pub use pattern::PatternFile;
+pub use storage::Summary;

@@ -1,10 +1,11 @@
 //! Reading a grid's cells.
 
 use super::text::write_cells;
-use crate::{Error, Grid, Rule, View};
+use crate::{Error, Grid, Region, Rule, View};
 use alloc::{vec, vec::Vec};
 use core::fmt;
-use ndca_runtime::region::position;
+use ndca_runtime::region::{extent, point, position};
+use ndca_runtime::stamp::Stamp;
 
 impl<R: Rule> Grid<R> {
     /// The state of a cell, unless the position is outside the grid.
@@ -76,9 +77,25 @@ impl<R: Rule> Grid<R> {
         Ok(())
     }
 
+    /// A box of whole cells, maps included. It goes on round an axis that wraps, and on any other what lies outside is masked out.
+    ///
+    /// # Errors
+    ///
+    /// If an axis of the box has no cells, or there is no room.
+    pub fn copy(&self, corner: R::Position, size: R::Size) -> Result<Region<R>, Error> {
+        let (cells, place) = (
+            self.engine.cells(),
+            (point(corner.as_ref()), extent(size.as_ref())),
+        );
+        Stamp::copy(self.world(), R::__PROGRAM, place, |own, part, offset| {
+            Stamp::read(own, cells, part, offset)
+        })
+        .map(Region::holding)
+    }
+
     /// A picture of the grid, or of its first layer if it has more than two dimensions.
     pub fn view(&self) -> View<'_, R> {
-        View::new(self.engine.cells(), self.world())
+        View::new(self.engine.cells(), self.world(), Some(&self.engine))
     }
 }
 

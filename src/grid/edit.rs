@@ -80,6 +80,17 @@ impl<R: Rule> Grid<R> {
         )
     }
 
+    /// Puts down the cells of a region that are not masked out, with its first cell at `corner`. It goes on round an axis that wraps,
+    /// and is clipped on any other.
+    ///
+    /// # Errors
+    ///
+    /// None on a grid. A [`Universe`](crate::Universe) can run out of memory.
+    pub fn stamp(&mut self, region: &crate::Region<R>, corner: R::Position) -> Result<(), Error> {
+        self.engine.stamp(&region.stamp, &point(corner.as_ref()));
+        Ok(())
+    }
+
     /// Makes each cell live with probability `density`, in any live state alike, and otherwise dead.
     ///
     /// A cell's state depends only on its position and on `seed`, in this and every later release.

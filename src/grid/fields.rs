@@ -1,10 +1,11 @@
 //! Reading and changing a grid's fields.
 
-use crate::{Error, Field, FieldMut, FieldRef, Grid, Number, Rule};
+use crate::{Error, Field, FieldMut, FieldRef, Grid, Number, Rule, Summary};
 use alloc::{vec, vec::Vec};
 use core::marker::PhantomData;
 use ndca_runtime::number::{Declared, extremes};
 use ndca_runtime::region::{Region, point};
+use ndca_runtime::storage::Survey;
 
 impl<R: Rule> Grid<R> {
     /// A `@field` or a `@map`, to read.
@@ -79,6 +80,14 @@ impl<R: Rule, T: Number> FieldRef<'_, Grid<R>, T> {
             .engine
             .cells()
             .sum::<T>(self.index + 1, T::Sum::default(), true)
+    }
+
+    /// The least value, the greatest, the sum and the mean, from one pass. Its sum of Floats is quicker than [`sum`](Self::sum), and has
+    /// [another order](Summary::sum).
+    pub fn summary(self) -> Summary<T> {
+        let mut survey = Survey::NONE;
+        survey.add(self.space.engine.cells(), self.index + 1);
+        survey.summary(self.declared()).expect("a grid has a cell")
     }
 
     /// The least value in any cell.

@@ -3,20 +3,16 @@
 #[cfg(feature = "ndarray")]
 mod arrays;
 mod cells;
+mod edges;
 mod edit;
-mod extras;
 mod fields;
 mod files;
-#[cfg(feature = "serde")]
-mod save;
-mod settings;
+mod history;
 mod text;
-mod wire;
 
-pub use extras::Extras;
-pub use settings::Settings;
+pub use history::{Mark, Snapshot};
 
-use crate::{Boundary, Error, Number, Param, Rule};
+use crate::{Error, Number, Param, Rule};
 use core::{fmt, marker::PhantomData};
 use ndca_runtime::driver;
 use ndca_runtime::engine::Engine;
@@ -29,9 +25,9 @@ use ndca_runtime::region::extent;
 /// fastest. A method that returns an error changes nothing, except that [`run`](Self::run) keeps
 /// the generations that it completed.
 ///
-/// Two grids are equal when their cells, fields, sizes, boundaries, generations, seeds and parameters are.
+/// Two grids are equal when their cells, fields, sizes, edges, generations, seeds and parameters are.
 pub struct Grid<R> {
-    engine: Engine,
+    pub(crate) engine: Engine,
     rule: PhantomData<fn() -> R>,
 }
 
@@ -65,10 +61,14 @@ impl<R: Rule> Grid<R> {
     }
 
     fn of(world: World) -> Result<Self, Error> {
-        Ok(Self {
-            engine: Engine::whole(world)?,
+        Engine::whole(world).map(Self::holding)
+    }
+
+    pub(crate) fn holding(engine: Engine) -> Self {
+        Self {
+            engine,
             rule: PhantomData,
-        })
+        }
     }
 
     fn world(&self) -> &World {
@@ -78,29 +78,6 @@ impl<R: Rule> Grid<R> {
     /// The length of each axis.
     pub fn size(&self) -> R::Size {
         self.world().size()
-    }
-
-    /// What lies past the edges of an axis, if the rule has that axis.
-    pub fn boundary(&self, axis: usize) -> Option<Boundary> {
-        self.world().boundary(axis)
-    }
-
-    /// Sets what lies past every edge.
-    ///
-    /// # Errors
-    ///
-    /// If the boundary is fixed at a state that the rule lacks.
-    pub fn set_boundary(&mut self, boundary: Boundary) -> Result<(), Error> {
-        self.engine.set_boundary(None, boundary)
-    }
-
-    /// Sets what lies past both edges of one axis; X is axis 0.
-    ///
-    /// # Errors
-    ///
-    /// If the rule lacks the axis, or the state at which the boundary is fixed.
-    pub fn set_axis_boundary(&mut self, axis: usize, boundary: Boundary) -> Result<(), Error> {
-        self.engine.set_boundary(Some(axis), boundary)
     }
 
     /// The seed of the rule's `random` and `chance`.

@@ -4,7 +4,7 @@ use crate::{Error, PatternFile, Rule, Universe, View};
 use alloc::{vec, vec::Vec};
 use ndca_runtime::error::{ErrorKind, error};
 use ndca_runtime::pattern::{Paste, is_bounded};
-use ndca_runtime::region::{AXES, Region, point, position};
+use ndca_runtime::region::{AXES, Region, extent, point, position};
 
 impl<R: Rule> Universe<R> {
     /// The state of a cell, unless the position is past the limit on coordinates.
@@ -71,10 +71,22 @@ impl<R: Rule> Universe<R> {
         Ok(())
     }
 
+    /// As [`Grid::copy`](crate::Grid::copy). What is past the limit on coordinates is masked out.
+    ///
+    /// # Errors
+    ///
+    /// If an axis of the box has no cells, or there is no room.
+    pub fn copy(&self, corner: R::Position, size: R::Size) -> Result<crate::Region<R>, Error> {
+        (self
+            .space
+            .copy(R::__PROGRAM, point(corner.as_ref()), extent(size.as_ref())))
+        .map(crate::Region::holding)
+    }
+
     /// A picture of the box around the cells that are live or have a field that is not initial, or of its first
     /// layer if it has more than two dimensions. Give it a [`window`](View::window) to keep it still.
     pub fn view(&self) -> View<'_, R> {
-        View::new(self.space.store(), &self.space.world)
+        View::new(self.space.store(), &self.space.world, None)
     }
 
     /// Sets one cell.
@@ -130,6 +142,16 @@ impl<R: Rule> Universe<R> {
             .rect(corner.as_ref(), size.as_ref(), Some(cells.len()))?;
         R::__PROGRAM.check_states(cells)?;
         self.space.write(&region, cells)
+    }
+
+    /// As [`Grid::stamp`](crate::Grid::stamp), clipped at the limit on coordinates. Empty cells take no memory, so a region of them
+    /// frees what it covers, at the next step.
+    ///
+    /// # Errors
+    ///
+    /// If the cells would be past the limit on memory or population.
+    pub fn stamp(&mut self, region: &crate::Region<R>, corner: R::Position) -> Result<(), Error> {
+        self.space.stamp(&region.stamp, &point(corner.as_ref()))
     }
 
     /// A universe with a file's cells, at the file's own coordinates, and its generation. The rule that

@@ -1,11 +1,13 @@
 //! Reading and changing a universe's fields. A rule that has any is always in tiles.
 
-use crate::{Error, Field, FieldMut, FieldRef, Number, Rule, Universe};
+use crate::events::Events;
+use crate::{Error, Field, FieldMut, FieldRef, Number, Rule, Summary, Universe};
+use alloc::vec::Vec;
 use core::marker::PhantomData;
 use ndca_runtime::number::Declared;
 use ndca_runtime::number::extremes;
 use ndca_runtime::region::{Region, point, position};
-use ndca_runtime::storage::LayerSet;
+use ndca_runtime::storage::{LayerSet, Survey};
 
 impl<R: Rule> Universe<R> {
     /// A `@field` or a `@map`, to read. It has its initial value all over empty space.
@@ -76,6 +78,15 @@ impl<R: Rule, T: Number> FieldRef<'_, Universe<R>, T> {
         })
     }
 
+    /// The least value in those cells, the greatest, the sum and the mean, if there are any. Floats are dealt to sums as
+    /// [in a grid](Summary::sum), but tile by tile.
+    pub fn summary(self) -> Option<Summary<T>> {
+        let mut survey = Survey::NONE;
+        (self.space.space.tiles.live())
+            .for_each(|(_, cells)| survey.add_occupied(cells, self.index + 1));
+        survey.summary(self.declared())
+    }
+
     /// The least value in those cells, if there are any.
     pub fn min(self) -> Option<T> {
         self.extremes().map(|[least, _]| least)
@@ -107,6 +118,27 @@ impl<R: Rule, T: Number> FieldMut<'_, Universe<R>, T> {
         let region = Region::cell(point(position.as_ref()));
         self.space.space.world.check_region(&region)?;
         self.fill_region(&region, value)
+    }
+
+    /// The cells in which it is not initial and their values, in flat order; and makes it initial there. Zeros of either sign are alike.
+    pub fn drain(&mut self) -> Vec<(R::Position, T)> {
+        let (space, layer, mut events) = (
+            &mut self.space.space,
+            self.index + 1,
+            Events::<R, T>::new(self.index),
+        );
+        let parts = space.tiles.all.iter().filter_map(|tile| {
+            let cells = tile.now.as_ref()?;
+            let part = cells.occupied(LayerSet::of(layer), &tile.live);
+            events.add(cells, &part);
+            (!part.is_empty()).then_some(part)
+        });
+        for part in Vec::from_iter(parts) {
+            space.edit(&part, |cells| {
+                cells.fill(layer, &part, cells.format.blank(layer))
+            });
+        }
+        events.sorted()
     }
 
     /// Sets it in every cell of a box.

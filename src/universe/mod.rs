@@ -6,6 +6,7 @@ mod fields;
 use crate::{Error, Number, Param, Rule};
 use core::{fmt, marker::PhantomData};
 use ndca_runtime::driver::Passes;
+use ndca_runtime::kernel::World;
 use ndca_unbounded::{Algorithm, Kind, Space};
 
 /// Cells that follow the rule `R`, without edges: the unbounded counterpart of [`Grid`](crate::Grid).
@@ -19,15 +20,19 @@ use ndca_unbounded::{Algorithm, Kind, Space};
 ///
 /// Two universes are equal when their cells, fields, generations, seeds and parameters are.
 pub struct Universe<R> {
-    space: Space,
+    pub(crate) space: Space,
     rule: PhantomData<fn() -> R>,
 }
 
 impl<R: Rule> Universe<R> {
     /// An empty universe. If empty space does not stay empty under the rule, each step says so.
     pub fn new() -> Self {
+        Self::holding(Space::of(World::new(R::__UNBOUNDED)))
+    }
+
+    pub(crate) fn holding(space: Space) -> Self {
         Self {
-            space: Space::new(R::__UNBOUNDED),
+            space,
             rule: PhantomData,
         }
     }

@@ -60,14 +60,14 @@ impl<W: Write> Gif<W> {
         let (is_painted, size) = (view.world.program.painter.is_some(), view.size());
         let mut pixels = view.canvas(u16::MAX.into(), if is_painted { 4 } else { 1 })?;
         if is_painted {
-            view.colour(pixels.as_chunks_mut().0, R::COLORS[0])?;
+            view.colour(pixels.as_chunks_mut().0, &[view.whole()], R::COLORS[0])?;
             pixels
                 .iter_mut()
                 .skip(3)
                 .step_by(4)
                 .for_each(|alpha| *alpha = u8::MAX);
         } else {
-            view.render(&mut pixels, 0, |sampler, first, states| {
+            view.render(&mut pixels, &view.whole(), 0, |sampler, first, states| {
                 sampler.states(first, states);
                 Ok(())
             })?;

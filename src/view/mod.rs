@@ -2,6 +2,7 @@
 
 #[cfg(feature = "gif")]
 mod animation;
+mod redraw;
 #[cfg(feature = "png")]
 mod still;
 
@@ -9,12 +10,16 @@ mod still;
 pub use animation::Gif;
 
 use crate::rule::Rule;
-use core::{fmt, marker::PhantomData};
+use core::{fmt, marker::PhantomData, ops::Range};
+use ndca_runtime::engine::Engine;
 use ndca_runtime::error::{Error, ErrorKind, error};
 use ndca_runtime::kernel::World;
 use ndca_runtime::picture::{Coarse, PIECE, Painting, Palette, Sampler, Store};
 use ndca_runtime::region::{Point, Region, point};
 use ndca_runtime::storage::interleaved;
+
+/// Some columns and rows of the squares of a view.
+type Area = [Range<usize>; 2];
 
 /// A two-dimensional window on a [`Grid`](crate::Grid) or a [`Universe`](crate::Universe), to draw in
 /// the rule's colours. Whatever it shows of the outside of a grid is transparent.
@@ -22,6 +27,8 @@ use ndca_runtime::storage::interleaved;
 pub struct View<'a, R> {
     store: &'a dyn Store,
     world: &'a World,
+    /// That of a grid, which knows what has changed.
+    engine: Option<&'a Engine>,
     window: Option<(Point, [usize; 2])>,
     axes: [usize; 2],
     zoom: usize,
@@ -31,10 +38,11 @@ pub struct View<'a, R> {
 }
 
 impl<'a, R: Rule> View<'a, R> {
-    pub(crate) fn new(store: &'a dyn Store, world: &'a World) -> Self {
+    pub(crate) fn new(store: &'a dyn Store, world: &'a World, engine: Option<&'a Engine>) -> Self {
         Self {
             store,
             world,
+            engine,
             window: None,
             axes: [0, 1],
             zoom: 1,
@@ -105,6 +113,15 @@ impl<'a, R: Rule> View<'a, R> {
     /// Unless the buffer is exactly as long as [`size`](Self::size) needs, both zooms are at least 1, and
     /// the axes are two that the rule has. Also if `@paint` fails for a cell, and the picture is then incomplete.
     pub fn draw(&self, rgba: &mut [u8]) -> Result<(), Error> {
+        self.colour(self.pixels(rgba)?, &[self.whole()], [0; 4])
+    }
+
+    fn whole(&self) -> Area {
+        self.squares(self.frame().1).map(|squares| 0..squares)
+    }
+
+    /// The pixels of a buffer, if it suits the view.
+    fn pixels<'b>(&self, rgba: &'b mut [u8]) -> Result<&'b mut [[u8; 4]], Error> {
         let [width, height] = self.checked_size()?;
         let needed = (width as u128 * height as u128).saturating_mul(4);
         if needed != rgba.len() as u128 {
@@ -114,23 +131,32 @@ impl<'a, R: Rule> View<'a, R> {
             );
             return Err(error(ErrorKind::Size, message));
         }
-        self.colour(rgba.as_chunks_mut().0, [0; 4])
+        Ok(rgba.as_chunks_mut().0)
     }
 
-    /// Fills `pixels` with the cells' colours, as [`Self::render`] does.
-    fn colour(&self, pixels: &mut [[u8; 4]], outside: [u8; 4]) -> Result<(), Error> {
+    /// Fills some areas of `pixels` with the cells' colours, as [`Self::render`] does.
+    fn colour(
+        &self,
+        pixels: &mut [[u8; 4]],
+        areas: &[Area],
+        outside: [u8; 4],
+    ) -> Result<(), Error> {
         if let Some(painter) = &self.world.program.painter {
             let mut painting = Painting::new(painter, self.world);
-            return self.render(pixels, outside, |sampler, first, pixels| {
-                painting.paint(sampler, first, pixels)
+            return areas.iter().try_for_each(|area| {
+                self.render(pixels, area, outside, |sampler, first, pixels| {
+                    painting.paint(sampler, first, pixels)
+                })
             });
         }
         let (palette, mut states) = (Palette::new(R::COLORS), [0; PIECE]);
-        self.render(pixels, outside, |sampler, first, pixels| {
-            let states = &mut states[..pixels.len()];
-            sampler.states(first, states);
-            palette.paint(states, pixels);
-            Ok(())
+        areas.iter().try_for_each(|area| {
+            self.render(pixels, area, outside, |sampler, first, pixels| {
+                let states = &mut states[..pixels.len()];
+                sampler.states(first, states);
+                palette.paint(states, pixels);
+                Ok(())
+            })
         })
     }
 
@@ -164,10 +190,11 @@ impl<'a, R: Rule> View<'a, R> {
             .map_err(|()| ndca_runtime::storage::NoRoom(len as u128).into())
     }
 
-    /// Fills `pixels`, of which there are as many as the checked size has. `paint` fills a piece of a row, given its first square.
+    /// Fills an area of `pixels`, of which there are as many as the checked size has. `paint` fills a piece of a row, given its first square.
     fn render<P: Copy>(
         &self,
         pixels: &mut [P],
+        area: &Area,
         outside: P,
         mut paint: impl FnMut(&Sampler<'_>, &Point, &mut [P]) -> Result<(), Error>,
     ) -> Result<(), Error> {
@@ -175,10 +202,18 @@ impl<'a, R: Rule> View<'a, R> {
         if pixels.is_empty() {
             return Ok(());
         }
-        let ((corner, cells), [across, down], zoom) = (self.frame(), self.axes, self.zoom);
-        let ([columns, rows], mut framed) = (self.squares(cells), Region::cell(corner));
-        for (axis, len) in self.axes.into_iter().zip(cells) {
-            framed.end[axis] = corner[axis].saturating_add_unsigned(len);
+        let ((mut corner, cells), [across, down], zoom) = (self.frame(), self.axes, self.zoom);
+        let ([columns, rows], width, mut framed) = (
+            area.clone().map(|squares| squares.len()),
+            self.size()[0],
+            Region::cell(corner),
+        );
+        for ((axis, len), squares) in self.axes.into_iter().zip(cells).zip(area) {
+            let [start, end] = [squares.start, squares.end].map(|squares| {
+                corner[axis]
+                    .saturating_add_unsigned((squares as u64).saturating_mul(self.scale).min(len))
+            });
+            (framed, corner[axis]) = (framed.with(axis, start, end), start);
         }
         let shown = framed.intersect(&self.world.region());
         // The squares across and down that have a cell which exists.
@@ -204,9 +239,8 @@ impl<'a, R: Rule> View<'a, R> {
         }
         let mut start = corner;
         for row in interleaved(rows as i64, self.store.strip(down)) {
-            let lines =
-                &mut pixels[row as usize * columns * zoom * zoom..][..columns * zoom * zoom];
-            let (line, copies) = lines.split_at_mut(columns * zoom);
+            let first = ((area[1].start + row as usize) * width + area[0].start) * zoom;
+            let line = &mut pixels[first..][..columns * zoom];
             let [left, right] = match inside_rows.contains(&(row as usize)) {
                 true => [inside.start, inside.end],
                 false => [0; 2],
@@ -227,9 +261,9 @@ impl<'a, R: Rule> View<'a, R> {
                     let pixel = line[column];
                     line[column * zoom..][..zoom].fill(pixel);
                 }
-                copies
-                    .chunks_mut(line.len())
-                    .for_each(|copy| copy.copy_from_slice(line));
+                for copy in 1..zoom {
+                    pixels.copy_within(first..first + columns * zoom, first + copy * width);
+                }
             }
         }
         Ok(())

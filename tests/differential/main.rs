@@ -3,6 +3,8 @@
 //! first.
 
 mod model;
+#[path = "../pasts/mod.rs"]
+mod pasts;
 #[path = "../plans/mod.rs"]
 mod plans;
 #[path = "../scenes/mod.rs"]
@@ -31,6 +33,11 @@ fn check<Reference: Rule, Planes: Rule, Lanes: Rule, Scalar: Rule>(seed: u64, so
     for program in [Planes::__PROGRAM, Lanes::__PROGRAM] {
         scenes::play(rng, program, 40_000, &[0]);
     }
+    let pool = pool(rng);
+    pasts::play::<Planes>(rng, 30_000, |grid, steps| {
+        pool.install(|| grid.par_run(steps))
+    });
+    pasts::play::<Lanes>(rng, 15_000, Grid::run);
     unbounded::check::<Reference, Planes, Lanes, Scalar>(rng);
 }
 
@@ -62,7 +69,7 @@ fn grid<R: Rule>(rng: &mut Rng, script: &Script, set_name: &str, set: Instructio
             Action::Write(region, cells) => {
                 done(grid.write_rect(position(&region.start), region.lengths(), cells))
             }
-            Action::Boundary(axis, boundary) => done(grid.set_axis_boundary(*axis, *boundary)),
+            Action::Edges(axis, sides) => done(grid.set_edges(*axis, *sides)),
             Action::Knob(value) => done(grid.set_param(R::PARAMS[0], *value)),
         };
         let context = format!(

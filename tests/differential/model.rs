@@ -27,7 +27,11 @@ impl Model {
         for axis in (0..self.world.program.ndim).rev() {
             let (len, at) = (self.region.len(axis), &mut point[axis]);
             while self.world.edges.is_none() || !(0..len).contains(at) {
-                *at = match self.world.boundary(axis) {
+                *at = match self
+                    .world
+                    .sides(axis)
+                    .map(|sides| sides[usize::from(*at >= 0)])
+                {
                     Some(Boundary::Wrap) => *at - at.signum() * len,
                     Some(Boundary::Clamp) => (*at).clamp(0, len - 1),
                     Some(Boundary::Mirror) if *at < 0 => -1 - *at,

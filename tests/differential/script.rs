@@ -1,6 +1,7 @@
 //! Random stories of steps and edits, with what the model holds after each.
 
 use crate::model::{Failure, Model};
+use crate::plans::random_sides;
 use fastrand::Rng;
 use ndca::__private::Program;
 use ndca::__private::internal::{Point, Region, World};
@@ -12,7 +13,7 @@ pub enum Action {
     UntilStable(u64),
     Set(Point, u8),
     Write(Region, Vec<u8>),
-    Boundary(usize, Boundary),
+    Edges(usize, [Boundary; 2]),
     Knob(i64),
 }
 
@@ -98,20 +99,7 @@ impl Script {
         let world = World::new(program)
             .sized(size(rng, program, cells))
             .unwrap();
-        let boundary = |rng: &mut Rng, axis| {
-            let fixed = Boundary::Fixed(rng.usize(..program.states) as u8);
-            Action::Boundary(
-                axis,
-                [
-                    Boundary::Wrap,
-                    Boundary::Wrap,
-                    Boundary::Fixed(0),
-                    fixed,
-                    Boundary::Clamp,
-                    Boundary::Mirror,
-                ][rng.usize(..6)],
-            )
-        };
+        let boundary = |rng: &mut Rng, axis| Action::Edges(axis, random_sides(rng, program.states));
         let axes = if rng.u8(..4) == 0 { 0 } else { program.ndim };
         let mut actions: Vec<Action> = (0..axes).map(|axis| boundary(rng, axis)).collect();
         let (region, whole) = (world.region(), rng.bool());
@@ -185,8 +173,8 @@ impl Script {
                     model.cells[index] = *state;
                 }
                 Action::Knob(value) => model.world.params[0] = *value,
-                Action::Boundary(axis, boundary) => {
-                    model.world.edges.as_mut().unwrap().boundaries[*axis] = [*boundary; 2]
+                Action::Edges(axis, sides) => {
+                    model.world.edges.as_mut().unwrap().boundaries[*axis] = *sides
                 }
                 Action::Write(region, cells) => {
                     for (point, &state) in region.starts(0).zip(cells) {

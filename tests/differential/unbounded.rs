@@ -78,7 +78,7 @@ fn act<R: Rule>(universe: &mut Universe<R>, action: &Action, taken: u64) -> Resu
             done(universe.write_rect(position(&region.start), region.lengths(), cells))
         }
         Action::Knob(value) => done(universe.set_param(R::PARAMS[0], *value)),
-        Action::Boundary(..) => unreachable!("only grids have boundaries"),
+        Action::Edges(..) => unreachable!("only grids have boundaries"),
     }
 }
 

@@ -3,6 +3,8 @@
 //! fails first.
 
 mod model;
+#[path = "../pasts/mod.rs"]
+mod pasts;
 #[path = "../plans/mod.rs"]
 mod plans;
 #[path = "../scenes/mod.rs"]
@@ -77,6 +79,7 @@ fn check<Reference: Rule, Planes: Rule, Lanes: Rule, Scalar: Rule>(seed: u64, so
     }
     let cells = 1_000_000 / i64::from(Lanes::__PROGRAM.cost.max(50));
     scenes::play(rng, Lanes::__PROGRAM, cells, &[0]);
+    pasts::play::<Lanes>(rng, cells, Grid::run);
     if Universe::<Lanes>::try_new().is_ok()
         && let Some(script) = Script::unbounded(rng, Reference::__PROGRAM)
     {

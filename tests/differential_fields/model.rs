@@ -15,17 +15,21 @@ pub struct Model {
     /// In an unbounded world, every cell outside this is empty.
     pub region: Region,
     pub layers: Layers,
+    /// What each field is past each side of each axis.
+    pub walls: Vec<[[i64; 2]; 6]>,
 }
 
 impl Model {
     pub fn new(world: World, region: Region) -> Self {
         let initial = world.program.fields.iter().map(|field| field.initial);
         let layer = |value| vec![value; region.volume() as usize];
+        let walls = initial.clone().map(|value| [[value; 2]; 6]).collect();
         let layers = [0].into_iter().chain(initial).map(layer).collect();
         Self {
             world,
             region,
             layers,
+            walls,
         }
     }
 
@@ -54,12 +58,16 @@ impl Model {
         for axis in (0..self.world.program.ndim).rev() {
             let (len, at) = (self.region.len(axis), &mut point[axis]);
             while self.world.edges.is_none() || !(0..len).contains(at) {
-                *at = match self.world.boundary(axis) {
+                *at = match self
+                    .world
+                    .sides(axis)
+                    .map(|sides| sides[usize::from(*at >= 0)])
+                {
                     Some(Boundary::Wrap) => *at - at.signum() * len,
                     Some(Boundary::Clamp) => (*at).clamp(0, len - 1),
                     Some(Boundary::Mirror) if *at < 0 => -1 - *at,
                     Some(Boundary::Mirror) => 2 * len - 1 - *at,
-                    _ if layer > 0 => return self.world.program.fields[layer - 1].initial,
+                    _ if layer > 0 => return self.walls[layer - 1][axis][usize::from(*at >= 0)],
                     Some(Boundary::Fixed(state)) => return state.into(),
                     _ => return 0,
                 };

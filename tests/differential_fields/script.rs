@@ -1,6 +1,7 @@
 //! Random stories of steps and of edits to any layer, with what the model holds after each.
 
 use crate::model::{Failure, Layers, Model};
+use crate::plans::random_sides;
 use fastrand::Rng;
 use ndca::__private::Program;
 use ndca::__private::internal::{Point, Region, World};
@@ -16,7 +17,9 @@ pub enum Action {
     Write(usize, Region, Vec<i64>),
     Fill(usize, Region, i64),
     Set(usize, Point, i64),
-    Boundary(usize, Boundary),
+    Edges(usize, [Boundary; 2]),
+    /// The layer of a field, the axis, and its values past the two sides.
+    FieldEdges(usize, usize, [i64; 2]),
     Knob(i64),
     Rate(f32),
     /// Goes on from a save.
@@ -123,13 +126,18 @@ fn run(rng: &mut Rng, steps: u64) -> Vec<Action> {
     }
 }
 
-fn boundary(rng: &mut Rng, program: &Program, axis: usize) -> Action {
-    use Boundary::{Clamp, Fixed, Mirror, Wrap};
-    let wall = Fixed(rng.usize(..program.states) as u8);
-    Action::Boundary(
-        axis,
-        [Wrap, Wrap, Fixed(0), wall, Clamp, Mirror][rng.usize(..6)],
-    )
+/// Other boundaries for an axis, and other values past them for some fields.
+fn edges(rng: &mut Rng, program: &Program, axis: usize) -> Vec<Action> {
+    let mut actions = vec![Action::Edges(axis, random_sides(rng, program.states))];
+    for _ in 0..program.fields.len().min(2) {
+        let layer = rng.usize(1..=program.fields.len());
+        actions.push(Action::FieldEdges(
+            layer,
+            axis,
+            [0; 2].map(|_| value(rng, program, layer)),
+        ));
+    }
+    actions
 }
 
 impl Script {
@@ -144,7 +152,7 @@ impl Script {
             world.region(),
             if rng.u8(..4) == 0 { 0 } else { program.ndim },
         );
-        let mut actions = Vec::from_iter((0..axes).map(|axis| boundary(rng, program, axis)));
+        let mut actions = Vec::from_iter((0..axes).flat_map(|axis| edges(rng, program, axis)));
         let start = if rng.bool() {
             region
         } else {
@@ -153,12 +161,12 @@ impl Script {
         actions.extend((0..=program.fields.len()).map(|layer| write(rng, program, layer, start)));
         for steps in runs {
             actions.extend(run(rng, steps));
-            actions.push(match rng.u8(..9) {
-                0 => Action::Knob(rng.i64(-3..=9)),
-                1 => Action::Rate(rng.f32() * 4.0 - 2.0),
-                2 => boundary(rng, program, program.ndim - 1),
-                3 => Action::Reload,
-                _ => edit(rng, program, &region),
+            actions.extend(match rng.u8(..9) {
+                0 => vec![Action::Knob(rng.i64(-3..=9))],
+                1 => vec![Action::Rate(rng.f32() * 4.0 - 2.0)],
+                2 => edges(rng, program, program.ndim - 1),
+                3 => vec![Action::Reload],
+                _ => vec![edit(rng, program, &region)],
             });
         }
         Self::play(rng, Model::new(world, region), actions)
@@ -174,7 +182,7 @@ impl Script {
         let (first, layers) = (rng.u64(1..steps.into()), 0..=program.fields.len());
         let mut actions = Vec::from_iter(layers.map(|layer| write(rng, program, layer, start)));
         actions.extend(run(rng, first));
-        actions.push(edit(rng, program, &start));
+        actions.extend([edit(rng, program, &start), Action::Reload]);
         actions.extend(run(rng, u64::from(steps) - first));
         let model = Model::new(World::new(program), reached(steps));
         Some(Self::play(rng, model, actions))
@@ -220,9 +228,8 @@ fn perform(model: &mut Model, action: &Action) -> Result<bool, Failure> {
             region.starts(0).for_each(|cell| set(layer, cell, value))
         }
         Action::Set(layer, cell, value) => set(layer, cell, value),
-        Action::Boundary(axis, boundary) => {
-            model.world.edges.as_mut().unwrap().boundaries[axis] = [boundary; 2]
-        }
+        Action::Edges(axis, sides) => model.world.edges.as_mut().unwrap().boundaries[axis] = sides,
+        Action::FieldEdges(layer, axis, values) => model.walls[layer - 1][axis] = values,
         Action::Knob(value) => model.world.params[0] = value,
         Action::Rate(value) => model.world.params[2] = value.to_bits().into(),
         Action::Reload => {}

@@ -53,7 +53,7 @@ fn is_float<R: Rule>(layer: usize) -> bool {
     R::__PROGRAM.fields[layer - 1].is_float
 }
 
-/// Both have the same methods for these, but no trait with them. The arms at the end do the other actions.
+/// Both have the same methods for these. The arms at the end do the other actions.
 macro_rules! space {
     ($name:ident, $space:ident, $($other:pat => $effect:expr,)*) => {
         impl<R: Rule> Space for $name<R> {
@@ -94,6 +94,10 @@ macro_rules! space {
                     }
                     Action::Knob(value) => $space.set_param(R::PARAMS[0], value)?,
                     Action::Rate(value) => $space.set_param(R::FLOAT_PARAMS[0], value)?,
+                    Action::Reload => {
+                        let loaded = postcard::from_bytes(&postcard::to_allocvec($space).unwrap()).unwrap();
+                        assert_eq!(core::mem::replace($space, loaded), *$space);
+                    }
                     $($other => $effect,)*
                 }
                 Ok(false)
@@ -120,17 +124,14 @@ macro_rules! space {
 
 space! {
     Grid, grid,
-    Action::Boundary(axis, boundary) => grid.set_axis_boundary(axis, boundary)?,
-    Action::Reload => reload(grid),
+    Action::Edges(axis, sides) => grid.set_edges(axis, sides)?,
+    Action::FieldEdges(layer, axis, values) => match is_float::<R>(layer) {
+        true => grid.field_mut(f32::field(layer)).set_edges(axis, values.map(f32::from_model))?,
+        false => grid.field_mut(i32::field(layer)).set_edges(axis, values.map(i32::from_model))?,
+    },
 }
 
 space! {
     Universe, universe,
-    Action::Boundary(..) | Action::Reload => unreachable!("only grids are given these"),
-}
-
-fn reload<R: Rule>(grid: &mut Grid<R>) {
-    let loaded: Grid<R> = postcard::from_bytes(&postcard::to_allocvec(grid).unwrap()).unwrap();
-    assert_eq!(loaded, *grid);
-    *grid = loaded;
+    Action::Edges(..) | Action::FieldEdges(..) => unreachable!("only grids are given these"),
 }

@@ -1,20 +1,9 @@
 //! The random generator, one cell at a time, written from its description in `docs/games.md`.
 
-const G: u64 = 0x9E37_79B9_7F4A_7C15;
-const K: [u64; 6] = [
-    0x6A09_E667_F3BC_C909,
-    0xBB67_AE85_84CA_A73B,
-    0x3C6E_F372_FE94_F82B,
-    0xA54F_F53A_5F1D_36F1,
-    0x510E_527F_ADE6_82D1,
-    0x9B05_688C_2B3E_6C1F,
-];
+#[path = "../mixer/mod.rs"]
+mod mixer;
 
-fn mix(mut z: u64) -> u64 {
-    z = (z ^ z >> 30).wrapping_mul(0xBF58_476D_1CE4_E5B9);
-    z = (z ^ z >> 27).wrapping_mul(0x94D0_49BB_1331_11EB);
-    z ^ z >> 31
-}
+use mixer::{G, K, mix};
 
 /// One draw of one cell.
 pub struct Draw {

@@ -1,7 +1,16 @@
-//! Plans that no planner would choose, so that small grids take every path that large ones do.
+//! Plans that no planner would choose, so that small grids take every path that large ones do; and random edges.
 
 use fastrand::Rng;
 use ndca::__private::internal::{Fold, Plan, Rows, Skew};
+use ndca::Boundary;
+
+/// What lies before an axis and after it, under a rule of so many states.
+pub fn random_sides(rng: &mut Rng, states: usize) -> [Boundary; 2] {
+    use Boundary::{Clamp, Fixed, Mirror, Wrap};
+    let sides =
+        [0; 2].map(|_| [Fixed(0), Fixed(rng.usize(..states) as u8), Clamp, Mirror][rng.usize(..4)]);
+    [[Wrap; 2], [sides[0]; 2], sides, sides][rng.usize(..4)]
+}
 
 /// `plan`, with every choice made at random.
 pub fn random_plan(rng: &mut Rng, ndim: usize, mut plan: Plan) -> Plan {

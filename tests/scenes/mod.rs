@@ -1,6 +1,6 @@
 //! Scenes that settle and are disturbed, on an engine that skips all it can and on one that steps every cell.
 
-use crate::plans::random_plan;
+use crate::plans::{random_plan, random_sides};
 use fastrand::Rng;
 use ndca::__private::Program;
 use ndca::__private::internal::{Engine, Point, Region, World, driver};
@@ -110,10 +110,14 @@ impl Twins {
         );
         let field = fields.nth(rng.usize(..=program.fields.len()));
         let param = params.nth(rng.usize(..=program.params.len()));
-        let (boundary, float) = (boundary(rng, state), rng.f32());
+        let (sides, float, is_wall) = (
+            random_sides(rng, program.states),
+            rng.f32(),
+            rng.u8(..3) == 0,
+        );
         match (rng.u8(..6), field, param) {
             (0, ..) => self.both("a boundary", |engine| {
-                engine.set_boundary(Some(axis), boundary)
+                engine.set_edges(|world| world.set_sides(Some(axis), sides))
             }),
             (1 | 2, _, Some((param, index))) => {
                 let value = match param.is_float {
@@ -127,6 +131,11 @@ impl Twins {
             (3, Some((field, index)), _) => {
                 let integer = rng.i64(field.min.min(field.max)..=field.max) as i32;
                 self.both("a field", |engine| match field.is_float {
+                    true if is_wall => engine
+                        .set_edges(|world| world.set_field_sides(index, axis, [float, -float])),
+                    false if is_wall => engine.set_edges(|world| {
+                        world.set_field_sides(index, axis, [integer, field.min as i32])
+                    }),
                     true => engine.fill_field(index, &region, float),
                     false => engine.fill_field(index, &region, integer),
                 })
@@ -143,11 +152,6 @@ impl Twins {
             _ => self.both("a box", |engine| engine.fill(&region, state)),
         };
     }
-}
-
-fn boundary(rng: &mut Rng, wall: u8) -> Boundary {
-    use Boundary::{Clamp, Fixed, Mirror, Wrap};
-    [Wrap, Fixed(0), Fixed(wall), Clamp, Mirror][rng.usize(..5)]
 }
 
 /// Plays a scene of about so many `cells`, which starts as level `bands` of these states. If both engines have one
@@ -173,13 +177,13 @@ pub fn play(
     let mut world = World::new(program).sized(size).unwrap();
     world.seed = rng.u64(..);
     let wall = bands[bands.len() - 1];
-    (0..last).for_each(|axis| _ = world.set_boundary(Some(axis), boundary(rng, wall)).unwrap());
-    world
-        .set_boundary(
-            Some(last),
-            [Boundary::Clamp, Boundary::Fixed(wall)][rng.usize(..2)],
-        )
-        .unwrap();
+    for axis in 0..last {
+        world
+            .set_sides(Some(axis), random_sides(rng, program.states))
+            .unwrap();
+    }
+    let floor = [Boundary::Clamp, Boundary::Fixed(wall)][rng.usize(..2)];
+    world.set_sides(Some(last), [floor; 2]).unwrap();
     let (mut twins, all) = (Twins::new(rng, &world), Region::at([0; 6], size));
     // An engine that starts empty starts asleep.
     twins.both("clearing", |engine| engine.fill(&all, 0));

@@ -67,6 +67,14 @@ pub fn items(header: &Header, automaton: &Automaton, module: &Module) -> TokenSt
             .filter(|(_, param)| param.is_float == is_float);
         Vec::from_iter(params.map(|(_, param)| identifier(&param.constant)))
     });
+    let mut declared = Vec::from_iter(&automaton.fields);
+    declared.sort_by_key(|field| field.rank);
+    let [integer_fields, float_fields] = [false, true].map(|is_float| {
+        let fields = declared
+            .iter()
+            .filter(|field| field.quantity.is_float == is_float);
+        Vec::from_iter(fields.map(|field| identifier(&field.quantity.constant)))
+    });
     let params = params
         .iter()
         .map(|&(number, param)| handle(header, "parameter", number, param));
@@ -125,6 +133,8 @@ pub fn items(header: &Header, automaton: &Automaton, module: &Module) -> TokenSt
             const COLORS: &'static [[::core::primitive::u8; 4]] = __ndca::PROGRAM.colors;
             const PARAMS: &'static [#root::Param<Self>] = &[#(#name::#integers),*];
             const FLOAT_PARAMS: &'static [#root::Param<Self, ::core::primitive::f32>] = &[#(#name::#floats),*];
+            const FIELDS: &'static [#root::Field<Self, ::core::primitive::i32>] = &[#(#name::#integer_fields),*];
+            const FLOAT_FIELDS: &'static [#root::Field<Self, ::core::primitive::f32>] = &[#(#name::#float_fields),*];
             const KERNEL: &'static ::core::primitive::str = #explanation;
             const __PROGRAM: &'static #root::__private::Program = &__ndca::PROGRAM;
             #unbounded

@@ -82,6 +82,7 @@ fn on_easel(automaton: &Automaton, paint: &Function) -> (Vec<Field>, Function) {
             max,
         },
         is_map,
+        rank: 0,
     };
     let coordinate = field(true, Range::new(1 - POSITION_LIMIT, POSITION_LIMIT - 1));
     let mut fields = vec![field(false, Range::new(0, u32::MAX.into()))];

@@ -91,7 +91,7 @@ pub fn module(automaton: &Automaton, name: &str, asked: Asked) -> Module {
         "const PARAMS: &[i64] = &{initial:?};
 
         pub(super) static PROGRAM: rt::Program = rt::Program {{
-            name: {name:?}, golly: {golly:?}, ndim: {ndim}, states: {states}, colors: &{colors:?},
+            name: {name:?}, golly: {golly:?}, ndim: {ndim}, states: {states}, tags: &{tags:?}, colors: &{colors:?},
             params: &[{params}], fields: &[{declared}], moving: {moving}, phases: &[{phases}],
             block: {block}, is_checked: {is_checked}, reach: {reach:?}, painter: {painter}, memos: MEMOS,
             packing: rt::Packing::{packing}, cost: {cost}, start_cost: {start_cost},
@@ -100,7 +100,7 @@ pub fn module(automaton: &Automaton, name: &str, asked: Asked) -> Module {
         }};",
         initial = Vec::from_iter(automaton.params.iter().map(|param| param.initial)),
         name = metadata.name.as_deref().unwrap_or(name),
-        golly = metadata.golly,
+        golly = metadata.golly, tags = automaton.state_tags,
         colors = palette::colors(&colors, *states),
         params = String::from_iter(automaton.params.iter().map(|param| declared(param, 0, 0))),
         declared = String::from_iter(fields.iter().map(|field| declared(&field.quantity, field.width(), field.base()))),

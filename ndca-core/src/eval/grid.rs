@@ -14,6 +14,8 @@ use std::rc::Rc;
 pub struct Grid {
     pub ndim: usize,
     pub states: usize,
+    /// As [`Automaton::state_tags`](crate::automaton::Automaton::state_tags).
+    pub state_tags: Vec<String>,
     /// The neighbourhood or the block. Compiled code lacks it only after an error.
     pub shape: Option<Rc<VectorSet>>,
     /// Whether the current code works on blocks; outside the step, whether any does.
@@ -64,6 +66,7 @@ impl Grid {
         Self {
             ndim: 2,
             states: 2,
+            state_tags: Vec::new(),
             shape: None,
             block: directives.iter().any(has_blocks),
             has_phases: directives.iter().any(|directive| directive.name == "phase"),

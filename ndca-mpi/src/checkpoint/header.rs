@@ -1,15 +1,15 @@
 //! The start of a checkpoint: what it is, its version, and the grid's settings.
 
 use super::{damaged, io_error};
-use ndca::__private::Program;
-use ndca::__private::internal::{Extras, Settings, World, error};
+
+use ndca::__private::internal::{Form, GridHeader, OldExtras, OldSettings, Wire, World, error};
 use ndca::{Error, ErrorKind};
 use std::io::{self, Read};
 
 /// A transfer that treats the file as text changes these.
 const MAGIC: &[u8] = b"\x89NDCA\r\n\x1a";
-/// The first version has settings, and the second extras after those.
-const VERSIONS: [u32; 2] = [1, 2];
+/// The version that is written. All before it are read too.
+const VERSION: u32 = 3;
 const SETTINGS_LIMIT: usize = 1 << 24;
 
 /// Whether `file` starts as a checkpoint of any version does.
@@ -20,30 +20,29 @@ pub fn is_checkpoint(file: impl Read) -> io::Result<bool> {
 }
 
 pub fn encode(world: &World) -> Result<Vec<u8>, Error> {
-    let (mut settings, extras) = (Settings::of(world).to_bytes(), Extras::of(world));
-    settings.extend(extras.iter().flat_map(Extras::to_bytes));
-    let version = VERSIONS[usize::from(extras.is_some())];
+    let mut settings = Vec::new();
+    GridHeader::of(world).put(&mut settings);
     if settings.len() > SETTINGS_LIMIT {
-        let message = "the names of the rule and its parameters pass the limit of 16 MiB";
+        let message = "the names in the rule pass the limit of 16 MiB";
         return Err(error(ErrorKind::Limit, message));
     }
     let len = (settings.len() as u32).to_le_bytes();
-    let mut header = [MAGIC, &version.to_le_bytes(), &len, &settings].concat();
+    let mut header = [MAGIC, &VERSION.to_le_bytes(), &len, &settings].concat();
     header.extend(crc32fast::hash(&header).to_le_bytes());
     Ok(header)
 }
 
-/// Reads the header at the start of `file`, and gives its world and its bytes.
-pub fn decode(program: &'static Program, mut file: impl Read) -> Result<(World, Vec<u8>), Error> {
+/// Reads the header at the start of `file`, and gives what it says, the form of the cells, and its bytes.
+pub fn decode(mut file: impl Read) -> Result<(GridHeader, Form, Vec<u8>), Error> {
     if !is_checkpoint(&mut file).map_err(io_error)? {
         let message = "it is not a checkpoint: it does not start as one does";
         return Err(error(ErrorKind::Format, message));
     }
     let mut header = MAGIC.to_vec();
     let version = number(&mut file, &mut header)?;
-    if !VERSIONS.contains(&version) {
+    if !(1..=VERSION).contains(&version) {
         let message = format_args!(
-            "it has version {version}, and this release of ndca-mpi reads versions 1 and 2"
+            "it has version {version}, and this release of ndca-mpi reads versions 1 to {VERSION}"
         );
         return Err(error(ErrorKind::Unsupported, message));
     }
@@ -55,15 +54,19 @@ pub fn decode(program: &'static Program, mut file: impl Read) -> Result<(World, 
     if crc32fast::hash(&header) != number(&mut file, &mut header)? {
         return Err(damaged("the checksum of its header does not match"));
     }
-    let mut rest = &settings[..];
-    let settings = Settings::from_bytes(&mut rest);
-    let extras = (version > 1).then(|| Extras::from_bytes(&mut rest));
-    let (Some(settings), None | Some(Some(_)), []) = (settings, &extras, rest) else {
-        return Err(damaged("its settings are malformed"));
+    let rest = &mut &settings[..];
+    let settings = match version {
+        1 => OldSettings::take(rest).map(|old| old.upgrade(OldExtras::default())),
+        2 => <(OldSettings, OldExtras)>::take(rest).map(|(old, extras)| old.upgrade(extras)),
+        _ => GridHeader::take(rest),
     };
-    let world = settings.restore(extras.flatten().as_ref(), program);
-    let world = world.map_err(|cause| error(ErrorKind::Format, cause))?;
-    Ok((world, header))
+    let settings = (settings.filter(|_| rest.is_empty()))
+        .ok_or_else(|| damaged("its settings are malformed"))?;
+    Ok((
+        settings,
+        if version < 3 { Form::Plain } else { Form::Runs },
+        header,
+    ))
 }
 
 /// Adds the next `len` bytes of `file` to `header`, and gives them.

@@ -1,12 +1,13 @@
 //! Checkpoints: one file, of which each rank writes or reads its own stretch.
 //!
-//! A file is a header, the cells in their portable form, and the checksum of those cells. Its bytes
+//! A file is a header, an index, the cells as a save has them, and the checksum of those cells. Its bytes
 //! depend on neither the kernel nor the ranks. `docs/mpi.md` describes them.
 
+mod bands;
 mod draft;
 mod header;
 mod load;
-mod records;
+
 mod save;
 mod stream;
 

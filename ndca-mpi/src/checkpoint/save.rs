@@ -1,16 +1,17 @@
 //! Writes a checkpoint.
 
+use super::bands::{Bands, ENTRY, TRAILER};
 use super::draft::Draft;
-use super::records::Records;
 use super::stream::{BUFFER, Stream, Sum};
 use super::{failed_to, header, io_error};
 use crate::slab::Slab;
 use crate::team::Team;
-use ndca::__private::internal::{Cells, portable};
+use ndca::__private::internal::{Cells, Form, write_record};
 use ndca::Error;
 use std::fs::File;
 use std::hash::{BuildHasher, RandomState};
 use std::io::{self, BufReader, BufWriter, Read, Write};
+use std::ops::Range;
 use std::path::Path;
 
 pub fn save(slab: &Slab, path: &Path) -> Result<(), Error> {
@@ -40,76 +41,112 @@ fn on_first_rank(team: &Team, task: impl FnOnce() -> io::Result<()>) -> Result<(
 
 /// Each stage ends on every rank before the next starts on any.
 fn write(slab: &Slab, draft: &Draft) -> Result<(), Error> {
-    let (team, world) = (&slab.team, slab.engine.world());
-    let header = header::encode(world)?;
-    let records = &Records {
-        program: world.program,
-        split: slab.split,
-        base: header.len() as u64,
+    let (team, header) = (&slab.team, header::encode(slab.engine.world())?);
+    let bands = Bands::new(slab.split, Form::Runs);
+    let own = Part {
+        cells: slab.engine.cells(),
+        shared: shared_band(slab, &bands)?,
+        bands: &bands,
+        numbers: bands.owned(team.rank),
     };
-    let last = shared_record(slab, records)?;
-    on_first_rank(team, || draft.create(&header, records.file_len()))?;
-    let sum = everywhere(team, write_cells(slab, records, last.as_ref(), draft))?;
-    let total = sum.total(team);
+    // Where a rank's cells go depends on how long the others' are. Working them out twice keeps them out of memory.
+    let mut ends = Vec::new();
+    for band in own.numbers.clone() {
+        let mut end = ends.last().copied().unwrap_or(0);
+        own.each_record(band)
+            .for_each(|bytes| end += bytes.len() as u64);
+        ends.push(end);
+    }
+    let lengths = team
+        .gather([ends.last().copied().unwrap_or(0)])
+        .into_flattened();
+    let before: u64 = lengths[..team.rank as usize].iter().sum();
+    let (index, start) = (
+        header.len() as u64,
+        header.len() as u64 + ENTRY * bands.count(),
+    );
+    let end = start + lengths.iter().sum::<u64>();
+    on_first_rank(team, || draft.create(&header, end + TRAILER))?;
+
+    let entries = ends.iter().map(|end| (before + end).to_le_bytes());
+    let records = own.numbers.clone().flat_map(|band| own.each_record(band));
+    let places = [index + ENTRY * own.numbers.start, start + before];
+    let written = write_stretch(draft, places[0], entries)
+        .and_then(|sum| Ok([sum, write_stretch(draft, places[1], records)?]));
+    let sums = everywhere(team, written)?;
+    let total = sums[1].total(team);
     on_first_rank(team, || {
-        let file = draft.open()?;
-        Stream::at(&file, records.end())?.write_all(&total)?;
-        file.sync_all()
+        write_stretch(draft, end, [total].into_iter()).map(drop)
     })?;
-    everywhere(team, verify(records, team.rank, sum, draft))?;
+    everywhere(
+        team,
+        (places.into_iter().zip(sums)).try_for_each(|(place, sum)| verify(draft, place, sum)),
+    )?;
     on_first_rank(team, || draft.publish())
 }
 
-/// Gathers each record that slabs share, and gives the one that belongs to this rank.
-fn shared_record(slab: &Slab, records: &Records) -> Result<Option<Cells>, Error> {
-    let (team, mut own) = (&slab.team, None);
-    let mut shared: Vec<_> = (0..team.size)
-        .flat_map(|rank| records.straddling(rank))
-        .collect();
+/// The bands that belong to this rank.
+struct Part<'a> {
+    cells: &'a Cells,
+    /// The last of them, if that has cells of other slabs.
+    shared: Option<Cells>,
+    bands: &'a Bands,
+    numbers: Range<u64>,
+}
+
+impl Part<'_> {
+    /// The bytes of each record of one.
+    fn each_record(&self, band: u64) -> impl Iterator<Item = Vec<u8>> {
+        let region = self.bands.cells(band);
+        let cells = (self
+            .shared
+            .as_ref()
+            .filter(|shared| shared.region == region))
+        .unwrap_or(self.cells);
+        Form::Runs.records(&region).map(|record| {
+            let mut bytes = Vec::new();
+            write_record(cells, cells.format.layers(), &record, &mut bytes);
+            bytes
+        })
+    }
+}
+
+/// Gathers each band that slabs share, and gives the one that belongs to this rank.
+fn shared_band(slab: &Slab, bands: &Bands) -> Result<Option<Cells>, Error> {
+    let (team, cells, mut own) = (&slab.team, slab.engine.cells(), None);
+    let mut shared = Vec::from_iter((0..team.size).flat_map(|rank| bands.straddling(rank)));
     shared.dedup();
-    for region in shared {
-        let mut record =
-            team.agree(Cells::new(records.program.format(), region).map_err(Error::from))?;
-        record.layers.iter_mut().for_each(|layer| layer.fill(0));
-        record.copy_from(slab.engine.cells(), &region);
-        record.layers.iter_mut().for_each(|layer| team.unite(layer));
-        if records.owned(team.rank).contains(&region) {
-            own = Some(record);
+    for band in shared {
+        let region = bands.cells(band);
+        let mut whole = team.agree(Cells::new(cells.format, region).map_err(Error::from))?;
+        team.unite(&mut whole, |whole| whole.copy_from(cells, &region));
+        if bands.owned(team.rank).contains(&band) {
+            own = Some(whole);
         }
     }
     Ok(own)
 }
 
-/// Writes this rank's records. The `last` of them may have cells of other slabs.
-fn write_cells(
-    slab: &Slab,
-    records: &Records,
-    last: Option<&Cells>,
+/// Writes some parts one after another from a place in the draft, and syncs them.
+fn write_stretch(
     draft: &Draft,
+    place: u64,
+    mut parts: impl Iterator<Item: AsRef<[u8]>>,
 ) -> io::Result<Sum> {
-    let (file, rank, axis) = (draft.open()?, slab.team.rank, slab.split.axis);
-    let mut out = BufWriter::with_capacity(BUFFER, Stream::at(&file, records.start(rank))?);
-    let mut export = |cells, region| portable::export(cells, region, |bytes| out.write_all(bytes));
-    let owned = records.owned(rank);
-    match last {
-        None => export(slab.engine.cells(), owned)?,
-        Some(last) => {
-            let before = (slab.split).layers(owned.start[axis], last.region.start[axis]);
-            export(slab.engine.cells(), before)?;
-            export(last, last.region)?;
-        }
-    }
+    let file = draft.open()?;
+    let mut out = BufWriter::with_capacity(BUFFER, Stream::at(&file, place)?);
+    parts.try_for_each(|part| out.write_all(part.as_ref()))?;
     out.flush()?;
     file.sync_all()?;
     Ok(out.get_ref().sum())
 }
 
-/// Reads this rank's records back. A network file system may lose writes that several machines make
+/// Reads such a stretch back. A network file system may lose writes that several machines make
 /// to one page, and such a draft must not replace a good checkpoint.
-fn verify(records: &Records, rank: i32, written: Sum, draft: &Draft) -> io::Result<()> {
-    let (file, start) = (File::open(&draft.path)?, records.start(rank));
-    let mut stream = Stream::at(&file, start)?;
-    let own = (&mut stream).take(records.start(rank + 1) - start);
+fn verify(draft: &Draft, place: u64, written: Sum) -> io::Result<()> {
+    let file = File::open(&draft.path)?;
+    let mut stream = Stream::at(&file, place)?;
+    let own = (&mut stream).take(written.bytes());
     io::copy(&mut BufReader::with_capacity(BUFFER, own), &mut io::sink())?;
     if stream.sum() != written {
         return Err(io::Error::other("the file system lost a part of it"));

@@ -57,6 +57,11 @@ impl Write for Stream<'_> {
 }
 
 impl Sum {
+    /// The length.
+    pub fn bytes(self) -> u64 {
+        self.1
+    }
+
     /// The CRC-32 of the stretches of all ranks, one after another.
     pub fn total(self, team: &Team) -> [u8; 4] {
         let mut total = Hasher::new();

@@ -2,7 +2,7 @@
 
 use crate::DistributedGrid;
 use mpi::traits::Equivalence;
-use ndca::__private::internal::{Region, error, point, position};
+use ndca::__private::internal::{Region, Stamp, error, extent, point, position, region_of};
 use ndca::{Error, ErrorKind, Rule};
 
 impl<R: Rule> DistributedGrid<R> {
@@ -61,6 +61,28 @@ impl<R: Rule> DistributedGrid<R> {
         self.slab.engine.cells().read(0, &region, cells);
         self.share(&region, cells);
         Ok(())
+    }
+
+    /// A box of whole cells, on every rank. Collective.
+    ///
+    /// # Errors
+    ///
+    /// As [`Grid::copy`](ndca::Grid::copy).
+    pub fn copy(&self, corner: R::Position, size: R::Size) -> Result<ndca::Region<R>, Error> {
+        self.call(format_args!("copy({corner:?}, {size:?})"))?;
+        let (team, place) = (
+            &self.slab.team,
+            (point(corner.as_ref()), extent(size.as_ref())),
+        );
+        let mut stamp = team.agree(Stamp::copy(self.world(), R::__PROGRAM, place, |_, _, _| ()))?;
+        let placements = stamp.placements(self.world(), &place.0);
+        team.unite(&mut stamp.cells, |cells| {
+            placements.for_each(|(part, offset)| {
+                Stamp::read(cells, self.slab.engine.cells(), &part, &offset)
+            });
+        });
+        stamp.tidy();
+        Ok(region_of(stamp))
     }
 
     /// Completes a box on every rank, of which each has filled its own part.

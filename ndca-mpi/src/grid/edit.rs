@@ -1,7 +1,7 @@
 //! Changing a distributed grid's cells between steps.
 
 use crate::DistributedGrid;
-use ndca::__private::internal::{Paste, Region, point};
+use ndca::__private::internal::{Paste, Region, point, region_bytes, stamp_of};
 use ndca::{Error, PatternFile, Rule};
 
 /// Stands for long data in the description of a call.
@@ -81,6 +81,16 @@ impl<R: Rule> DistributedGrid<R> {
     ) -> Result<(), Error> {
         let region = self.local_rect(corner, size, cells.len())?;
         self.slab.engine.write(&region, cells)
+    }
+
+    /// Puts down a region, as [`Grid::stamp`](ndca::Grid::stamp) does. Collective: every rank passes the whole region.
+    pub fn stamp(&mut self, region: &ndca::Region<R>, corner: R::Position) -> Result<(), Error> {
+        let data = summary(&region_bytes(stamp_of(region)));
+        self.call(format_args!("stamp({region:?} of {data}, {corner:?})"))?;
+        self.slab
+            .engine
+            .stamp(stamp_of(region), &point(corner.as_ref()));
+        Ok(())
     }
 
     /// Makes the soup that [`Grid::randomize`](ndca::Grid::randomize) makes. Collective.

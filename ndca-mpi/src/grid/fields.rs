@@ -2,8 +2,8 @@
 
 use crate::DistributedGrid;
 use ndca::__private::Declared;
-use ndca::__private::internal::{Cells, Raw, Region, error, extremes, field_index, point};
-use ndca::{Error, ErrorKind, Field, Number, Rule};
+use ndca::__private::internal::{Cells, Raw, Region, Survey, error, extremes, field_index, point};
+use ndca::{Error, ErrorKind, Field, Number, Rule, Summary};
 use std::fmt;
 
 /// One field of a [`DistributedGrid`], to read. Its methods are those of [`ndca::FieldRef`].
@@ -143,6 +143,11 @@ impl<R: Rule, T: Number> FieldRef<'_, R, T> {
         let sum: i128 = parts
             .map(|[high, low]| i128::from(high) << 64 | i128::from(low))
             .sum();
+        self.fit(sum)
+    }
+
+    /// A sum of Integers, unless it is too large.
+    fn fit(self, sum: i128) -> Result<T::Sum, Error> {
         let message = format_args!(
             "the sum of the field `{}` is {sum}, which does not fit 64 bits",
             self.field.name()
@@ -150,6 +155,41 @@ impl<R: Rule, T: Number> FieldRef<'_, R, T> {
         sum.try_into()
             .map(T::Sum::from_raw)
             .map_err(|_| error(ErrorKind::Limit, message))
+    }
+
+    /// The least value, the greatest, the sum and the mean. Collective. They are those of a `Grid` on any number of ranks, and for
+    /// that the ranks take turns.
+    ///
+    /// # Errors
+    ///
+    /// If a sum of Integers does not fit.
+    pub fn summary(self) -> Result<Summary<T>, Error> {
+        self.call(format_args!("summary()"))?;
+        let (team, (cells, layer), mut survey) = (&self.grid.slab.team, self.layer(), Survey::NONE);
+        for rank in 0..team.size {
+            if rank == team.rank {
+                survey.add(cells, layer);
+            }
+            let mut counts = [
+                survey.count,
+                (survey.total >> 64) as u64,
+                survey.total as u64,
+            ];
+            team.broadcast(rank, &mut counts);
+            team.broadcast(rank, &mut survey.extremes);
+            team.broadcast(rank, &mut survey.sums);
+            (survey.count, survey.total) = (
+                counts[0],
+                u128::from(counts[1]) << 64 | u128::from(counts[2]),
+            );
+        }
+        self.fit(survey.integers(self.declared()))?;
+        Ok(survey.summary(self.declared()).expect("a grid has a cell"))
+    }
+
+    /// What it is before an axis and after it, where those sides are fixed; if the rule has that axis.
+    pub fn edges(self, axis: usize) -> Option<[T; 2]> {
+        self.grid.world().field_sides(field_index(self.field), axis)
     }
 
     /// The least value in any cell. Collective.
@@ -191,6 +231,13 @@ impl<R: Rule, T: Number> FieldMut<'_, R, T> {
         let cell = Region::cell(point(position.as_ref()));
         self.grid.world().check_region(&cell)?;
         self.fill_region(&cell, value)
+    }
+
+    /// Sets what it is before an axis and after it, where those sides are fixed. Collective.
+    pub fn set_edges(&mut self, axis: usize, values: [T; 2]) -> Result<(), Error> {
+        self.call(format_args!("set_edges({axis}, {values:?})"))?;
+        let field = field_index(self.field);
+        (self.grid.slab.engine).set_edges(|world| world.set_field_sides(field, axis, values))
     }
 
     /// Sets it in every cell. Collective.

@@ -12,18 +12,33 @@ impl<R: Rule> DistributedGrid<R> {
     ///
     /// # Errors
     ///
-    /// If a rank cannot read the file; if it is damaged, or of a rule with another name, number of
-    /// states or dimensions, or other parameters or fields; or as [`try_new`](Self::try_new).
+    /// If a rank cannot read the file; if it is damaged, or of a rule with another name or number of
+    /// dimensions, or other states, parameters or fields; or as [`try_new`](Self::try_new).
     pub fn from_checkpoint(
         communicator: &impl Communicator,
         path: impl AsRef<Path>,
     ) -> Result<Self, Error> {
         let (team, path) = (Self::team(communicator)?, path.as_ref());
         team.begin(format_args!("calls from_checkpoint({path:?})"))?;
-        checkpoint::load(team, R::__PROGRAM, path).map(Self::of)
+        checkpoint::load(team, R::__PROGRAM, path, false).map(|(slab, _)| Self::of(slab))
     }
 
-    /// Saves the cells, fields, size, boundaries, generation, seed and parameters in one file. Collective.
+    /// The same for a checkpoint that an earlier form of the rule saved, with notes on what was added or dropped. Collective.
+    ///
+    /// # Errors
+    ///
+    /// As [`from_checkpoint`](Self::from_checkpoint), but the rule may differ as it may for [`Migrated`](ndca::Migrated).
+    pub fn migrate_checkpoint(
+        communicator: &impl Communicator,
+        path: impl AsRef<Path>,
+    ) -> Result<(Self, Vec<String>), Error> {
+        let (team, path) = (Self::team(communicator)?, path.as_ref());
+        team.begin(format_args!("calls migrate_checkpoint({path:?})"))?;
+        checkpoint::load(team, R::__PROGRAM, path, true)
+            .map(|(slab, notes)| (Self::of(slab), notes))
+    }
+
+    /// Saves the cells, fields, size, edges, generation, seed and parameters in one file. Collective.
     ///
     /// Each rank writes its own slab, so all must see the same folder. The file takes the place of an
     /// older checkpoint only once it is whole: after an error or a kill, `path` holds a usable one if

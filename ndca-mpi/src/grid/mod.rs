@@ -1,6 +1,7 @@
 //! [`DistributedGrid`]: making one, its settings, and stepping it.
 
 mod cells;
+mod edges;
 mod edit;
 mod fields;
 mod files;
@@ -12,7 +13,7 @@ use crate::slab::Slab;
 use crate::team::Team;
 use mpi::traits::Communicator;
 use ndca::__private::internal::{Plan, World, driver, extent, param_index};
-use ndca::{Boundary, Error, Number, Param, Rule};
+use ndca::{Error, Number, Param, Rule};
 use std::{fmt, marker::PhantomData};
 
 /// A [`Grid`](ndca::Grid) whose cells are split among the ranks of a communicator.
@@ -105,31 +106,6 @@ impl<R: Rule> DistributedGrid<R> {
         self.world().size()
     }
 
-    /// What lies past the edges of an axis, if the rule has that axis.
-    pub fn boundary(&self, axis: usize) -> Option<Boundary> {
-        self.world().boundary(axis)
-    }
-
-    /// Sets what lies past every edge. Collective.
-    ///
-    /// # Errors
-    ///
-    /// As [`Grid::set_boundary`](ndca::Grid::set_boundary).
-    pub fn set_boundary(&mut self, boundary: Boundary) -> Result<(), Error> {
-        self.call(format_args!("set_boundary({boundary:?})"))?;
-        self.slab.engine.set_boundary(None, boundary)
-    }
-
-    /// Sets what lies past both edges of one axis; X is axis 0. Collective.
-    ///
-    /// # Errors
-    ///
-    /// As [`Grid::set_axis_boundary`](ndca::Grid::set_axis_boundary).
-    pub fn set_axis_boundary(&mut self, axis: usize, boundary: Boundary) -> Result<(), Error> {
-        self.call(format_args!("set_axis_boundary({axis}, {boundary:?})"))?;
-        self.slab.engine.set_boundary(Some(axis), boundary)
-    }
-
     /// The seed of the rule's `random` and `chance`.
     pub fn seed(&self) -> u64 {
         self.world().seed
@@ -195,6 +171,8 @@ impl<R: Rule> DistributedGrid<R> {
         driver::run_until_stable(&mut self.slab, limit)
     }
 }
+
+ndca::__space!(DistributedGrid, std::convert::identity);
 
 /// The settings and this rank's slab. It sends no messages.
 impl<R: Rule> fmt::Debug for DistributedGrid<R> {

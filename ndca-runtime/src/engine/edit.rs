@@ -5,8 +5,9 @@ use crate::error::{Error, ErrorKind, error};
 use crate::kernel::random::{Stream, key, mix};
 use crate::number::Number;
 use crate::pattern::Paste;
-use crate::region::Region;
+use crate::region::{Point, Region};
 use crate::schedule::Schedule;
+use crate::stamp::Stamp;
 use crate::storage::{Cells, Format, LayerSet};
 
 /// The generation whose draws `randomize` takes. No step reaches it.
@@ -29,6 +30,9 @@ impl Engine {
                 &mut self.now.layers,
                 &self.now.layout.lattice,
             );
+            if let Some(journal) = &mut self.journal {
+                journal.note_everywhere(layers);
+            }
             self.forget();
         } else if !part.is_empty() {
             self.sleep.edit(self.schedule.map(), layers, &part);
@@ -68,7 +72,7 @@ impl Engine {
         self.now.set_as(format, layer, cell, stored);
         let shape = self.schedule.shape();
         // A dense step needs to hear only of what its ghost columns stand for.
-        if self.pace.dense.is_none() || shape.ghosted.contains(layer) {
+        if self.pace.dense.is_none() || shape.ghosted.contains(layer) || self.journal.is_some() {
             let map = (&self.now.layout, &self.schedule.tiling);
             self.sleep.edit_cell(map, shape.reach[0], layer, cell);
         }
@@ -154,6 +158,15 @@ impl Engine {
             cells.write(region, flat)
         });
         Ok(())
+    }
+
+    /// Puts down a stamp, with its first cell at `corner`.
+    pub fn stamp(&mut self, stamp: &Stamp, corner: &Point) {
+        for (part, offset) in stamp.placements(&self.world, corner) {
+            self.edit(stamp.layers, &part, |cells| {
+                stamp.write(cells, &part, &offset)
+            });
+        }
     }
 
     /// Sets the live cells of a pattern.

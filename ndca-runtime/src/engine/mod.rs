@@ -5,6 +5,7 @@
 //! | What does the next pass do? | `pass`: it is `dense` or `sparse`, or finds a failure by `phases` |
 //! | What does one thread do with a box? | `worker`; and `threads` shares the boxes out |
 //! | How do cells change between steps? | `edit` |
+//! | What has changed, and how is it undone? | `history` |
 //!
 //! What wakes a vector of planes wakes all of its strips. So thick strips, which have few seams, suit a grid that is
 //! busy all over, and thin ones a grid that is busy in places. A large grid has a plan with each, and
@@ -12,6 +13,7 @@
 
 mod dense;
 mod edit;
+mod history;
 mod pass;
 mod phases;
 mod sparse;
@@ -19,14 +21,16 @@ mod sparse;
 mod threads;
 mod worker;
 
-use crate::boundary::Boundary;
+pub use history::Snapshot;
+
 use crate::error::Error;
+use crate::journal::Journal;
 use crate::kernel::{Background, World};
 use crate::region::Region;
 use crate::schedule::{Buffers, Pace, Plan, Rotation, Schedule, aligned};
 use crate::sleep::{Limits, Sleep};
 use crate::storage::{Cells, LINE, LayerSet, NoRoom, Words, check_room};
-use alloc::{vec, vec::Vec};
+use alloc::{boxed::Box, vec, vec::Vec};
 use core::mem::{swap, take};
 use worker::Worker;
 
@@ -52,6 +56,10 @@ pub struct Engine {
     /// The column in which a change was last found.
     witness: Region,
     work: Work,
+    /// The most vectors that one phase swept in the last generation.
+    awake: u64,
+    /// It has none until it is asked about its past, and a clone has none.
+    journal: Option<Box<Journal>>,
 }
 
 /// What an engine has done since it was made.
@@ -131,6 +139,8 @@ impl Engine {
             threads: 1,
             witness: Region::EMPTY,
             work: Work::default(),
+            awake: 0,
+            journal: None,
         };
         if engine.world.background() != Background::Stable(LayerSet::NONE) {
             engine.renew_ghosts();
@@ -156,6 +166,7 @@ impl Engine {
             limits: self.limits.clone(),
             pace: self.pace.clone(),
             workers: self.workers[..1].to_vec(),
+            journal: None,
             ..*self
         }
     }
@@ -182,10 +193,13 @@ impl Engine {
     /// Goes over to the other schedule, if there is one. Unless it is to `keep` the cells, they become anything.
     #[cold]
     fn refold(&mut self, keep: bool) {
+        self.note_edits();
         let Some(old) = &mut self.other else {
             return;
         };
-        self.sleep.take_edits(self.schedule.map(), |_, _| ());
+        if let Some(journal) = &mut self.journal {
+            journal.suspect_touched(self.schedule.map());
+        }
         swap(&mut self.schedule, old);
         let (from, to) = (old.shape(), self.schedule.shape().layout);
         if keep {
@@ -274,16 +288,34 @@ impl Engine {
         self.work
     }
 
+    /// The cells that the last generation computed: the share of the vectors that its busiest phase swept.
+    pub fn awake(&self) -> u64 {
+        let [cells, vectors] =
+            [self.now.region, self.schedule.shape().vectors].map(|all| u128::from(all.volume()));
+        (u128::from(self.awake) * cells)
+            .div_ceil(vectors)
+            .min(cells) as u64
+    }
+
     /// Changes the seed or the instruction set, neither of which can wake a cell.
     pub fn settings(&mut self) -> &mut World {
         &mut self.world
     }
 
-    /// Sets the boundary of one axis, or of all.
-    pub fn set_boundary(&mut self, axis: Option<usize>, boundary: Boundary) -> Result<(), Error> {
-        if !self.world.set_boundary(axis, boundary)? {
-            return Ok(());
+    /// Changes what lies past the edges.
+    pub fn set_edges(
+        &mut self,
+        change: impl FnOnce(&mut World) -> Result<(), Error>,
+    ) -> Result<(), Error> {
+        let before = (self.world.edges, self.world.walls.clone());
+        change(&mut self.world)?;
+        if (before.0, &before.1) != (self.world.edges, &self.world.walls) {
+            self.renew_edges();
         }
+        Ok(())
+    }
+
+    fn renew_edges(&mut self) {
         let held = self.schedule.shape().held;
         for schedule in self.other.iter_mut().chain([&mut self.schedule]) {
             *schedule = Schedule::new(&self.world, &self.stored, &self.now.region, schedule.plan);
@@ -295,8 +327,7 @@ impl Engine {
         self.pace.disturb();
         let shape = self.schedule.shape();
         if shape.held != held {
-            self.forget();
-            return Ok(());
+            return self.forget();
         }
         // Only a cell that reads past an edge, or whose block starts there, has another fate at first.
         for axis in (0..shape.layout.ndim).filter(|&axis| shape.reach[axis] > 0) {
@@ -311,7 +342,6 @@ impl Engine {
                     .wake_cells(shape, &self.schedule.tiling, &rim.intersect(&held));
             }
         }
-        Ok(())
     }
 
     /// Sets a parameter.

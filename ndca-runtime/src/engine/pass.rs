@@ -29,9 +29,11 @@ impl Passes for Engine {
                     most.min(plan.skew.map_or(0, |skew| skew.depth).max(left).into()) as u32,
                 )
                 .inspect(|&depth| {
-                    let stages = u64::from(self.world.program.sweeps(depth));
-                    self.work.swept +=
-                        stages * self.schedule.shape().vectors.end.iter().product::<i64>() as u64;
+                    self.awake = self.schedule.shape().vectors.end.iter().product::<i64>() as u64;
+                    self.work.swept += u64::from(self.world.program.sweeps(depth)) * self.awake;
+                    if let Some(journal) = &mut self.journal {
+                        journal.note_everywhere(self.world.program.outputs());
+                    }
                     self.pace.note_dense(&self.schedule.plan, depth);
                 }),
             None => self.step_sparsely().map(|()| 1).map_err(|phase| {
@@ -47,6 +49,10 @@ impl Passes for Engine {
     #[inline]
     fn period(&self) -> Option<u64> {
         self.pace.rests().then_some(2)
+    }
+
+    fn skip(&mut self, generations: u64) {
+        (self.world.generation, self.awake) = (self.world.generation + generations, 0);
     }
 
     fn watch(&mut self) -> Result<(), Error> {
@@ -100,6 +106,9 @@ impl Engine {
                 &mut now.layers,
                 &now.layout.lattice,
             );
+            if let Some(journal) = &mut self.journal {
+                journal.note_edit(&schedule.tiling, &vectors);
+            }
             if self.pace.dense.is_none() {
                 sleep.wake(schedule.map(), times, listeners, change);
             }
@@ -163,7 +172,7 @@ impl Engine {
                 && (!format.is_float(layer)
                     || shape
                         .layout
-                        .cells(column)
+                        .cells(column, 0)
                         .intersect(&self.now.region)
                         .starts(0)
                         .any(in_value))

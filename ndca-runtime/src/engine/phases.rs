@@ -36,7 +36,7 @@ impl Engine {
         if let Some(cell) = failed.then(first).flatten() {
             let stored = |layer, cell: Point| match shape.resolve_cell(cell) {
                 Ok(cell) => self.now.get(layer, &cell),
-                Err(state) => shape.format.past_edge(layer, state),
+                Err(wall) => shape.in_wall(layer, wall),
             };
             return Err(self.world.explain(job.stage.phase, cell, stored));
         }

@@ -58,14 +58,21 @@ impl Engine {
             allowance,
             ..Tally::default()
         };
+        let mut awake = 0;
         for phase in 0..self.rotation.turns.len() {
             #[cfg(debug_assertions)]
             self.check_sleepers(phase);
+            let before = self.workers[0].tally.swept;
             if self.sparse_phase(phase) {
                 return Err(phase);
             }
             let turn = self.rotation.turns[phase];
             self.buffers().turn(turn);
+            awake = awake.max(self.workers[0].tally.swept - before);
+        }
+        self.awake = awake;
+        if let Some(journal) = &mut self.journal {
+            journal.turn();
         }
         let (horizon, tally) = (self.horizon(), &self.workers[0].tally);
         (self.work.swept, self.work.probed) = (
@@ -109,6 +116,13 @@ impl Engine {
         };
         let (listeners, mut from) = (self.rotation.listeners(Some(phase)), 0);
         let mut target = Target::new(&mut self.next, job.source.lattice);
+        let mut lend_to_sweep = |marks: &mut Marks, tile: usize| {
+            let columns = lend(marks, tiling, tile);
+            if let Some(journal) = &mut self.journal {
+                journal.note_tile(tiling, tile, &columns);
+            }
+            columns
+        };
         #[cfg(feature = "rayon")]
         if let threads @ 2.. = self
             .threads
@@ -116,7 +130,7 @@ impl Engine {
         {
             let (marks, mut tiles) = (sleep.stage(phase), alloc::vec::Vec::new());
             while let Some(number) = marks.take(from) {
-                tiles.push((number, lend(marks, tiling, number)));
+                tiles.push((number, lend_to_sweep(marks, number)));
                 from = number;
             }
             let Some(changes) = super::threads::share_tiles(
@@ -136,7 +150,7 @@ impl Engine {
             return false;
         }
         while let Some(number) = sleep.stage(phase).take(from) {
-            let mut columns = lend(sleep.stage(phase), tiling, number);
+            let mut columns = lend_to_sweep(sleep.stage(phase), number);
             let wake =
                 &mut |change: &Change| sleep.wake(schedule.map(), horizon, listeners, change);
             if self.workers[0].step_tile(

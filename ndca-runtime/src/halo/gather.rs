@@ -49,7 +49,7 @@ impl Gather<'_> {
                     for row in 0..rows {
                         let from = from.wrapping_add(lattice.base).wrapping_add(row * skip);
                         match (fixed, &mut window[to + row * down..][..len]) {
-                            (Some(state), cells) => cells.fill(T::narrow(format.past_edge(layer, state))),
+                            (Some(wall), cells) => cells.fill(T::narrow(self.shape.in_wall(layer, wall))),
                             (None, [only]) => *only = source[from],
                             (None, cells) => cells.copy_from_slice(&source[from..][..len]),
                         }
@@ -80,7 +80,7 @@ impl Task for Gather<'_> {
         while let [a, rest @ ..] = moves {
             let joins = |b: &Move| (b.to, b.counts, b.fixed) == (a.to, a.counts, None);
             let done = match (a.fixed, rest) {
-                (Some(state), _) => filler.fill(a, state),
+                (Some(wall), _) => filler.fill(a, self.shape.in_wall(0, wall) as u8),
                 (_, [b, c, ..]) if joins(b) && joins(c) => filler.blend([a, b, c]),
                 (_, [b, ..]) if joins(b) => filler.blend([a, b]),
                 _ if (a.cells, a.strips, a.turn) == (!0, !0, 0) => filler.copy(a),

@@ -5,7 +5,7 @@
 //!
 //! Lanes need only those cells of a vector that are read. So along X, what is a vector here is one cell of them.
 
-use super::Shape;
+use super::shape::{Shape, Wall};
 use crate::kernel::Phase;
 use crate::region::{AXES, Region};
 use crate::storage::{Lattice, Layout, Packing, VECTOR, unit};
@@ -18,9 +18,9 @@ use core::ops::Range;
 pub struct Move {
     /// The first vector's byte in the window.
     pub to: usize,
-    /// The byte to load it from, counted from the buffer's first vector, unless it has a `fixed` state.
+    /// The byte to load it from, counted from the buffer's first vector, unless it is `fixed`.
     pub from: usize,
-    pub fixed: Option<u8>,
+    pub fixed: Option<Wall>,
     /// The vectors along the window's two `sides`.
     pub counts: [usize; 2],
     /// The cells of each strip, and the strips, that it gives; the rest stay as they are.
@@ -39,7 +39,7 @@ struct Share {
     /// The first vector of the slab that sees it.
     slab: i64,
     vectors: Range<i64>,
-    from: Result<usize, u8>,
+    from: Result<usize, Wall>,
     cells: u64,
     strips: u8,
     turn: u8,
@@ -145,9 +145,9 @@ impl Ghosts {
         Self(axes.collect())
     }
 
-    /// Each ghost of a row of lanes, and the cell of that row which it stands for, or else its fixed state.
+    /// Each ghost of a row of lanes, and the cell of that row which it stands for, or else its wall.
     #[inline]
-    pub fn past_rows(&self, shape: &Shape) -> impl Iterator<Item = (i64, Result<usize, u8>)> {
+    pub fn past_rows(&self, shape: &Shape) -> impl Iterator<Item = (i64, Result<usize, Wall>)> {
         let (held, shares) = (0..shape.held.end[0], self.0[0].iter());
         let ghosts = shares.filter(move |share| !held.contains(&share.vectors.start));
         ghosts.flat_map(|share| {
@@ -195,7 +195,7 @@ fn close_ring(reach: i64, shares: &mut [Share]) {
     shares.rotate_left(before);
 }
 
-/// Completes a move with each share of each of the first axes. A later axis's fixed state prevails.
+/// Completes a move with each share of each of the first axes. A later axis's wall prevails.
 fn combine(
     shape: &Shape,
     lists: &[&[Share]],

@@ -65,7 +65,7 @@ impl Halo {
                         for row in (0..rows).map(|row| first + row * stride) {
                             cells[row.wrapping_add(x as usize)] = match seen {
                                 Ok(seen) => cells[row + seen],
-                                Err(state) => T::narrow(format.past_edge(layer, state)),
+                                Err(wall) => T::narrow(self.shape.in_wall(layer, wall)),
                             };
                         }
                     }

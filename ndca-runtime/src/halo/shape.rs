@@ -1,12 +1,22 @@
 //! Where an engine's cells end, and what a rule sees past there.
 
-use crate::boundary::Boundary;
+use crate::boundary::{self, Boundary};
 use crate::kernel::{Edges, Phase, World};
 use crate::region::{AXES, Point, Region, difference};
 use crate::storage::{Format, LayerSet, Layout, Part, Rows, unit};
 use alloc::vec::Vec;
 use core::array::from_fn;
 use core::ops::Range;
+
+/// Cells that never change: those past one fixed side of an axis, or empty space.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Wall(u8);
+
+impl Wall {
+    const EMPTY: Self = Self(WALLS as u8 - 1);
+}
+
+const WALLS: usize = 2 * AXES + 1;
 
 /// The geometry of an engine's buffers.
 #[derive(Clone)]
@@ -35,6 +45,8 @@ pub struct Shape {
     /// Whether it is a block rule, and no block with an even corner lies across an edge or a seam.
     pub(super) whole_blocks: bool,
     edges: Edges,
+    /// What each layer stores in each [`Wall`]: the state, and then the fields.
+    walls: ([u32; WALLS], Vec<[u32; WALLS]>),
     /// The vectors that have no padding, in any strip that has an end.
     whole: Region,
 }
@@ -98,6 +110,11 @@ impl Shape {
             .iter()
             .filter(|_| matches!(rows, Rows::Padded(_)))
             .flat_map(aside);
+        let walls = |layer: usize| {
+            from_fn(|wall| {
+                (world.wall(layer, wall / 2, wall % 2)).unwrap_or(program.format().blank(layer))
+            })
+        };
         let ends = [held.start, held.end, layout.origin, stored.end];
         let mut shape = Self {
             format: program.format(),
@@ -118,6 +135,7 @@ impl Shape {
                     .iter()
                     .all(|end| end[..layout.ndim].iter().all(|at| at % 2 == 0)),
             edges,
+            walls: (walls(0), (1..=program.fields.len()).map(walls).collect()),
             whole: Region {
                 start: from_fn(|axis| layout.split(axis, held.start[axis] + unit(axis) - 1).0),
                 end: from_fn(|axis| layout.split(axis, held.end[axis]).0),
@@ -167,12 +185,20 @@ impl Shape {
         inner
     }
 
-    /// The held cell that is seen at `coordinate` on `axis`, or else the fixed state there; and for how
-    /// many coordinates from there on the next one is the next cell, or the same state.
+    /// What a layer stores in a wall.
+    #[inline]
+    pub fn in_wall(&self, layer: usize, wall: Wall) -> u32 {
+        layer
+            .checked_sub(1)
+            .map_or(&self.walls.0, |field| &self.walls.1[field])[usize::from(wall.0)]
+    }
+
+    /// The held cell that is seen at `coordinate` on `axis`, or else the wall there; and for how
+    /// many coordinates from there on the next one is the next cell, or the same wall.
     ///
     /// Past the cells of another engine there are dead ones. No pass is deep enough for them to reach the engine's own.
     #[inline]
-    pub(super) fn resolve(&self, axis: usize, coordinate: i64) -> (Result<i64, u8>, i64) {
+    pub(super) fn resolve(&self, axis: usize, coordinate: i64) -> (Result<i64, Wall>, i64) {
         let held = self.held.start[axis]..self.held.end[axis];
         if held.contains(&coordinate) {
             return (Ok(coordinate), held.end - coordinate);
@@ -188,17 +214,20 @@ impl Shape {
             false => held.end == len,
         };
         if !is_edge || boundary == Boundary::Wrap && !self.wraps(axis) {
-            return (Err(0), outside);
+            return (Err(Wall::EMPTY), outside);
         }
-        match boundary.resolve(coordinate, len) {
+        match boundary::resolve(self.edges.boundaries[axis], coordinate, len) {
             Ok(seen) if boundary == Boundary::Wrap => (Ok(seen), len - seen),
             Ok(seen) => (Ok(seen.clamp(held.start, held.end - 1)), 1),
-            Err(state) => (Err(state), outside),
+            Err(fixed) => (
+                Err(Wall((2 * axis + fixed) as u8)),
+                if fixed == side { outside } else { 1 },
+            ),
         }
     }
 
     /// The same for a position. Where two fixed edges meet, the later axis decides.
-    pub fn resolve_cell(&self, mut cell: Point) -> Result<Point, u8> {
+    pub fn resolve_cell(&self, mut cell: Point) -> Result<Point, Wall> {
         for axis in (0..self.layout.ndim).rev() {
             cell[axis] = self.resolve(axis, cell[axis]).0?;
         }

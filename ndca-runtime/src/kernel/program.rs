@@ -18,6 +18,8 @@ pub struct Program {
     pub ndim: usize,
     /// As `Rule::STATES`.
     pub states: usize,
+    /// The tags that `@states` gives each, as `wire dir:2`.
+    pub tags: &'static [&'static str],
     /// As `Rule::COLORS`.
     pub colors: &'static [[u8; 4]],
     /// Each `@param`.

@@ -6,7 +6,7 @@
 use crate::region::Point;
 
 /// SplitMix64's increment.
-const GAMMA: u64 = 0x9E37_79B9_7F4A_7C15;
+pub const GAMMA: u64 = 0x9E37_79B9_7F4A_7C15;
 
 /// What one step along each axis adds to a key: the first 64 binary places of the square roots of
 /// the first six primes, made odd.

@@ -2,8 +2,9 @@
 
 use super::Place;
 use super::program::{Phase, Program};
-use crate::boundary::Boundary;
+use crate::boundary::{self, Boundary};
 use crate::error::{Error, ErrorKind, error};
+use crate::number::Number;
 use crate::region::{AXES, EXTENT_LIMIT, Point, Region, extent, point};
 use crate::simd::InstructionSet;
 use crate::storage::LayerSet;
@@ -23,6 +24,8 @@ pub struct World {
     pub program: &'static Program,
     /// The edges, unless space is unbounded.
     pub edges: Option<Edges>,
+    /// What each field stores past each fixed side of each axis.
+    pub walls: Vec<[[u32; 2]; AXES]>,
     /// The number of steps so far.
     pub generation: u64,
     /// The seed of every draw.
@@ -57,6 +60,9 @@ impl World {
         Self {
             program,
             edges: None,
+            walls: (program.fields.iter())
+                .map(|field| [[field.blank(); 2]; AXES])
+                .collect(),
             generation: 0,
             seed: 0,
             params,
@@ -116,11 +122,29 @@ impl World {
         self.region().lengths()
     }
 
-    /// The boundary before `axis`, if there is one.
-    pub fn boundary(&self, axis: usize) -> Option<Boundary> {
+    /// The boundaries before `axis` and after it, if there are any.
+    pub fn sides(&self, axis: usize) -> Option<[Boundary; 2]> {
         self.edges?.boundaries[..self.program.ndim]
             .get(axis)
-            .map(|sides| sides[0])
+            .copied()
+    }
+
+    /// What a field is past those, where they are fixed.
+    pub fn field_sides<T: Number>(&self, field: usize, axis: usize) -> Option<[T; 2]> {
+        let stored = self.walls[field][..self.program.ndim].get(axis)?;
+        Some(stored.map(|stored| self.program.fields[field].value(stored)))
+    }
+
+    /// What a layer stores past one side of an axis, if that is fixed.
+    pub fn wall(&self, layer: usize, axis: usize, side: usize) -> Option<u32> {
+        let Boundary::Fixed(state) = self.sides(axis)?[side] else {
+            return None;
+        };
+        Some(
+            layer
+                .checked_sub(1)
+                .map_or(state.into(), |field| self.walls[field][axis][side]),
+        )
     }
 
     /// The length of `axis`, if it wraps.
@@ -184,11 +208,12 @@ impl World {
         let program = self.program;
         let format = self.program.format();
         let place = Place::origin(&self.params);
-        let is_wall = |side: &Boundary| matches!(side, Boundary::Fixed(1..));
-        if self
-            .edges
-            .is_some_and(|edges| edges.boundaries.as_flattened().iter().any(is_wall))
-        {
+        let has_wall = |layer: usize| {
+            let mut walls =
+                (0..2 * program.ndim).flat_map(|side| self.wall(layer, side / 2, side % 2));
+            walls.any(|stored| stored != format.blank(layer))
+        };
+        if format.layers().any(has_wall) {
             return Background::Unstable;
         }
         let mut flipped = LayerSet::NONE;
@@ -245,23 +270,47 @@ impl World {
         }
     }
 
-    /// Sets the boundary of one axis or of all, and tells whether that changed any.
-    pub fn set_boundary(&mut self, axis: Option<usize>, boundary: Boundary) -> Result<bool, Error> {
+    /// Sets the boundaries of one axis, or of all.
+    pub fn set_sides(&mut self, axis: Option<usize>, sides: [Boundary; 2]) -> Result<(), Error> {
+        axis.map_or(Ok(()), |axis| self.check_axis(axis))?;
+        for side in sides {
+            if let Boundary::Fixed(state) = side {
+                self.program.check_state(state)?;
+            }
+        }
+        if sides.contains(&Boundary::Wrap) && sides[0] != sides[1] {
+            let message = format_args!(
+                "an axis wraps on both sides or on neither, so it cannot have the edges {sides:?}"
+            );
+            return Err(error(ErrorKind::Value, message));
+        }
+        if let Some(edges) = &mut self.edges {
+            edges.boundaries[axis.map_or(0..self.program.ndim, |axis| axis..axis + 1)].fill(sides);
+        }
+        Ok(())
+    }
+
+    /// Sets what a field is past the fixed sides of an axis.
+    pub fn set_field_sides<T: Number>(
+        &mut self,
+        field: usize,
+        axis: usize,
+        values: [T; 2],
+    ) -> Result<(), Error> {
+        self.check_axis(axis)?;
+        self.walls[field][axis] = values.map(self.program.fields[field].store_all(&values)?);
+        Ok(())
+    }
+
+    fn check_axis(&self, axis: usize) -> Result<(), Error> {
         let Program { name, ndim, .. } = *self.program;
-        if let Some(axis) = axis.filter(|&axis| axis >= ndim) {
-            return Err(error(
+        match axis < ndim {
+            true => Ok(()),
+            false => Err(error(
                 ErrorKind::Position,
                 format_args!("no axis {axis}: {name} has axes 0 to {}", ndim - 1),
-            ));
+            )),
         }
-        if let Boundary::Fixed(state) = boundary {
-            self.program.check_state(state)?;
-        }
-        let old = self.edges;
-        if let Some(edges) = &mut self.edges {
-            edges.boundaries[axis.map_or(0..ndim, |axis| axis..axis + 1)].fill([boundary; 2]);
-        }
-        Ok(self.edges != old)
     }
 
     /// Refuses a region with cells that do not exist.
@@ -312,7 +361,7 @@ impl World {
             let ndim = self.program.ndim;
             form.field("size", &&size[..ndim]).field(
                 "boundaries",
-                &Vec::from_iter(boundaries[..ndim].iter().map(|sides| sides[0])),
+                &Vec::from_iter(boundaries[..ndim].iter().map(boundary::shown)),
             );
         }
         form.field("generation", &self.generation)
@@ -360,5 +409,6 @@ impl PartialEq for World {
     fn eq(&self, other: &Self) -> bool {
         (self.edges, self.generation, self.seed, &self.params)
             == (other.edges, other.generation, other.seed, &other.params)
+            && self.walls == other.walls
     }
 }

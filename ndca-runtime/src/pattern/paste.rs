@@ -66,7 +66,7 @@ impl<'a> Paste<'a> {
             }
         });
         let mut world = World::new(program).sized(size)?;
-        world.set_boundary(None, boundary)?;
+        world.set_sides(None, [boundary; 2])?;
         world.start_at(file.generation())?;
         let paste = Self::moved(file, corner.map(|at| -at));
         paste.check(&world)?;

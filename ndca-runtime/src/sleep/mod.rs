@@ -58,7 +58,7 @@ pub struct Sleep {
     /// The generations that are left before one compares.
     pub uncompared: u32,
     /// The vectors that have been edited since the last generation, and in which layers.
-    edits: Marks,
+    pub edits: Marks,
     pub edited: LayerSet,
 }
 

@@ -216,6 +216,31 @@ impl Marks {
         Some(tile)
     }
 
+    /// Visits each run of rows that have any mark, in the tiles of the list.
+    pub fn each_run(&self, tiling: &Tiling, mut visit: impl FnMut(&Region)) {
+        for number in core::iter::successors(self.next(0), |number| self.next(number + 1)) {
+            let (tile, columns) = (
+                tiling.tile(number),
+                &self.columns.as_chunks::<4>().0[number << tiling.shift..],
+            );
+            for (column, marks) in columns[..tiling.width(&tile)].iter().enumerate() {
+                let mut rows = marks.iter().fold(0, |rows, marked| rows | marked);
+                while let Some(rows) = take_run(&mut rows, 0) {
+                    visit(&tiling.within(&tile, column..column + 1, rows));
+                }
+            }
+        }
+    }
+
+    /// Takes those marks away.
+    pub fn clear_listed(&mut self, tiling: &Tiling) {
+        let mut from = 0;
+        while let Some(number) = self.take(from) {
+            self.tile(tiling, number).fill(Column::default());
+            from = number;
+        }
+    }
+
     pub fn clear(&mut self) {
         [&mut self.columns]
             .into_iter()

@@ -119,16 +119,6 @@ impl Format {
             .map_or(0, |field| self.fields[field].blank())
     }
 
-    /// What it stores past an edge that is fixed at a state.
-    #[inline]
-    pub fn past_edge(&self, layer: usize, state: u8) -> u32 {
-        if layer == 0 {
-            state.into()
-        } else {
-            self.blank(layer)
-        }
-    }
-
     #[inline]
     pub fn is_float(&self, layer: usize) -> bool {
         layer > 0 && self.fields[layer - 1].is_float

@@ -275,6 +275,23 @@ impl Layout {
         }
     }
 
+    /// Visits the rows of a box in flat order, each by the first byte of the 64 cells that hold its start.
+    #[inline(always)]
+    pub fn each_group(&self, region: &Region, mut visit: impl FnMut(usize)) {
+        for mut first in region.starts(2) {
+            while let left @ 1.. = region.end[1] - first[1] {
+                let (top, rows) = (
+                    self.group(&first[..self.ndim]),
+                    left.min(self.offset(1, first[1]).1),
+                );
+                for row in 0..rows as usize {
+                    visit(top + row * self.lattice.strides[1]);
+                }
+                first[1] += rows;
+            }
+        }
+    }
+
     /// How far apart along `axis` the rows are that share a vector, or else 1.
     pub fn strip(&self, axis: usize) -> i64 {
         if axis == self.fold.axis && (1..AXES).contains(&axis) {
@@ -284,11 +301,12 @@ impl Layout {
         }
     }
 
-    /// The cells of a box of vectors, where no axis is folded.
-    pub fn cells(&self, vectors: &Region) -> Region {
-        let [start, end] = [vectors.start, vectors.end]
-            .map(|vector| from_fn(|axis| self.join(axis, vector[axis], 0)));
-        Region { start, end }
+    /// The cells in one strip of a box of vectors, which lies in one slab.
+    pub fn cells(&self, vectors: &Region, strip: usize) -> Region {
+        Region::at(
+            from_fn(|axis| self.join(axis, vectors.start[axis], strip)),
+            from_fn(|axis| vectors.len(axis) * unit(axis)),
+        )
     }
 
     /// Boxes of vectors that hold the cells of `region`, which is not empty. They may overlap.

@@ -30,6 +30,7 @@ mod layout;
 mod planes;
 pub mod portable;
 mod reduce;
+mod summary;
 mod words;
 
 pub use cells::Cells;
@@ -37,7 +38,8 @@ pub use cover::Part;
 pub use lattice::{Lattice, Packing};
 pub use layers::{Format, LayerSet, Layers, MAX_LAYERS, load, store};
 pub use layout::{Fold, Layout, Rows, interleaved, unit};
-pub use planes::{mask, splat};
+pub use planes::{gather_bit, mask, splat};
+pub use summary::{Summary, Survey};
 pub use words::{LINE, NoRoom, VECTOR, Words, check_room, is_zero, reserve};
 
 // Kernels read a word's cells as bytes, lowest first.

@@ -1,14 +1,10 @@
-//! Cells as they are stored, in a form that no kernel or release changes.
+//! Cells in a form that no kernel or release changes, for saves and checksums.
 //!
-//! Each row is cut into pieces of up to 4096 cells. A piece is stored as its bit planes, lowest
-//! first, and a plane as whole bytes with the first cell in the lowest bit. Each field follows, in the order of
-//! their names: the little-endian bits of each Float, or each Integer less the least of its range, in the fewest
-//! of 1, 2 or 4 bytes that hold that range.
+//! States are bit planes, lowest first, each as whole bytes with the first cell in the lowest bit. Fields follow in the order of
+//! their names: the bits of a Float, or an Integer less the least of its range.
 
-use super::layers::{Stored, by_width};
+use super::Format;
 use super::planes::{gather_bit, spread};
-use super::{Cells, Format, load};
-use crate::error::Error;
 use crate::number::Declared;
 use crate::region::Region;
 use crate::simd::{InstructionSet, with_level};
@@ -17,33 +13,36 @@ use alloc::vec::Vec;
 /// The most cells in a piece.
 pub const PIECE: usize = 4096;
 
-fn planes(format: &Format) -> usize {
-    (format.states - 1).max(1).ilog2() as usize + 1
+/// A field or a map.
+pub struct Field {
+    pub layer: usize,
+    pub declared: &'static Declared,
+    /// What its layer stores where the portable form has 0.
+    pub least: u32,
 }
 
-/// The bytes that a row of `len` cells takes.
-pub fn row_bytes(format: &Format, len: i64) -> u64 {
-    let fields: usize = format.fields.iter().map(|field| field.width).sum();
-    ((len as u64).div_ceil(8) * planes(format) as u64)
-        .saturating_add((len as u64).saturating_mul(fields as u64))
+/// The planes that so many states take.
+pub fn bits(states: usize) -> usize {
+    (states - 1).max(1).ilog2() as usize + 1
 }
 
-/// Each field in its stored order: its number, and what it stores for the least of its values.
-pub fn fields(format: &Format) -> Vec<(usize, &'static Declared, u32)> {
-    let least = |field: &Declared| {
-        if field.is_float {
+/// Each field, in order.
+pub fn fields(format: &Format) -> Vec<Field> {
+    let field = |(layer, declared): (usize, &'static Declared)| Field {
+        layer,
+        declared,
+        least: if declared.is_float {
             0
         } else {
-            (field.min - field.base) as u32
-        }
+            (declared.min - declared.base) as u32
+        },
     };
-    let fields = format.fields.iter().enumerate();
-    let mut fields = Vec::from_iter(fields.map(|(number, field)| (number, field, least(field))));
-    fields.sort_unstable_by_key(|field| field.1.name);
+    let mut fields = Vec::from_iter((1..).zip(format.fields).map(field));
+    fields.sort_unstable_by_key(|field| field.declared.name);
     fields
 }
 
-/// The pieces of a region, in flat order.
+/// The pieces of the rows of a region, in flat order.
 pub fn pieces(region: Region) -> impl Iterator<Item = Region> {
     region.starts(1).flat_map(move |start| {
         let row = Region::row(start, region.len(0));
@@ -53,65 +52,30 @@ pub fn pieces(region: Region) -> impl Iterator<Item = Region> {
     })
 }
 
-/// Hands the stored form of `region` to `sink`, a part at a time.
-pub fn export<E>(
-    cells: &Cells,
-    region: Region,
-    mut sink: impl FnMut(&[u8]) -> Result<(), E>,
-) -> Result<(), E> {
-    let (format, mut states, mut words) = (&cells.format, [0; PIECE], [0; PIECE / 64]);
-    let (fields, mut values, mut bytes) = (fields(format), [0; PIECE], Vec::new());
-    for piece in pieces(region) {
-        let len = piece.len(0) as usize;
-        let states = &mut states[..len.next_multiple_of(64)];
-        states[len..].fill(0);
-        cells.read(0, &piece, states);
-        for plane in 0..planes(format) {
-            with_level!(InstructionSet::best().level, simd => for (word, states) in words.iter_mut().zip(states.as_chunks().0) {
-                *word = gather_bit(simd, states, plane);
-            });
-            sink(&bytemuck::cast_slice(&words)[..len.div_ceil(8)])?;
+/// Adds so many planes of some states to `bytes`.
+pub fn to_planes(states: &[u8], planes: usize, bytes: &mut Vec<u8>) {
+    let ((whole, rest), mut last) = (states.as_chunks(), [0; 64]);
+    last[..rest.len()].copy_from_slice(rest);
+    with_level!(InstructionSet::best().level, simd => for plane in 0..planes {
+        for states in whole {
+            bytes.extend(gather_bit(simd, states, plane).to_le_bytes());
         }
-        for &(number, field, least) in &fields {
-            cells.read_as(number + 1, &piece, &mut values, |stored| stored - least);
-            bytes.clear();
-            by_width!(field.width, T => bytes.extend(values[..len].iter().flat_map(|&value| T::narrow(value).to_le_bytes())));
-            sink(&bytes)?;
-        }
-    }
-    Ok(())
+        bytes.extend(&gather_bit(simd, &last, plane).to_le_bytes()[..rest.len().div_ceil(8)]);
+    });
 }
 
-/// Reads the stored form of `region` from `source`, a part at a time, and keeps what `cells` has
-/// room for.
-pub fn import(
-    cells: &mut Cells,
-    region: Region,
-    check_states: impl Fn(&[u8]) -> Result<(), Error>,
-    mut source: impl FnMut(&mut [u8]) -> Result<(), Error>,
-) -> Result<(), Error> {
-    let (format, mut states, mut words) = (&{ cells.format }, [0; PIECE], [0_u64; PIECE / 8]);
-    let (fields, mut packed, mut values) = (fields(format), [0; 4 * PIECE], [0; PIECE]);
-    for piece in pieces(region) {
-        let (len, planes) = (piece.len(0) as usize, planes(format));
-        for plane in words.chunks_mut(PIECE / 64).take(planes) {
-            source(&mut bytemuck::cast_slice_mut(plane)[..len.div_ceil(8)])?;
+/// The reverse. There is at least one state.
+pub fn from_planes(bytes: &[u8], states: &mut [u8]) {
+    let len = states.len().div_ceil(8);
+    with_level!(InstructionSet::best().level, simd => for (group, states) in states.chunks_mut(64).enumerate() {
+        let (mut words, mut all) = ([0; 8], [0; 64]);
+        for (word, plane) in words.iter_mut().zip(bytes.chunks(len)) {
+            *word = match plane[8 * group..].first_chunk() {
+                Some(&whole) => u64::from_le_bytes(whole),
+                None => plane[8 * group..].iter().rfold(0, |word, &byte| word << 8 | u64::from(byte)),
+            };
         }
-        let runs = &mut states.as_chunks_mut().0[..len.div_ceil(64)];
-        with_level!(InstructionSet::best().level, simd => for (word, states) in runs.iter_mut().enumerate() {
-            spread(simd, &words[word..], PIECE / 64, planes, states);
-        });
-        check_states(&states[..len])?;
-        cells.write(&piece, &states[..len]);
-        for &(number, field, least) in &fields {
-            source(&mut packed[..len * field.width])?;
-            for (index, value) in values[..len].iter_mut().enumerate() {
-                let stored = i64::from(load(&packed, field.width, index)) + i64::from(least);
-                field.check("field", stored + field.base)?;
-                *value = stored as u32;
-            }
-            cells.write_as(number + 1, &piece, &values, |stored| stored);
-        }
-    }
-    Ok(())
+        spread(simd, &words, 1, bytes.len() / len, &mut all);
+        states.copy_from_slice(&all[..states.len()]);
+    });
 }

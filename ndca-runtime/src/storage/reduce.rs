@@ -9,8 +9,13 @@ const FEW_STATES: usize = 8;
 
 /// The bits of a float as a number that is in its order, with -0 before 0.
 #[inline(always)]
-fn rank(bits: u32) -> u32 {
+pub(super) fn rank(bits: u32) -> u32 {
     bits ^ ((bits as i32 >> 31) as u32 | 1 << 31)
+}
+
+/// The reverse.
+pub(super) fn unrank(rank: u32) -> u32 {
+    rank ^ ((!rank as i32 >> 31) as u32 | 1 << 31)
 }
 
 impl Cells {
@@ -133,10 +138,10 @@ impl Cells {
                 .copied()
                 .find(|&bits| bits << 1 == 0 && ignored != Some(bits))
         };
-        let bits = |rank: u32| rank ^ ((!rank as i32 >> 31) as u32 | 1 << 31);
+
         (ranks[0] <= ranks[1]).then(|| {
             ranks
-                .map(bits)
+                .map(unrank)
                 .map(|bits| (bits << 1 == 0).then(first_zero).flatten().unwrap_or(bits))
         })
     }

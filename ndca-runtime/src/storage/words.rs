@@ -2,6 +2,7 @@
 
 use crate::error::{Error, ErrorKind, error};
 use alloc::{vec, vec::Vec};
+use core::alloc::Layout;
 use core::ops::{Deref, DerefMut};
 
 /// The words in a vector, which is also a cache line.
@@ -29,6 +30,12 @@ pub struct NoRoom(pub u128);
 impl NoRoom {
     pub fn for_items<T>(count: u64) -> Self {
         Self(u128::from(count) * size_of::<T>() as u128)
+    }
+
+    /// Ends the program as a `Vec` would, for a caller that can return no error.
+    pub fn abort(self) -> ! {
+        let layout = Layout::array::<u8>(self.0.min(isize::MAX as u128) as usize);
+        alloc::alloc::handle_alloc_error(layout.unwrap_or(Layout::new::<u8>()))
     }
 }
 

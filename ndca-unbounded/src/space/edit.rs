@@ -22,6 +22,16 @@ impl Space {
 
     /// Gives a region the states of `flat`, which has one for each of its cells.
     pub fn write(&mut self, region: &Region, flat: &[u8]) -> Result<(), Error> {
+        self.write_within(region, region, flat)
+    }
+
+    /// The same, where no cell outside `born` comes to life.
+    pub(super) fn write_within(
+        &mut self,
+        region: &Region,
+        born: &Region,
+        flat: &[u8],
+    ) -> Result<(), Error> {
         if self.prepare_edit()? == Kind::Tree {
             let rows = || {
                 region
@@ -32,7 +42,7 @@ impl Space {
                 rows().try_for_each(|(start, row)| sheet.add_row(&start, row))
             });
         }
-        self.reserve(|| [*region].into_iter())?;
+        self.reserve(|| [*born].into_iter())?;
         self.edit(region, |cells| cells.write(region, flat));
         Ok(())
     }

@@ -81,7 +81,12 @@ impl Space {
         }
     }
 
-    /// Sets that limit.
+    /// That limit.
+    pub fn memory_limit(&self) -> u64 {
+        self.memory_limit
+    }
+
+    /// Sets it.
     pub fn set_memory_limit(&mut self, bytes: u64) {
         self.memory_limit = bytes;
         match &mut self.engine {

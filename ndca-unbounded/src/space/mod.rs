@@ -10,6 +10,7 @@
 //! around all the live cells of a tile, until the rule's probes find that nothing near them
 //! can change; and again as soon as something does.
 
+mod boxes;
 mod choice;
 mod edit;
 mod engines;
@@ -28,7 +29,7 @@ use alloc::{vec, vec::Vec};
 use choice::Choice;
 use engines::Engine;
 use ndca_runtime::error::{Error, ErrorKind, error};
-use ndca_runtime::kernel::Program;
+
 use ndca_runtime::kernel::{Background, World};
 use ndca_runtime::region::{Point, Region};
 use ndca_runtime::storage::{Cells, reserve};
@@ -61,13 +62,12 @@ pub struct Space {
 }
 
 impl Space {
-    /// Empty space.
-    pub fn new(program: &'static Program) -> Self {
-        let world = World::new(program);
+    /// Empty space in an unbounded world.
+    pub fn of(world: World) -> Self {
         Self {
             background: world.background(),
+            tiles: Tiles::new(world.program),
             world,
-            tiles: Tiles::new(program),
             engine: Engine::Tiles,
             choice: Choice::default(),
             work: 0.0,

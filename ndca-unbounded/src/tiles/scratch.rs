@@ -103,7 +103,7 @@ impl Scratch {
             // A cell can fail for want of its neighbours, so then all that is computed must have them.
             let needed = match request.checked {
                 None if last == 1 => region.grow(&program.reach, self.depth),
-                _ => layout.cells(&all).grow(&program.reach, 1),
+                _ => layout.cells(&all, 0).grow(&program.reach, 1),
             };
             for (live, cells) in request.tiles.live_in(&needed) {
                 format.copy(

@@ -134,6 +134,7 @@ impl<'a> Evaluator<'a> {
         Ok(Automaton {
             ndim: self.grid.ndim,
             states: self.grid.states,
+            state_tags: mem::take(&mut self.grid.state_tags),
             shape,
             fields: mem::take(&mut self.grid.fields),
             phases: phases.ok_or(Stop::Reported)?,

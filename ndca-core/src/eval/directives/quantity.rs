@@ -99,7 +99,15 @@ impl Evaluator<'_> {
             return Err(Stop::Limit(Diagnostic::new(directive.span, message).into()));
         }
         let place = fields.partition_point(|field| is_map || !field.is_map);
-        fields.insert(place, Field { quantity, is_map });
+        let rank = fields.len();
+        fields.insert(
+            place,
+            Field {
+                quantity,
+                is_map,
+                rank,
+            },
+        );
         Ok(())
     }
 

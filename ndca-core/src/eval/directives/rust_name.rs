@@ -7,7 +7,8 @@ const KEYWORDS: &str = "abstract as async await become box break const continue 
     extern false final fn for gen if impl in let loop macro match mod move mut override priv pub \
     ref return static struct trait true try type typeof unsafe unsized use virtual where while yield";
 
-/// The constants of the trait `Rule`, besides the hidden ones.
+/// The constants of the trait `Rule` that a set of states does not hide. No more may join them, since a rule that has a
+/// constant for such a set must keep it.
 const OF_THE_TRAIT: &str =
     "NAME NDIM STATES RADIUS AUTHOR DESIGNER YEAR URL PATTERN COLORS PARAMS FLOAT_PARAMS KERNEL";
 

@@ -116,7 +116,14 @@ impl Evaluator<'_> {
                 self.tags.push(Tag::new(name, false, values.collect()));
             }
         }
-        self.grid.states = states.len();
+        let spell = |&(name, value): &(Symbol, i64)| match value {
+            1 => self.text(name).to_owned(),
+            _ => format!("{}:{value}", self.text(name)),
+        };
+        let spelled = states
+            .iter()
+            .map(|tags| Vec::from_iter(tags.iter().map(spell)).join(" "));
+        (self.grid.states, self.grid.state_tags) = (states.len(), spelled.collect());
         Ok(())
     }
 
