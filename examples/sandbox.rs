@@ -6,12 +6,15 @@ mod game;
 
 use game::{AIR, Material, Powder, room, scene};
 use macroquad::prelude::*;
-use ndca::{Error, Grid, Rule};
+use ndca::{Error, Grid, Rule, Snapshot};
+use std::collections::VecDeque;
 
 /// The height of the bar of materials, and that of the line of text below it.
 const BAR: f32 = 32.0;
 const STATUS: f32 = 24.0;
 const STEPS_PER_SECOND: f32 = 180.0;
+/// The most strokes that can be undone.
+const UNDOS: usize = 100;
 const MATERIALS: [Material; 13] = [
     game::SAND,
     game::WATER,
@@ -28,45 +31,57 @@ const MATERIALS: [Material; 13] = [
     AIR,
 ];
 
-/// Draws the bar of materials, and gives the one that is chosen now.
+/// Draws the button of this number in the bar, and tells whether it has just been pressed.
+fn button(number: usize, name: &str, color: Color, is_chosen: bool) -> bool {
+    let width = screen_width() / (MATERIALS.len() + 1) as f32;
+    let place = Rect::new(number as f32 * width, 0.0, width, BAR);
+    let ink = if color.r + 2.0 * color.g > 1.4 {
+        BLACK
+    } else {
+        WHITE
+    };
+    draw_rectangle(place.x, 0.0, width, BAR, color);
+    draw_text(
+        name,
+        place.x + width / 10.0,
+        21.0,
+        (width / 3.5).min(22.0),
+        ink,
+    );
+    if is_chosen {
+        draw_rectangle_lines(place.x, 0.0, width, BAR, 6.0, WHITE);
+    }
+    place.contains(mouse_position().into()) && is_mouse_button_pressed(MouseButton::Left)
+}
+
+/// Draws the materials in the bar, and gives the one that is chosen now.
 fn choose(mut chosen: Material) -> Material {
     use KeyCode::*;
     let keys = [Key1, Key2, Key3, Key4, Key5, Key6, Key7, Key8, Key9, Key0];
-    let width = screen_width() / MATERIALS.len() as f32;
-    for (index, material) in MATERIALS.into_iter().enumerate() {
-        let button = Rect::new(index as f32 * width, 0.0, width, BAR);
-        let is_clicked =
-            button.contains(mouse_position().into()) && is_mouse_button_pressed(MouseButton::Left);
-        if is_clicked || keys.get(index).is_some_and(|&key| is_key_pressed(key)) {
+    for (number, material) in MATERIALS.into_iter().enumerate() {
+        let color = Powder::COLORS[usize::from(material.state)].into();
+        if button(number, material.name, color, material == chosen)
+            || keys.get(number).is_some_and(|&key| is_key_pressed(key))
+        {
             chosen = material;
-        }
-        let color: Color = Powder::COLORS[usize::from(material.state)].into();
-        let ink = if color.r + 2.0 * color.g > 1.4 {
-            BLACK
-        } else {
-            WHITE
-        };
-        draw_rectangle(button.x, 0.0, width, BAR, color);
-        draw_text(
-            material.name,
-            button.x + width / 10.0,
-            21.0,
-            (width / 3.5).min(22.0),
-            ink,
-        );
-        if material == chosen {
-            draw_rectangle_lines(button.x, 0.0, width, BAR, 6.0, WHITE);
         }
     }
     chosen
+}
+
+/// Keeps the grid as it is before something that can be undone.
+fn remember(undos: &mut VecDeque<Snapshot<Powder>>, grid: &mut Grid<Powder>) {
+    undos.truncate(UNDOS - 1);
+    undos.push_front(grid.snapshot());
 }
 
 /// Draws the keys, and the heat of a cell.
 fn status(grid: &Grid<Powder>, cell: [i64; 2]) {
     let heat = grid.field(Powder::HEAT).get(cell);
     let heat = heat.map_or(String::new(), |kelvins| format!("{} C", kelvins - 273));
-    let line =
-        format!("right button erases, wheel sizes the brush, C clears, R restarts    {heat}");
+    let line = format!(
+        "right button erases, wheel sizes the brush, Z undoes, C clears, R restarts    {heat}"
+    );
     draw_text(&line, 8.0, BAR + 17.0, 20.0, LIGHTGRAY);
 }
 
@@ -74,18 +89,36 @@ async fn play() -> Result<(), Error> {
     let mut grid = scene()?;
     let [width, height] = grid.size();
     let mut image = Image::gen_image_color(width as u16, height as u16, BLACK);
+    grid.view().draw(&mut image.bytes)?;
     let texture = Texture2D::from_image(&image);
     texture.set_filter(FilterMode::Nearest);
     let (mut material, mut radius, mut last, mut due) = (game::SAND, 3, None, 0.0);
+    let (first, empty, mut undos) = (
+        grid.snapshot(),
+        room([width, height])?.snapshot(),
+        VecDeque::new(),
+    );
 
     while !is_key_pressed(KeyCode::Escape) {
+        let mark = grid.mark();
         clear_background(BLACK);
         material = choose(material);
         radius = (radius + mouse_wheel().1.clamp(-1.0, 1.0) as i64).clamp(0, 20);
-        if is_key_pressed(KeyCode::C) {
-            grid = room([width, height])?;
-        } else if is_key_pressed(KeyCode::R) {
-            grid = scene()?;
+        for (key, scene) in [(KeyCode::C, &empty), (KeyCode::R, &first)] {
+            if is_key_pressed(key) {
+                remember(&mut undos, &mut grid);
+                grid.restore(scene)?;
+            }
+        }
+        let color = if undos.is_empty() {
+            DARKGRAY
+        } else {
+            LIGHTGRAY
+        };
+        if (button(MATERIALS.len(), "undo", color, false) || is_key_pressed(KeyCode::Z))
+            && let Some(before) = undos.pop_front()
+        {
+            grid.restore(&before)?;
         }
 
         let top = BAR + STATUS;
@@ -96,6 +129,9 @@ async fn play() -> Result<(), Error> {
         let held = |button| is_mouse_button_down(button) || is_mouse_button_pressed(button);
         let erasing = held(MouseButton::Right);
         if mouse.y >= 0.0 && (erasing || held(MouseButton::Left)) {
+            if last.is_none() {
+                remember(&mut undos, &mut grid);
+            }
             let material = if erasing { AIR } else { material };
             material.stroke(&mut grid, last.unwrap_or(cell), cell, radius)?;
             last = Some(cell);
@@ -108,8 +144,10 @@ async fn play() -> Result<(), Error> {
         grid.run(due as u64)?;
         due = due.fract();
 
-        grid.view().draw(&mut image.bytes)?;
-        texture.update(&image);
+        for ([x, y], [width, height]) in grid.view().redraw(&mark, &mut image.bytes)? {
+            let part = image.sub_image(Rect::new(x as f32, y as f32, width as f32, height as f32));
+            texture.update_part(&part, x as i32, y as i32, width as i32, height as i32);
+        }
         let stretched = DrawTextureParams {
             dest_size: Some(area),
             ..Default::default()

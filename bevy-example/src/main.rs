@@ -5,15 +5,15 @@
 use bevy::asset::RenderAssetUsages;
 use bevy::prelude::*;
 use bevy::render::render_resource::{Extent3d, TextureDimension, TextureFormat};
-use ndca::{Boundary, Grid, ndca};
+use ndca::{Boundary, Grid, Mark, Region, ndca};
 
 ndca! { struct Sand; @include "../rules/sand.ndca" }
 
 const SIZE: UVec2 = UVec2::new(240, 135);
 /// The pixels along a cell's side.
 const ZOOM: u32 = 4;
-/// The cells along the brush's side.
-const BRUSH: i32 = 5;
+/// The radius of the brush, in cells.
+const BRUSH: i64 = 3;
 
 #[derive(Resource, Deref, DerefMut)]
 struct Room(Grid<Sand>);
@@ -80,24 +80,36 @@ fn paint(
     };
     // The sprite is in the middle of the window, and Y points down in both.
     let cell = (cursor - window.size() / 2.0) / ZOOM as f32 + SIZE.as_vec2() / 2.0;
-    let corner = cell.floor().as_ivec2() - BRUSH / 2;
-    let brush = IRect::from_corners(corner, corner + BRUSH)
-        .intersect(IRect::from_corners(IVec2::ZERO, SIZE.as_ivec2()));
-    if !brush.is_empty() {
-        let size = brush.size().to_array().map(|len| len as usize);
-        room.fill_rect(brush.min.to_array().map(i64::from), size, state)?;
-    }
-    Ok(())
+    let brush = Region::<Sand>::filled([2 * BRUSH as usize + 1; 2], state)?
+        .masked(|[x, y]| (x - BRUSH).pow(2) + (y - BRUSH).pow(2) <= BRUSH * (BRUSH + 1));
+    Ok(room.stamp(&brush, cell.floor().to_array().map(|at| at as i64 - BRUSH))?)
 }
 
 fn step(mut room: ResMut<Room>) -> Result {
     Ok(room.step()?)
 }
 
-fn draw(room: Res<Room>, sprite: Single<&Sprite>, mut images: ResMut<Assets<Image>>) -> Result {
+/// Draws what has changed since the last frame. An image that is left alone is not sent to the GPU again.
+fn draw(
+    mut room: ResMut<Room>,
+    mut drawn: Local<Option<Mark>>,
+    sprite: Single<&Sprite>,
+    mut images: ResMut<Assets<Image>>,
+) -> Result {
+    let last = drawn.replace(room.mark());
+    if last
+        .as_ref()
+        .is_some_and(|mark| room.changes(mark).len() == 0)
+    {
+        return Ok(());
+    }
     let mut image = images
         .get_mut(&sprite.image)
         .ok_or("the sprite has no image")?;
     let rgba = image.data.as_mut().ok_or("the image has no pixels")?;
-    Ok(room.view().draw(rgba)?)
+    match last {
+        Some(mark) => drop(room.view().redraw(&mark, rgba)?),
+        None => room.view().draw(rgba)?,
+    }
+    Ok(())
 }

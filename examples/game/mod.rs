@@ -1,6 +1,6 @@
 //! The sandbox's game, apart from any window: its rule, its brush and its first scene.
 
-use ndca::{Boundary, Error, Grid, ndca};
+use ndca::{Boundary, Error, Grid, Region, ndca};
 
 ndca! { pub struct Powder; @include "rules/powder.ndca" }
 
@@ -34,22 +34,28 @@ pub const WALL: Material = material("wall", Powder::WALL, ROOM);
 pub const AIR: Material = material("erase", Powder::AIR, ROOM);
 
 impl Material {
-    /// Puts a grain of it at a cell, unless that is outside. What can move goes only into the air.
-    pub fn put(self, grid: &mut Grid<Powder>, cell @ [x, y]: [i64; 2]) -> Result<(), Error> {
+    /// Paints the cells of a box that `covers` names. What can move goes only into the air.
+    fn paint(
+        self,
+        grid: &mut Grid<Powder>,
+        corner: [i64; 2],
+        size: [i64; 2],
+        covers: impl Fn([i64; 2]) -> bool,
+    ) -> Result<(), Error> {
         let is_loose = self != AIR && Powder::WEIGHT.contains(self.state);
-        if grid
-            .get(cell)
-            .is_none_or(|old| is_loose && old != Powder::AIR)
-        {
-            return Ok(());
-        }
-        let scatter = (x * 7919 + y * 104_729 + grid.generation() as i64 % 4096) as u32;
-        let shade = scatter.wrapping_mul(scatter).wrapping_mul(0x9E37_79B9) >> 27;
-        grid.set(cell, self.state)?;
-        grid.field_mut(Powder::HEAT).set(cell, self.heat)?;
-        grid.field_mut(Powder::LIFE)
-            .set(cell, if self == FIRE { 40 } else { 0 })?;
-        grid.field_mut(Powder::SHADE).set(cell, shade as i32)
+        let in_grid = |[x, y]: [i64; 2]| [corner[0] + x, corner[1] + y];
+        let shade = |[x, y]: [i64; 2]| {
+            let scatter = (x * 7919 + y * 104_729 + grid.generation() as i64 % 4096) as u32;
+            (scatter.wrapping_mul(scatter).wrapping_mul(0x9E37_79B9) >> 27) as i32
+        };
+        let brush = Region::<Powder>::filled(size.map(|len| len as usize), self.state)?
+            .masked(|cell| {
+                covers(cell) && (!is_loose || grid.get(in_grid(cell)) == Some(Powder::AIR))
+            })
+            .with(Powder::HEAT, self.heat)?
+            .with(Powder::LIFE, if self == FIRE { 40 } else { 0 })?
+            .with_fn(Powder::SHADE, |cell| shade(in_grid(cell)))?;
+        grid.stamp(&brush, corner)
     }
 
     /// Paints a stroke with a round brush, and leaves no gaps however long it is.
@@ -61,26 +67,23 @@ impl Material {
         radius: i64,
     ) -> Result<(), Error> {
         let dabs = (to[0] - from[0]).abs().max((to[1] - from[1]).abs()).max(1);
-        for dab in 0..=dabs {
-            let centre = [0, 1].map(|axis| from[axis] + (to[axis] - from[axis]) * dab / dabs);
-            for y in -radius..=radius {
-                for x in (-radius..=radius).filter(|x| x * x + y * y <= radius * (radius + 1)) {
-                    self.put(grid, [centre[0] + x, centre[1] + y])?;
-                }
-            }
-        }
-        Ok(())
+        let disc =
+            |[x, y]: [i64; 2]| (x - radius).pow(2) + (y - radius).pow(2) <= radius * (radius + 1);
+        (0..=dabs).try_for_each(|dab| {
+            let corner =
+                [0, 1].map(|axis| from[axis] + (to[axis] - from[axis]) * dab / dabs - radius);
+            self.paint(grid, corner, [2 * radius + 1; 2], disc)
+        })
     }
 
     /// Paints a box.
     pub fn fill(
         self,
         grid: &mut Grid<Powder>,
-        [left, top]: [i64; 2],
-        [width, height]: [i64; 2],
+        corner: [i64; 2],
+        size: [i64; 2],
     ) -> Result<(), Error> {
-        let mut cells = (top..top + height).flat_map(|y| (left..left + width).map(move |x| [x, y]));
-        cells.try_for_each(|cell| self.put(grid, cell))
+        self.paint(grid, corner, size, |_| true)
     }
 }
 

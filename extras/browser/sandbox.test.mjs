@@ -1,4 +1,4 @@
-// Paints sand in a real browser, and sees it fall: `node extras/browser/sandbox.test.mjs`
+// Paints sand in a real browser, sees it fall, and undoes it: `node extras/browser/sandbox.test.mjs`
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import { openTab } from "./chromium.mjs";
@@ -31,7 +31,7 @@ const POINTERS = {
 const folder = build();
 
 for (const [name, pointer] of Object.entries(POINTERS)) {
-  test(`sand that a ${name} paints falls to the floor`, { timeout: 180_000 }, async (context) => {
+  test(`sand that a ${name} paints falls to the floor, and is undone`, { timeout: 180_000 }, async (context) => {
     const { server, address } = await serve(folder, 0);
     context.after(() => server.close());
     const { send, errors, close } = await openTab();
@@ -60,6 +60,11 @@ for (const [name, pointer] of Object.entries(POINTERS)) {
     await send(...pointer(false, at));
     await waitFor("a heap on the floor", [at.x - 40, HEIGHT - 20, 80, 20], some);
     await waitFor("no sand in the air", [0, TOP, WIDTH, HEIGHT - TOP - 120], none);
+
+    for (const [what, holds] of [["undo to take the heap away", none], ["undo to bring the first scene back", some]]) {
+      for (const isDown of [true, false]) await send(...pointer(isDown, { x: WIDTH - 20, y: 16 }));
+      await waitFor(what, room, holds);
+    }
     assert.deepEqual(errors, []);
   });
 }

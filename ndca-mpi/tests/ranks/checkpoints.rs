@@ -51,18 +51,20 @@ fn other_ranks_and_kernels_resume_it() {
     on_ranks([3, 1, 4, 2], |world| {
         resume::<Noise, NoiseBytes>(world, [67, 14]);
         resume::<NoiseBytes, Noise>(world, [67, 14]);
-        resume::<Life, Life>(world, [4100, 5]);
+        // Slabs that share one band, that share several, and that share none.
+        for size in [[4100, 5], [9000, 20], [66_000, 5]] {
+            resume::<Life, Life>(world, size);
+        }
         resume::<Cube, Cube>(world, [5, 3, 7]);
         resume::<Six, Six>(world, [2, 1, 2, 1, 2, 5]);
-        // Slabs that share one piece of the row, that share several, and that share none.
-        for len in [9, 4097, 9001, 16384] {
+        for len in [9, 4097, 150_001, 262_144] {
             resume::<Line, LineBytes>(world, [len]);
         }
     });
 }
 
 #[test]
-fn version_1_loads_and_is_what_we_write() {
+fn version_1_loads() {
     on_ranks([1, 3], |world| {
         let mut twin = Twin::<Noise>::new(world, [10, 3]);
         twin.split.set_seed(u64::MAX).unwrap();
@@ -77,8 +79,6 @@ fn version_1_loads_and_is_what_we_write() {
         put(world, "first", FIRST);
         let loaded = DistributedGrid::<Noise>::from_checkpoint(world, "first").unwrap();
         assert_same(&loaded, &twin.whole);
-        twin.split.save_checkpoint("again").unwrap();
-        assert_eq!(fs::read("again").unwrap(), FIRST);
     });
 }
 
@@ -94,7 +94,7 @@ fn every_damage_is_refused() {
             flipped[at] ^= 1 << (at % 8);
             let (kind, text) = match at {
                 0..8 => (ErrorKind::Format, "is not a checkpoint"),
-                8..12 => (ErrorKind::Unsupported, "reads versions 1 and 2"),
+                8..12 => (ErrorKind::Unsupported, "reads versions 1 to 3"),
                 _ => (ErrorKind::Format, "is damaged"),
             };
             assert_error(load(&flipped), kind, text);

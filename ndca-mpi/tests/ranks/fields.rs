@@ -2,14 +2,15 @@
 
 use crate::checkpoints::put;
 use crate::job::{World, on_ranks};
+use crate::plans::random_sides;
 use crate::rules::Life;
 use crate::twin::{Twin, assert_error, assert_same, both};
-use ndca::{Boundary, ErrorKind, Field, Grid, Number, Rule, ndca};
+use ndca::{Boundary, Error, ErrorKind, Field, Grid, Number, Region, Rule, Space, ndca};
 use ndca_mpi::DistributedGrid;
 use ndca_mpi::mpi::traits::Communicator;
 use std::fs;
 
-// `version-2.checkpoint` is of this rule, so its declarations never change.
+// The checkpoints of versions 2 and 3 are of this rule, so its declarations never change.
 ndca! {
     struct Churn;
     @states 3
@@ -37,8 +38,9 @@ ndca! {
     @phase { assert nbhd[0, -1].load != 4 }
 }
 
-/// Written by version 2 of the format. Every release must load it.
+/// Written by versions 2 and 3 of the format. Every release must load them.
 const SECOND: &[u8] = include_bytes!("../data/version-2.checkpoint");
+const THIRD: &[u8] = include_bytes!("../data/version-3.checkpoint");
 
 fn assert_field<R: Rule, T: Number>(
     split: &DistributedGrid<R>,
@@ -54,6 +56,8 @@ fn assert_field<R: Rule, T: Number>(
         (ours.sum(), ours.min(), ours.max()),
         (Ok(theirs.sum()), Ok(theirs.min()), Ok(theirs.max()))
     );
+    assert_eq!(ours.summary(), Ok(theirs.summary()));
+    assert!((0..=R::NDIM).all(|axis| ours.edges(axis) == theirs.edges(axis)));
 }
 
 fn assert_churned(split: &DistributedGrid<Churn>, whole: &Grid<Churn>) {
@@ -96,6 +100,66 @@ fn phases_cross_the_cuts() {
             both!(twin.run(5)).unwrap();
             assert_churned(&twin.split, &twin.whole);
             twin.tune(depth);
+        }
+    });
+}
+
+#[test]
+fn each_side_has_its_own_boundary_and_values() {
+    on_ranks(1..=4, |world| {
+        let (mut twin, rng) = (
+            churn(world, [70, 30]),
+            &mut fastrand::Rng::with_seed(world.size() as u64),
+        );
+        for turn in 0..12 {
+            let (axis, sides) = (turn % 2, random_sides(rng, Churn::STATES));
+            let (heat, bed, salt) = (
+                [0; 2].map(|_| rng.i32(-50..4000)),
+                [rng.i32(0..10), 9],
+                [rng.f32(), -3.0],
+            );
+            both!(twin.set_edges(axis, sides)).unwrap();
+            both!(twin.field_mut(Churn::HEAT).set_edges(axis, heat)).unwrap();
+            both!(twin.field_mut(Churn::BED).set_edges(axis, bed)).unwrap();
+            both!(twin.field_mut(Churn::SALT).set_edges(axis, salt)).unwrap();
+            both!(twin.run(3)).unwrap();
+            assert_churned(&twin.split, &twin.whole);
+            twin.tune(1 + turn as u32 % 3);
+        }
+        twin.split.save_checkpoint("sides").unwrap();
+        assert_churned(
+            &DistributedGrid::from_checkpoint(world, "sides").unwrap(),
+            &twin.whole,
+        );
+        both!(twin.set_edges(1, [Boundary::Wrap, Boundary::Clamp])).unwrap_err();
+    });
+}
+
+/// A tool that moves a box, and reads the cells that it then has.
+fn carry<S: Space<Rule: Rule<Size = [usize; 2], Position = [i64; 2]>>>(
+    space: &mut S,
+) -> Result<Region<S::Rule>, Error> {
+    let region = space.copy([-3, 25], [9, 14])?.masked(|[x, y]| x != y);
+    space.stamp(&region, [66, 6])?;
+    space.run(2)?;
+    space.copy([60, -2], [75, 40])
+}
+
+#[test]
+fn regions_cross_the_cuts_and_the_edges() {
+    on_ranks(1..=4, |world| {
+        let (mut twin, mut life) = (churn(world, [70, 30]), Twin::<Life>::soup(world, [130, 30]));
+        for boundary in [Boundary::Wrap, Boundary::Clamp] {
+            both!(twin.set_axis_boundary(1, boundary)).unwrap();
+            assert_eq!(
+                carry(&mut twin.split).unwrap(),
+                carry(&mut twin.whole).unwrap()
+            );
+            assert_eq!(
+                carry(&mut life.split).unwrap(),
+                carry(&mut life.whole).unwrap()
+            );
+            assert_churned(&twin.split, &twin.whole);
         }
     });
 }
@@ -168,11 +232,9 @@ fn each_rank_has_its_own_values_and_wrong_ones_are_refused() {
 }
 
 #[test]
-fn version_2_loads_and_is_what_we_write() {
+fn version_2_loads() {
     on_ranks([1, 3], |world| {
         let twin = churn(world, [4, 12]);
-        twin.split.save_checkpoint("again").unwrap();
-        assert_eq!(fs::read("again").unwrap(), SECOND);
         put(world, "second", SECOND);
         assert_churned(
             &DistributedGrid::from_checkpoint(world, "second").unwrap(),
@@ -198,6 +260,89 @@ fn version_2_loads_and_is_what_we_write() {
                 DistributedGrid::<Churn>::from_checkpoint(world, "flipped"),
                 ErrorKind::Format,
                 "is damaged",
+            );
+        }
+    });
+}
+
+/// A grid of three bands.
+fn third(world: &World) -> Twin<Churn> {
+    let (mut twin, corner) = (
+        Twin::<Churn>::new(world, [20_000, 8]),
+        churn(world, [4, 12]).whole.copy([0, 0], [4, 6]).unwrap(),
+    );
+    both!(twin.set_edges(1, [Boundary::Fixed(2), Boundary::Mirror])).unwrap();
+    both!(twin.field_mut(Churn::HEAT).set_edges(1, [-50, 7])).unwrap();
+    both!(twin.stamp(&corner, [-1, 1])).unwrap();
+    both!(twin.set_param(Churn::MIX, 0.125)).unwrap();
+    twin
+}
+
+#[test]
+fn version_3_loads_and_is_what_we_write() {
+    on_ranks([1, 2], |world| {
+        let twin = third(world);
+        twin.split.save_checkpoint("again").unwrap();
+        assert!(fs::read("again").unwrap() == THIRD);
+        put(world, "third", THIRD);
+        assert_churned(
+            &DistributedGrid::from_checkpoint(world, "third").unwrap(),
+            &twin.whole,
+        );
+    });
+}
+
+#[test]
+fn every_damage_to_version_3_is_refused() {
+    on_ranks([2], |world| {
+        let load = |bytes: &[u8]| {
+            put(world, "file", bytes);
+            DistributedGrid::<Churn>::from_checkpoint(world, "file")
+        };
+        for at in 12..THIRD.len() {
+            let mut flipped = THIRD.to_vec();
+            flipped[at] ^= 1 << (at % 8);
+            assert_error(load(&flipped), ErrorKind::Format, "is damaged");
+        }
+        for len in (12..THIRD.len()).rev().step_by(5) {
+            assert_error(load(&THIRD[..len]), ErrorKind::Format, "is damaged");
+        }
+        assert_error(
+            load(&[THIRD, b"\n"].concat()),
+            ErrorKind::Format,
+            "its grid takes",
+        );
+
+        // A sound header and index that claim 2^40 columns are refused before any allocation.
+        let end = 16 + u32::from_le_bytes(THIRD[12..16].try_into().unwrap()) as usize;
+        let (mut huge, size) = (
+            THIRD[..end].to_vec(),
+            [20_000_u64, 8].map(u64::to_le_bytes).concat(),
+        );
+        let at = huge.windows(16).position(|bytes| bytes == size).unwrap();
+        huge[at..at + 16].copy_from_slice(&[1_u64 << 40, 8].map(u64::to_le_bytes).concat());
+        huge.extend(crc32fast::hash(&huge).to_le_bytes());
+        huge.extend((1..=8_u64).flat_map(u64::to_le_bytes).chain([0; 12]));
+        assert_error(load(&huge), ErrorKind::Limit, "the limit is 16384 for each");
+    });
+}
+
+#[test]
+fn a_checkpoint_outlives_its_rule() {
+    ndca! { struct Later; @name "Churn" @states 4 @field heat = 0 in -99..99_999 @field age = 3 in 0..9 }
+    on_ranks([1, 2], |world| {
+        for (file, twin) in [(SECOND, churn(world, [4, 12])), (THIRD, third(world))] {
+            put(world, "old", file);
+            let (grid, notes) = DistributedGrid::<Later>::migrate_checkpoint(world, "old").unwrap();
+            assert_same(&grid, &twin.whole);
+            assert_eq!(
+                grid.field(Later::HEAT).summary(),
+                Ok(twin.whole.field(Churn::HEAT).summary())
+            );
+            assert_eq!(
+                (grid.field(Later::AGE).max(), notes.len()),
+                (Ok(3), 5),
+                "{notes:?}"
             );
         }
     });

@@ -1,6 +1,7 @@
 //! Any number of ranks gives the cells of one process.
 
 use crate::job::{World, on_ranks};
+use crate::plans::random_sides;
 use crate::rules::*;
 use crate::twin::{Twin, both};
 use ndca::{Boundary, PatternFile, Rule};
@@ -14,9 +15,12 @@ const BOUNDARIES: [Boundary; 5] = [
     Boundary::Mirror,
 ];
 
-/// Runs a soup under each boundary, with the chosen plan and then with others and deep halos.
+/// Runs a soup under each boundary and under random ones for each side, with the chosen plan and then with others and deep halos.
 fn check<R: Rule>(world: &World, size: R::Size) {
     let mut twin = Twin::<R>::soup(world, size);
+    let rng = &mut fastrand::Rng::with_seed(
+        size.as_ref().iter().sum::<usize>() as u64 + world.size() as u64,
+    );
     for tuned in [false, true] {
         if tuned {
             twin.tune(3);
@@ -30,6 +34,11 @@ fn check<R: Rule>(world: &World, size: R::Size) {
             let other = BOUNDARIES[(turn + 2) % BOUNDARIES.len()];
             both!(twin.set_axis_boundary(R::NDIM - 1, other)).unwrap();
             both!(twin.run(if tuned { 4 } else { 1 })).unwrap();
+            for axis in 0..R::NDIM {
+                let sides = random_sides(rng, R::STATES);
+                both!(twin.set_edges(axis, sides)).unwrap();
+            }
+            both!(twin.run(3)).unwrap();
         }
     }
 }

@@ -10,11 +10,11 @@ use rustix::process::{Resource, Signal, getpid, kill_process};
 use std::os::unix::fs::{PermissionsExt, symlink};
 use std::{env, fs, path::Path, thread};
 
-/// Its cells take 12,800 bytes.
-const SIZE: [usize; 2] = [512, 200];
+/// Its cells take about 100,000 bytes.
+const SIZE: [usize; 2] = [4096, 200];
 
 /// An offset within the last of three slabs.
-const MID_WRITE: u64 = 11_000;
+const MID_WRITE: u64 = 90_000;
 
 fn listing(folder: impl AsRef<Path>) -> Vec<String> {
     let name = |entry: fs::DirEntry| entry.file_name().into_string().unwrap();

@@ -58,7 +58,10 @@ where
         (whole.size(), whole.generation(), whole.seed())
     );
     for axis in 0..=R::NDIM {
-        assert_eq!(split.boundary(axis), whole.boundary(axis));
+        assert_eq!(
+            (split.boundary(axis), split.edges(axis)),
+            (whole.boundary(axis), whole.edges(axis))
+        );
     }
     for (&ours, &theirs) in R::PARAMS.iter().zip(S::PARAMS) {
         assert_eq!(split.param(ours), whole.param(theirs));

@@ -52,8 +52,8 @@ impl Engine {
 
     /// The same for equal grids.
     pub fn checksum(&mut self) -> u64 {
-        let (journal, world, cells) = self.caught_up(self.now.format.layers());
-        journal.checksum(world, cells)
+        let (journal, world, _) = self.caught_up(self.now.format.layers());
+        journal.checksum(world)
     }
 
     /// Makes the grid what it was.

@@ -2,59 +2,125 @@
 //!
 //! The cells give a sum with a term for each word of their [`portable`] form, so any part of it can be renewed by itself.
 
+use super::Image;
 use crate::boundary::Boundary;
 use crate::kernel::World;
 use crate::kernel::random::{AXIS_KEYS, GAMMA, mix};
 use crate::number::Declared;
-use crate::region::Region;
 use crate::simd::{InstructionSet, with_level};
 use crate::storage::layers::{Stored, by_width};
 use crate::storage::portable::{self, Field};
-use crate::storage::{Cells, Layers, Packing, VECTOR, gather_bit, mask};
+use crate::storage::{Format, Packing, gather_bit};
 use alloc::vec::Vec;
 use bytemuck::{cast_slice, cast_slice_mut};
 
-/// The terms of a chunk, given the fields in their portable order.
-pub fn of_chunk(cells: &Cells, fields: &[Field], chunk: &Region) -> u64 {
-    let (layout, len, planes) = (
-        &cells.layout,
-        chunk.len(0) as usize,
-        portable::bits(cells.format.states),
-    );
-    let (mut rows, mut sum) = (chunk.starts(1), 0_u64);
-    with_level!(InstructionSet::best().level, simd => layout.each_group(chunk, #[inline(always)] |group| {
-        let mut row = rows.next().unwrap_or_default();
-        row[0] /= 64;
-        let mut key = mix((row.iter().zip(AXIS_KEYS)).fold(0, |key, (&at, factor)| factor.wrapping_mul(at as u64).wrapping_add(key)));
-        let mut words = [0; 4 * VECTOR];
-        if layout.packing == Packing::Lanes {
-            let mut states = [0; 64];
-            states[..len].copy_from_slice(&cells.layers.layer(0)[group..][..len]);
-            (0..planes).for_each(#[inline(always)] |plane| words[plane] = gather_bit(simd, &states, plane));
-        } else {
-            (0..planes).for_each(|plane| words[plane] = cells.layers[0][group / 8 + plane * VECTOR] & mask(0..len));
-        }
-        sum = sum.wrapping_add(terms(&mut key, &words[..planes]));
-        for field in fields {
-            by_width!(field.declared.width, T => {
-                let values = &mut cast_slice_mut::<u64, T>(&mut words)[..64];
-                values[len..].fill(0);
-                for (value, stored) in values.iter_mut().zip(&cast_slice::<u8, T>(cells.layers.layer(field.layer))[group..][..len]) {
-                    *value = stored - T::narrow(field.least);
-                }
-                sum = sum.wrapping_add(terms(&mut key, &words[..VECTOR * size_of::<T>()]));
-            });
-        }
-    }));
-    sum
+/// Works out the terms of one chunk after another.
+pub struct Terms {
+    format: Format,
+    pub fields: Vec<Field>,
+    /// For each row of a chunk, the key of its last word so far.
+    keys: Vec<u64>,
+    /// A layer of the chunk in portable form, where that is not how it is packed.
+    words: Vec<u64>,
 }
 
+impl Terms {
+    pub fn new(format: Format) -> Self {
+        Self {
+            fields: portable::fields(&format),
+            format,
+            keys: Vec::new(),
+            words: Vec::new(),
+        }
+    }
+
+    /// Their sum for a chunk of an image.
+    pub fn of(&mut self, image: &Image, chunk: usize) -> u64 {
+        let (
+            Self {
+                format,
+                fields,
+                keys,
+                words,
+            },
+            cells,
+        ) = (self, image.chunks.cells(chunk));
+        let (len, planes) = (cells.len(0) as usize, portable::bits(format.states));
+        keys.clear();
+        for mut first in cells.starts(2) {
+            first[0] /= 64;
+            let top = (first.iter().zip(AXIS_KEYS)).fold(0, |key, (&at, factor)| {
+                factor.wrapping_mul(at as u64).wrapping_add(key)
+            });
+            keys.extend(
+                (0..cells.len(1) as u64)
+                    .map(|row| AXIS_KEYS[1].wrapping_mul(row).wrapping_add(top)),
+            );
+        }
+        with_level!(InstructionSet::best().level, simd => {
+            keys.iter_mut().for_each(|key| *key = mix(*key));
+            let (states, mut sum) = (&**image.get(0, chunk), 0_u64);
+            for plane in 0..planes {
+                words.clear();
+                match format.packing {
+                    Packing::Planes(_) => words.extend((states.as_chunks().0[plane..].iter().step_by(planes)).map(|&word| u64::from_le_bytes(word))),
+                    Packing::Lanes if len == 64 => for row in states.as_chunks().0 {
+                        words.push(gather_bit(simd, row, plane));
+                    },
+                    Packing::Lanes => words.extend(states.chunks(len).map(|row| row.iter().rfold(0, |word, state| word << 1 | u64::from(state >> plane & 1)))),
+                }
+                for (key, word) in keys.iter_mut().zip(&*words) {
+                    *key = key.wrapping_add(GAMMA);
+                    sum = sum.wrapping_add(mix(word.wrapping_add(*key)));
+                }
+            }
+            for field in &*fields {
+                let (width, mut bytes) = (field.declared.width, &**image.get(field.layer, chunk));
+                if len < 64 || field.least != 0 {
+                    by_width!(width, T => pad(bytes, len, T::narrow(field.least), words));
+                    bytes = cast_slice(words);
+                }
+                sum = sum.wrapping_add(by_width!(width, T => of_rows::<{ 8 * size_of::<T>() }>(bytes, keys)));
+            }
+            sum
+        })
+    }
+}
+
+/// Makes `words` some rows of `len` values, each less the `least` and filled up to 64 with zeros.
+fn pad<T: Stored + core::ops::Sub<Output = T>>(
+    rows: &[u8],
+    len: usize,
+    least: T,
+    words: &mut Vec<u64>,
+) {
+    words.clear();
+    words.resize(rows.len() / len * 8, 0);
+    for (padded, row) in cast_slice_mut::<u64, T>(words)
+        .chunks_mut(64)
+        .zip(rows.chunks(len * size_of::<T>()))
+    {
+        for (value, stored) in padded.iter_mut().zip(row.chunks_exact(size_of::<T>())) {
+            *value = bytemuck::pod_read_unaligned::<T>(stored) - least;
+        }
+    }
+}
+
+/// The sum of the terms of some rows of so many words.
 #[inline(always)]
-fn terms(key: &mut u64, words: &[u64]) -> u64 {
-    words.iter().fold(0, |sum: u64, word| {
-        *key = key.wrapping_add(GAMMA);
-        sum.wrapping_add(mix(word.wrapping_add(*key)))
-    })
+fn of_rows<const WORDS: usize>(bytes: &[u8], keys: &mut [u64]) -> u64 {
+    let steps: [u64; WORDS] = core::array::from_fn(|word| GAMMA.wrapping_mul(word as u64 + 1));
+    let mut sums = [0_u64; WORDS];
+    for (row, key) in (bytes.as_chunks::<8>().0.as_chunks::<WORDS>().0.iter()).zip(keys) {
+        for word in 0..WORDS {
+            let term = mix(u64::from_le_bytes(row[word])
+                .wrapping_add(*key)
+                .wrapping_add(steps[word]));
+            sums[word] = sums[word].wrapping_add(term);
+        }
+        *key = key.wrapping_add(steps[WORDS - 1]);
+    }
+    sums.into_iter().fold(0, u64::wrapping_add)
 }
 
 /// The checksum of a grid whose cells have this sum.

@@ -107,30 +107,37 @@ impl Image {
     }
 }
 
-/// The bytes of a layer that hold a row of `len` cells, given the first byte of their group.
-#[inline(always)]
-fn lanes(group: usize, len: i64, width: usize) -> Range<usize> {
-    group * width..(group + len as usize) * width
-}
-
 /// Makes `packed` a layer of a chunk: row after row, each as its lanes or as a word for each plane.
 pub(super) fn pack(cells: &Cells, layer: usize, chunk: &Region, packed: &mut Vec<u8>) {
-    let (layout, len) = (&cells.layout, chunk.len(0));
-    packed.clear();
+    let (layout, len, bytes) = (
+        &cells.layout,
+        chunk.len(0) as usize,
+        cells.layers.layer(layer),
+    );
+    let (rows, width) = (
+        chunk.with(0, 0, 1).volume() as usize,
+        cells.format.width(layer),
+    );
     match layout.packing {
         Packing::Lanes => {
-            let (bytes, width) = (cells.layers.layer(layer), cells.format.width(layer));
+            packed.resize(rows * len * width, 0);
+            let mut rows = packed.chunks_exact_mut(len * width);
             layout.each_group(chunk, |group| {
-                packed.extend_from_slice(&bytes[lanes(group, len, width)])
+                rows.next()
+                    .into_iter()
+                    .for_each(|row| row.copy_from_slice(&bytes[group * width..][..row.len()]))
             });
         }
         Packing::Planes(planes) => {
-            let (words, real) = (&*cells.layers[0], mask(0..len as usize));
+            packed.resize(rows * planes * 8, 0);
+            let (words, real, mut rows) = (
+                &*cells.layers[0],
+                mask(0..len),
+                packed.as_chunks_mut().0.chunks_exact_mut(planes),
+            );
             layout.each_group(chunk, |group| {
-                for plane in 0..planes {
-                    packed.extend_from_slice(
-                        &(words[group / 8 + plane * VECTOR] & real).to_le_bytes(),
-                    );
+                for (plane, word) in rows.next().into_iter().flatten().enumerate() {
+                    *word = (words[group / 8 + plane * VECTOR] & real).to_le_bytes();
                 }
             });
         }
@@ -147,7 +154,7 @@ fn unpack(mut packed: &[u8], layer: usize, rows: &Region, cells: &mut Cells) {
         bytes[place].copy_from_slice(front);
     };
     layout.each_group(rows, |group| match layout.packing {
-        Packing::Lanes => put(lanes(group, len, width)),
+        Packing::Lanes => put(group * width..(group + len as usize) * width),
         Packing::Planes(planes) => (0..planes)
             .map(|plane| group + 8 * plane * VECTOR)
             .for_each(|word| put(word..word + 8)),

@@ -20,8 +20,9 @@ use crate::halo::Shape;
 use crate::kernel::World;
 use crate::region::Region;
 use crate::sleep::{Column, Marks, RANDOM, Tiling, UNSURE, WOKEN};
-use crate::storage::{Cells, LayerSet, NoRoom, portable};
+use crate::storage::{Cells, LayerSet, NoRoom};
 use alloc::{vec, vec::Vec};
+use checksum::Terms;
 use chunks::{ChunkSet, Chunks};
 use image::{PAGE, pack};
 
@@ -75,8 +76,8 @@ pub struct Journal {
     stamps: [Vec<u64>; 2],
     /// For each layer, an epoch in which it was blank.
     drained: Vec<u64>,
-    /// The terms of the checksum in each chunk, their sum, and the epoch in which they were right.
-    terms: Vec<u64>,
+    /// The sum of the checksum's terms in each chunk, that of all, and the epoch in which they were right.
+    sums: Vec<u64>,
     sum: u64,
     summed: u64,
 }
@@ -104,7 +105,7 @@ impl Journal {
             epoch: 0,
             stamps: [1, PAGE].map(|each| vec![0; chunks.count().div_ceil(each)]),
             drained: vec![0; layers.count()],
-            terms: Vec::new(),
+            sums: Vec::new(),
             sum: 0,
             summed: 0,
         })
@@ -261,18 +262,19 @@ impl Journal {
     }
 
     /// The checksum of a grid with which it has caught up in every layer.
-    pub fn checksum(&mut self, world: &World, cells: &Cells) -> u64 {
-        let (chunks, fields) = (self.image.chunks, portable::fields(&cells.format));
-        let (mut terms, mut sum) = (core::mem::take(&mut self.terms), self.sum);
-        terms.resize(chunks.count(), 0);
+    pub fn checksum(&mut self, world: &World) -> u64 {
+        let (mut terms, mut sums, mut sum) = (
+            Terms::new(world.program.format()),
+            core::mem::take(&mut self.sums),
+            self.sum,
+        );
+        sums.resize(self.image.chunks.count(), 0);
         for chunk in self.stamped_after(self.summed) {
-            let new = checksum::of_chunk(cells, &fields, &chunks.cells(chunk));
-            sum = sum
-                .wrapping_sub(core::mem::replace(&mut terms[chunk], new))
-                .wrapping_add(new);
+            let old = core::mem::replace(&mut sums[chunk], terms.of(&self.image, chunk));
+            sum = sum.wrapping_sub(old).wrapping_add(sums[chunk]);
         }
-        (self.terms, self.sum, self.summed) = (terms, sum, self.epoch);
-        checksum::of_grid(world, &fields, sum)
+        (self.sums, self.sum, self.summed) = (sums, sum, self.epoch);
+        checksum::of_grid(world, &terms.fields, sum)
     }
 
     /// The chunks in which a layer may not be blank.
