@@ -173,9 +173,7 @@ pub mod language {}
 #[doc = include_str!("../docs/tutorial.md")]
 pub mod tutorial {}
 
-#[cfg(all(doctest, feature = "gif", feature = "png"))]
-#[doc = include_str!("../docs/games.md")]
-mod games {}
+
 
 #[cfg(doctest)]
 #[doc = include_str!("../docs/universe.md")]

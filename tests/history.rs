@@ -34,6 +34,7 @@ pond!(Pond lanes
 );
 
 #[test]
+#[cfg_attr(debug_assertions, ignore = "slow")]
 fn random_stories_keep_their_pasts() {
     for seed in 0..if cfg!(debug_assertions) { 2 } else { 30 } {
         let rng = &mut Rng::with_seed(seed);

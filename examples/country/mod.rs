@@ -30,11 +30,14 @@ ndca! {
                 }
             }
         }
+        if next != block { become next }
         // Water that cannot fall runs sideways.
-        left = next[0, 0]  right = next[1, 0]
-        if next == block and (left is #water and right is #air or left is #air and right is #water) {
-            next[0, 0] = right
-            next[1, 0] = left
+        for y in 0..1 {
+            left = block[0, y]  right = block[1, y]
+            if left is #water and right is #air or left is #air and right is #water {
+                next[0, y] = right
+                next[1, y] = left
+            }
         }
         become next
     }
@@ -42,7 +45,10 @@ ndca! {
     @init {
         COLORS = list(rgb("#000"), rgb("#a8d4f0"), rgb("#70747c"), rgb("#8a5e3a"), rgb("#58b048"), rgb("#f0cb7c"), rgb("#3c7fd8"))
     }
-    @paint { return COLORS[this.id] - this.shade }
+    @paint {
+        // Caves are dark.
+        return COLORS[this.id] - this.shade - (this is #air) * clamp(2 * pos.y, 0, 190)
+    }
 }
 
 /// Whatever can go wrong, on either thread.

@@ -35,7 +35,7 @@ fn noise(cell: [i64; 2], periods: [i64; 2]) -> f32 {
 
 /// The first row of the ground in a column.
 fn ground(x: i64) -> i64 {
-    (110.0 * (noise([x, 0], [260, 1]) - 0.55) + 18.0 * noise([x, 0], [50, 1])) as i64
+    (110.0 * (noise([x, 0], [260, 1]) - 0.75) + 18.0 * noise([x, 0], [50, 1])) as i64
 }
 
 /// The part at a place, as no player has touched it.

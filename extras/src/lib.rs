@@ -3,3 +3,7 @@
 #[cfg(all(doctest, feature = "saves"))]
 #[doc = include_str!("../../docs/saves.md")]
 mod saves {}
+
+#[cfg(all(doctest, feature = "pictures", feature = "saves"))]
+#[doc = include_str!("../../docs/games.md")]
+mod games {}

@@ -83,7 +83,7 @@ pub fn load(saved: Saved, program: &'static Program, migrates: bool) -> Loaded<S
 
     let (mut space, weight) = (
         Space::of(world),
-        (bytes.len() + header.macrocell.len()) as u64 + BOX_BYTES * boxes.len() as u64,
+        bytes.len() as u64 + BOX_BYTES * boxes.len() as u64,
     );
     let usual = space.memory_limit();
     space.set_memory_limit(usual.max(weight.saturating_mul(MEMORY_FOR_A_BYTE)));

@@ -2,7 +2,6 @@
 
 #[cfg(target_has_atomic = "ptr")]
 pub use alloc::sync::Arc as Shared;
-use core::sync::atomic::{AtomicUsize, Ordering};
 
 #[cfg(not(target_has_atomic = "ptr"))]
 pub use alloc::boxed::Box as Shared;
@@ -31,15 +30,14 @@ pub fn make_mut<T: Clone>(shared: &mut Shared<T>) -> &mut T {
     shared
 }
 
-/// A number that no other call gives.
+/// A number that no other call gives. Without atomics it is the address of a byte that is never freed.
 pub fn serial_number() -> usize {
-    static NEXT: AtomicUsize = AtomicUsize::new(0);
     #[cfg(target_has_atomic = "ptr")]
-    return NEXT.fetch_add(1, Ordering::Relaxed);
-    #[cfg(not(target_has_atomic = "ptr"))]
     {
-        let number = NEXT.load(Ordering::Relaxed);
-        NEXT.store(number.wrapping_add(1), Ordering::Relaxed);
-        number
+        use core::sync::atomic::{AtomicUsize, Ordering};
+        static NEXT: AtomicUsize = AtomicUsize::new(0);
+        NEXT.fetch_add(1, Ordering::Relaxed)
     }
+    #[cfg(not(target_has_atomic = "ptr"))]
+    Shared::into_raw(Shared::new(0_u8)).addr()
 }
