@@ -173,8 +173,6 @@ pub mod language {}
 #[doc = include_str!("../docs/tutorial.md")]
 pub mod tutorial {}
 
-
-
 #[cfg(doctest)]
 #[doc = include_str!("../docs/universe.md")]
 mod unbounded {}
