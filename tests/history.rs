@@ -18,6 +18,33 @@ ndca! { struct Sand; @include "rules/sand.ndca" }
 ndca! { struct Melt; @include "rules/models/melt.ndca" }
 ndca! { struct Gas; @include "rules/models/gas.ndca" }
 
+// A cell turns one way at the first corner of its block, and back at the last. So some go to and fro in their sleep, in step with the cuts.
+ndca! {
+    struct Ticker;
+    @states 3
+    @block
+    @transition {
+        next = block
+        if block[0, 0] is #1 { next[0, 0] = #2 }
+        if block[1, 1] is #2 { next[1, 1] = #1 }
+        become next
+    }
+}
+
+// The same with a field, which a second phase moves.
+ndca! {
+    struct Clock;
+    @states 3
+    @field hand = 0 in 0..2
+    @phase block {
+        next = block
+        if block[0, 0] is #1 { next[0, 0] = block[0, 0].with(#2) }
+        if block[1, 1] is #2 { next[1, 1] = block[1, 1].with(#1) }
+        become next
+    }
+    @phase { become this.with(hand = nbhd[1, 0].id) }
+}
+
 // The checksums below are of these rules, so their declarations never change.
 macro_rules! pond {
     ($name:ident $kernel:ident $($declarations:tt)*) => {
@@ -43,6 +70,8 @@ fn random_stories_keep_their_pasts() {
         pasts::play::<Rule30>(rng, 1_000, Grid::run);
         pasts::play::<Sand>(rng, 8_000, Grid::run);
         pasts::play::<Gas>(rng, 8_000, Grid::run);
+        pasts::play::<Ticker>(rng, 8_000, Grid::run);
+        pasts::play::<Clock>(rng, 5_000, Grid::run);
         pasts::play::<Melt>(rng, 5_000, Grid::run);
         pasts::play::<Pond>(rng, 2_000, Grid::run);
     }
@@ -226,6 +255,21 @@ fn a_mark_of_another_grid_or_size_gives_the_whole_grid() {
     assert_eq!(Vec::from_iter(grid.changes(&mark)), [([0, 0], [200, 100])]);
     grid.resize([70, 300]).unwrap();
     assert_eq!(Vec::from_iter(grid.changes(&mark)), [([0, 0], [70, 300])]);
+}
+
+#[test]
+fn what_sleeps_in_step_with_the_cuts_wakes_when_they_change() {
+    for has_history in [false, true] {
+        let mut grid = Grid::<Ticker>::new([512, 512]);
+        grid.set([100, 100], 1).unwrap();
+        grid.run(50).unwrap();
+        let mark = has_history.then(|| grid.mark());
+        assert_eq!((grid.get([100, 100]), grid.awake()), (Some(1), 0));
+        grid.set_generation(1).unwrap();
+        assert!(mark.is_none_or(|mark| grid.changes(&mark).len() == 0));
+        let states = [0; 3].map(|_| grid.step().map(|()| grid.get([100, 100])).unwrap());
+        assert_eq!(states, [1, 2, 1].map(Some));
+    }
 }
 
 #[test]
