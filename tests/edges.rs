@@ -1,5 +1,6 @@
 //! An edge for each side, and values for fields past it. The differential tests try many more.
 
+use ndca::__private::internal::engine;
 use ndca::Boundary::{Clamp, Fixed, Mirror, Wrap};
 use ndca::{ErrorKind, Grid, ndca};
 
@@ -118,4 +119,23 @@ fn edges_are_kept_and_wrong_ones_change_nothing() {
         );
     }
     assert_eq!(grid, before);
+}
+
+#[test]
+fn a_change_at_the_end_of_a_folded_line_wakes_its_start() {
+    ndca! { #[__kernel(planes)] struct Belt; @ndim 1 @transition { become nbhd[-1] } }
+    for (len, strip) in (20..1100).step_by(37).flat_map(|len| [(len, 1), (len, 2)]) {
+        let mut grid = Grid::<Belt>::new([len]);
+        let mut plan = engine(&mut grid).plan();
+        (plan.fold.strip, plan.crowd, plan.horizon, plan.interval) = (strip, f64::INFINITY, 1, 1);
+        engine(&mut grid).replan(plan, None).unwrap();
+        grid.run(20).unwrap();
+        grid.set([len as i64 - 4], 1).unwrap();
+        grid.run(6).unwrap();
+        assert_eq!(
+            Vec::from_iter(grid.live_cells()),
+            [([2], 1)],
+            "{len} cells in strips of {strip}"
+        );
+    }
 }

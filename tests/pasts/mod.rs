@@ -270,9 +270,9 @@ pub fn play<R: Rule>(
     run: impl Fn(&mut Grid<R>, u64) -> Result<(), Error>,
 ) {
     let width = if R::NDIM == 1 {
-        cells.min(3000)
+        rng.i64(cells / 8..=cells).min(3000)
     } else {
-        [2, 14, 64, 130, 200, 320][rng.usize(..6)]
+        [2, 14, 64, 130, 200, 320, rng.i64(2..700)][rng.usize(..7)]
     };
     let side = ((cells / width) as f64)
         .powf(1.0 / (R::NDIM.max(2) - 1) as f64)

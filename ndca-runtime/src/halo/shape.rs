@@ -168,7 +168,10 @@ impl Shape {
         let slab = self.layout.slab(axis, vector);
         let low = Some(start).filter(|start| slab.contains(start));
         let high = Some(end).filter(|end| (slab.start + 1..slab.end).contains(end));
-        low.unwrap_or(slab.start)..high.unwrap_or(slab.end)
+        // If the cells end within the first vector of a strip, the later vectors of that strip are padding alone.
+        let is_cut = end == slab.start && axis == 0 && self.layout.place(self.held.end[0]) != 0;
+        low.unwrap_or(slab.start)
+            .max(slab.start + i64::from(is_cut))..high.unwrap_or(slab.end)
     }
 
     /// The part of a box in one slab that a phase can read in place. It may be inside out.
