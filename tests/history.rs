@@ -8,7 +8,7 @@ use allocation_counter::measure;
 use fastrand::Rng;
 use mixer::{G, K, mix};
 use ndca::__private::internal::engine;
-use ndca::{Boundary, ErrorKind, Grid, Region, Rule, Snapshot, ndca};
+use ndca::{Boundary, ErrorKind, Grid, Region, Rule, Snapshot, Space, ndca};
 use std::collections::BTreeMap;
 
 ndca! { struct Life; @include "rules/life.ndca" }
@@ -197,7 +197,8 @@ fn checksums_are_as_described_for_ever() {
 
 #[test]
 fn whatever_makes_grids_unequal_changes_the_checksum() {
-    let edits: [fn(&mut Grid<Pond>) -> Result<(), ndca::Error>; 9] = [
+    type Edit = fn(&mut Grid<Pond>) -> Result<(), ndca::Error>;
+    let edits: [Edit; 9] = [
         |grid| grid.set([149, 36], (grid.get([149, 36]).unwrap() + 1) % 5),
         |grid| grid.field_mut(Pond::BED).set([64, 16], 1001),
         |grid| grid.field_mut(Pond::WAVE).set([0, 0], -0.0),
@@ -205,7 +206,7 @@ fn whatever_makes_grids_unequal_changes_the_checksum() {
         |grid| grid.set_edges(1, [Boundary::Fixed(3), Boundary::Mirror]),
         |grid| grid.set_param(Pond::DAMPING, 0.25),
         |grid| grid.set_generation(6),
-        |grid| Ok(grid.set_seed(0)),
+        |grid| Space::set_seed(grid, 0),
         |grid| grid.resize([151, 37]),
     ];
     let (mut grid, first) = (stirred::<Pond>(), stirred::<Pond>());

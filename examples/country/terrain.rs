@@ -47,9 +47,9 @@ pub fn part(place: [i64; 2]) -> Result<Region<Land>, Error> {
         match cell[1] - top {
             ..0 if cell[1] >= WATER_LEVEL => Land::WATER,
             ..0 => Land::AIR,
-            ..3 if top < WATER_LEVEL => Land::GRASS,
-            ..22 => Land::EARTH,
-            ..40 => Land::ROCK,
+            0..3 if top < WATER_LEVEL => Land::GRASS,
+            0..22 => Land::EARTH,
+            22..40 => Land::ROCK,
             _ => match noise(cell, [70, 30]) {
                 ..0.2 => Land::AIR,
                 ..0.8 => Land::ROCK,

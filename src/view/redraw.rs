@@ -5,6 +5,9 @@ use crate::{Error, Mark, Rule};
 use alloc::{vec, vec::Vec};
 use ndca_runtime::region::Region;
 
+/// The top left pixel of a part of a picture, and its size.
+type Part = ([usize; 2], [usize; 2]);
+
 impl<R: Rule> View<'_, R> {
     /// Brings up to date a picture that the same view [drew](Self::draw) at `mark`, and gives the top left pixel and the size of each
     /// part that it has drawn again. So only those need go to a texture.
@@ -14,11 +17,7 @@ impl<R: Rule> View<'_, R> {
     /// # Errors
     ///
     /// As [`draw`](Self::draw).
-    pub fn redraw(
-        &self,
-        mark: &Mark,
-        rgba: &mut [u8],
-    ) -> Result<Vec<([usize; 2], [usize; 2])>, Error> {
+    pub fn redraw(&self, mark: &Mark, rgba: &mut [u8]) -> Result<Vec<Part>, Error> {
         let pixels = self.pixels(rgba)?;
         let mut areas = self
             .changed_areas(mark)

@@ -80,7 +80,7 @@ impl Terms {
                     by_width!(width, T => pad(bytes, len, T::narrow(field.least), words));
                     bytes = cast_slice(words);
                 }
-                sum = sum.wrapping_add(by_width!(width, T => of_rows::<{ 8 * size_of::<T>() }>(bytes, keys)));
+                sum = sum.wrapping_add(by_width!(width, T => of_rows::<{ 64 * size_of::<T>() / 8 }>(bytes, keys)));
             }
             sum
         })
