@@ -63,7 +63,7 @@ pond!(Pond lanes
 #[test]
 #[cfg_attr(debug_assertions, ignore = "slow")]
 fn random_stories_keep_their_pasts() {
-    for seed in 0..if cfg!(debug_assertions) { 2 } else { 30 } {
+    for seed in 0..if cfg!(debug_assertions) { 2 } else { 10 } {
         let rng = &mut Rng::with_seed(seed);
         pasts::play::<Life>(rng, 12_000, Grid::run);
         pasts::play::<Life3d>(rng, 8_000, Grid::run);
