@@ -1,6 +1,6 @@
 //! An edge for each side, and values for fields past it. The differential tests try many more.
 
-use ndca::__private::internal::engine;
+use ndca::__private::internal::{Rows, engine};
 use ndca::Boundary::{Clamp, Fixed, Mirror, Wrap};
 use ndca::{ErrorKind, Grid, ndca};
 
@@ -138,4 +138,18 @@ fn a_change_at_the_end_of_a_folded_line_wakes_its_start() {
             "{len} cells in strips of {strip}"
         );
     }
+}
+
+#[test]
+fn a_buffer_that_is_added_late_has_the_walls_too() {
+    ndca! { #[__kernel(lanes)] struct Echo; @phase { become #(nbhd[0, 1] and this) } @phase { become #(nbhd[0, -1] and this) } @phase { become #(nbhd[1, 0] or this) } }
+    let [mut padded, mut plain] = [0; 2].map(|_| Grid::<Echo>::new([34, 6]));
+    let mut plan = engine(&mut padded).plan();
+    (plan.rows, plan.crowd, plan.interval) = (Rows::Padded(0), f64::INFINITY, 1);
+    engine(&mut padded).replan(plan, None).unwrap();
+    for grid in [&mut padded, &mut plain] {
+        grid.set_edges(0, [Clamp, Fixed(1)]).unwrap();
+    }
+    assert_eq!(padded.run_until_stable(3), plain.run(3).map(|()| false));
+    assert_eq!((padded.population(), &padded), (3 * 6, &plain));
 }

@@ -256,6 +256,8 @@ impl Engine {
         if !lacking.is_empty() {
             let mut added = format.buffers(lacking, 8 * self.now.layers[0].len(), 2)?;
             lacking.for_each(|layer| swap(&mut self.spare[layer], &mut added[layer]));
+            // A sparse step writes the ghosts only of the rows that it changes.
+            self.renew_ghosts();
         }
         Ok(())
     }
