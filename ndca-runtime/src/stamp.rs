@@ -129,13 +129,10 @@ impl Stamp {
         each_run(&self.mask, part, offset, counts, visit);
     }
 
-    /// Makes blank the cells that are masked out, and the layers that it lacks.
+    /// Makes blank the cells that are masked out.
     pub fn tidy(&mut self) {
         let (cells, all) = (&mut self.cells, self.mask.region);
         let format = cells.format;
-        for layer in format.layers() & !self.layers {
-            cells.fill(layer, &all, format.blank(layer));
-        }
         each_run(&self.mask, &all, &[0; AXES], false, |run| {
             self.layers
                 .for_each(|layer| cells.fill(layer, run, format.blank(layer)));

@@ -120,6 +120,20 @@ impl<'a, R: Rule> View<'a, R> {
         self.squares(self.frame().1).map(|squares| 0..squares)
     }
 
+    /// The cells that an area stands for, whether they exist or not.
+    fn cells_of(&self, area: &Area) -> Region {
+        let (corner, cells) = self.frame();
+        let mut framed = Region::cell(corner);
+        for ((axis, len), squares) in self.axes.into_iter().zip(cells).zip(area) {
+            let [start, end] = [squares.start, squares.end].map(|squares| {
+                corner[axis]
+                    .saturating_add_unsigned((squares as u64).saturating_mul(self.scale).min(len))
+            });
+            framed = framed.with(axis, start, end);
+        }
+        framed
+    }
+
     /// The pixels of a buffer, if it suits the view.
     fn pixels<'b>(&self, rgba: &'b mut [u8]) -> Result<&'b mut [[u8; 4]], Error> {
         let [width, height] = self.checked_size()?;
@@ -202,19 +216,9 @@ impl<'a, R: Rule> View<'a, R> {
         if pixels.is_empty() {
             return Ok(());
         }
-        let ((mut corner, cells), [across, down], zoom) = (self.frame(), self.axes, self.zoom);
-        let ([columns, rows], width, mut framed) = (
-            area.clone().map(|squares| squares.len()),
-            self.size()[0],
-            Region::cell(corner),
-        );
-        for ((axis, len), squares) in self.axes.into_iter().zip(cells).zip(area) {
-            let [start, end] = [squares.start, squares.end].map(|squares| {
-                corner[axis]
-                    .saturating_add_unsigned((squares as u64).saturating_mul(self.scale).min(len))
-            });
-            (framed, corner[axis]) = (framed.with(axis, start, end), start);
-        }
+        let (framed, [across, down], zoom) = (self.cells_of(area), self.axes, self.zoom);
+        let (corner, width) = (framed.start, self.size()[0]);
+        let [columns, rows] = area.clone().map(|squares| squares.len());
         let shown = framed.intersect(&self.world.region());
         // The squares across and down that have a cell which exists.
         let [inside, inside_rows] = self.axes.map(|axis| {

@@ -43,15 +43,12 @@ impl<R: Rule> View<'_, R> {
                     .any(|&param| world.params[param] != mark.params[param])
         });
         (!is_restyled).then_some(())?;
-        let ((corner, cells), mut framed) = (self.frame(), Region::cell(self.frame().0));
-        for (axis, len) in self.axes.into_iter().zip(cells) {
-            framed.end[axis] = corner[axis].saturating_add_unsigned(len);
-        }
+        let framed = self.cells_of(&self.whole());
         let shown = (changes.iter().map(|cells| cells.intersect(&framed)))
             .filter(|cells| !cells.is_empty());
         let area = |cells: Region| {
             self.axes.map(|axis| {
-                let square = |at: i64| (at.abs_diff(corner[axis]) / self.scale) as usize;
+                let square = |at: i64| (at.abs_diff(framed.start[axis]) / self.scale) as usize;
                 square(cells.start[axis])..square(cells.end[axis] - 1) + 1
             })
         };

@@ -5,7 +5,7 @@
 use super::Image;
 use crate::boundary::Boundary;
 use crate::kernel::World;
-use crate::kernel::random::{AXIS_KEYS, GAMMA, mix};
+use crate::kernel::random::{AXIS_KEYS, GAMMA, mix, placed};
 use crate::number::Declared;
 use crate::simd::{InstructionSet, with_level};
 use crate::storage::layers::{Stored, by_width};
@@ -47,11 +47,8 @@ impl Terms {
         ) = (self, image.chunks.cells(chunk));
         let (len, planes) = (cells.len(0) as usize, portable::bits(format.states));
         keys.clear();
-        for mut first in cells.starts(2) {
-            first[0] /= 64;
-            let top = (first.iter().zip(AXIS_KEYS)).fold(0, |key, (&at, factor)| {
-                factor.wrapping_mul(at as u64).wrapping_add(key)
-            });
+        for first in cells.starts(2) {
+            let top = placed(0, &first);
             keys.extend(
                 (0..cells.len(1) as u64)
                     .map(|row| AXIS_KEYS[1].wrapping_mul(row).wrapping_add(top)),

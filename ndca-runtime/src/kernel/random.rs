@@ -68,7 +68,12 @@ inlined! {
 
     /// The key of the group that holds `point`.
     pub fn key(seed: u64, generation: u64, point: &Point) -> u64 {
-        let mut key = time(seed, generation);
+        placed(time(seed, generation), point)
+    }
+
+    /// A key, plus what the place of that group adds to it.
+    pub fn placed(key: u64, point: &Point) -> u64 {
+        let mut key = key;
         for axis in 0..point.len() {
             let coordinate = if axis == 0 { point[0] >> 6 } else { point[axis] };
             key = key.plus(AXIS_KEYS[axis].times(coordinate as u64));
