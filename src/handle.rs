@@ -1,6 +1,7 @@
-//! The constants by which Rust names a rule's parameters and fields.
+//! The constants by which Rust names a rule's parameters, tables and fields.
 
 use crate::{Number, Rule};
+use alloc::vec::Vec;
 use core::{fmt, marker::PhantomData, ops::RangeInclusive};
 use ndca_runtime::number::Declared;
 
@@ -31,10 +32,7 @@ macro_rules! handle {
                 self.numbers[1]..=self.numbers[2]
             }
 
-            /// Its value in a new grid.
-            pub const fn initial(self) -> T {
-                self.numbers[0]
-            }
+
 
             pub(crate) const fn declared(self) -> &'static Declared {
                 &R::__PROGRAM.$list[self.index]
@@ -65,8 +63,52 @@ handle! {
 }
 
 handle! {
-    /// A `@field` or a `@map` of the rule `R`: an `i32` or an `f32` in each cell.
+    /// A `@field` or a `@map` of the rule `R`: an `i32` or an `f32` in each cell. A vector has one for each component, named as `f[2]` is.
     Field<R, T>, fields, field
+}
+
+handle! {
+    /// A `@param` of the rule `R` that is a List: some `i64`s or `f32`s that may change between steps.
+    Table<R, T = i64>, params, table
+}
+
+impl<R: Rule, T: Number> Param<R, T> {
+    /// Its value in a new grid.
+    pub const fn initial(self) -> T {
+        self.numbers[0]
+    }
+}
+
+impl<R: Rule, T: Number> Field<R, T> {
+    /// Its value in a new grid.
+    pub const fn initial(self) -> T {
+        self.numbers[0]
+    }
+}
+
+impl<R: Rule, T: Number> Table<R, T> {
+    /// How many entries it has.
+    #[expect(clippy::len_without_is_empty, reason = "no table is empty")]
+    pub const fn len(self) -> usize {
+        self.declared().entries.len() / size_of::<T>()
+    }
+
+    /// Its entries in a new grid.
+    pub fn initial(self) -> Vec<T> {
+        bytemuck::pod_collect_to_vec(self.declared().entries)
+    }
+}
+
+impl<R: Rule, T: Number> fmt::Debug for Table<R, T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(
+            f,
+            "@param {}: List[{}] in {:?}",
+            self.name(),
+            self.len(),
+            self.range()
+        )
+    }
 }
 
 impl<R: Rule, T: Number> fmt::Debug for Param<R, T> {
@@ -99,6 +141,11 @@ impl<R: Rule, T: Number> fmt::Debug for Field<R, T> {
 /// The number of a parameter.
 pub const fn param_index<R, T>(param: Param<R, T>) -> usize {
     param.index
+}
+
+/// The same for one that is a table.
+pub const fn table_index<R, T>(table: Table<R, T>) -> usize {
+    table.index
 }
 
 /// The number of a field.

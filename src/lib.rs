@@ -59,7 +59,7 @@ mod value;
 mod view;
 
 pub use grid::{Grid, Mark, Snapshot};
-pub use handle::{Field, FieldMut, FieldRef, Param};
+pub use handle::{Field, FieldMut, FieldRef, Param, Table};
 pub use ndca_runtime::{Boundary, Error, ErrorKind, Failure, Number, PatternFile, Summary};
 pub use ndca_unbounded::Algorithm;
 pub use region::Region;
@@ -78,7 +78,7 @@ pub use view::View;
 /// The struct keeps its attributes and visibility. Besides the items of [`Rule`], it gets:
 ///
 /// - a `u8` constant for each tag that names exactly one state, and a [`CellSet`] for each that names several;
-/// - a [`Param`] constant for each `@param`, and a [`Field`] for each `@field` and `@map`;
+/// - a [`Param`] or a [`Table`] for each `@param`, and a [`Field`] for each `@field` and `@map`, or an array of them for a vector;
 /// - `transition`, the rule for one cell without a grid, unless it has fields or phases;
 /// - each `@func` whose parameters and result are all annotated with types that may vary.
 ///
@@ -111,15 +111,15 @@ macro_rules! ndca {
 /// What generated code names. Any release may change it.
 #[doc(hidden)]
 pub mod __private {
-    pub use crate::handle::{field, param};
+    pub use crate::handle::{field, param, table};
     pub use crate::value::{Flat, Shaped, arguments, cell_set, tag_number};
-    pub use crate::{Array, CellSet, Error, Field, Param, Rule, Tag, Vector};
+    pub use crate::{Array, CellSet, Error, Field, Param, Rule, Table, Tag, Vector};
     pub use ndca_macros::expand;
     pub use ndca_runtime::kernel::{
         BitDraws, Bits, Called, Kernel, L8, L16, L32, L64, LaneDraws, Listing, M8, M16, M32, M64,
-        Memo, Next, Painter, Phase, Place, Probe, Program, Recipe, Site, Spot, Sweep, Traversal,
-        Walk, boxed, convolve, convolve_terms, dispatch, float, multiply, narrow, runs, scalar,
-        with_weights,
+        Memo, Next, Painter, Phase, Place, Probe, Program, Recipe, Repeat, Site, Spot, Sweep,
+        Transform, Traversal, Walk, boxed, convolve, convolve_terms, dispatch, float, fourier,
+        multiply, narrow, runs, scalar, unroll, with_weights,
     };
     pub use ndca_runtime::number::Declared;
     pub use ndca_runtime::simd::Isa;
@@ -134,7 +134,7 @@ pub mod __private {
     /// What `ndca-mpi`, the tests and the benchmarks name.
     pub mod internal {
         pub use crate::grid::engine;
-        pub use crate::handle::{field_index, param_index};
+        pub use crate::handle::{field_index, param_index, table_index};
         pub use crate::region::{region_of, stamp_of};
         #[cfg(feature = "serde")]
         pub use crate::save::{
@@ -144,7 +144,7 @@ pub mod __private {
         pub use crate::universe::{engine_kind, force_engine, is_at_rest};
         pub use ndca_runtime::engine::{Engine, Work};
         pub use ndca_runtime::error::error;
-        pub use ndca_runtime::kernel::{Background, World};
+        pub use ndca_runtime::kernel::{Background, Entries, World};
         pub use ndca_runtime::number::{Raw, extremes};
         pub use ndca_runtime::pattern::Paste;
         pub use ndca_runtime::region::{Point, Region, extent, point, position};

@@ -37,11 +37,11 @@ pub trait Rule: Sized + 'static {
     /// The RGBA colour of each state, from `@colors` or the built-in palette. Under `@paint` it is that of a cell
     /// at the origin in generation 0, with every field and parameter at its first value.
     const COLORS: &'static [[u8; 4]];
-    /// Each `@param` that is an Integer, in source order.
+    /// Each `@param` that is one Integer, in source order.
     const PARAMS: &'static [Param<Self>];
     /// Each that is a Float.
     const FLOAT_PARAMS: &'static [Param<Self, f32>];
-    /// Each `@field` and `@map` that is an Integer, in source order.
+    /// Each `@field` and `@map` that is an Integer, and each component of a Vector, in source order.
     const FIELDS: &'static [Field<Self, i32>];
     /// Each that is a Float.
     const FLOAT_FIELDS: &'static [Field<Self, f32>];

@@ -1,6 +1,6 @@
 //! [`Space`]: what all holders of cells have in common.
 
-use crate::{Error, Field, Grid, Number, Param, PatternFile, Region, Rule, Universe};
+use crate::{Error, Field, Grid, Number, Param, PatternFile, Region, Rule, Table, Universe};
 use alloc::vec::Vec;
 
 /// Keeps other crates from implementing [`Space`].
@@ -45,6 +45,14 @@ pub trait Space: Holder {
     /// Sets that.
     fn set_param<T: Number>(&mut self, param: Param<Self::Rule, T>, value: T) -> Result<(), Error>;
 
+    /// The entries of one that is a table.
+    fn table<T: Number>(&self, table: Table<Self::Rule, T>) -> &[T];
+    /// Sets those.
+    fn set_table<T: Number>(
+        &mut self,
+        table: Table<Self::Rule, T>,
+        values: &[T],
+    ) -> Result<(), Error>;
     /// Takes one step.
     fn step(&mut self) -> Result<(), Error>;
     /// Takes several.
@@ -138,6 +146,16 @@ macro_rules! __space {
                 Self::set_param(self, param, value)
             }
 
+            fn table<T: $crate::Number>(&self, table: $crate::Table<R, T>) -> &[T] {
+                Self::table(self, table)
+            }
+            fn set_table<T: $crate::Number>(
+                &mut self,
+                table: $crate::Table<R, T>,
+                values: &[T],
+            ) -> Result<(), $crate::Error> {
+                Self::set_table(self, table, values)
+            }
             fn step(&mut self) -> Result<(), $crate::Error> {
                 Self::step(self)
             }

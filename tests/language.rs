@@ -29,3 +29,9 @@ mod field_corners {
 
     ndca_rulegen::language_cases!(check, "ndca-core/tests/data/field_corners.txt");
 }
+
+mod models {
+    use super::check;
+
+    ndca_rulegen::language_cases!(check, "ndca-core/tests/data/models.txt");
+}

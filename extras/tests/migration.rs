@@ -217,3 +217,32 @@ fn the_empty_space_of_a_universe_stays_empty() {
     );
     refused::<Migrated<Patched, Universe<Patched>>>(&universe, "empty space is now state 1 (#air)");
 }
+
+#[test]
+fn tables_and_vectors_are_saved_and_may_grow() {
+    game!(Small @field v = [0.0, 1.0] @scratch s = 0.0 @param w = list(0.5, 1) in 0.0..4.0 @param n = list(1, 2) in 0..9);
+    game!(Large @field v = [0.0, 1.0, 2.0] @param w = list(0.0, 0, 3) in 0.0..4.0 @param n = list(0) in 0..9);
+    game!(Narrow @field v = [0.0, 1.0] @param w = list(0.5, 1) in 0.0..1.0 @param n = list(1, 2) in 0..9);
+    let mut small = Grid::<Small>::new([2, 1]);
+    small.set_table(Small::W, &[0.1, 3.5]).unwrap();
+    small.set_table(Small::N, &[9, 8]).unwrap();
+    small.field_mut(Small::V[1]).set([1, 0], 7.0).unwrap();
+    assert_eq!(load::<Grid<Small>>(&small).as_ref(), Ok(&small));
+    assert_eq!(
+        postcard::from_bytes(&postcard::to_allocvec(&small).unwrap()).as_ref(),
+        Ok(&small)
+    );
+    refused::<Grid<Narrow>>(&small, "3.5");
+    refused::<Grid<Large>>(&small, "the rule has the field \"v[2]\"");
+
+    let Migrated { grid, notes, .. } = load::<Migrated<Large>>(&small).unwrap();
+    assert_eq!(
+        (grid.table(Large::W), grid.table(Large::N)),
+        (&[0.1, 3.5, 3.0][..], &[9][..])
+    );
+    assert_eq!(
+        Large::V.map(|part| grid.field(part).get([1, 0])),
+        [0.0, 7.0, 2.0].map(Some)
+    );
+    assert_eq!(notes.len(), 3, "{notes:?}");
+}

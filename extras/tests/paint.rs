@@ -1,6 +1,6 @@
 //! `@paint` in views, PNG and GIF, against the same colours worked out in Rust.
 
-use ndca::{Gif, Grid, Rule, Universe, View, ndca};
+use ndca::{Boundary, Gif, Grid, Rule, Universe, View, ndca};
 use std::{io::Cursor, time::Duration};
 
 macro_rules! glow {
@@ -163,5 +163,104 @@ fn a_gif_has_few_colours_exactly_and_many_nearly() {
             .map(|(a, b)| a.abs_diff(*b));
         assert_eq!(found.len(), 4 * expected.len());
         assert!(errors.clone().max() <= Some(most), "{:?}", errors.max());
+    }
+}
+
+macro_rules! relief {
+    ($name:ident $kernel:ident) => {
+        ndca! {
+            #[__kernel($kernel)]
+            struct $name;
+            @radius 2
+            @field height = 9 in 0..99
+            @param tints = list(0, 40) in 0..255
+            @paint { return [99 + nbhd[-2, 1].height - this.height, 9 * nbhd.count(), tints[nbhd[1, -1].id] + pos.y] }
+            @transition { if this { become this.with(height = (this.height + 1) % 100) } }
+        }
+    };
+}
+
+relief!(Relief lanes);
+relief!(SlowRelief scalar);
+
+fn hills<R: Rule<Size = [usize; 2]>>(edges: [Boundary; 2]) -> Grid<R> {
+    let mut grid = Grid::<R>::new([2100, 5]);
+    grid.randomize(1, 0.4).unwrap();
+    let heights = Vec::from_iter((0..2100 * 5).map(|at| at * at % 97));
+    grid.field_mut(R::FIELDS[0]).copy_from(&heights).unwrap();
+    (0..2).for_each(|axis| grid.set_edges(axis, [edges[axis]; 2]).unwrap());
+    grid
+}
+
+#[test]
+fn paint_sees_the_neighbours_that_a_step_does() {
+    use Boundary::{Clamp, Fixed, Mirror, Wrap};
+    for edges in [[Wrap, Mirror], [Fixed(1), Fixed(0)], [Clamp, Wrap]] {
+        let (grid, slow) = (hills::<Relief>(edges), hills::<SlowRelief>(edges));
+        let seen = |mut at: [i64; 2]| {
+            for (axis, len) in [(1, 5), (0, 2100)] {
+                at[axis] = match (edges[axis], at[axis]) {
+                    (_, at) if (0..len).contains(&at) => at,
+                    (Fixed(state), _) => return (i64::from(state), 9),
+                    (Wrap, at) => at.rem_euclid(len),
+                    (Clamp, at) => at.clamp(0, len - 1),
+                    (_, at) => len - 1 - at.rem_euclid(len),
+                };
+            }
+            (
+                grid.get(at).unwrap().into(),
+                grid.field(Relief::HEIGHT).get(at).unwrap().into(),
+            )
+        };
+        let colour = |[x, y]: [i64; 2]| {
+            let live: i64 = (0..25)
+                .map(|at| seen([x + at % 5 - 2, y + at / 5 - 2]).0)
+                .sum();
+            let slope: i64 = seen([x - 2, y + 1]).1 - seen([x, y]).1;
+            [99 + slope, 9 * live, 40 * seen([x + 1, y - 1]).0 + y, 255].map(|part| part as u8)
+        };
+        let whole = Vec::from_iter((0..2100 * 5).map(|at| colour([at % 2100, at / 2100])));
+        assert!(
+            drawn(grid.view()) == whole && drawn(slow.view()) == whole,
+            "{edges:?}"
+        );
+        let turned = Vec::from_iter((0..2100 * 5).map(|at| whole[at % 5 * 2100 + at / 5]));
+        assert!(drawn(grid.view().axes(1, 0)) == turned, "{edges:?}");
+        let small =
+            Vec::from_iter((0..700 * 2).map(|at| whole[at / 700 * 3 * 2100 + at % 700 * 3]));
+        assert!(drawn(grid.view().zoom_out(3)) == small, "{edges:?}");
+    }
+}
+
+#[test]
+fn it_sees_those_of_a_universe_however_far_it_reads() {
+    ndca! { struct Far; @ndim 3 @nbhd {[70, 9, -9], [0, 0, 0]} @paint { return vec3(nbhd[70, 9, -9].id) } }
+    let mut universe = Universe::<Far>::new();
+    universe.set([71, 9, -9], 1).unwrap();
+    let picture = drawn(universe.view().window([0, 0, 0], [3, 1]));
+    assert_eq!(picture, [[0, 0, 0, 255], [1, 1, 1, 255], [0, 0, 0, 255]]);
+}
+
+#[test]
+fn a_redraw_follows_the_neighbours_the_edges_and_the_tables() {
+    let mut grid = Grid::<Relief>::new([300, 200]);
+    let mut picture = drawn(grid.view()).into_flattened();
+    type Edit = fn(&mut Grid<Relief>) -> Result<(), ndca::Error>;
+    let edits: [Edit; 5] = [
+        |grid| grid.set([0, 199], 1),
+        |grid| grid.set([127, 64], 1),
+        |grid| grid.step(),
+        |grid| grid.set_boundary(Boundary::Fixed(1)),
+        |grid| grid.set_table(Relief::TINTS, &[3, 4]),
+    ];
+    for (number, edit) in edits.into_iter().enumerate() {
+        let mark = grid.mark();
+        edit(&mut grid).unwrap();
+        let parts = grid.view().redraw(&mark, &mut picture).unwrap();
+        assert!(
+            picture == drawn(grid.view()).into_flattened(),
+            "edit {number}"
+        );
+        assert_eq!(parts == [([0, 0], [300, 200])], number >= 3);
     }
 }

@@ -265,7 +265,7 @@ fn no_flipped_bit_or_lost_end_gives_another_world() {
 /// A save with one part replaced, and the checksum that `docs/saves.md` gives it then.
 fn edited(save: &[u8], path: &str, value: Value) -> String {
     /// The members of the structs, in their order; and the lists whose items are pairs.
-    const ORDER: &str = "rule name dimensions states settings generation seed params floats size edges boundary fields empty boxes macrocell";
+    const ORDER: &str = "rule name dimensions states settings generation seed params floats tables float_tables size edges boundary fields empty boxes macrocell";
     const OF_PAIRS: [&str; 5] = ["fields", "params", "floats", "edges", "boxes"];
     fn encode(value: &Value, has_pairs: bool, bytes: &mut Vec<u8>) {
         match value {

@@ -1,9 +1,10 @@
 //! What the front ends hand to the back ends: a checked rule, with its logic as IR.
 
-use crate::ir::{Function, Offset, Range, float};
+use crate::ir::{Function, Id, Input, LayerSet, Offset, Op, Range, Table, float};
 use quote::quote;
 use std::cell::OnceCell;
 use std::path::PathBuf;
+use std::sync::Arc;
 
 /// The Rust item that a rule becomes.
 pub struct Header {
@@ -35,13 +36,13 @@ pub struct Automaton {
     pub state_tags: Vec<String>,
     /// The neighbourhood and the origin, or the block of `@block`, in ascending order (X fastest).
     pub shape: Vec<Offset>,
-    /// Those that the rule assigns come first, and then the maps.
+    /// In the order of their roles.
     pub fields: Vec<Field>,
-    /// At least one. `@transition` is the only one.
+    /// At least one. `@transition` is the only one, and a `@phase swap` is several.
     pub phases: Vec<Phase>,
     /// Whether Rust gets a `transition` function.
     pub has_transition: bool,
-    /// Red, green, blue and alpha, each in `0..=255`. It reads no cell but the origin, and makes no draws.
+    /// Red, green, blue and alpha, each in `0..=255`. It reads no scratch field, and makes no draws.
     pub paint: Option<Function>,
     /// What a `Universe` runs instead, if that differs. It reads the same shape.
     pub unbounded: Option<Function>,
@@ -57,6 +58,30 @@ pub struct Automaton {
     pub files: Vec<PathBuf>,
     /// The name of each file that a line of the IR may be in.
     pub file_names: Vec<String>,
+}
+
+impl Automaton {
+    /// The values that a layer stores.
+    pub fn stored(&self, layer: usize) -> Range {
+        let states = Range::new(0, self.states as i64 - 1);
+        layer
+            .checked_sub(1)
+            .map_or(states, |field| self.fields[field].stored())
+    }
+
+    /// What it stores in empty space.
+    pub fn blank(&self, layer: usize) -> i64 {
+        layer
+            .checked_sub(1)
+            .map_or(0, |field| self.fields[field].blank())
+    }
+
+    /// The fields and maps, which come before the scratch fields.
+    pub fn kept_fields(&self) -> &[Field] {
+        &self.fields[..self
+            .fields
+            .partition_point(|field| field.role < Role::Scratch)]
+    }
 }
 
 /// The directives that describe a rule without changing what it does.
@@ -79,12 +104,43 @@ pub struct Metadata {
 #[derive(Clone)]
 pub struct Phase {
     pub block: bool,
-    /// Its outputs are the state, which lies in `0..states`, and then what each field but the maps is to store.
+    /// Its outputs are the state, which lies in `0..states`, and then what each of the first few fields is to store.
     /// A block has those for each of its cells in turn, X fastest.
     pub function: Function,
     /// The same with its long `for` loops left as loops, if it has any.
     pub looped: Option<Function>,
+    pub repeat: Repeat,
+    /// What is done just before it, for it to read.
+    pub transforms: Vec<Transform>,
     optimised: OnceCell<Function>,
+}
+
+/// The directive that a phase comes from. All the phases of one take their turns together.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub struct Repeat {
+    pub directive: usize,
+    /// How many turns follow the first, and the draws of each. The functions number their draws as in the first.
+    pub again: usize,
+    pub draws: usize,
+}
+
+/// Weighted sums of one term over some neighbours, which the runtime takes by a Fourier transform along Y.
+#[derive(Clone)]
+pub struct Transform {
+    /// A Float, from the cell at the origin and the parameters. It is 0 in empty space.
+    pub term: Function,
+    /// The offsets that the sums have along X, and along Y.
+    pub spans: [Range; 2],
+    /// The rows of one transform.
+    pub len: usize,
+    /// The layer that each sum goes to.
+    pub layers: Vec<usize>,
+    /// Whether each sum has the same weights above the origin as below it.
+    pub is_even: bool,
+    /// The distinct weights, from the parameters.
+    pub weights: Function,
+    /// For each sum and each offset in flat order, the index of its weight.
+    pub places: Vec<i64>,
 }
 
 impl Phase {
@@ -93,8 +149,47 @@ impl Phase {
             block,
             function,
             looped: None,
+            repeat: Repeat::default(),
+            transforms: Vec::new(),
             optimised: OnceCell::new(),
         }
+    }
+
+    /// Changes each form of its function.
+    pub fn change(&mut self, mut change: impl FnMut(&Function) -> Function) {
+        self.function = change(&self.function);
+        self.looped = self.looped.as_ref().map(change);
+        self.optimised.take();
+    }
+
+    /// The cells that it has outputs for.
+    pub fn members(&self, ndim: usize) -> usize {
+        1 << (ndim * usize::from(self.block))
+    }
+
+    /// The layers that it has them for.
+    pub fn layers(&self, ndim: usize) -> usize {
+        self.function.outputs.len() / self.members(ndim)
+    }
+
+    /// What the output of this number is where nothing changes.
+    pub fn own(&self, ndim: usize, output: usize) -> Input {
+        let (member, layer) = (output / self.layers(ndim), output % self.layers(ndim));
+        Input::of((
+            layer,
+            std::array::from_fn(|axis| (member >> axis & 1) as i8),
+        ))
+    }
+
+    /// The layers that some form of its function may change.
+    pub fn written(&self, ndim: usize, function: &Function) -> LayerSet {
+        let changes = |&(output, id): &(usize, &Id)| {
+            function.graph[*id].op != Op::Input(self.own(ndim, output))
+        };
+        let changed = function.outputs.iter().enumerate().filter(changes);
+        changed
+            .map(|(output, _)| output % self.layers(ndim))
+            .collect()
     }
 
     /// Its function after the optimiser, for a rule with so many states.
@@ -104,7 +199,7 @@ impl Phase {
     }
 }
 
-/// A `@param`, `@field` or `@map`: a number with a name, which Rust can change.
+/// A number with a name and a range.
 #[derive(Clone)]
 pub struct Quantity {
     pub name: String,
@@ -115,18 +210,35 @@ pub struct Quantity {
     pub initial: i64,
     pub min: i64,
     pub max: i64,
+    /// The entries of a parameter that has many. The numbers above are then those of its first.
+    pub table: Option<Arc<Table>>,
 }
 
 /// A `@param`.
 pub type Param = Quantity;
 
-/// A `@field` or a `@map`.
+/// One number of each cell.
 #[derive(Clone)]
 pub struct Field {
     pub quantity: Quantity,
-    pub is_map: bool,
-    /// How many fields and maps are declared before it.
+    pub role: Role,
+    /// Whether phases of blocks and of swaps leave it in its place.
+    pub stays: bool,
+    /// If it is part of a vector, its index there and the vector's length.
+    pub component: Option<[usize; 2]>,
+    /// How many are declared before it.
     pub rank: usize,
+}
+
+/// Who writes a field, and who sees it.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+pub enum Role {
+    Field,
+    Map,
+    /// A `@scratch`, or the like that the compiler adds. Only the step sees it.
+    Scratch,
+    /// The same, for what a cell proposes in a swap. It has every bit set past an edge that does not wrap.
+    Proposal,
 }
 
 impl Quantity {
@@ -148,6 +260,41 @@ impl Quantity {
 }
 
 impl Field {
+    /// One that no rule declares. It starts at the least of its range, which is that of a Float if there is none.
+    pub fn hidden(role: Role, range: Option<Range>) -> Self {
+        let Range { min, max } =
+            range.unwrap_or(Range::new(float::bits(f32::MIN), float::bits(f32::MAX)));
+        let quantity = Quantity {
+            name: String::new(),
+            constant: String::new(),
+            is_float: range.is_none(),
+            initial: range.map_or(0, |range| range.min),
+            min,
+            max,
+            table: None,
+        };
+        Self {
+            quantity,
+            role,
+            stays: true,
+            component: None,
+            rank: 0,
+        }
+    }
+
+    /// Whether it is all of what was declared, or the first component of that.
+    pub fn is_first(&self) -> bool {
+        self.component.is_none_or(|[index, _]| index == 0)
+    }
+
+    /// Its name, with its index if it has one.
+    pub fn name(&self) -> String {
+        match self.component {
+            Some([index, _]) => format!("{}[{index}]", self.quantity.name),
+            None => self.quantity.name.clone(),
+        }
+    }
+
     /// The bytes that it takes in each cell: 1, 2 or 4.
     pub fn width(&self) -> usize {
         let Range { min, max } = self.quantity.range();

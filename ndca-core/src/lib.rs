@@ -15,6 +15,7 @@ mod kir;
 mod limits;
 mod optimise;
 mod print;
+mod step;
 mod syntax;
 mod value;
 

@@ -20,9 +20,15 @@ pub const POSITIONS: usize = 65_536;
 pub const STATES: usize = 256;
 /// Errors reported for one rule.
 pub const ERRORS: usize = 50;
-/// Fields and maps of a rule, together.
-pub const FIELDS: usize = 32;
+/// Numbers in a cell: those of its fields, maps and scratch fields.
+pub const FIELDS: usize = 128;
+/// Layers of a rule: the state, those numbers, and the scratch fields that the compiler adds.
+pub const LAYERS: usize = 160;
 /// Phases of a step.
 pub const PHASES: usize = 16;
+/// Times that a phase is repeated.
+pub const REPEATS: usize = 1024;
+/// Draws of a step. The generator tells no more apart.
+pub const DRAWS: usize = 1 << 24;
 /// Elements of a `List`.
 pub const ELEMENTS: usize = 65_536;

@@ -35,12 +35,11 @@ impl Face {
 impl Halos {
     pub fn new(world: &World, split: Split, rank: i32, depth: u32) -> Result<Self, Error> {
         let (layers, axis) = (split.halo(depth), split.axis);
-        let from = |start| {
-            Cells::new(
-                world.program.format(),
-                split.grid.with(axis, start, start + layers),
-            )
+        let format = match split.may_need_each_phase(world) {
+            true => world.program.working(),
+            false => world.program.format(),
         };
+        let from = |start| Cells::new(format, split.grid.with(axis, start, start + layers));
         let face = |(upward, next): (bool, i32)| {
             let (neighbour, cut) = (
                 next.rem_euclid(split.ranks),
@@ -83,7 +82,7 @@ impl Halos {
                 {
                     requests.push(neighbour.immediate_receive_into_with_tag(scope, part, inward));
                 }
-                face.edge.copy_from(engine.cells(), &engine.cells().region);
+                engine.send(&mut face.edge);
                 for part in face
                     .edge
                     .layers

@@ -14,8 +14,10 @@ pub struct Split {
     pub axis: usize,
     pub grid: Region,
     pub ranks: i32,
-    /// How many layers of the next slab one generation reads.
+    /// How many layers of the next slab are read between one exchange and the next, if those are a generation apart or less.
     pub reach: i64,
+    /// Whether that is the reach of one phase, since no slab is as thick as a generation reaches.
+    is_thin: bool,
     /// The most generations that one exchange of halos can serve.
     pub deepest: u32,
 }
@@ -23,9 +25,8 @@ pub struct Split {
 impl Split {
     pub fn new(world: &World, ranks: i32) -> Result<Self, Error> {
         let (axis, grid) = (world.program.ndim - 1, world.region());
-        let reach = world.program.reach[axis] * i64::from(world.program.sweeps(1));
         // A halo comes from the next rank alone.
-        let (len, least) = (grid.len(axis), reach.max(1));
+        let (len, least) = (grid.len(axis), world.program.reach[axis].max(1));
         let most = (len / least).max(1);
         if i64::from(ranks) > most {
             let message = format_args!(
@@ -36,15 +37,18 @@ impl Split {
             );
             return Err(error(ErrorKind::Size, message));
         }
+        let (thinnest, whole) = (len / i64::from(ranks), world.program.step_reach[axis]);
+        let is_thin = ranks > 1 && thinnest < whole;
+        let reach = if is_thin { least } else { whole };
         // A failure must leave the generation before it.
-        let singly = world.program.is_checked || has_ragged_draws(world);
-        let thinnest = len / i64::from(ranks);
+        let singly = world.program.is_checked || is_thin || has_ragged_draws(world);
         Ok(Self {
             deepest: if singly {
                 1
             } else {
-                (thinnest / least).clamp(1, DEPTH) as u32
+                (thinnest / reach.max(1)).clamp(1, DEPTH) as u32
             },
+            is_thin,
             axis,
             grid,
             ranks,
@@ -55,7 +59,12 @@ impl Split {
     /// Whether no cell of a halo may be stepped even for the next phase of the same generation.
     pub fn needs_each_phase(&self, world: &World) -> bool {
         let wraps = self.is_coupled() && world.period(self.axis).is_some();
-        wraps && world.program.phases.len() > 1 && has_ragged_draws(world)
+        self.is_thin || wraps && self.may_need_each_phase(world)
+    }
+
+    /// Whether that is so with some edges. Scratch fields must then be sent too.
+    pub fn may_need_each_phase(&self, world: &World) -> bool {
+        self.is_thin || world.program.phases.len() > 1 && has_ragged_draws(world)
     }
 
     /// The layers of the grid from `start` up to `end`.

@@ -18,6 +18,7 @@ pub mod error;
 pub mod number;
 #[doc(hidden)]
 pub mod region;
+mod shared;
 #[doc(hidden)]
 pub mod simd;
 #[doc(hidden)]

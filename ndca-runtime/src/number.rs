@@ -11,7 +11,7 @@ pub trait Number: Copy + Debug + Default + PartialOrd + Send + Sync + Raw + 'sta
 }
 
 /// A number as a [`Declared`] has it.
-pub trait Raw {
+pub trait Raw: bytemuck::Pod {
     #[doc(hidden)]
     fn to_raw(self) -> i64;
     #[doc(hidden)]
@@ -54,7 +54,7 @@ impl Raw for f64 {
     }
 }
 
-/// A `@param`, `@field` or `@map`.
+/// A `@param`, or one number of each cell.
 pub struct Declared {
     /// Its name in the rule.
     pub name: &'static str,
@@ -66,13 +66,25 @@ pub struct Declared {
     pub min: i64,
     /// Its greatest value.
     pub max: i64,
-    /// The bytes that a field takes in each cell.
+    /// The bytes that a field takes in each cell, or a table for each entry.
     pub width: usize,
     /// What is taken from a field's value to store it.
     pub base: i64,
+    /// The bytes of a table's first entries. Nothing else has any.
+    pub entries: &'static [u8],
 }
 
 impl Declared {
+    /// How many entries it has, if it is a table.
+    #[inline]
+    pub const fn table_len(&self) -> Option<usize> {
+        if self.entries.is_empty() {
+            None
+        } else {
+            Some(self.entries.len() / self.width)
+        }
+    }
+
     /// What a field stores in empty space.
     #[inline]
     pub fn blank(&self) -> u32 {

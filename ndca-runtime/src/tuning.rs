@@ -38,6 +38,10 @@ pub mod grid {
 
 /// The sizes that a plan starts from.
 pub mod sizes {
+    /// The most phases of a step under which a grid sleeps.
+    pub const SLEEPING_PHASES: usize = 64;
+    /// The most phases of one generation that a block takes together.
+    pub const SKEWED_PHASES: usize = 16;
     use core::ops::RangeInclusive;
 
     /// The strips that a thin plan may have; what it may cost on a busy grid, as a multiple of the thick plan;

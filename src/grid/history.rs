@@ -6,6 +6,7 @@ use alloc::{vec, vec::Vec};
 use core::{fmt, marker::PhantomData};
 use ndca_runtime::engine;
 use ndca_runtime::journal::Moment;
+use ndca_runtime::kernel::World;
 use ndca_runtime::region::position;
 
 /// A moment in the life of a [`Grid`], from [`Grid::mark`]. It holds no cells.
@@ -13,8 +14,7 @@ use ndca_runtime::region::position;
 pub struct Mark {
     pub(crate) moment: Moment,
     /// What else `@paint` could see then.
-    pub(crate) generation: u64,
-    pub(crate) params: Vec<i64>,
+    pub(crate) world: World,
 }
 
 /// A [`Grid`] as it was, from [`Grid::snapshot`]: all that `==` compares.
@@ -36,8 +36,7 @@ impl<R: Rule> Grid<R> {
     pub fn mark(&mut self) -> Mark {
         Mark {
             moment: self.engine.mark(),
-            generation: self.generation(),
-            params: self.world().params.clone(),
+            world: self.world().clone(),
         }
     }
 
@@ -133,7 +132,7 @@ impl<R> fmt::Debug for Snapshot<R> {
 impl fmt::Debug for Mark {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Mark")
-            .field("generation", &self.generation)
+            .field("generation", &self.world.generation)
             .finish_non_exhaustive()
     }
 }

@@ -12,11 +12,11 @@ mod text;
 
 pub use history::{Mark, Snapshot};
 
-use crate::{Error, Number, Param, Rule};
+use crate::{Error, Number, Param, Rule, Table};
 use core::{fmt, marker::PhantomData};
 use ndca_runtime::driver;
 use ndca_runtime::engine::Engine;
-use ndca_runtime::kernel::World;
+use ndca_runtime::kernel::{Entries, World};
 use ndca_runtime::region::extent;
 
 /// A box of cells that follow the rule `R`.
@@ -102,6 +102,21 @@ impl<R: Rule> Grid<R> {
     /// If the value is outside the parameter's range.
     pub fn set_param<T: Number>(&mut self, param: Param<R, T>, value: T) -> Result<(), Error> {
         self.engine.set_param(param.index, value.to_raw())
+    }
+
+    /// The entries of an `@param` that is a table.
+    pub fn table<T: Number>(&self, table: Table<R, T>) -> &[T] {
+        self.world().tables[table.index].view()
+    }
+
+    /// Sets all of them.
+    ///
+    /// # Errors
+    ///
+    /// Unless there is a value for each entry, and each is within the table's range.
+    pub fn set_table<T: Number>(&mut self, table: Table<R, T>, values: &[T]) -> Result<(), Error> {
+        Entries::of(table.declared(), values)
+            .map(|entries| self.engine.set_table(table.index, entries))
     }
 
     /// The number of steps so far.

@@ -29,6 +29,9 @@ stored! {
         /// The parameters that are Integers, and the bits of the others.
         pub(super) params: Vec<(String, i64)>,
         pub(super) floats: Vec<(String, u32)>,
+        /// The same for those that are tables.
+        pub(super) tables: Vec<(String, Vec<i64>)>,
+        pub(super) float_tables: Vec<(String, Vec<u32>)>,
     }
 
     /// One side of an axis.
@@ -99,9 +102,15 @@ impl Schema {
 impl Settings {
     pub(super) fn of(world: &World) -> Self {
         let params = |are_floats: bool| {
-            let params = world.program.params.iter().zip(&world.params);
-            (params.filter(move |(param, _)| param.is_float == are_floats))
-                .map(|(param, &value)| (param.name.into(), value))
+            let params = world
+                .numbers()
+                .filter(move |(param, _)| param.is_float == are_floats);
+            params.map(|(param, value)| (param.name.into(), value))
+        };
+        let tables = |are_floats: bool| {
+            world
+                .each_table()
+                .filter(move |(_, table, _)| table.is_float == are_floats)
         };
         Self {
             generation: world.generation,
@@ -109,6 +118,12 @@ impl Settings {
             params: params(false).collect(),
             floats: params(true)
                 .map(|(name, bits)| (name, bits as u32))
+                .collect(),
+            tables: tables(false)
+                .map(|(_, table, entries)| (table.name.into(), entries.view().into()))
+                .collect(),
+            float_tables: tables(true)
+                .map(|(_, table, entries)| (table.name.into(), entries.view().into()))
                 .collect(),
         }
     }
@@ -119,7 +134,7 @@ impl Settings {
         world.seed =
             (self.seed.parse()).map_err(|_| damaged(format_args!("{:?} is no seed", self.seed)))?;
         world.start_at(self.generation)?;
-        world.params = reader.params(self)?;
+        reader.params(self, &mut world)?;
         Ok(world)
     }
 }

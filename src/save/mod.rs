@@ -4,7 +4,7 @@
 //! |---|---|
 //! | What does a save say besides its cells? | `header`; and `old`, for versions 1 and 2 |
 //! | How are cells stored? | `cells` |
-//! | What does a save become under a rule that has changed? | `reader`, by `tags` |
+//! | What does a save become under a rule that has changed? | `reader`, by `tags` and `params` |
 //! | What does each kind of save hold? | `grid`, `universe`, `region` |
 
 mod cells;
@@ -12,6 +12,7 @@ mod grid;
 mod header;
 mod hex;
 mod old;
+mod params;
 mod reader;
 mod region;
 mod tags;

@@ -42,6 +42,7 @@ impl OldSettings {
                 seed: self.seed,
                 params: self.params,
                 floats,
+                ..Settings::default()
             },
             size: self.size,
             edges: self

@@ -1,6 +1,6 @@
 //! Turns the states, fields and parameters of a save into those of a rule, which may have changed since.
 
-use super::header::{Schema, Settings, kind};
+use super::header::{Schema, kind};
 use super::tags::{label, match_states};
 use super::{damaged, refused};
 use alloc::{format, string::String, vec::Vec};
@@ -33,7 +33,7 @@ pub(super) struct SavedField {
 
 /// A number of a save.
 #[derive(Clone, Copy)]
-enum Value {
+pub(super) enum Value {
     Integer(i64),
     Float(f32),
 }
@@ -41,7 +41,7 @@ enum Value {
 impl Value {
     /// The same number as a `what` has it, if that can have it.
     #[inline]
-    fn fit(self, what: &str, declared: &Declared) -> Result<i64, Error> {
+    pub(super) fn fit(self, what: &str, declared: &Declared) -> Result<i64, Error> {
         let inexact = |value: &dyn core::fmt::Debug, kind: &str| {
             let name = declared.name;
             refused(format_args!(
@@ -151,7 +151,7 @@ impl Reader {
     }
 
     /// Notes a difference, unless it is to be refused, with other words.
-    fn differ(
+    pub(super) fn differ(
         &mut self,
         note: Option<String>,
         refusal: core::fmt::Arguments<'_>,
@@ -240,56 +240,6 @@ impl Reader {
         (self.fields.iter().filter_map(|field| Some(field.target?.0)))
             .chain([0])
             .collect()
-    }
-
-    /// The value of each parameter of the rule.
-    pub(super) fn params(&mut self, settings: &Settings) -> Result<Vec<i64>, Error> {
-        let integers = settings
-            .params
-            .iter()
-            .map(|(name, value)| (&**name, Value::Integer(*value)));
-        let floats = settings
-            .floats
-            .iter()
-            .map(|(name, bits)| (&**name, Value::Float(f32::from_bits(*bits))));
-        let (mut saved, declared) = (Vec::from_iter(integers.chain(floats)), self.program.params);
-        saved.sort_unstable_by_key(|param| param.0);
-        for (are_floats, kind) in [(true, "Float "), (false, "")] {
-            let theirs = saved
-                .iter()
-                .filter(|param| matches!(param.1, Value::Float(_)) == are_floats);
-            let ours = declared.iter().filter(|param| param.is_float == are_floats);
-            let (theirs, mut ours) = (
-                Vec::from_iter(theirs.map(|param| param.0)),
-                Vec::from_iter(ours.map(|param| param.name)),
-            );
-            ours.sort_unstable();
-            if theirs != ours {
-                self.differ(
-                    None,
-                    format_args!(
-                        "the save has the {kind}parameters {theirs:?}, but the rule has {ours:?}"
-                    ),
-                )?;
-            }
-        }
-        if !saved.is_sorted_by(|a, b| a.0 < b.0) {
-            return Err(damaged("two of its parameters have one name"));
-        }
-        let dropped = saved
-            .iter()
-            .filter(|(name, _)| declared.iter().all(|param| param.name != *name));
-        self.notes
-            .extend(dropped.map(|(name, _)| format!("dropped the parameter {name:?}")));
-        let value = |param: &Declared| match saved.iter().find(|(name, _)| *name == param.name) {
-            Some((_, value)) => value.fit("parameter", param),
-            None => {
-                self.notes
-                    .push(format!("added the parameter {:?}", param.name));
-                Ok(param.initial)
-            }
-        };
-        declared.iter().map(value).collect()
     }
 
     /// The rule's state for a saved one, which `holder` has.

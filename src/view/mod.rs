@@ -13,7 +13,7 @@ use crate::rule::Rule;
 use core::{fmt, marker::PhantomData, ops::Range};
 use ndca_runtime::engine::Engine;
 use ndca_runtime::error::{Error, ErrorKind, error};
-use ndca_runtime::kernel::World;
+use ndca_runtime::kernel::{Painter, World};
 use ndca_runtime::picture::{Coarse, PIECE, Painting, Palette, Sampler, Store};
 use ndca_runtime::region::{Point, Region, point};
 use ndca_runtime::storage::interleaved;
@@ -77,7 +77,7 @@ impl<'a, R: Rule> View<'a, R> {
     /// lost from sight, and a huge pattern can be seen whole.
     ///
     /// The first square starts at the top left cell, and the last ones may be cut short. `@paint` sees the position
-    /// of each square's first cell. In a rule with fields it sees that cell's state and fields too.
+    /// of each square's first cell. If it reads `nbhd`, or the rule has fields, it sees all of that cell as it is.
     pub fn zoom_out(self, cells: u64) -> Self {
         Self {
             scale: cells,
@@ -106,7 +106,7 @@ impl<'a, R: Rule> View<'a, R> {
     }
 
     /// Draws into `rgba`: four bytes a pixel, row after row from the top. It allocates nothing, unless
-    /// the view zooms out.
+    /// the view zooms out or `@paint` reads very much of each cell and its neighbours.
     ///
     /// # Errors
     ///
@@ -156,7 +156,7 @@ impl<'a, R: Rule> View<'a, R> {
         outside: [u8; 4],
     ) -> Result<(), Error> {
         if let Some(painter) = &self.world.program.painter {
-            let mut painting = Painting::new(painter, self.world);
+            let mut painting = Painting::new(painter, self.world)?;
             return areas.iter().try_for_each(|area| {
                 self.render(pixels, area, outside, |sampler, first, pixels| {
                     painting.paint(sampler, first, pixels)
@@ -235,9 +235,11 @@ impl<'a, R: Rule> View<'a, R> {
             side: self.scale,
             coarse: None,
         };
-        // `@paint` must not be given the state of one cell with the fields of another.
+        // `@paint` must not be given the state of one cell with the fields or the neighbours of another.
         let program = self.world.program;
-        if self.scale > 1 && (program.painter.is_none() || program.fields.is_empty()) {
+        let sees_state_alone =
+            |painter: &Painter| program.fields.is_empty() && !painter.reads_neighbours();
+        if self.scale > 1 && program.painter.as_ref().is_none_or(sees_state_alone) {
             let coarse = Coarse::new(shown, corner, self.axes, self.scale, [columns, rows])?;
             self.store.shrink(sampler.coarse.insert(coarse));
         }

@@ -3,6 +3,7 @@
 use super::{Area, View};
 use crate::{Error, Mark, Rule};
 use alloc::{vec, vec::Vec};
+use ndca_runtime::kernel::{Phase, World};
 use ndca_runtime::region::Region;
 
 /// The top left pixel of a part of a picture, and its size.
@@ -12,7 +13,8 @@ impl<R: Rule> View<'_, R> {
     /// Brings up to date a picture that the same view [drew](Self::draw) at `mark`, and gives the top left pixel and the size of each
     /// part that it has drawn again. So only those need go to a texture.
     ///
-    /// It draws everything in a view of a universe, and if `@paint` reads the generation or a parameter that is not what it was.
+    /// It draws everything in a view of a universe, and if `@paint` reads a generation, a parameter or an edge that is not what it was.
+    /// If it reads `nbhd`, parts may overlap.
     ///
     /// # Errors
     ///
@@ -37,12 +39,22 @@ impl<R: Rule> View<'_, R> {
     fn changed_areas(&self, mark: &Mark) -> Option<Vec<Area>> {
         // Another grid may have covered more of the view, so its mark tells nothing.
         let (world, changes) = (self.world, self.engine?.changes(mark.moment)?);
-        let is_restyled = world.program.painter.as_ref().is_some_and(|painter| {
-            painter.phase.is_random && world.generation != mark.generation
-                || (painter.phase.params.iter())
-                    .any(|&param| world.params[param] != mark.params[param])
+        let (painter, then) = (world.program.painter.as_ref(), &mark.world);
+        let is_restyled = painter.is_some_and(|painter| {
+            let differs = |&param: &usize| {
+                (world.params[param], world.tables.get(param))
+                    != (then.params[param], then.tables.get(param))
+            };
+            painter.phase.is_random && world.generation != then.generation
+                || painter.phase.params.iter().any(differs)
+                || painter.reads_neighbours()
+                    && (world.edges, &world.walls) != (then.edges, &then.walls)
         });
         (!is_restyled).then_some(())?;
+        let changes = match painter.filter(|painter| painter.reads_neighbours()) {
+            Some(painter) => with_neighbours(world, &painter.phase, changes),
+            None => changes,
+        };
         let framed = self.cells_of(&self.whole());
         let shown = (changes.iter().map(|cells| cells.intersect(&framed)))
             .filter(|cells| !cells.is_empty());
@@ -54,4 +66,32 @@ impl<R: Rule> View<'_, R> {
         };
         Some(shown.map(area).collect())
     }
+}
+
+/// Boxes around all the cells in which a phase reads any of some boxes.
+fn with_neighbours(world: &World, phase: &Phase, mut boxes: Vec<Region>) -> Vec<Region> {
+    for axis in 0..world.program.ndim {
+        let (reach, period) = (phase.reach(axis), world.modulus(axis));
+        let grown = |cells: &Region| {
+            let around = |shift: i64| {
+                cells.with(
+                    axis,
+                    cells.start[axis] + shift - reach,
+                    cells.end[axis] + shift + reach,
+                )
+            };
+            let wrapped = [-period, period].into_iter().filter(|&shift| shift != 0);
+            Vec::from_iter(
+                wrapped
+                    .chain([0])
+                    .map(|shift| around(shift).intersect(&world.region())),
+            )
+        };
+        boxes = boxes
+            .iter()
+            .flat_map(grown)
+            .filter(|cells| !cells.is_empty())
+            .collect();
+    }
+    boxes
 }

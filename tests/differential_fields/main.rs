@@ -24,6 +24,7 @@ use space::Space;
 ndca_rulegen::random_rules_with_fields!(check);
 ndca_rulegen::wide_rules!(check_wide);
 ndca_rulegen::crowded_rules!(check_wide);
+ndca_rulegen::model_rules!(check_wide);
 
 /// The model is too slow for more than a few vectors of a wide rule, so on a larger grid the reference stands in for it.
 fn check_wide<Reference: Rule, Planes: Rule, Lanes: Rule, Scalar: Rule>(seed: u64, source: &str) {
@@ -36,7 +37,11 @@ fn check_wide<Reference: Rule, Planes: Rule, Lanes: Rule, Scalar: Rule>(seed: u6
     ][Lanes::NDIM - 1];
     let region = Region::at(
         [0; 6],
-        std::array::from_fn(|axis| *size.get(axis).unwrap_or(&1)),
+        std::array::from_fn(|axis| {
+            size[..Lanes::NDIM]
+                .get(axis)
+                .map_or(1, |len| len + len % 2 * i64::from(Lanes::__PROGRAM.block))
+        }),
     );
     let soup = Soup::new(rng, Lanes::__PROGRAM, region);
     let expected = soup.outcome::<Reference>(InstructionSet::best());

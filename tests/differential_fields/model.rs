@@ -43,19 +43,30 @@ impl Model {
     fn base(&self, layer: usize) -> i64 {
         layer
             .checked_sub(1)
-            .map_or(0, |field| self.world.program.fields[field].base)
+            .map_or(0, |field| self.world.program.with_scratch[field].base)
     }
 
     /// Whether a value of a layer is a Float's zero, of either sign.
     fn is_zero(&self, layer: usize, value: i64) -> bool {
-        layer > 0 && self.world.program.fields[layer - 1].is_float && (value as u32) << 1 == 0
+        layer > 0 && self.world.program.with_scratch[layer - 1].is_float && (value as u32) << 1 == 0
     }
 
     fn read(&self, layers: &Layers, layer: usize, mut point: Point) -> i64 {
         if self.region.holds(&point) {
             return layers[layer][self.index(&point)];
         }
-        for axis in (0..self.world.program.ndim).rev() {
+        let (program, Region { start, end }) = (self.world.program, self.region);
+        let scratch = layer
+            .checked_sub(1)
+            .filter(|&field| field >= program.fields.len())
+            .map(|field| &program.with_scratch[field]);
+        if scratch.is_some() && self.world.edges.is_none() {
+            // The outermost cells are empty space.
+            return layers[layer][self.index(&std::array::from_fn(|axis| {
+                point[axis].clamp(start[axis], end[axis] - 1)
+            }))];
+        }
+        for axis in (0..program.ndim).rev() {
             let (len, at) = (self.region.len(axis), &mut point[axis]);
             while self.world.edges.is_none() || !(0..len).contains(at) {
                 *at = match self
@@ -64,9 +75,13 @@ impl Model {
                     .map(|sides| sides[usize::from(*at >= 0)])
                 {
                     Some(Boundary::Wrap) => *at - at.signum() * len,
+                    _ if program.proposals.contains(layer) => {
+                        return scratch.map_or(0, |field| (1 << (8 * field.width)) - 1);
+                    }
                     Some(Boundary::Clamp) => (*at).clamp(0, len - 1),
                     Some(Boundary::Mirror) if *at < 0 => -1 - *at,
                     Some(Boundary::Mirror) => 2 * len - 1 - *at,
+                    _ if scratch.is_some() => return scratch.map_or(0, |field| field.initial),
                     _ if layer > 0 => return self.walls[layer - 1][axis][usize::from(*at >= 0)],
                     Some(Boundary::Fixed(state)) => return state.into(),
                     _ => return 0,
@@ -89,6 +104,12 @@ impl Model {
         };
         let blocks = program.phases.iter().filter(|phase| phase.block).count() as i64;
         let (mut layers, mut cuts) = (self.layers.clone(), generation as i64 * blocks..);
+        let scratch = &program.with_scratch[program.fields.len()..];
+        layers.extend(
+            scratch
+                .iter()
+                .map(|field| vec![field.initial; self.layers[0].len()]),
+        );
         for phase in program.phases {
             if phase.block {
                 let cut = cuts.next().unwrap() % 2;
@@ -101,7 +122,9 @@ impl Model {
             let old = layers.clone();
             let stored = |layer, cell| (self.read(&old, layer, cell) - self.base(layer)) as u32;
             for (index, cell) in self.region.starts(0).enumerate() {
-                for (layer, values) in layers[..=program.moving].iter_mut().enumerate() {
+                for (layer, values) in layers.iter_mut().enumerate().filter(|it| {
+                    it.0 == 0 && phase.transform.is_none() || phase.outputs.contains(it.0)
+                }) {
                     let next = self.world.next_layer(phase, &cell, layer, stored);
                     let next = next.map_err(|site| {
                         (
@@ -111,7 +134,7 @@ impl Model {
                         )
                     })?;
                     values[index] = i64::from(next) + self.base(layer);
-                    if unsigned.contains(layer)
+                    if (unsigned & program.format().layers()).contains(layer)
                         && phase.outputs.contains(layer)
                         && self.is_zero(layer, values[index])
                     {
@@ -120,6 +143,7 @@ impl Model {
                 }
             }
         }
+        layers.truncate(self.layers.len());
         Ok(layers)
     }
 

@@ -2,9 +2,10 @@
 
 use crate::model::{Failure, Layers, Model};
 use crate::plans::random_sides;
+use crate::scenes::random_entries;
 use fastrand::Rng;
-use ndca::__private::Program;
-use ndca::__private::internal::{Point, Region, World};
+use ndca::__private::internal::{Entries, Point, Region, World};
+use ndca::__private::{Phase, Program};
 use ndca::Boundary;
 
 #[derive(Debug)]
@@ -22,6 +23,8 @@ pub enum Action {
     FieldEdges(usize, usize, [i64; 2]),
     Knob(i64),
     Rate(f32),
+    /// The number of a parameter that is a table, and its entries.
+    Table(usize, Vec<i64>),
     /// Goes on from a save.
     Reload,
 }
@@ -44,8 +47,16 @@ const WORK: i64 = 1_500_000;
 
 /// The work that the model does for one cell in one step.
 fn work(program: &Program) -> i64 {
-    let reads = (program.phases.iter()).map(|phase| phase.reads(program.ndim).count() + 12);
-    (reads.sum::<usize>() * (program.moving + 1)) as i64
+    let reads = |phase: &Phase| {
+        phase
+            .transform
+            .map_or(phase.reads(program.ndim).count() + 12, |_| 5000)
+    };
+    program
+        .phases
+        .iter()
+        .map(|phase| reads(phase) * (phase.outputs.count() + 1))
+        .sum::<usize>() as i64
 }
 
 /// A size with about this many cells at most, and a row near a length at which storage changes.
@@ -140,6 +151,14 @@ fn edges(rng: &mut Rng, program: &Program, axis: usize) -> Vec<Action> {
     actions
 }
 
+/// Other entries for each table.
+fn tables(rng: &mut Rng, world: &World) -> Vec<Action> {
+    world
+        .each_table()
+        .map(|(index, table, _)| Action::Table(index, random_entries(rng, table)))
+        .collect()
+}
+
 impl Script {
     /// A story for a grid.
     pub fn bounded(rng: &mut Rng, program: &'static Program) -> Self {
@@ -166,6 +185,7 @@ impl Script {
                 1 => vec![Action::Rate(rng.f32() * 4.0 - 2.0)],
                 2 => edges(rng, program, program.ndim - 1),
                 3 => vec![Action::Reload],
+                4..7 if !world.tables.is_empty() => tables(rng, &world),
                 _ => vec![edit(rng, program, &region)],
             });
         }
@@ -176,12 +196,13 @@ impl Script {
     pub fn unbounded(rng: &mut Rng, program: &'static Program) -> Option<Self> {
         let around = std::array::from_fn(|axis| 2 * i64::from(axis < program.ndim));
         let start = Region::cell([0; 6]).grow(&around, 1);
-        let reached = |steps: u32| start.grow(&program.reach, program.sweeps(steps));
+        let reached = |steps: u32| start.grow(&program.step_reach, steps).grow(&around, 1);
         let total = |steps: u32| reached(steps).volume() as i64 * i64::from(steps) * work(program);
         let steps = (2..40).rfind(|&steps| total(steps) < 2 * WORK)?;
         let (first, layers) = (rng.u64(1..steps.into()), 0..=program.fields.len());
         let mut actions = Vec::from_iter(layers.map(|layer| write(rng, program, layer, start)));
         actions.extend(run(rng, first));
+        actions.extend(tables(rng, &World::new(program)));
         actions.extend([edit(rng, program, &start), Action::Reload]);
         actions.extend(run(rng, u64::from(steps) - first));
         let model = Model::new(World::new(program), reached(steps));
@@ -232,6 +253,10 @@ fn perform(model: &mut Model, action: &Action) -> Result<bool, Failure> {
         Action::FieldEdges(layer, axis, values) => model.walls[layer - 1][axis] = values,
         Action::Knob(value) => model.world.params[0] = value,
         Action::Rate(value) => model.world.params[2] = value.to_bits().into(),
+        Action::Table(index, ref values) => {
+            let entries = Entries::from_raw(&model.world.program.params[index], values).unwrap();
+            model.world.set_table(index, entries);
+        }
         Action::Reload => {}
     }
     Ok(false)

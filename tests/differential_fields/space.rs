@@ -94,6 +94,13 @@ macro_rules! space {
                     }
                     Action::Knob(value) => $space.set_param(R::PARAMS[0], value)?,
                     Action::Rate(value) => $space.set_param(R::FLOAT_PARAMS[0], value)?,
+                    Action::Table(index, ref values) => match R::__PROGRAM.params[index].is_float {
+                        true => {
+                            let values = Vec::from_iter(values.iter().copied().map(f32::from_model));
+                            $space.set_table(ndca::__private::table(index, f32::NUMBERS), &values)?
+                        }
+                        false => $space.set_table(ndca::__private::table(index, &[0; 3]), values)?,
+                    },
                     Action::Reload => {
                         let loaded = postcard::from_bytes(&postcard::to_allocvec($space).unwrap()).unwrap();
                         assert_eq!(core::mem::replace($space, loaded), *$space);

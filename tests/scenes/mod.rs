@@ -2,8 +2,8 @@
 
 use crate::plans::{random_plan, random_sides};
 use fastrand::Rng;
-use ndca::__private::Program;
-use ndca::__private::internal::{Engine, Point, Region, World, driver};
+use ndca::__private::internal::{Engine, Entries, Point, Region, World, driver};
+use ndca::__private::{Declared, Program};
 use ndca::{Boundary, Error};
 
 const DISTURBANCES: usize = 8;
@@ -119,6 +119,13 @@ impl Twins {
             (0, ..) => self.both("a boundary", |engine| {
                 engine.set_edges(|world| world.set_sides(Some(axis), sides))
             }),
+            (1 | 2, _, Some((table, index))) if table.table_len().is_some() => {
+                let entries = Entries::from_raw(table, &random_entries(rng, table)).unwrap();
+                self.both("a table", |engine| {
+                    engine.set_table(index, entries.clone());
+                    Ok(())
+                })
+            }
             (1 | 2, _, Some((param, index))) => {
                 let value = match param.is_float {
                     true => float.to_bits().into(),
@@ -152,6 +159,17 @@ impl Twins {
             _ => self.both("a box", |engine| engine.fill(&region, state)),
         };
     }
+}
+
+/// Entries for a table. Its Floats are small, and many are zeros.
+pub fn random_entries(rng: &mut Rng, table: &Declared) -> Vec<i64> {
+    let entry = |_| match table.is_float {
+        true => ((rng.f32() - 0.5) * f32::from(rng.u8(..4)) / 8.0)
+            .to_bits()
+            .into(),
+        false => rng.i64(table.min..=table.max),
+    };
+    (0..table.table_len().unwrap_or(0)).map(entry).collect()
 }
 
 /// Plays a scene of about so many `cells`, which starts as level `bands` of these states. If both engines have one

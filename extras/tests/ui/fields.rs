@@ -30,7 +30,7 @@ ndca! {
         next[0, 0] = #fire
         become this
     }
-    @paint { return [nbhd.sum, random(256), 0] }
+    @paint { return [0, random(256), 0] }
 }
 
 ndca! {
@@ -41,7 +41,6 @@ ndca! {
         total += 0.5
         if random() { remain }
         root = 2 ** 0.5
-        color = [255, 0, 0] * 0.5
         become #(chance(50))
     }
 }

@@ -20,7 +20,6 @@ ndca! {
         }
         if this { #0 }
         loop { }
-        n = if this { 1 } else { 0 }
     }
 }
 

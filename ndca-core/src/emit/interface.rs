@@ -1,7 +1,7 @@
 //! The public items of a rule. They stand among the user's own names, so every path in them is absolute.
 
 use super::program::Module;
-use crate::automaton::{Automaton, Export, Header, Quantity, RustType};
+use crate::automaton::{Automaton, Export, Header, Quantity, Role, RustType};
 use proc_macro2::{Literal, TokenStream};
 use quote::{ToTokens, format_ident, quote};
 use std::collections::BTreeMap;
@@ -64,28 +64,45 @@ pub fn items(header: &Header, automaton: &Automaton, module: &Module) -> TokenSt
     let [integers, floats] = [false, true].map(|is_float| {
         let params = params
             .iter()
-            .filter(|(_, param)| param.is_float == is_float);
+            .filter(|(_, param)| param.is_float == is_float && param.table.is_none());
         Vec::from_iter(params.map(|(_, param)| identifier(&param.constant)))
     });
-    let mut declared = Vec::from_iter(&automaton.fields);
-    declared.sort_by_key(|field| field.rank);
+    let kept = automaton.kept_fields();
+    let mut declared = Vec::from_iter(kept.iter().enumerate());
+    declared.sort_by_key(|(_, field)| field.rank);
     let [integer_fields, float_fields] = [false, true].map(|is_float| {
         let fields = declared
             .iter()
-            .filter(|field| field.quantity.is_float == is_float);
-        Vec::from_iter(fields.map(|field| identifier(&field.quantity.constant)))
+            .filter(|(_, field)| field.quantity.is_float == is_float);
+        Vec::from_iter(fields.map(|&(number, field)| {
+            let index = field.component.map(|[index, _]| index);
+            let constant = identifier(&kept[number - index.unwrap_or(0)].quantity.constant);
+            index.map_or(quote!(#constant), |index| quote!(#constant[#index]))
+        }))
     });
     let params = params
         .iter()
-        .map(|&(number, param)| handle(header, "parameter", number, param));
-    let fields = automaton.fields.iter().enumerate().map(|(number, field)| {
-        handle(
-            header,
-            if field.is_map { "map" } else { "field" },
-            number,
-            &field.quantity,
-        )
-    });
+        .map(|&(number, param)| handle(header, "parameter", number, &[param], false));
+    let fields = kept
+        .iter()
+        .enumerate()
+        .filter(|(_, field)| field.is_first())
+        .map(|(number, field)| {
+            let len = field.component.map_or(1, |[_, len]| len);
+            let components =
+                Vec::from_iter(kept[number..][..len].iter().map(|field| &field.quantity));
+            handle(
+                header,
+                if field.role == Role::Map {
+                    "map"
+                } else {
+                    "field"
+                },
+                number,
+                &components,
+                field.component.is_some(),
+            )
+        });
     let transition = automaton.has_transition.then(|| quote! {
         #[doc = #summary]
         ///
@@ -153,34 +170,34 @@ pub fn items(header: &Header, automaton: &Automaton, module: &Module) -> TokenSt
     }
 }
 
-/// The constant for the parameter, field or map of this number.
+/// The constant for the parameter, field or map of this number. That of a vector is an array, with one for each component.
 fn handle(
     Header { root, .. }: &Header,
     kind: &str,
     number: usize,
-    quantity: &Quantity,
+    components: &[&Quantity],
+    is_vector: bool,
 ) -> TokenStream {
-    let Quantity {
+    let quantity @ Quantity {
         name,
         is_float,
-        initial,
-        min,
-        max,
+        table,
         ..
-    } = quantity;
-    let [first, least, most] = [initial, min, max].map(|&number| quantity.spell(number));
-    let (doc, [handle, new, integer]) = match (kind, is_float) {
-        ("parameter", _) => (
-            format!(": {least} to {most}, and"),
-            ["Param", "param", "i64"],
-        ),
-        (_, false) => (
-            format!(": {least} to {most}, and"),
-            ["Field", "field", "i32"],
-        ),
-        (_, true) => (", which is".into(), ["Field", "field", "i32"]),
+    } = components[0];
+    let [first, least, most] =
+        [quantity.initial, quantity.min, quantity.max].map(|number| quantity.spell(number));
+    let about = match table {
+        Some(table) => format!(": {} entries, each {least} to {most}", table.initial.len()),
+        None if is_vector => ", component by component".to_owned(),
+        None if kind != "parameter" && *is_float => format!(", which is {first} at first"),
+        None => format!(": {least} to {most}, and {first} at first"),
     };
-    let doc = format!(" The {kind} `{name}`{doc} {first} at first.");
+    let [handle, new, integer] = match (kind, table) {
+        (_, Some(_)) => ["Table", "table", "i64"],
+        ("parameter", _) => ["Param", "param", "i64"],
+        _ => ["Field", "field", "i32"],
+    };
+    let doc = format!(" The {kind} `{name}`{about}.");
     let [constant, handle, new, value] = [
         &*quantity.constant,
         handle,
@@ -188,16 +205,23 @@ fn handle(
         if *is_float { "f32" } else { integer },
     ]
     .map(identifier);
-    let numbers = [initial, min, max].map(|&number| match is_float {
-        true => {
-            let bits = number as u32;
-            quote!(::core::primitive::f32::from_bits(#bits))
-        }
-        false => Literal::i64_unsuffixed(number).into_token_stream(),
+    let handles = components.iter().zip(number..).map(|(it, number)| {
+        let numbers = [it.initial, it.min, it.max].map(|number| match is_float {
+            true => {
+                let bits = number as u32;
+                quote!(::core::primitive::f32::from_bits(#bits))
+            }
+            false => Literal::i64_unsuffixed(number).into_token_stream(),
+        });
+        quote!(#root::__private::#new(#number, &const { [#(#numbers),*] }))
     });
-    quote! {
-        #[doc = #doc]
-        pub const #constant: #root::#handle<Self, ::core::primitive::#value> = #root::__private::#new(#number, &const { [#(#numbers),*] });
+    let (ty, len) = (
+        quote!(#root::#handle<Self, ::core::primitive::#value>),
+        components.len(),
+    );
+    match is_vector {
+        true => quote!(#[doc = #doc] pub const #constant: [#ty; #len] = [#(#handles),*];),
+        false => quote!(#[doc = #doc] pub const #constant: #ty = #(#handles)*;),
     }
 }
 

@@ -5,6 +5,8 @@ mod paint;
 mod palette;
 mod phase;
 mod program;
+mod step;
+mod transform;
 mod unbounded;
 
 pub use unbounded::module;

@@ -1,11 +1,12 @@
 //! Turns `@paint` into a colour for each state, and into a kernel if it depends on more than the state.
 
 use super::phase;
-use crate::automaton::{Automaton, Field, Quantity};
-use crate::ir::{Function, Input, Interpreter, Offset, Op, POSITION_LIMIT, Range, Rewrite};
+use crate::automaton::{Automaton, Field, Phase, Role};
+use crate::ir::{
+    Function, Input, Interpreter, LayerSet, Offset, Op, POSITION_LIMIT, Range, Rewrite,
+};
 use crate::kernel::{self, Job, Kind, Setting, scalar};
 use crate::kir::Module;
-use crate::optimise::optimise;
 
 /// The steps that the colour of one state may take to work out.
 const FUEL: u64 = 200_000;
@@ -17,7 +18,7 @@ pub fn colors(automaton: &Automaton, paint: &Function) -> Vec<Option<[u8; 4]>> {
     let color = |state: usize| {
         for &id in &live {
             interpreter.values[id.index()] = match graph[id].op {
-                Op::Input(Input::Cell(_)) => state as i64,
+                Op::Input(Input::Cell(offset)) if offset == Offset::default() => state as i64,
                 Op::Input(Input::Field(field, _)) => automaton.fields[field].blank(),
                 Op::Input(Input::Param(param)) => automaton.params[param].initial,
                 _ => continue,
@@ -40,23 +41,25 @@ pub fn module(
     code: &mut Module,
 ) -> Option<String> {
     let varies =
-        paint.uses(|op| matches!(op, Op::Input(input) if !matches!(input, Input::Cell(_))));
+        paint.uses(|op| matches!(op, Op::Input(input) if *input != Input::Cell(Offset::default())));
     (varies || colors.contains(&None)).then_some(())?;
     let (fields, function) = on_easel(automaton, paint);
-    let function = &optimise(&function, automaton.states);
+    let phase = Phase::new(false, function);
+    let function = phase.optimised(automaton.states);
     let reads = scalar::reads([function]);
     let job = Job {
         setting: Setting {
             fields: &fields,
-            writes: 0b10,
+            writes: LayerSet::from_iter([1]),
             has_memos: false,
-            ..Setting::new(automaton, false)
+            ..Setting::new(automaton, &phase)
         },
         function,
         looped: None,
         cases: None,
         scalar: scalar::function(function, &reads, code),
         reads: reads.len(),
+        times: 1,
     };
     let built = (forced != Some(Kind::Scalar)).then(|| kernel::build(Kind::Lanes, job, code).ok());
     let kernel;
@@ -65,44 +68,37 @@ pub fn module(
         .or_else(|| kernel::build(Kind::Scalar, job, code).ok())?;
     Some(format!(
         "mod paint {{ use super::*; {} pub(super) const PAINTER: rt::Painter = rt::Painter {{ phase: PHASE, has_kernel: {} }}; }}",
-        phase::items(job, &reads, [0; 2], &kernel, phase::Sleep::NONE, code),
+        phase::items(job, &reads, &kernel, phase::Sleep::NONE, code),
         kernel.kind != Kind::Scalar
     ))
 }
 
 /// The fields that the runtime's painter has, and `paint` as a phase on those.
 fn on_easel(automaton: &Automaton, paint: &Function) -> (Vec<Field>, Function) {
-    let field = |is_map, Range { min, max }| Field {
-        quantity: Quantity {
-            name: String::new(),
-            constant: String::new(),
-            is_float: false,
-            initial: min,
-            min,
-            max,
-        },
-        is_map,
-        rank: 0,
-    };
-    let coordinate = field(true, Range::new(1 - POSITION_LIMIT, POSITION_LIMIT - 1));
-    let mut fields = vec![field(false, Range::new(0, u32::MAX.into()))];
-    fields.extend(automaton.fields.iter().map(|field| Field {
-        is_map: true,
-        ..field.clone()
-    }));
+    let (kept, places) = (
+        automaton.kept_fields(),
+        Range::new(1 - POSITION_LIMIT, POSITION_LIMIT - 1),
+    );
+    let coordinate = Field::hidden(Role::Map, Some(places));
+    let mut fields = vec![Field::hidden(
+        Role::Field,
+        Some(Range::new(0, u32::MAX.into())),
+    )];
+    fields.extend_from_slice(kept);
     fields.extend(vec![coordinate.clone(); automaton.ndim]);
     let mut rewrite = Rewrite::new(&paint.graph, &paint.roots()).run(&mut |rewrite, id| {
-        let (number, base) = match paint.graph[id].op {
-            Op::Input(Input::Field(field, _)) => (1 + field, 0),
+        let (number, offset, base) = match paint.graph[id].op {
+            Op::Input(Input::Field(field, offset)) if field < kept.len() => (1 + field, offset, 0),
+            // A Record has its scratch fields, but no code can read them.
+            Op::Input(Input::Field(field, _)) => {
+                return Some(rewrite.new.constant(automaton.fields[field].blank()));
+            }
             Op::Input(Input::Position(axis)) => {
-                (1 + automaton.fields.len() + axis, coordinate.base())
+                (1 + kept.len() + axis, Offset::default(), coordinate.base())
             }
             _ => return None,
         };
-        let stored = (rewrite.new).input(
-            Input::Field(number, Offset::default()),
-            fields[number].stored(),
-        );
+        let stored = (rewrite.new).input(Input::Field(number, offset), fields[number].stored());
         Some(rewrite.new.sum(base, &[(stored, 1)]))
     });
     let channels = Vec::from_iter(

@@ -1,12 +1,13 @@
 //! The module of one phase of a rule: its function for one cell, and its kernels.
 
-use crate::automaton::{Automaton, Phase};
-use crate::ir::{Function, Id, Input, MAX_NDIM, Op, Read, Site};
+use crate::automaton::{Automaton, Phase, Role};
+use crate::ir::{Function, Id, Input, LayerSet, MAX_NDIM, Op, Read, Site};
 use crate::kernel::{self, Job, Kernel, Kind, Setting, scalar};
 use crate::kir::{Code, Module};
 use crate::optimise::{Cases, Probe, Subject, by_shape, from_origin, is_random, optimise};
 use crate::print;
 use std::array::from_fn;
+use std::borrow::Cow;
 use std::collections::BTreeSet;
 
 /// A second form of a kernel must take less than this share of the time of the first.
@@ -25,6 +26,7 @@ pub struct Part<'a> {
     /// The phase as it is written, and how many parameters the rule has.
     written: &'a Function,
     params: usize,
+    times: usize,
 }
 
 /// What lets cells sleep under a phase, as the Rust for two members of its `PHASE`.
@@ -41,23 +43,21 @@ impl Sleep<&'static str> {
     };
 }
 
-/// The layers that a function may change, a bit for each. The states of a rule without fields count in any case.
-fn written_layers(setting: &Setting, function: &Function) -> u64 {
-    let changes = |&(output, id): &(usize, &Id)| {
-        let (member, layer) = (output / setting.layers(), output % setting.layers());
-        let own = Input::of((layer, from_fn(|axis| (member >> axis & 1) as i8)));
-        function.graph[*id].op != Op::Input(own) && (layer > 0 || setting.states > 1)
-    };
-    let changed = function.outputs.iter().enumerate().filter(changes);
-    changed.fold(setting.fields.is_empty().into(), |layers, (output, _)| {
-        layers | 1 << (output % setting.layers())
-    })
+/// The layers that a form of a phase is to write. The states of a rule without fields count in any case.
+fn written_layers(automaton: &Automaton, phase: &Phase, function: &Function) -> LayerSet {
+    let mut written = phase
+        .written(automaton.ndim, function)
+        .filter(|layer| layer > 0 || automaton.states > 1);
+    if automaton.fields.is_empty() {
+        written.insert(0);
+    }
+    written
 }
 
 /// The function with 0 for each layer that is not written, so that it need not read those.
 fn without_copies(setting: &Setting, mut function: Function) -> Function {
     for (output, id) in function.outputs.iter_mut().enumerate() {
-        if setting.writes >> (output % setting.layers()) & 1 == 0 {
+        if !setting.writes.contains(output % setting.layers) {
             *id = Id(0);
         }
     }
@@ -67,12 +67,17 @@ fn without_copies(setting: &Setting, mut function: Function) -> Function {
 /// The phases of a rule.
 pub fn parts<'a>(automaton: &'a Automaton, optimised: bool, module: &mut Module) -> Vec<Part<'a>> {
     let part = |phase: &'a Phase| {
-        let mut setting = Setting::new(automaton, phase.block);
-        let mut function = &phase.function;
-        setting.writes = (1 << setting.layers()) - 1;
+        let (mut setting, mut function) = (Setting::new(automaton, phase), &phase.function);
         if optimised {
             function = phase.optimised(automaton.states);
-            setting.writes = written_layers(&setting, function);
+            setting.writes = written_layers(automaton, phase, function);
+        } else {
+            let assigned = automaton
+                .fields
+                .partition_point(|field| field.role == Role::Field);
+            setting.writes = setting
+                .writes
+                .union((0..setting.layers.min(assigned + 1)).collect());
         }
         let cases = optimised.then(|| by_shape(&phase.function, function, automaton.states));
         let function = without_copies(&setting, function.clone());
@@ -92,6 +97,7 @@ pub fn parts<'a>(automaton: &'a Automaton, optimised: bool, module: &mut Module)
             reads,
             written: &phase.function,
             params: automaton.params.len(),
+            times: phase.repeat.again + 1,
         }
     };
     automaton.phases.iter().map(part).collect()
@@ -109,6 +115,7 @@ impl Part<'_> {
                 .map(|(cases, initial)| (cases, *initial)),
             scalar: self.scalar,
             reads: self.reads.len(),
+            times: self.times,
         }
     }
 
@@ -144,8 +151,8 @@ impl Part<'_> {
         Some(quicker)
     }
 
-    /// The items of its module, among them `next` and `PHASE`. Its blocks have these `cuts`.
-    pub fn items(&self, kernel: &Kernel, cuts: [usize; 2], module: &mut Module) -> String {
+    /// The items of its module, among them `next` and `PHASE`.
+    pub fn items(&self, kernel: &Kernel, module: &mut Module) -> String {
         let subject = Subject {
             states: self.setting.states,
             fields: self.setting.fields,
@@ -158,7 +165,15 @@ impl Part<'_> {
         let (code, probe) = probes
             .find_map(|probe| self.probe(probe, kernel.kind, module))
             .unwrap_or((String::new(), "None".into()));
-        let background = subject.background_varies();
+        // Whatever is proposed in empty space, its cells are all alike.
+        let [written, optimised] =
+            [self.written, &self.function].map(|function| self.without_proposals(function));
+        let background = Subject {
+            written: &written,
+            optimised: &optimised,
+            ..subject
+        }
+        .background_varies();
         let background_varies = match background.graph.constant(background.outputs[0]) {
             Some(varies) => format!("|_| {}", varies == 1),
             None => {
@@ -174,7 +189,6 @@ impl Part<'_> {
         code + &items(
             self.job(),
             &self.reads,
-            cuts,
             kernel,
             Sleep {
                 probe,
@@ -184,17 +198,32 @@ impl Part<'_> {
         )
     }
 
+    fn without_proposals<'f>(&self, function: &'f Function) -> Cow<'f, Function> {
+        let is_proposal =
+            |layer: usize| layer > 0 && self.setting.fields[layer - 1].role == Role::Proposal;
+        match self.setting.writes.iter().any(is_proposal) {
+            true => Cow::Owned(without_copies(
+                &Setting {
+                    writes: LayerSet::default(),
+                    ..self.setting
+                },
+                function.clone(),
+            )),
+            false => Cow::Borrowed(function),
+        }
+    }
+
     /// The module of a probe and its description, if a kernel of the phase's own kind takes it. Its result goes where
     /// the states would.
     fn probe(&self, probe: Probe, kind: Kind, module: &mut Module) -> Option<(String, String)> {
         let setting = Setting {
-            writes: 1,
+            writes: LayerSet::from_iter([0]),
             has_memos: false,
             is_probe: true,
             ..self.setting
         };
         let mut function = optimise(&probe.function, setting.states);
-        function.outputs.resize(setting.layers(), Id(0));
+        function.outputs.resize(setting.layers, Id(0));
         function.outputs = function.outputs.repeat(setting.members());
         let job = Job {
             setting,
@@ -206,6 +235,7 @@ impl Part<'_> {
                 _ => self.scalar,
             },
             reads: self.reads.len(),
+            times: 1,
         };
         let kernel;
         (kernel, *module) = kernel::build(kind, job, module).ok()?;
@@ -223,11 +253,10 @@ impl Part<'_> {
     }
 }
 
-/// The scalar function of a job as `next`, and the `PHASE` that has that, some cuts and a kernel.
+/// The scalar function of a job as `next`, and the `PHASE` that has that and a kernel.
 pub fn items(
     job: Job<'_>,
     reads: &[Read],
-    cuts: [usize; 2],
     kernel: &Kernel,
     Sleep {
         probe,
@@ -238,55 +267,69 @@ pub fn items(
     let Setting {
         ndim,
         block,
+        layers,
         writes,
         ..
     } = job.setting;
     let forms = || [job.function].into_iter().chain(job.looped);
-    let read = |(layer, offset): &Read| {
-        [*layer as u8]
-            .into_iter()
-            .chain(offset.map(|step| step as u8).into_iter().take(ndim))
-    };
-    // Any cell of a block may be on either side of another.
-    let toward = |sign: i8| -> [i64; MAX_NDIM] {
-        from_fn(|axis| match block {
-            true => i64::from(axis < ndim),
-            false => reads
-                .iter()
-                .map(|read| i64::from(sign) * i64::from(read.1[axis]))
-                .fold(0, i64::max),
-        })
-    };
-    let params = forms().flat_map(|function| {
-        (function.graph.live(&function.results()).into_iter()).filter_map(|id| {
-            match function.graph[id].op {
-                Op::Input(Input::Param(number)) => Some(number),
-                _ => None,
-            }
-        })
-    });
     format!(
         "pub(super) fn next(cells: &[u32], place: &rt::Place<'_>) -> Result<[u32; {outputs}], usize> {{ {next} }}
         mod step {{ use super::*; {step} }}
         pub(super) const PHASE: rt::Phase = rt::Phase {{
-            block: {block}, cuts: {cuts:?}, reads: {table}, inputs: rt::LayerSet({inputs}), outputs: rt::LayerSet({writes}),
-            extent: {extent:?}, params: &{params:?}, is_random: {is_random}, is_checked: {is_checked},
+            block: {block}, layers: {layers}, reads: {table}, inputs: {inputs}, outputs: {writes},
+            extent: {extent:?}, params: &{params:?}, is_random: {is_random},
+            uses_position: {uses_position}, is_checked: {is_checked},
             cell: |cells, place, result| next(cells, place).map(|results| results[result]),
             sites: {sites}, sweep: step::sweep, cost: {cost}, start_cost: {start_cost}, probe: {probe}, background_varies: {background_varies},
+            ..rt::Phase::IDLE
         }};",
         outputs = job.function.outputs.len(),
         next = print::outcome(job.scalar, &format!("&cells[..{}]", reads.len()), "&[]", "u32"),
         step = print::code(&kernel.code, module),
-        table = print::table(module.table(reads.iter().flat_map(read).collect())),
-        inputs = reads.iter().fold(0_u64, |layers, read| layers | 1 << read.0),
-        extent = [toward(-1), toward(1)],
-        params = Vec::from_iter(BTreeSet::from_iter(params)),
+        table = reads_table(reads, ndim, module),
+        inputs = LayerSet::from_iter(reads.iter().map(|read| read.0)),
+        extent = extent(reads, ndim, block),
+        params = params(forms()),
+uses_position = forms().any(|function| function.uses(|op| matches!(op, Op::Input(Input::Position(_))))),
         is_random = job.function.uses(is_random),
         is_checked = forms().any(|function| !function.sites.is_empty()),
         sites = sites(job.looped.unwrap_or(job.function)),
         cost = kernel.cost.ceil() as u32,
         start_cost = kernel.start_cost.ceil() as u32,
     )
+}
+
+/// How far some reads go along each axis: back, and forward. Any cell of a block may be on either side of another.
+pub fn extent(reads: &[Read], ndim: usize, block: bool) -> [[i64; MAX_NDIM]; 2] {
+    [-1, 1].map(|sign| {
+        from_fn(|axis| match block {
+            true => i64::from(axis < ndim),
+            false => reads
+                .iter()
+                .map(|read| sign * i64::from(read.1[axis]))
+                .fold(0, i64::max),
+        })
+    })
+}
+
+/// Rust for them.
+pub fn reads_table(reads: &[Read], ndim: usize, module: &mut Module) -> String {
+    let bytes = |(layer, offset): &Read| {
+        [*layer as u8]
+            .into_iter()
+            .chain(offset.map(|step| step as u8).into_iter().take(ndim))
+    };
+    print::table(module.table(reads.iter().flat_map(bytes).collect()))
+}
+
+/// The numbers of the parameters that some functions read.
+pub fn params<'f>(functions: impl IntoIterator<Item = &'f Function>) -> Vec<usize> {
+    let of = |function: &'f Function| {
+        let live = function.graph.live(&function.results());
+        live.into_iter()
+            .flat_map(|id| function.graph[id].op.params())
+    };
+    Vec::from_iter(BTreeSet::from_iter(functions.into_iter().flat_map(of)))
 }
 
 /// Rust for the checks of a function.

@@ -1,9 +1,10 @@
 //! The private module of a rule: its functions, its phases, and the description that the runtime reads.
 
 use super::phase::{self, Part, sites};
+use super::step::Step;
 use super::{Asked, paint, palette};
-use crate::automaton::{Automaton, Quantity};
-use crate::ir::{Function, Input, MAX_NDIM, Offset, Op, Read};
+use crate::automaton::{Automaton, Quantity, Role};
+use crate::ir::{Function, Input, LayerSet, Offset, Op, Read};
 use crate::kernel::{self, scalar};
 use crate::optimise::optimise;
 use crate::{kir, print};
@@ -47,13 +48,6 @@ pub fn module(automaton: &Automaton, name: &str, asked: Asked) -> Module {
     };
     let uses_generation = uses(|op| matches!(op, Op::Input(Input::Generation)));
     let uses_draws = uses(|op| matches!(op, Op::Draw(..)));
-    let blocks = |before: usize| {
-        automaton.phases[..before]
-            .iter()
-            .filter(|phase| phase.block)
-            .count()
-    };
-
     let (mut kernels, mut explanation) = kernel::choose(
         &Vec::from_iter(parts.iter().map(Part::job)),
         forced,
@@ -62,10 +56,9 @@ pub fn module(automaton: &Automaton, name: &str, asked: Asked) -> Module {
     let mut has_second = false;
     for (number, (part, kernel)) in parts.iter().zip(&mut kernels).enumerate() {
         has_second |= part.specialise(kernel, &mut code);
-        let cuts = [0, 1].map(|generation| (generation * blocks(parts.len()) + blocks(number)) % 2);
         items += &format!(
             "mod phase_{number} {{ use super::*; {} }}",
-            part.items(kernel, cuts, &mut code)
+            part.items(kernel, &mut code)
         );
     }
     if has_second {
@@ -75,45 +68,66 @@ pub fn module(automaton: &Automaton, name: &str, asked: Asked) -> Module {
         );
     }
 
+    let step = Step::new(automaton, &parts, &kernels, &mut code);
+    if step.transforms.1 > 0.0 {
+        explanation += &format!(
+            "; before that, Fourier transforms take its wide sums in about {:.0}",
+            8.0 * step.transforms.1
+        );
+    }
     let (mut colors, mut painter) = (metadata.colors.clone(), None);
     if let Some(function) = &automaton.paint {
         colors = paint::colors(automaton, function);
         painter = paint::module(automaton, function, &colors, forced, &mut code);
     }
     items += painter.as_deref().unwrap_or("");
-    let reach: [u8; MAX_NDIM] = std::array::from_fn(|axis| {
-        let reads = parts.iter().flat_map(|part| &part.reads);
-        reads
-            .map(|read| read.1[axis].unsigned_abs())
-            .fold(u8::from(axis < *ndim && blocks(parts.len()) > 0), u8::max)
-    });
     items += &format!(
         "const PARAMS: &[i64] = &{initial:?};
 
+        const DECLARED_PARAMS: &[rt::Declared] = &[{params}];
+        const FIELDS: &[rt::Declared] = &[{declared}];
+        static PHASES: [rt::Phase; {stages}] = rt::unroll(&[{repeats}]);
         pub(super) static PROGRAM: rt::Program = rt::Program {{
             name: {name:?}, golly: {golly:?}, ndim: {ndim}, states: {states}, tags: &{tags:?}, colors: &{colors:?},
-            params: &[{params}], fields: &[{declared}], moving: {moving}, phases: &[{phases}],
-            block: {block}, is_checked: {is_checked}, reach: {reach:?}, painter: {painter}, memos: MEMOS,
+            params: DECLARED_PARAMS,
+            fields: FIELDS.split_at({kept}).0,
+            with_scratch: FIELDS,
+            proposals: {proposals}, moving: {moving}, phases: &PHASES,
+            transforms: &[{transforms}],
+            block: {block}, is_checked: {is_checked}, reach: {reach:?},
+            step_reach: {step_reach:?}, painter: {painter}, memos: MEMOS,
             packing: rt::Packing::{packing}, cost: {cost}, start_cost: {start_cost},
             uses_position: {position}, uses_generation: {uses_generation}, uses_draws: {uses_draws},
 
         }};",
-        initial = Vec::from_iter(automaton.params.iter().map(|param| param.initial)),
+        initial = Vec::from_iter(automaton.params.iter().map(|param| if param.table.is_some() { 0 } else { param.initial })),
         name = metadata.name.as_deref().unwrap_or(name),
         golly = metadata.golly, tags = automaton.state_tags,
         colors = palette::colors(&colors, *states),
-        params = String::from_iter(automaton.params.iter().map(|param| declared(param, 0, 0))),
-        declared = String::from_iter(fields.iter().map(|field| declared(&field.quantity, field.width(), field.base()))),
-        moving = fields.iter().filter(|field| !field.is_map).count(),
-        phases = String::from_iter((0..parts.len()).map(|number| format!("phase_{number}::PHASE,"))),
-        block = blocks(parts.len()) > 0,
-        is_checked = parts.iter().flat_map(Part::forms).any(|function| !function.sites.is_empty()),
+        params = String::from_iter(automaton.params.iter().map(|param| match &param.table {
+Some(table) => {
+let entries = print::table(code.values(table.initial.iter().copied(), table.width()));
+declared(&param.name, param, (table.width(), 0), &entries)
+}
+None => declared(&param.name, param, (0, 0), "&[]"),
+})),
+declared = String::from_iter(fields.iter().map(|field| declared(&field.name(), &field.quantity, (field.width(), field.base()), "&[]"))),
+kept = automaton.kept_fields().len(),
+proposals = LayerSet::from_iter((1..=fields.len()).filter(|layer| fields[layer - 1].role == Role::Proposal)),
+moving = fields.partition_point(|field| field.role == Role::Field),
+stages = step.stages,
+repeats = step.repeats,
+transforms = step.transforms.0,
+reach = step.reach,
+step_reach = step.whole_reach,
+block = automaton.phases.iter().any(|phase| phase.block),
+is_checked = parts.iter().flat_map(Part::forms).any(|function| !function.sites.is_empty()),
         painter = if painter.is_some() { "Some(paint::PAINTER)" } else { "None" },
 
         packing = kernels[0].planes.map_or("Lanes".into(), |planes| format!("Planes({planes})")),
-        cost = kernels.iter().map(|kernel| kernel.cost).sum::<f64>().ceil() as u32,
-        start_cost = kernels.iter().map(|kernel| kernel.start_cost).sum::<f64>().ceil() as u32,
-        position = uses(|op| matches!(op, Op::Input(Input::Position(_)))),
+        cost = step.costs[0].ceil() as u32,
+start_cost = step.costs[1].ceil() as u32,
+position = uses(|op| matches!(op, Op::Input(Input::Position(_)))),
     );
     Module {
         items: items + &print::module(code),
@@ -121,21 +135,21 @@ pub fn module(automaton: &Automaton, name: &str, asked: Asked) -> Module {
     }
 }
 
-/// Rust for a parameter, or for a field with this width and base.
+/// Rust for a parameter or a field.
 fn declared(
+    name: &str,
     Quantity {
-        name,
         is_float,
         initial,
         min,
         max,
         ..
     }: &Quantity,
-    width: usize,
-    base: i64,
+    (width, base): (usize, i64),
+    entries: &str,
 ) -> String {
     format!(
-        "rt::Declared {{ name: {name:?}, is_float: {is_float}, initial: {initial}, min: {min}, max: {max}, width: {width}, base: {base} }},"
+        "rt::Declared {{ name: {name:?}, is_float: {is_float}, initial: {initial}, min: {min}, max: {max}, width: {width}, base: {base}, entries: {entries} }},"
     )
 }
 
@@ -144,7 +158,7 @@ fn direct(name: &str, function: &Function, code: &mut kir::Module) -> String {
     format!(
         "pub(super) fn {name}(arguments: &[i64]) -> Result<[i64; {}], rt::Error> {{
             const SITES: &[rt::Site] = {};
-            let place = &rt::Place::origin(PARAMS);
+            let place = &rt::Place::origin(PARAMS, DECLARED_PARAMS);
             {}.map_err(|site| SITES[site].error())
         }}",
         function.outputs.len(),
@@ -163,7 +177,7 @@ fn transition(part: &Part<'_>, shape: &[Offset], code: &mut kir::Module) -> Stri
     let places: BTreeMap<Read, i64> = shape.iter().map(|&offset| (0, offset)).zip(0..).collect();
     format!(
         "pub(super) fn transition(cells: &[u8]) -> Result<[i64; {}], rt::Error> {{
-            let next = rt::scalar::with_cells::<_, {}>(cells, {}, |cells| phase_0::next(cells, &rt::Place::origin(PARAMS)));
+            let next = rt::scalar::with_cells::<_, {}>(cells, {}, |cells| phase_0::next(cells, &rt::Place::origin(PARAMS, DECLARED_PARAMS)));
             next.map(|states| states.map(i64::from)).map_err(|site| PROGRAM.phases[0].sites[site].error())
         }}",
         part.function.outputs.len(),

@@ -105,12 +105,13 @@ fn a_long_loop_stays_one_and_a_rare_arm_is_a_branch() {
     let automaton = crate::front::tests::build(source).unwrap();
     let phase = &automaton.phases[0];
     let job = Job {
-        setting: Setting::new(&automaton, false),
+        setting: Setting::new(&automaton, phase),
         function: phase.optimised(1),
         looped: Some(&optimise(phase.looped.as_ref().unwrap(), 1)),
         cases: None,
         scalar: 0,
         reads: 0,
+        times: 1,
     };
     let (kernel, _) = kernel::build(Kind::Lanes, job, &Module::default()).unwrap();
     let Code::Sweep(sweep) = kernel.code else {

@@ -42,12 +42,12 @@ impl<'a> Evaluator<'a> {
         })
     }
 
-    /// The argument for each of `names`, of which the first `required` must have one.
+    /// The argument for each of `names`. Those with an index that `is_required` must have one.
     pub fn match_up(
         &self,
         arguments: Arguments,
         names: &[&str],
-        required: usize,
+        is_required: impl Fn(usize) -> bool,
     ) -> Outcome<Vec<Option<Operand>>> {
         let Arguments { name, span, .. } = arguments;
         let fault = |span, message: String| {
@@ -60,10 +60,10 @@ impl<'a> Evaluator<'a> {
         };
         if let Some(extra) = arguments.positional.get(names.len()) {
             let (most, given) = (counted(names.len(), "argument"), arguments.positional.len());
-            let bound = if required < names.len() {
-                "at most "
-            } else {
+            let bound = if (0..names.len()).all(&is_required) {
                 ""
+            } else {
+                "at most "
             };
             return fault(
                 extra.span,
@@ -86,7 +86,7 @@ impl<'a> Evaluator<'a> {
                 format!("the argument {} {problem}", self.quote(word.symbol)),
             );
         }
-        match bound[..required].iter().position(Option::is_none) {
+        match (0..names.len()).find(|&index| bound[index].is_none() && is_required(index)) {
             Some(index) => fault(
                 span,
                 format!("the argument `{}` is missing", brief(names[index])),
@@ -101,7 +101,7 @@ impl<'a> Evaluator<'a> {
         arguments: Arguments,
         names: [&str; N],
     ) -> Outcome<[Option<Operand>; N]> {
-        let mut bound = self.match_up(arguments, &names, 0)?;
+        let mut bound = self.match_up(arguments, &names, |_| false)?;
         Ok(std::array::from_fn(|index| bound[index].take()))
     }
 
@@ -112,7 +112,7 @@ impl<'a> Evaluator<'a> {
         names: [&str; N],
     ) -> Outcome<[Operand; N]> {
         let bound: Vec<Operand> = self
-            .match_up(arguments, &names, N)?
+            .match_up(arguments, &names, |_| true)?
             .into_iter()
             .flatten()
             .collect();

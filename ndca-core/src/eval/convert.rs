@@ -32,6 +32,13 @@ impl Evaluator<'_> {
             ("Integer", Type::List(..)) => {
                 "a List has `.sum`, `.min` and `.max`, and its elements are `l[i]`"
             }
+            ("Vector", Type::FloatVector(_)) => {
+                "`floor(v)`, `ceil(v)` and `round(v)` make a Vector of a FloatVector"
+            }
+            (
+                "FloatVector",
+                Type::FloatVector(_) | Type::Vector(_) | Type::Float | Type::Integer,
+            ) => "`vec(x, len = n)` fills, cuts or pads to a length",
             ("Record", Type::Cell | Type::Tag | Type::CellSet) => {
                 "`#1.with()` is a Record whose fields are initial"
             }
@@ -197,6 +204,17 @@ impl Evaluator<'_> {
         Ok(match (ty, value) {
             (Type::Cell, _) => self.as_cell(value).map(Value::Cell),
             (Type::Float, _) => self.as_float(value).map(Value::Float),
+            (Type::FloatVector(len), Value::Vector(own))
+                if len.is_none_or(|len| len == own.len()) =>
+            {
+                let value = value.clone();
+                Some(Value::FloatVector(
+                    self.floats(&Operand { value, span })?.into(),
+                ))
+            }
+            (Type::Row(Some(types)), Value::Row(row)) if row.types() != types => {
+                self.convert_row(row, types, span)?
+            }
             (Type::List(Some(element), len), Value::List(list))
                 if list.element().is_some_and(|own| own != &**element)
                     && len.is_none_or(|len| len == list.items().len()) =>

@@ -1,4 +1,4 @@
-//! Random draws: `random` and `chance`, of Integers and of Floats.
+//! Random draws: `random` and `chance`, of Integers and of Floats, and `normal`.
 
 use super::{Evaluator, Operand, Outcome, Stage};
 use crate::diagnostic::Diagnostic;
@@ -8,6 +8,9 @@ use crate::value::{Int, Value};
 
 /// The outcomes of `random()`. Each is a float, exactly.
 const FRACTIONS: i64 = 1 << 24;
+
+/// The bits of the one draw of `normal()`: for its radius, and for its angle.
+const NORMAL_BITS: [i64; 2] = [31, 17];
 
 impl Evaluator<'_> {
     fn next_draw(&mut self, name: Symbol, draw: Draw, span: Span) -> Outcome<Int> {
@@ -58,6 +61,27 @@ impl Evaluator<'_> {
         let drawn = self.next_draw(name, Draw::Below(FRACTIONS), span)?;
         let drawn = self.float_of(Float::FromInteger, drawn);
         Ok(self.float_op(Float::Mul, drawn, 1.0 / FRACTIONS as f32))
+    }
+
+    /// `normal()`, by the method of Box and Muller. Both of its fractions lie in the middle of their steps, so neither is 0.
+    pub fn draw_normal(&mut self, name: Symbol, span: Span) -> Outcome<Int> {
+        let [far, round] = NORMAL_BITS;
+        let drawn = self.next_draw(name, Draw::Below(1 << (far + round)), span)?;
+        let mut fraction = |op: Binary, operand: i64, bits: i64, less: i64| {
+            let steps = self.op(op, drawn, Int::Known(operand));
+            let steps = self.op(Binary::Sub, steps, Int::Known(less));
+            let steps = self.float_of(Float::FromInteger, steps);
+            let middle = self.float_op(Float::Add, steps, 0.5);
+            self.float_op(Float::Mul, middle, 1.0 / (1_i64 << bits) as f32)
+        };
+        let tail = fraction(Binary::Shr, round, far, 0);
+        let half_turns = fraction(Binary::And, (1 << round) - 1, round, 1 << (round - 1));
+        let log = self.log_of_normal(tail);
+        let square = self.float_op(Float::Mul, log, -2.0);
+        let radius = self.float_of(Float::Sqrt, square);
+        let angle = self.float_op(Float::Mul, half_turns, std::f32::consts::PI);
+        let sine = self.small_sine(angle);
+        Ok(self.float_op(Float::Mul, radius, sine))
     }
 
     /// `a < p` as a comparison of integers, if `a` is what `random()` gave. A kernel can then stop drawing once that is decided.

@@ -5,9 +5,10 @@ use super::{Evaluator, Outcome, Stage, Stop};
 use crate::automaton::{Field, Param};
 use crate::diagnostic::Diagnostic;
 use crate::ir::{GENERATION_LIMIT, Input, Offset, POSITION_LIMIT, Range};
-use crate::syntax::ast::{Directive, DirectiveKind, Name};
+use crate::syntax::ast::{Directive, DirectiveKind, Form, Name};
 use crate::syntax::{Span, Symbol};
-use crate::value::{Fields, Int, Value, VectorSet, Why};
+use crate::value::{Fields, Int, Type, Value, VectorSet, Why};
+use std::collections::BTreeMap;
 use std::rc::Rc;
 
 /// What the directives have set so far.
@@ -18,11 +19,11 @@ pub struct Grid {
     pub state_tags: Vec<String>,
     /// The neighbourhood or the block. Compiled code lacks it only after an error.
     pub shape: Option<Rc<VectorSet>>,
-    /// Whether the current code works on blocks; outside the step, whether any does.
-    pub block: bool,
+    /// That of the current code; outside the step, `Block` if any has that.
+    pub form: Form,
     pub has_phases: bool,
     pub params: Vec<Param>,
-    /// The fields, and then the maps.
+    /// The fields, the maps, and then the scratch fields.
     pub fields: Vec<Field>,
     /// The last `@field` or `@map`.
     fields_setter: Option<Setter>,
@@ -34,6 +35,8 @@ pub struct Grid {
     pub turn: Option<Vec<usize>>,
     /// The neighbourhood or block as the code sees it, once it has been read.
     pub view: Option<Value>,
+    /// The same for each `@param` that is a table, by its number.
+    tables: BTreeMap<usize, Value>,
 }
 
 /// The directive that sets a part of the grid.
@@ -57,18 +60,20 @@ impl Grid {
             directives.iter().position(sets).map(at)
         };
         let is_field = |directive: &Directive| matches!(directive.kind, DirectiveKind::Field(_));
-        let has_blocks = |directive: &Directive| {
-            matches!(
-                directive.kind,
-                DirectiveKind::Block | DirectiveKind::Phase(true, ..)
-            )
+        let has_blocks = |directive: &Directive| match &directive.kind {
+            DirectiveKind::Phase(phase) => phase.form == Form::Block,
+            kind => matches!(kind, DirectiveKind::Block),
         };
         Self {
             ndim: 2,
             states: 2,
             state_tags: Vec::new(),
             shape: None,
-            block: directives.iter().any(has_blocks),
+            form: if directives.iter().any(has_blocks) {
+                Form::Block
+            } else {
+                Form::Cell
+            },
             has_phases: directives.iter().any(|directive| directive.name == "phase"),
             fields: Vec::new(),
             fields_setter: directives.iter().rposition(is_field).map(at),
@@ -78,6 +83,7 @@ impl Grid {
             position: 0,
             turn: None,
             view: None,
+            tables: BTreeMap::new(),
         }
     }
 
@@ -94,8 +100,24 @@ impl Grid {
     }
 
     /// Starts on the code of a phase or of `@paint`, which reads `shape`.
-    pub fn enter(&mut self, shape: Option<Rc<VectorSet>>, block: bool) {
-        (self.shape, self.block, self.view) = (shape, block, None);
+    pub fn enter(&mut self, shape: Option<Rc<VectorSet>>, form: Form) {
+        (self.shape, self.form) = (shape, form);
+    }
+
+    /// Forgets the values that belong to the last graph.
+    pub fn forget(&mut self) {
+        self.view = None;
+        self.tables.clear();
+    }
+
+    pub fn has_blocks(&self) -> bool {
+        self.form == Form::Block
+    }
+
+    /// The name of each field, map and scratch field.
+    pub fn field_names(&self) -> impl Iterator<Item = &str> + Clone {
+        let declared = self.fields.iter().filter(|field| field.is_first());
+        declared.map(|field| &*field.quantity.name)
     }
 
     pub fn has_fields(&self) -> bool {
@@ -194,14 +216,13 @@ impl Evaluator<'_> {
     }
 
     /// The same for `this`, `nbhd` and `block`, which a `@func` cannot read.
-    fn cell_source(&mut self, name: Name, of_block: bool, is_own: bool) -> Outcome<Why> {
+    fn cell_source(&mut self, name: Name, of_block: bool) -> Outcome<Why> {
         let quoted = self.quote(name.symbol);
-        let (message, help) = match (of_block, self.grid.block, self.grid.has_phases) {
+        let (message, help) = match (of_block, self.grid.has_blocks(), self.grid.has_phases) {
             _ if self.frame.call.is_some() => ("a `@func`", "pass it as an argument"),
-            _ if self.stage == Stage::Paint && !is_own => (
-                "`@paint`",
-                "a colour depends on one cell, `this`; keep what it needs of the others in a `@field`",
-            ),
+            _ if self.stage == Stage::Paint && of_block => {
+                ("`@paint`", "it sees `this` and `nbhd`")
+            }
             (true, false, false) => (
                 "a rule without `@block`",
                 "add `@block`, or use `this` and `nbhd`",
@@ -227,14 +248,14 @@ impl Evaluator<'_> {
     }
 
     pub fn this(&mut self, name: Name) -> Outcome<Value> {
-        let why = self.cell_source(name, false, true)?;
+        let why = self.cell_source(name, false)?;
         let (state, fields) = self.cell_of_grid(offset(&[]), why);
         Ok(Value::cell(state, fields))
     }
 
     /// `nbhd` or `block`.
     pub fn view(&mut self, name: Name, of_block: bool) -> Outcome<Value> {
-        let why = self.cell_source(name, of_block, false)?;
+        let why = self.cell_source(name, of_block)?;
         if let Some(view) = &self.grid.view {
             return Ok(view.clone());
         }
@@ -268,7 +289,25 @@ impl Evaluator<'_> {
         let why = self.source(name.symbol, name.span, "is a `@param` that Rust can change")?;
         let param = &self.grid.params[index];
         let (is_float, range) = (param.is_float, param.range());
-        let input = self.input(Input::Param(index), range, why);
-        Ok(Value::number(is_float, input))
+        let Some(table) = param.table.clone() else {
+            return Ok(Value::number(
+                is_float,
+                self.input(Input::Param(index), range, why),
+            ));
+        };
+        if !self.grid.tables.contains_key(&index) {
+            self.spend(8 * table.initial.len(), name.span)?;
+            let entry = |at: usize| {
+                let at = self.ir.constant(at as i64);
+                Value::number(is_float, Int::Varying(self.ir.entry(&table, at), why))
+            };
+            let (entries, ty) = (
+                (0..table.initial.len()).map(entry),
+                if is_float { Type::Float } else { Type::Integer },
+            );
+            let entries = Value::list(ty, entries.collect());
+            self.grid.tables.insert(index, entries);
+        }
+        Ok(self.grid.tables[&index].clone())
     }
 }

@@ -33,11 +33,12 @@ pub enum Builtin {
     Block,
     Pos,
     Generation,
+    Pi,
     Discard,
     Type(Type),
 }
 
-const BUILTINS: [(&str, Builtin); 12] = [
+const BUILTINS: [(&str, Builtin); 13] = [
     ("this", Builtin::This),
     ("nbhd", Builtin::Nbhd),
     ("neighborhood", Builtin::Nbhd),
@@ -49,6 +50,7 @@ const BUILTINS: [(&str, Builtin); 12] = [
     ("NULL", Builtin::Null),
     ("NDIM", Builtin::Ndim),
     ("STATECOUNT", Builtin::StateCount),
+    ("PI", Builtin::Pi),
     ("_", Builtin::Discard),
 ];
 
@@ -75,10 +77,10 @@ pub fn meanings<'a>(sources: &Sources, program: &Program) -> Vec<Meaning<'a>> {
     meanings
 }
 
-const FUNCTIONS: [&str; 25] = [
+const FUNCTIONS: [&str; 32] = [
     "abs", "min", "max", "mod", "bool", "vec", "type", "int", "str", "regex", "pattern", "random",
     "chance", "clamp", "list", "rgb", "float", "floor", "ceil", "round", "sqrt", "exp", "log",
-    "sin", "cos",
+    "sin", "cos", "tanh", "atan2", "pow", "normal", "dot", "repeat", "row",
 ];
 
 /// The built-in functions to suggest from.

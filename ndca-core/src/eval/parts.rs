@@ -3,7 +3,7 @@
 use super::{Evaluator, Operand, Outcome};
 use crate::ir::Range;
 use crate::syntax::Span;
-use crate::value::{CellSet, Fields, Int, Type, Value};
+use crate::value::{CellSet, Fields, Int, Member, Row, Type, Value};
 use std::rc::Rc;
 
 impl Evaluator<'_> {
@@ -19,7 +19,14 @@ impl Evaluator<'_> {
                 parts.push(record.state);
                 parts.extend(self.all_stored(&record.fields, span)?);
             }
-            Value::Vector(components) => parts.extend(&**components),
+            Value::Vector(components) | Value::FloatVector(components) => {
+                parts.extend(&**components)
+            }
+            Value::Row(row) => {
+                for member in row.values() {
+                    parts.extend(self.flatten(member, span)?);
+                }
+            }
             Value::Array(array) if array.fields.is_none() => parts.extend(&array.cells),
             Value::Array(array) => {
                 for index in 0..array.cells.len() {
@@ -49,6 +56,11 @@ impl Evaluator<'_> {
             }
             Type::Tag => vec![Range::new(0, self.tags.len() as i64 - 1)],
             Type::Vector(Some(len)) => vec![Range::FULL; *len],
+            Type::FloatVector(Some(len)) => vec![Range::FLOAT; *len],
+            Type::Row(Some(members)) => members
+                .iter()
+                .flat_map(|member| self.layout(&member.1))
+                .collect(),
             Type::Array(Some(shape)) => vec![state; shape.len()],
             Type::Records(shape) => self.layout(&Type::Record).repeat(shape.len()),
             Type::List(Some(element), Some(len)) => self.layout(element).repeat(*len),
@@ -67,6 +79,19 @@ impl Evaluator<'_> {
             Type::Record => Value::cell(parts[0], Some(fields(&parts))),
             Type::Tag => Value::Tag(parts[0]),
             Type::Vector(_) => Value::Vector(parts.into()),
+            Type::FloatVector(_) => Value::FloatVector(parts.into()),
+            Type::Row(Some(types)) => {
+                let mut parts = parts.into_iter();
+                let member = |(_, ty): &(_, Type)| {
+                    Member::Value(
+                        self.assemble(ty, parts.by_ref().take(self.layout(ty).len()).collect()),
+                    )
+                };
+                Value::Row(Rc::new(Row::like(
+                    types,
+                    types.iter().map(member).collect(),
+                )))
+            }
             Type::Array(Some(shape)) => Value::array(shape.clone(), parts, None),
             Type::Records(shape) => {
                 let records = parts.chunks(1 + self.grid.fields.len());
@@ -88,7 +113,7 @@ impl Evaluator<'_> {
         }
     }
 
-    /// The one at an index of some values, which have a type that may vary.
+    /// The one at an index of some values, which are Rows or have a type that may vary.
     pub fn choose_among<'v>(
         &mut self,
         index: Int,
@@ -96,6 +121,13 @@ impl Evaluator<'_> {
         ty: &Type,
         span: Span,
     ) -> Outcome<Value> {
+        if let Type::Row(_) = ty {
+            let rows = values.into_iter().filter_map(|value| match value {
+                Value::Row(row) => Some(&**row),
+                _ => None,
+            });
+            return self.choose_among_rows(index, &Vec::from_iter(rows), span);
+        }
         let rows = values.into_iter().map(|value| self.flatten(value, span));
         let (rows, mut parts) = (rows.collect::<Outcome<Vec<_>>>()?, Vec::new());
         for part in 0..rows[0].len() {
@@ -123,6 +155,12 @@ impl Evaluator<'_> {
             (&Value::Tag(yes), &Value::Tag(no)) => Value::Tag(self.choose(condition, yes, no)),
             (Value::Vector(yes), Value::Vector(no)) if yes.len() == no.len() => {
                 Value::Vector(self.choose_each(condition, yes, no).into())
+            }
+            (Value::FloatVector(yes), Value::FloatVector(no)) if yes.len() == no.len() => {
+                Value::FloatVector(self.choose_each(condition, yes, no).into())
+            }
+            (Value::Row(yes), Value::Row(no)) => {
+                return self.select_row(condition, [yes, no], span);
             }
             (Value::Record(yes), Value::Record(no)) => {
                 let fields = self.choose_fields(condition, &yes.fields, &no.fields, span)?;
@@ -152,7 +190,7 @@ impl Evaluator<'_> {
                     let Some(value) = item else { return Ok(None) };
                     items.push(Operand { value, span });
                 }
-                Value::List(self.list_of(&items, span)?)
+                self.list_of(&items, span)?
             }
             _ => {
                 let has_cell = matches!(yes, Value::Cell(_)) || matches!(no, Value::Cell(_));

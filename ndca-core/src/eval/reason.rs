@@ -44,7 +44,7 @@ impl Evaluator<'_> {
             ),
             _ => (
                 format!("{what} varies, but every {ty} must be constant"),
-                "only an Integer, Float, Cell, Record, Tag, Vector, Array or CellSet may vary, or a List \
+                "only a number, Cell, Record, Tag, vector, Array or CellSet may vary, or a List or Row \
                  of them; use the value inside the branch that makes it",
             ),
         };

@@ -20,7 +20,8 @@ pub struct Builder {
     known: Index,
     sites: Vec<Site>,
     site_numbers: HashMap<Site, i64>,
-    /// Every draw so far, in the order of their numbers.
+    /// How many draws come before the function, and each of its own so far.
+    pub earlier_draws: usize,
     pub draws: Vec<Draw>,
     pub(super) failed: Id,
     pub(super) site: Id,
@@ -35,6 +36,7 @@ impl Default for Builder {
             known: Index::default(),
             sites: Vec::new(),
             site_numbers: HashMap::new(),
+            earlier_draws: 0,
             draws: Vec::new(),
             failed: Id(0),
             site: Id(0),
@@ -379,6 +381,9 @@ impl Builder {
         if let Some(table) = constants {
             return self.table(&table, index);
         }
+        if let Some(entry) = self.pick_entry(index, &items) {
+            return entry;
+        }
         if let [no, yes] = items[..] {
             return self.select(index, yes, no);
         }
@@ -415,6 +420,10 @@ impl Builder {
                 &Vec::from_iter(items.iter().map(|&id| new(id))),
             ),
             Op::Gather(neighbours, index) => self.gather(neighbours.clone(), new(*index), range),
+            Op::Entry(table, revision, index) => {
+                let index = self.clamp(new(*index), Range::new(0, table.initial.len() as i64 - 1));
+                self.node(Op::Entry(table.clone(), new(*revision), index), range)
+            }
             Op::Product(sums, row) => self.product(new(*sums), *row),
             op => self.node(op.with_operands(new), range),
         }
@@ -425,11 +434,12 @@ impl Builder {
         let known = |id: &Id| self.graph.constant(*id);
         match &self.graph[sums].op {
             Op::Matrix(matrix)
-                if matrix
-                    .items
-                    .iter()
-                    .chain([&matrix.starts[row]])
-                    .all(|id| known(id).is_some()) =>
+                if matrix.table.is_none()
+                    && matrix
+                        .items
+                        .iter()
+                        .chain([&matrix.starts[row]])
+                        .all(|id| known(id).is_some()) =>
             {
                 self.constant(matrix.product(row, |id| known(&id).unwrap_or(0)))
             }

@@ -87,6 +87,7 @@ impl Graph {
         match &self[id].op {
             Op::Input(Input::Field(..))
             | Op::Gather(..)
+            | Op::Entry(..)
             | Op::Binary(Binary::Float(Float::FromInteger), ..) => true,
             &Op::Const(bits) => from_bits(bits).is_finite(),
             Op::Table(table, _) => table.iter().all(|&bits| from_bits(bits).is_finite()),

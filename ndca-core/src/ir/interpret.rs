@@ -29,7 +29,7 @@ enum Action<'a> {
     JumpIf(i64),
 }
 
-/// Evaluates part of a graph, any number of times.
+/// Evaluates part of a graph, any number of times. A parameter that is a table has its initial entries.
 pub struct Interpreter<'a> {
     graph: &'a Graph,
     steps: Vec<Step<'a>>,
@@ -113,6 +113,7 @@ impl<'a> Interpreter<'a> {
                 }
             }
             Op::Table(table, index) => self.push(Action::Table(table), id, *index, id),
+            Op::Entry(table, _, index) => self.push(Action::Table(&table.initial), id, *index, id),
             Op::Pick(index, items) => self.push(Action::Pick(items), id, *index, id),
             Op::Loop(owner) => {
                 for &(result, _) in scopes.results(id) {

@@ -96,7 +96,11 @@ impl Builder {
 
     /// The number of the next draw.
     pub(super) fn draw_number(&mut self) -> Id {
-        self.binary_with(Binary::Add, self.skipped(), self.draws.len() as i64)
+        self.binary_with(
+            Binary::Add,
+            self.skipped(),
+            (self.earlier_draws + self.draws.len()) as i64,
+        )
     }
 
     /// Hands what a `for` carries on to its next turn.

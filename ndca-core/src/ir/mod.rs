@@ -9,22 +9,26 @@ mod build;
 pub mod float;
 mod index;
 mod interpret;
+mod layers;
 mod loops;
 mod range;
 mod rewrite;
 mod scopes;
 mod stencil;
+mod table;
 mod verify;
 
 pub use binary::Binary;
 pub use build::Builder;
 pub use float::Float;
 pub use interpret::Interpreter;
+pub use layers::LayerSet;
 pub use loops::MAX_TURNS;
 pub use range::Range;
 pub use rewrite::Rewrite;
 pub use scopes::Scopes;
 pub use stencil::{Matrix, Neighbours, Stencil, Term};
+pub use table::Table;
 
 use std::sync::Arc;
 
@@ -101,6 +105,8 @@ pub enum Op {
     Product(Id, usize),
     /// The entry at an index whose range lies within the table.
     Table(Arc<[i64]>, Id),
+    /// The same in a parameter, after the number of times that it has been set.
+    Entry(Arc<Table>, Id, Id),
     /// The item at an index whose range lies within the list.
     Pick(Id, Arc<[Id]>),
     /// A loop's variable at the start of a turn.
@@ -225,7 +231,12 @@ impl Op {
     pub fn is_formula(&self) -> bool {
         matches!(
             self,
-            Self::Binary(..) | Self::Select(..) | Self::Sum(..) | Self::Table(..) | Self::Pick(..)
+            Self::Binary(..)
+                | Self::Select(..)
+                | Self::Sum(..)
+                | Self::Table(..)
+                | Self::Entry(..)
+                | Self::Pick(..)
         )
     }
 
@@ -235,6 +246,21 @@ impl Op {
             self,
             Self::Input(_) | Self::Draw(..) | Self::Stencil(_) | Self::Gather(..)
         )
+    }
+
+    /// The parameters that it reads by itself.
+    pub fn params(&self) -> Vec<usize> {
+        let of = |input: Input| match input {
+            Input::Param(number) => Some(number),
+            _ => None,
+        };
+        match self {
+            Self::Input(input) => Vec::from_iter(of(*input)),
+            Self::Stencil(stencil) => (stencil.term.inputs().filter_map(of))
+                .chain(stencil.table.iter().map(|table| table.param))
+                .collect(),
+            _ => Vec::new(),
+        }
     }
 
     /// The same operation on other operands.
@@ -253,9 +279,13 @@ impl Op {
                 starts: all(&matrix.starts),
                 items: all(&matrix.items),
                 weights: matrix.weights.clone(),
+                table: (matrix.table.clone()).map(|(table, revision)| (table, new(revision))),
             })),
             Self::Product(matrix, row) => Self::Product(new(matrix), row),
             Self::Table(ref table, index) => Self::Table(table.clone(), new(index)),
+            Self::Entry(ref table, revision, index) => {
+                Self::Entry(table.clone(), new(revision), new(index))
+            }
             Self::Pick(index, ref items) => Self::Pick(new(index), all(items).into()),
             Self::After(run, value) => Self::After(new(run), new(value)),
             Self::Recall(number, index) => Self::Recall(number, new(index)),
@@ -334,9 +364,10 @@ impl Graph {
             Op::Const(_) | Op::Input(_) | Op::Stencil(_) => {}
             Op::Table(_, a) | Op::Recall(_, a) | Op::Gather(_, a) | Op::Product(a, _) => visit(a),
             Op::Matrix(ref matrix) => (matrix.starts.iter().chain(&matrix.items))
+                .chain(matrix.table.iter().map(|table| &table.1))
                 .copied()
                 .for_each(visit),
-            Op::Binary(_, a, b) | Op::After(a, b) => both(a, b),
+            Op::Binary(_, a, b) | Op::After(a, b) | Op::Entry(_, a, b) => both(a, b),
             Op::Select(a, b, c) | Op::Draw(_, a, b, c) => {
                 both(a, b);
                 visit(c);

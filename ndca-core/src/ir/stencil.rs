@@ -1,6 +1,6 @@
 //! Reductions: a fold over a table of neighbours, and a matrix of weights times a list of floats.
 
-use super::{Binary, Builder, Float, Graph, Id, Input, Offset, Op, Range, Read, float};
+use super::{Binary, Builder, Float, Graph, Id, Input, Offset, Op, Range, Read, Table, float};
 use std::sync::Arc;
 
 /// The neighbours that one turn of a loop over a table takes.
@@ -24,6 +24,8 @@ pub struct Stencil {
     pub cells: Vec<(Offset, i64)>,
     /// What a sum of floats starts from. It is 0 in any other fold.
     pub start: i64,
+    /// The parameter that has the weights of a sum of floats. Each cell then has the [code](Table::code) of its own.
+    pub table: Option<Arc<Table>>,
     /// In a kernel, the memo with the weights of a sum. Each cell then has the index of its own.
     pub memo: Option<usize>,
 }
@@ -42,13 +44,15 @@ pub struct Neighbours {
     pub offsets: Vec<Offset>,
 }
 
-/// Sums of floats with the same `items`. Each adds them in order to its start, each times a constant.
+/// Sums of floats with the same `items`. Each adds them in order to its start, each times a weight.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Matrix {
     pub starts: Vec<Id>,
     pub items: Vec<Id>,
     /// The bits of the weights, a sum at a time.
     pub weights: Arc<[i64]>,
+    /// The parameter that has them, and its revision. The weights are then [codes](Table::code).
+    pub table: Option<(Arc<Table>, Id)>,
 }
 
 impl Matrix {
@@ -57,10 +61,16 @@ impl Matrix {
         &self.weights[row * self.items.len()..][..self.items.len()]
     }
 
-    /// That sum, given the value of each node.
+    /// That sum, given the value of each node, before any table is set.
     pub fn product(&self, row: usize, value: impl Fn(Id) -> i64) -> i64 {
-        let add =
-            |sum, (&item, &weight)| Float::Add.apply(sum, Float::Mul.apply(weight, value(item)));
+        let bits = |weight: i64| {
+            self.table
+                .as_ref()
+                .map_or(weight, |(table, _)| table.initial_weight(weight))
+        };
+        let add = |sum, (&item, &weight)| {
+            Float::Add.apply(sum, Float::Mul.apply(bits(weight), value(item)))
+        };
         (self.items.iter().zip(self.row(row))).fold(value(self.starts[row]), add)
     }
 }
@@ -154,6 +164,7 @@ impl Stencil {
             term,
             cells,
             start: 0,
+            table: None,
             memo: None,
         }
     }
@@ -174,11 +185,16 @@ impl Stencil {
             Binary::Add => builder.sum(0, &[(term, weights.fold(0, i64::wrapping_add))]),
             _ if self.is_sequential() => {
                 let start = builder.constant(self.start);
-                let terms = Vec::from_iter(weights.map(|weight| (term, builder.constant(weight))));
+                let terms =
+                    Vec::from_iter(weights.map(|weight| (term, self.weight(builder, weight))));
                 self.join(builder, Some(start), &terms)
             }
             _ => term,
         }
+    }
+
+    fn weight(&self, builder: &mut Builder, weight: i64) -> Id {
+        builder.weight(self.table.as_ref(), &[weight], Id(0))
     }
 
     /// Plain nodes for it. If it has more than the `most` cells, loops read them from tables, so the nodes are few.
@@ -217,7 +233,8 @@ impl Stencil {
             };
             so_far = Some(self.repeat(builder, start, first));
         }
-        let term = |cell: &(Offset, i64)| (self.term.at(builder, cell.0), builder.constant(cell.1));
+        let term =
+            |cell: &(Offset, i64)| (self.term.at(builder, cell.0), self.weight(builder, cell.1));
         let terms = Vec::from_iter(rest.iter().map(term));
         self.join(builder, so_far, &terms)
     }
@@ -244,7 +261,7 @@ impl Stencil {
                 let offsets = offsets.clone();
                 builder.gather(Neighbours { layer, offsets }.into(), turn, range)
             });
-            (term, builder.table(&weights, turn))
+            (term, builder.weight(self.table.as_ref(), &weights, turn))
         };
         let terms = Vec::from_iter((0..UNROLLED).map(term));
         let next = self.join(builder, Some(so_far), &terms);

@@ -41,6 +41,7 @@ impl Graph {
             },
             Op::Select(test, ..) | Op::Draw(.., test) => (node.scope, self[test].range.is_bool()),
             Op::Table(ref table, index) => (node.scope, indexes(index, table.len())),
+            Op::Entry(ref table, _, index) => (node.scope, indexes(index, table.initial.len())),
             Op::Pick(index, ref items) => (node.scope, indexes(index, items.len())),
             Op::Gather(ref all, index) => (node.scope, indexes(index, all.offsets.len())),
             Op::Product(sums, row) => (

@@ -74,7 +74,7 @@ impl Cause {
                 }),
             ) => Self::Turns(turns),
             (Op::Gather(_), _) => Self::Gather,
-            (Op::Fetch(_) | Op::Shuffle { .. }, _) => Self::Table,
+            (Op::Fetch(_) | Op::LookUp(..) | Op::Shuffle { .. }, _) => Self::Table,
             (Op::Draw(_) | Op::DrawUnder(_), _) => Self::Draws,
             _ if instruction.operands.iter().any(is_wide) => Self::Wide,
             (Op::Binary(Binary::Div | Binary::Float(Float::Div | Float::Sqrt)), _) => {
@@ -107,7 +107,7 @@ impl Cause {
             }
             Self::WeightedSum => (
                 "a sum of Floats over many neighbours, which must be added one by one",
-                "weights of exactly 0 where they hardly matter, a `@phase` for each axis if the kernel is separable, or an Integer field",
+                "`@regroup`, weights of exactly 0 where they hardly matter, a `@phase` for each axis if the kernel is separable, or an Integer field",
             ),
             Self::Shape => (
                 "a sum of Integers whose shape or weights follow a parameter",

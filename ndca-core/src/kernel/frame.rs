@@ -1,12 +1,14 @@
 //! What the two SIMD kernels have in common: the walk, its delay lines and its hoisted values.
 
 use super::hoist::Stage;
+use super::memo::Memo;
 use super::scalar::{self, Sources};
 use super::schedule::Schedule;
 use super::{Kernel, Setting};
-use crate::ir::{Binary, Id, Input, Op, Read};
+use crate::ir::{Binary, Id, Input, Op, Read, Table};
 use crate::kir::{self, Array, Builder, Module, Operand, Section, Sweep, Type};
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 /// Delay lines with more vectors than this in all are rings in memory. Moving them along from register
 /// to register would spill them on every row.
@@ -67,7 +69,9 @@ impl<'a> Frame<'a> {
         module: &'a mut Module,
     ) -> Self {
         let (mut code, first_memo) = (Builder::new(setting.cells(planes)), module.memos.len());
-        schedule.memos.iter().for_each(|memo| memo.add_to(module));
+        for memo in &schedule.memos {
+            memo.add_to(module);
+        }
         code.section = Section::Lead;
         Self {
             setting,
@@ -272,6 +276,13 @@ impl<'a> Frame<'a> {
             .tables
             .entry(number)
             .or_insert_with(|| self.code.at(section, table))
+    }
+
+    /// The same for some weights of a parameter.
+    pub fn weights(&mut self, table: &Arc<Table>, codes: &[i64]) -> Operand {
+        let number = Memo::of_weights(table, codes).add_to(self.module);
+        self.code
+            .at(Section::Sweep, |code| code.one(kir::Op::Memo(number), &[]))
     }
 
     /// Adds the function of some hoisted nodes, and its call.

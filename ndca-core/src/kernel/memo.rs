@@ -2,8 +2,11 @@
 
 use super::hoist::Variation;
 use super::scalar::{self, Sources};
-use crate::ir::{Binary, Builder, Graph, Id, Input, Interpreter, Op, Range, Rewrite};
+use crate::ir::{
+    Binary, Builder, Function, Graph, Id, Input, Interpreter, Op, Range, Rewrite, Table,
+};
 use crate::kir::{self, Module};
+use std::sync::Arc;
 
 /// One node for each value of some leaves, or else several nodes that need no leaves.
 pub struct Memo {
@@ -13,6 +16,8 @@ pub struct Memo {
     pub range: Range,
     pub len: u64,
     pub variation: Variation,
+    /// Whether each entry has its bytes together.
+    is_packed: bool,
 }
 
 impl Memo {
@@ -25,6 +30,7 @@ impl Memo {
             roots: copies,
             graph: builder.graph,
             variation,
+            is_packed: false,
         }
     }
 
@@ -44,6 +50,42 @@ impl Memo {
             roots: vec![root],
             len,
             variation,
+            is_packed: false,
+        }
+    }
+
+    /// The weights of a reduction, given their [codes](Table::code).
+    pub fn of_weights(table: &Arc<Table>, codes: &[i64]) -> Self {
+        let mut builder = Builder::default();
+        let index = builder.input(Input::Argument(0), Range::new(0, codes.len() as i64 - 1));
+        Self {
+            roots: vec![builder.weight(Some(table), codes, index)],
+            graph: builder.graph,
+            range: Range::FLOAT,
+            len: codes.len() as u64,
+            variation: Variation::default(),
+            is_packed: true,
+        }
+    }
+
+    /// The outputs of a function of the parameters, each a float.
+    pub fn of_outputs(function: &Function) -> Self {
+        let mut rewrite = Rewrite::new(&function.graph, &function.outputs).run(&mut |_, _| None);
+        let mut roots = Vec::from_iter(function.outputs.iter().map(|&id| rewrite.get(id)));
+        let (builder, len) = (&mut rewrite.new, roots.len());
+        let index = builder.input(Input::Argument(0), Range::new(0, len as i64 - 1));
+        // Constants, or entries of one table, are looked up and not spelled out.
+        let chosen = builder.pick(index, &roots);
+        if matches!(builder.graph[chosen].op, Op::Table(..) | Op::Entry(..)) {
+            roots = vec![chosen];
+        }
+        Self {
+            graph: rewrite.new.graph,
+            roots,
+            range: Range::FLOAT,
+            len: len as u64,
+            variation: Variation::default(),
+            is_packed: true,
         }
     }
 
@@ -84,18 +126,20 @@ impl Memo {
         (0..self.len as i64).map(entry).collect()
     }
 
-    /// Has the runtime keep it.
-    pub fn add_to(&self, module: &mut Module) {
+    /// Has the runtime keep it, and gives its number there.
+    pub fn add_to(&self, module: &mut Module) -> usize {
         let (code, entries) = scalar::lower(&self.graph, &self.roots, Sources::default(), module);
         let memo = kir::Memo {
             function: module.add(code.function(entries)),
             len: self.len as usize,
             width: self.range.bits().div_ceil(8).max(1) as usize,
             is_signed: self.range.min < 0,
+            is_packed: self.is_packed,
             axis: self.variation.axes().next(),
             is_timed: Variation::TIME.is_within(self.variation),
         };
         module.memos.push(memo);
+        module.memos.len() - 1
     }
 }
 

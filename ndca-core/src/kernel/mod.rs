@@ -18,8 +18,10 @@ mod tables;
 mod techniques;
 mod weighted;
 
-use crate::automaton::{Automaton, Field};
-use crate::ir::{Function, Graph, Id};
+pub use memo::Memo;
+
+use crate::automaton::{Automaton, Field, Phase};
+use crate::ir::{Function, Graph, Id, LayerSet};
 use crate::kir::{Cells, Code, Module, Sweep, Width, cost};
 use crate::optimise::Cases;
 use advice::Advice;
@@ -58,6 +60,8 @@ pub struct Kernel {
     size: usize,
     /// What makes it slow, if anything does.
     advice: Option<Advice>,
+    /// How often a step runs it.
+    pub times: usize,
 }
 
 /// What a kernel must know of the cells that it steps.
@@ -68,8 +72,9 @@ pub struct Setting<'a> {
     pub block: bool,
     /// The layers after the state.
     pub fields: &'a [Field],
-    /// The layers that it writes, a bit for each. The function's outputs for the others mean nothing.
-    pub writes: u64,
+    /// How many layers a function has outputs for, and those that it writes. Its outputs for the others mean nothing.
+    pub layers: usize,
+    pub writes: LayerSet,
     /// Whether the runtime keeps memos for it.
     pub has_memos: bool,
     /// Whether it is a probe.
@@ -79,25 +84,21 @@ pub struct Setting<'a> {
 
 impl<'a> Setting<'a> {
     /// That of a phase.
-    pub fn new(automaton: &'a Automaton, block: bool) -> Self {
+    pub fn new(automaton: &'a Automaton, phase: &Phase) -> Self {
         Self {
             ndim: automaton.ndim,
             states: automaton.states,
-            block,
+            block: phase.block,
             fields: &automaton.fields,
-            writes: !0,
+            layers: phase.layers(automaton.ndim),
+            writes: phase.written(automaton.ndim, &phase.function),
             has_memos: true,
             is_probe: false,
             file_names: &automaton.file_names,
         }
     }
 
-    /// The layers that a function has outputs for.
-    pub fn layers(&self) -> usize {
-        1 + self.fields.iter().filter(|field| !field.is_map).count()
-    }
-
-    /// The cells that it has them for.
+    /// The cells that a function has outputs for.
     pub fn members(&self) -> usize {
         1 << (self.ndim * usize::from(self.block))
     }
@@ -137,6 +138,8 @@ pub struct Job<'a> {
     /// Its number in the module as a scalar function, and how many reads that is given.
     pub scalar: usize,
     pub reads: usize,
+    /// How often a step runs it.
+    pub times: usize,
 }
 
 /// Why a kernel does not take a rule.
@@ -171,6 +174,7 @@ impl Kernel {
             planes,
             cost,
             start_cost,
+            times: 1,
         }
     }
 
@@ -189,6 +193,7 @@ impl Kernel {
             planes: None,
             cost: 64.0 * cycles / job.setting.members() as f64,
             start_cost: 0.0,
+            times: 1,
             advice: Advice::of(
                 [&function.body[..]],
                 &function.declarations,
@@ -198,16 +203,17 @@ impl Kernel {
         }
     }
 
-    /// Roughly the cycles for 512 cells, with their share of the copying.
+    /// Roughly the cycles for 512 cells in a step, with their share of the copying.
     pub fn estimate(&self) -> f64 {
         let cost = self.cost + self.start_cost / ROWS;
-        match self.planes {
+        let once = match self.planes {
             // A gate takes more without ternary logic, and more still once a circuit outgrows the registers.
             Some(planes) => {
                 cost * (1.3 + (self.cost / 200.0).min(1.0)) + 18.0 * (planes - 1) as f64 + 4.0
             }
             None => 8.0 * (cost + 6.5),
-        }
+        };
+        once * self.times as f64
     }
 }
 
@@ -223,7 +229,15 @@ pub fn build(kind: Kind, job: Job<'_>, module: &Module) -> Result<(Kernel, Modul
         Kind::Planes => planes::kernel(&job.setting, job.function, &mut module),
         Kind::Lanes => lanes::kernel(job, &mut module),
     };
-    kernel.map(|kernel| (kernel, module))
+    kernel.map(|kernel| {
+        (
+            Kernel {
+                times: job.times,
+                ..kernel
+            },
+            module,
+        )
+    })
 }
 
 /// The same, with code for each value of a parameter. Its costs are those for the `initial` one.

@@ -2,6 +2,7 @@
 
 use crate::ir::{
     Binary, Float, Function, Graph, Id, Input, LoopId, Matrix, Op, Range, Read, Rewrite, Scopes,
+    Table,
 };
 use crate::kir::{self, Array, Builder, Module, Operand, Type, cost};
 use std::borrow::Cow;
@@ -282,10 +283,21 @@ impl Scalar<'_> {
             let sum = code.variable(start);
             code.repeat(len, |code, column| {
                 let at = code.binary(Binary::Add, skipped, column);
-                let (weight, item) = (
+                let (mut weight, item) = (
                     entry(code, module, &matrix.weights, at),
                     code.one(kir::Op::Get(items), &[column]),
                 );
+                if let Some((table, _)) = &matrix.table {
+                    let (index, odd) = (
+                        code.binary_with(Binary::Shr, weight, 1),
+                        code.binary_with(Binary::And, weight, 1),
+                    );
+                    let (size, sign) = (
+                        look_up(code, table, index),
+                        code.binary_with(Binary::Shl, odd, 31),
+                    );
+                    weight = code.binary(Binary::Xor, size, sign);
+                }
                 let term = code.binary(Binary::Float(Float::Mul), weight, item);
                 let next = code.binary(Binary::Float(Float::Add), sum, term);
                 code.assign(sum, next);
@@ -317,6 +329,7 @@ pub fn operation(
             sum.unwrap_or(Operand::int(0))
         }
         Op::Table(table, _) => entry(code, module, table, operands[0]),
+        Op::Entry(table, ..) => look_up(code, table, operands[1]),
         Op::Pick(_, items) => {
             let array = code.spare_array(Type::Int, items.len());
             code.fill(array, &operands[1..]);
@@ -324,6 +337,13 @@ pub fn operation(
         }
         _ => unreachable!("sources and loops are lowered elsewhere"),
     }
+}
+
+fn look_up(code: &mut Builder, table: &Table, index: Operand) -> Operand {
+    code.one(
+        kir::Op::LookUp(table.param, kir::Width(table.width())),
+        &[index],
+    )
 }
 
 /// The one of some values at an index.

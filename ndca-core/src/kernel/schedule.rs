@@ -5,7 +5,9 @@ use super::buffer::{self, Buffer};
 use super::memo::Memo;
 use super::sharing::Sharing;
 use super::sliding;
-use crate::ir::{Function, Graph, Id, Input, Op, Range, Rewrite, Stencil, Term};
+use crate::ir::{
+    Binary, Float, Function, Graph, Id, Input, Matrix, Op, Range, Rewrite, Stencil, Term,
+};
 use crate::kir::Module;
 use std::collections::BTreeSet;
 use std::rc::Rc;
@@ -61,6 +63,19 @@ pub struct Schedule {
     pub memos: Vec<Rc<Memo>>,
 }
 
+/// Plain nodes for one sum of a matrix.
+fn spelled_row(rewrite: &mut Rewrite<'_>, matrix: &Matrix, row: usize) -> Id {
+    let (table, start) = (
+        matrix.table.as_ref().map(|table| &table.0),
+        rewrite.get(matrix.starts[row]),
+    );
+    (matrix.items.iter().zip(matrix.row(row))).fold(start, |sum, (&item, &code)| {
+        let (weight, item) = (rewrite.new.weight(table, &[code], Id(0)), rewrite.get(item));
+        let term = rewrite.new.binary(Binary::Float(Float::Mul), weight, item);
+        rewrite.new.binary(Binary::Float(Float::Add), sum, term)
+    })
+}
+
 impl Schedule {
     pub fn new(setting: &Setting, cell: &Function, way: Way) -> Self {
         let (graph, roots, axis) = (&cell.graph, cell.results(), setting.ndim.max(2) - 1);
@@ -78,11 +93,40 @@ impl Schedule {
             Sharing::new(shared, axis, setting.block, way != Way::Spelled),
             Vec::new(),
         );
+        let mut memos = Vec::new();
         let rewrite = Rewrite::new(graph, &roots).run(&mut |rewrite, id| match &graph[id].op {
-            Op::Stencil(stencil) if stencil.is_sequential() => match setting.block {
-                true => Some(stencil.build(&mut rewrite.new, usize::MAX)),
-                false if !buffer::is_needed(stencil) || Buffer::pays(stencil, axis) => None,
-                false => Some(stencil.build(&mut rewrite.new, 0)),
+            Op::Stencil(stencil) if stencil.is_sequential() => match &stencil.table {
+                _ if setting.block => Some(stencil.build(&mut rewrite.new, usize::MAX)),
+                _ if buffer::is_needed(stencil) && !Buffer::pays(stencil, axis) => {
+                    Some(stencil.build(&mut rewrite.new, 0))
+                }
+                None => None,
+                Some(_) if !setting.has_memos => Some(stencil.build(&mut rewrite.new, 0)),
+                Some(table) => {
+                    let (offsets, codes): (Vec<_>, Vec<_>) = stencil.cells.iter().copied().unzip();
+                    let (cells, memo) = (offsets.into_iter().zip(0..).collect(), Some(memos.len()));
+                    memos.push(Memo::of_weights(table, &codes).into());
+                    Some(
+                        rewrite.new.node(
+                            Op::Stencil(
+                                Stencil {
+                                    cells,
+                                    memo,
+                                    ..Stencil::clone(stencil)
+                                }
+                                .into(),
+                            ),
+                            Range::FLOAT,
+                        ),
+                    )
+                }
+            },
+            Op::Matrix(matrix) if matrix.table.is_some() && !setting.has_memos => Some(Id(0)),
+            &Op::Product(sums, row) if !setting.has_memos => match &graph[sums].op {
+                Op::Matrix(matrix) if matrix.table.is_some() => {
+                    Some(spelled_row(rewrite, matrix, row))
+                }
+                _ => None,
             },
             Op::Stencil(stencil) if slides(stencil) => {
                 let total = sliding::expand(&mut rewrite.new, stencil, axis, &mut carries);
@@ -105,7 +149,7 @@ impl Schedule {
         Self {
             outputs: cell.outputs.iter().map(|&id| rewrite.get(id)).collect(),
             failed: rewrite.get(cell.failed),
-            memos: Vec::new(),
+            memos,
             graph: rewrite.new.graph,
             lines: sharing.lines,
             carries,

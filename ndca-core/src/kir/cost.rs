@@ -117,7 +117,8 @@ impl Costs<'_> {
             | Op::Param
             | Op::Position(_)
             | Op::Generation => (1, 0.0),
-            Op::Fetch(_) => (20, FETCH),
+            Op::LookUp(..) if is_scalar => (2, 0.0),
+            Op::Fetch(_) | Op::LookUp(..) => (20, FETCH),
             Op::Shuffle { len, .. } => (6, shuffle(len as u64) - 3.0),
             Op::Recall(_) | Op::Memo(_) => (10, 10.0),
             Op::Entries(_, array) => (10, 5.0 * self.declared.arrays[array.0].1 as f64),
@@ -160,7 +161,10 @@ impl Costs<'_> {
             Op::Weigh(..) | Op::Runs(..) => (10, 0.5 * bytes()),
             Op::Lay(_) => (2, 2.0 * ty(1).width().0 as f64),
             Op::Total { runs, .. } => (10 + 4 * width, ((2 + 2 * width) * runs) as f64),
-            Op::Multiply(..) => (10, 0.55 * bytes()),
+            Op::Multiply(items, sums) => (
+                10,
+                2.2 * (self.declared.arrays[items.0].1 * self.declared.arrays[sums.0].1) as f64,
+            ),
         }
     }
 

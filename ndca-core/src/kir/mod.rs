@@ -20,7 +20,7 @@ pub use build::Builder;
 pub use op::{Op, Sets, Summed};
 pub use types::{Type, Width};
 
-use crate::ir::Line;
+use crate::ir::{LayerSet, Line};
 use std::collections::HashMap;
 use std::ops::Range;
 use std::rc::Rc;
@@ -152,7 +152,7 @@ pub enum Code {
         function: usize,
         reads: usize,
         outputs: usize,
-        writes: u64,
+        writes: LayerSet,
     },
     Sweep(Box<Sweep>),
     /// One for each value of a parameter, from the least.
@@ -174,6 +174,8 @@ pub struct Memo {
     /// The bytes of an entry, and whether the highest bit is a sign.
     pub width: usize,
     pub is_signed: bool,
+    /// Whether each entry has its bytes together. Otherwise the lowest byte of every entry comes first.
+    pub is_packed: bool,
     /// Besides the parameters, it depends on this coordinate, and perhaps on the generation.
     pub axis: Option<usize>,
     pub is_timed: bool,

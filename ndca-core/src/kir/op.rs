@@ -51,6 +51,8 @@ pub enum Op {
     Entry(usize),
     /// `table, indices`: the same in lanes, one cell at a time.
     Fetch(Width),
+    /// `index` or `indices`: the same in the parameter of this number, whose entries have this width.
+    LookUp(usize, Width),
     /// `table, indices`: the byte at each index among `len` from `skip` on, by shuffles.
     Shuffle {
         len: usize,
@@ -123,7 +125,7 @@ pub enum Op {
         sums: Array,
         taps: usize,
     },
-    /// `taps`: the same with the entries of the first array for weights, and without those that are zero. It is given
+    /// `taps, skips`: the same with the entries of the first array for weights, and if it `skips` without those that are zero. It is given
     /// their indices, and keeps the result in the second array.
     Weigh(Array, Array),
     /// `cells, pitch`: the runs of equal weights down the columns of a stencil, but for those of zero. The table has
@@ -182,6 +184,8 @@ impl Op {
             (Self::Clear(array), []) => return element(array).and(Some(NONE)),
             (Self::Entry(1 | 2 | 4 | 8), [Table, Int]) => Int,
             (Self::Fetch(width), [Table, Lanes(Width(..=4))]) => Lanes(width),
+            (Self::LookUp(..), [Int]) => Int,
+            (Self::LookUp(_, width), [Lanes(Width(..=4))]) => Lanes(width),
             (Self::Shuffle { len, .. }, &[Table, Lanes(Width(bytes @ ..=2))])
                 if (bytes == 1) == (len <= 256) =>
             {
@@ -245,7 +249,7 @@ impl Op {
             (Self::Total { totals, width, .. }, [Table, Int]) if element(totals)? == Int => {
                 Lanes(width)
             }
-            (Self::Weigh(weights, room), [Table]) | (Self::Runs(weights, room), [Table, Int])
+            (Self::Weigh(weights, room) | Self::Runs(weights, room), [Table, Int])
                 if [element(weights)?, element(room)?] == [Int; 2] =>
             {
                 Table

@@ -221,7 +221,7 @@ impl<'a> Verifier<'a> {
                 _,
             ) => results(function) == Some(len(array)),
             (Op::CallInRows(function, _), _) => results(function) == Some(1),
-            (Op::Weigh(_, room), &[taps]) => 8 * len(room) == self.module.len_of(taps),
+            (Op::Weigh(_, room), &[taps, _]) => 8 * len(room) == self.module.len_of(taps),
             (Op::Runs(_, room), &[cells, _]) => 4 * len(room) == self.module.len_of(cells),
             (Op::Convolve { sums, .. }, _) => len(sums) == 2,
             (Op::Multiply(_, sums), _) => len(sums) % 2 == 0,

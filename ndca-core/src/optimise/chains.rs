@@ -1,7 +1,8 @@
 //! Sees folds of floats as chains, however they were written.
 
-use crate::ir::{Binary, Float, Graph, Id, Op, float};
+use crate::ir::{Binary, Float, Graph, Id, Op, Table, float};
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 /// A fold from `start` of some links, in their order.
 #[derive(Clone)]
@@ -16,6 +17,8 @@ pub struct Chain {
 pub struct Link {
     pub item: Id,
     pub weight: i64,
+    /// A fixed entry of a table that the item is multiplied by. The weight is then 1 or -1.
+    pub entry: Option<Id>,
     pub test: Option<(Id, bool)>,
 }
 
@@ -29,12 +32,36 @@ impl Link {
             (Float::Add, _) => None,
             _ => Some((id, 1)),
         };
-        let (item, weight) = weighed.unwrap_or((id, float::bits(1.0)));
+        let (item, entry) = match (weighed, &graph[id].op) {
+            (None, &Op::Binary(Binary::Float(Float::Mul), a, b)) => {
+                match [a, b].map(|id| graph.fixed_entry(id).is_some()) {
+                    [true, false] => (b, Some(a)),
+                    [false, true] => (a, Some(b)),
+                    _ => (id, None),
+                }
+            }
+            _ => (id, None),
+        };
+        let (item, weight) = weighed.unwrap_or((item, float::bits(1.0)));
         Self {
             item,
             weight,
+            entry,
             test: None,
         }
+    }
+
+    /// The table that has its weight, if any does.
+    pub fn table<'a>(&self, graph: &'a Graph) -> Option<&'a Arc<Table>> {
+        Some(graph.fixed_entry(self.entry?)?.0)
+    }
+
+    /// What stands for its weight in a reduction: the bits of that, or the code of its entry.
+    pub fn code(&self, graph: &Graph) -> i64 {
+        let entry = self.entry.and_then(|entry| graph.fixed_entry(entry));
+        entry.map_or(self.weight, |(_, index)| {
+            Table::code(index, self.weight != float::bits(1.0))
+        })
     }
 
     fn negated(self) -> Self {
@@ -48,19 +75,26 @@ impl Link {
     pub fn factors(&self, graph: &Graph) -> (Option<Id>, i64) {
         match graph.constant(self.item) {
             Some(item) => (None, Float::Mul.apply(self.weight, item)),
-            None => (Some(self.item), self.weight),
+            None => (Some(self.item), self.code(graph)),
         }
     }
 
     pub fn operands(&self) -> impl Iterator<Item = Id> + use<> {
-        [self.item].into_iter().chain(self.test.map(|test| test.0))
+        [self.item]
+            .into_iter()
+            .chain(self.entry)
+            .chain(self.test.map(|test| test.0))
     }
 }
 
 impl Chain {
-    /// Its items, up to the first that has a test.
-    pub fn items(&self) -> impl Iterator<Item = Id> {
-        (self.links.iter()).map_while(|link| link.test.is_none().then_some(link.item))
+    /// Its items and the parameter that has their weights, up to the first that has a test or its weight elsewhere.
+    pub fn items(&self, graph: &Graph) -> impl Iterator<Item = (Id, Option<usize>)> {
+        let param = |link: &Link| link.table(graph).map(|table| table.param);
+        let first = self.links.first().and_then(param);
+        (self.links.iter()).map_while(move |link| {
+            (link.test.is_none() && param(link) == first).then_some((link.item, first))
+        })
     }
 
     /// Whether it is a sum that a term of 0 or -0 leaves as it is. Adding either changes only -0, which a sum is only
@@ -75,7 +109,9 @@ impl Chain {
         let before = self.links.len();
         if self.takes_zeros(graph) {
             (self.links).retain(|link| {
-                float::from_bits(link.factors(graph).1) != 0.0 || !graph.is_finite(link.item)
+                link.entry.is_some()
+                    || float::from_bits(link.factors(graph).1) != 0.0
+                    || !graph.is_finite(link.item)
             });
         }
         self.links.len() < before

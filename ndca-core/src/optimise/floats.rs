@@ -2,9 +2,9 @@
 //!
 //! | A chain of | Becomes |
 //! |---|---|
-//! | additions of one formula of each neighbour, times a constant; perhaps only where that cell meets a test | a stencil |
+//! | additions of one formula of each neighbour, times a constant or an entry of a table; perhaps only where that cell meets a test | a stencil |
 //! | minima or maxima of a field's neighbours | a stencil |
-//! | additions of any floats with constant weights, beside others of the same floats | a row of a matrix |
+//! | additions of any floats with such weights, beside others of the same floats | a row of a matrix |
 
 use super::chains::{Chain, Link, chains};
 use super::templates::Templates;
@@ -49,7 +49,7 @@ impl Cells<'_> {
     fn of(&self, link: &Link) -> Option<(Shape, (Offset, i64))> {
         let graph = self.graph;
         if let (&Op::Input(Input::Field(field, offset)), None) = (&graph[link.item].op, link.test) {
-            return Some((Shape::Field(field), (offset, link.weight)));
+            return Some((Shape::Field(field), (offset, link.code(graph))));
         }
         let templates =
             || (self.templates).get_or_init(|| Templates::new(graph, &graph.live(self.roots)));
@@ -58,7 +58,8 @@ impl Cells<'_> {
             .map(|id| templates().source(id).cell());
         let offset = cells.next()??;
         // Where its test fails, the term is 0, and the weight must keep it so.
-        let is_sound = link.test.is_none() || float::from_bits(weight).is_finite();
+        let is_sound =
+            link.test.is_none() || link.entry.is_some() || float::from_bits(weight).is_finite();
         (is_sound && cells.all(|other| other == Some(offset))).then_some(())?;
         let test = link
             .test
@@ -94,7 +95,12 @@ impl Cells<'_> {
             .first()
             .filter(|_| chain.links.len() >= fewest)?;
         let (shape, _) = self.of(first)?;
-        let cell = |link: &Link| self.of(link).filter(|it| it.0 == shape).map(|it| it.1);
+        let table = first.table(graph);
+        let cell = |link: &Link| {
+            self.of(link)
+                .filter(|it| it.0 == shape && link.table(graph) == table)
+                .map(|it| it.1)
+        };
         let mut cells = Vec::from_iter(chain.links.iter().map_while(cell));
         let is_flat = |a: &(Offset, i64), b: &(Offset, i64)| a.0.iter().rev().lt(b.0.iter().rev());
         let suits = match is_sum {
@@ -117,6 +123,7 @@ impl Cells<'_> {
         chain.links.drain(..taken);
         Some(Stencil {
             start,
+            table: table.cloned(),
             ..Stencil::new(Binary::Float(chain.fold), term, cells)
         })
     }
@@ -128,13 +135,12 @@ fn take_matrices(
     chains: &mut BTreeMap<Id, Chain>,
     heads: &mut BTreeMap<Id, Head>,
 ) -> Vec<(Id, Matrix)> {
-    let mut groups = BTreeMap::<Vec<Id>, Vec<Id>>::new();
-    for (&end, chain) in chains
-        .iter()
-        .filter(|(_, chain)| chain.fold == Float::Add && chain.items().count() >= LEAST_MATRIX[1])
-    {
+    let mut groups = BTreeMap::<Vec<_>, Vec<Id>>::new();
+    for (&end, chain) in chains.iter().filter(|(_, chain)| {
+        chain.fold == Float::Add && chain.items(graph).count() >= LEAST_MATRIX[1]
+    }) {
         let group = groups
-            .entry(chain.items().take(LEAST_MATRIX[1]).collect())
+            .entry(chain.items(graph).take(LEAST_MATRIX[1]).collect())
             .or_default();
         let first = *group.first().unwrap_or(&end);
         let mut later = graph.cone(&[chain.start], |id| id < first || chains.contains_key(&id));
@@ -153,12 +159,12 @@ fn take_matrices(
         .into_values()
         .filter(|ends| ends.len() >= LEAST_MATRIX[0])
     {
-        let mut items = Vec::from_iter(chains[&ends[0]].items());
+        let mut items = Vec::from_iter(chains[&ends[0]].items(graph));
         for end in &ends {
             items.truncate(
                 items
                     .iter()
-                    .zip(chains[end].items())
+                    .zip(chains[end].items(graph))
                     .take_while(|(item, own)| *item == own)
                     .count(),
             );
@@ -167,18 +173,30 @@ fn take_matrices(
             continue;
         }
         let (mut starts, mut weights) = (Vec::new(), Vec::new());
+        let table = chains[&ends[0]].links[0]
+            .entry
+            .and_then(|entry| match &graph[entry].op {
+                Op::Entry(table, revision, _) => Some((table.clone(), *revision)),
+                _ => None,
+            });
         for (row, end) in ends.iter().enumerate() {
             let chain = chains.get_mut(end).expect("it is in the group");
             starts.push(chain.start);
-            weights.extend(chain.links.drain(..items.len()).map(|link| link.weight));
+            weights.extend(
+                chain
+                    .links
+                    .drain(..items.len())
+                    .map(|link| link.code(graph)),
+            );
             heads.insert(*end, Head::Row(matrices.len(), row));
         }
         matrices.push((
             ends[0],
             Matrix {
                 starts,
-                items,
+                items: items.into_iter().map(|item| item.0).collect(),
                 weights: weights.into(),
+                table,
             },
         ));
     }
@@ -230,6 +248,7 @@ pub fn reduce(function: &Function) -> Option<Function> {
                     .items
                     .iter()
                     .chain(&matrix.starts)
+                    .chain(matrix.table.iter().map(|table| &table.1))
                     .filter(|_| row == 0),
             );
         }
@@ -264,8 +283,19 @@ pub fn reduce(function: &Function) -> Option<Function> {
                 rewrite.new.product(sums, row)
             }
         };
-        for &Link { item, weight, test } in links {
+        for &Link {
+            item,
+            weight,
+            entry,
+            test,
+        } in links
+        {
             let mut term = rewrite.get(item);
+            if let Some(entry) = entry {
+                term = rewrite
+                    .new
+                    .binary(Binary::Float(Float::Mul), rewrite.get(entry), term);
+            }
             if fold == Binary::Float(Float::Add) && weight != float::bits(1.0) {
                 term = rewrite
                     .new

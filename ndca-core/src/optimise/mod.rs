@@ -21,6 +21,7 @@ pub use probe::{Probe, Subject, is_random};
 pub use shapes::{Cases, by_shape};
 pub use stencils::common_factor;
 pub use tabulate::{Cuts, Tabulator, index, lookup, narrows};
+pub use templates::Templates;
 
 use crate::ir::{Binary, Function, Id, Input, Op, Rewrite};
 use std::borrow::Cow;

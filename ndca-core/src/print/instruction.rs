@@ -3,7 +3,9 @@
 use super::slices::Slices;
 use super::{memos, splat, type_name};
 use crate::ir::{Binary, Draw};
-use crate::kir::{Declarations, Instruction, Module, Op, Operand, Sets, Summed, Type, Value};
+use crate::kir::{
+    Declarations, Instruction, Module, Op, Operand, Sets, Summed, Type, Value, Width,
+};
 
 /// Gives Rust for an operand. Whatever differs between like instructions goes through this, so that a listing has
 /// one arm for them all.
@@ -72,6 +74,13 @@ impl<'a> Printer<'a> {
             Op::Fetch(width) => {
                 format!("{}::fetch(simd, {a}, {b}.cells())", type_name(width.into()))
             }
+            Op::LookUp(param, Width(width)) if ty(0) == Type::Int => {
+                format!("rt::scalar::entry::<{width}>(place.table({param}), {a})")
+            }
+            Op::LookUp(param, width) => format!(
+                "{}::fetch(simd, place.table({param}), {a}.cells())",
+                type_name(width.into())
+            ),
             Op::Shuffle { len, skip } => format!(
                 "{b}.look_up::<{}, {}>(&{a}[{skip}..])",
                 Op::shuffled(len),
@@ -198,7 +207,10 @@ impl<'a> Printer<'a> {
             }
 
             Op::Weigh(weights, room) => {
-                format!("rt::with_weights({a}, a{}, a{})", weights.0, room.0)
+                format!(
+                    "rt::with_weights({a}, {b} != 0, a{}, a{})",
+                    weights.0, room.0
+                )
             }
             Op::Lay(terms) => format!("{b}.lay(a{}, {a})", terms.0),
             Op::Convolve {

@@ -152,7 +152,7 @@ pub fn code(code: &Code, module: &mut Module) -> String {
         } => {
             let cell = outcome(*function, "cells", "&[]", "u32");
             return format!(
-                "pub(super) fn sweep(sweep: rt::Sweep<'_>) -> bool {{ rt::scalar::sweep::<{reads}, {outputs}>(sweep, rt::LayerSet({writes}), |cells, place| {cell}) }}"
+                "pub(super) fn sweep(sweep: rt::Sweep<'_>) -> bool {{ rt::scalar::sweep::<{reads}, {outputs}>(sweep, {writes}, |cells, place| {cell}) }}"
             );
         }
         Code::Sweep(sweep) => return sweep::sweep(sweep, module),
@@ -225,12 +225,13 @@ pub fn module(mut module: Module) -> String {
         line!(
             text,
             "rt::Recipe {{
-                len: {}, width: {}, signed: {}, axis: {:?}, timed: {},
+                len: {}, width: {}, signed: {}, packed: {}, axis: {:?}, timed: {},
                 entries: |arguments, place, store| {}.into_iter().for_each(store),
             }},",
             memo.len,
             memo.width,
             memo.is_signed,
+            memo.is_packed,
             memo.axis,
             memo.is_timed,
             call(memo.function, "&[]", "arguments")

@@ -44,6 +44,7 @@ impl Needs {
                 Op::Gate(table, _) => needs
                     .gates
                     .extend(simple_gate(table).is_none().then_some(table)),
+                Op::LookUp(..) => needs.has_place = true,
                 op => needs.has_place |= op.memo().or(op.function()).is_some(),
             });
         }

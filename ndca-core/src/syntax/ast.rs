@@ -30,34 +30,59 @@ pub enum DirectiveKind {
     Block,
     Init(Statement),
     Func(Box<Func>),
-    /// `@transition`, `@phase`, or with the flag `@phase block`. Its code ends with the `remain` that
-    /// reaching the end stands for.
-    Phase(bool, Statement, Scope),
+    /// `@transition` or `@phase`.
+    Phase(Box<Phase>),
+    Regroup,
     Paint(Statement, Scope),
     /// `@name`, `@author`, `@designer`, `@year`, `@url` or `@pattern`.
     About(Expr),
     Colors(Vec<Expr>),
     Param(Declaration),
-    /// `@field` or `@map`.
+    /// `@field`, `@map` or `@scratch`.
     Field(Declaration),
     Rule(Expr),
     /// The rule that a file of Golly's holds.
     Golly(Box<crate::golly::Imported>),
 }
 
-/// `name = initial in range`.
+/// What the code of a phase works on, and gives.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Form {
+    Cell,
+    Block,
+    Swap,
+}
+
+pub struct Phase {
+    pub form: Form,
+    /// What follows `repeat`.
+    pub times: Option<Expr>,
+    /// It ends with the `remain` that reaching the end stands for.
+    pub body: Statement,
+    pub scope: Scope,
+}
+
+/// `name = initial in range stays`.
 pub struct Declaration {
     pub name: Word,
     pub initial: Expr,
     pub range: Option<Expr>,
+    pub stays: bool,
 }
 
 pub struct Func {
     pub name: Word,
-    pub parameters: Vec<(Name, Option<Expr>)>,
+    pub parameters: Vec<Parameter>,
     pub result: Option<Expr>,
     pub body: Statement,
     pub scope: Scope,
+}
+
+/// `name: annotation = default`.
+pub struct Parameter {
+    pub name: Name,
+    pub annotation: Option<Expr>,
+    pub default: Option<Expr>,
 }
 
 /// The names that one body of code mentions. Each has a slot.
@@ -154,6 +179,8 @@ pub enum ExprKind {
     Set(Vec<Expr>),
     Call(Word, Vec<Argument>),
     Prefix(Prefix, Box<Expr>),
+    /// Each condition with its value, then the value after `else`.
+    If(Vec<(Expr, Expr)>, Box<Expr>),
     /// A value, and what is done to it from left to right.
     Chain(Box<Expr>, Vec<Link>),
 }

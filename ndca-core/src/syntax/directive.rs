@@ -1,7 +1,8 @@
 //! Parses directives, and follows those that name a file.
 
 use super::ast::{
-    Declaration, Directive, DirectiveKind, Expr, Func, Name, Scope, Statement, StatementKind,
+    Declaration, Directive, DirectiveKind, Expr, Form, Func, Parameter, Phase, Scope, Statement,
+    StatementKind,
 };
 use super::file::Opened;
 use super::parser::{Parsed, Parser};
@@ -10,7 +11,7 @@ use crate::diagnostic::{Diagnostic, brief, nearest};
 use crate::{golly, limits};
 use std::mem;
 
-const DIRECTIVES: [&str; 23] = [
+const DIRECTIVES: [&str; 25] = [
     "ndim",
     "states",
     "nbhd",
@@ -32,6 +33,8 @@ const DIRECTIVES: [&str; 23] = [
     "param",
     "field",
     "map",
+    "scratch",
+    "regroup",
     "rule",
     "golly",
 ];
@@ -86,33 +89,55 @@ impl Parser<'_> {
             "block" => DirectiveKind::Block,
             "init" => DirectiveKind::Init(self.block()?),
             "func" => DirectiveKind::Func(Box::new(self.func()?)),
-            "transition" | "phase" => {
-                let of_blocks = name == "phase" && self.is_name("block");
-                self.at += usize::from(of_blocks);
-                if name == "phase" && self.word() != "{" {
-                    let help = "the forms are `@phase { … }` and `@phase block { … }`";
-                    return Err(self.expected("`{`").help(help));
-                }
-                let (mut body, scope) = self.scoped(Self::block)?;
-                if let StatementKind::Block(statements) = &mut body.kind {
-                    let (kind, span) = (StatementKind::Remain, Span::token(self.at - 1));
-                    statements.push(Statement { kind, span });
-                }
-                DirectiveKind::Phase(of_blocks, body, scope)
-            }
+            "transition" | "phase" => DirectiveKind::Phase(Box::new(self.phase(name)?)),
+            "regroup" => DirectiveKind::Regroup,
             "paint" => {
                 let (body, scope) = self.scoped(Self::block)?;
                 DirectiveKind::Paint(body, scope)
             }
             "colors" => DirectiveKind::Colors(self.colors()?),
             "param" => DirectiveKind::Param(self.declaration(name)?),
-            "field" | "map" => DirectiveKind::Field(self.declaration(name)?),
+            "field" | "map" | "scratch" => DirectiveKind::Field(self.declaration(name)?),
             "rule" => DirectiveKind::Rule(self.expression()?),
             "golly" => DirectiveKind::Golly(self.golly()?),
             _ => DirectiveKind::About(self.expression()?),
         };
         self.directives.push(Directive { name, span, kind });
         Ok(())
+    }
+
+    /// What follows `@transition` or `@phase`.
+    fn phase(&mut self, directive: &str) -> Parsed<Phase> {
+        let (mut form, mut times) = (Form::Cell, None);
+        if directive == "phase" {
+            let help = "the forms are `@phase { … }`, `@phase block { … }` and `@phase swap { … }`; \
+                        each may have `repeat 20` before its `{`";
+            if self.eat_name("block") {
+                form = Form::Block;
+            } else if self.eat_name("swap") {
+                form = Form::Swap;
+            }
+            if self.eat_name("repeat") {
+                if self.word() == "{" {
+                    return Err(self.expected("how many times").help(help));
+                }
+                times = Some(self.expression()?);
+            }
+            if self.word() != "{" {
+                return Err(self.expected("`{`").help(help));
+            }
+        }
+        let (mut body, scope) = self.scoped(Self::block)?;
+        if let StatementKind::Block(statements) = &mut body.kind {
+            let (kind, span) = (StatementKind::Remain, Span::token(self.at - 1));
+            statements.push(Statement { kind, span });
+        }
+        Ok(Phase {
+            form,
+            times,
+            body,
+            scope,
+        })
     }
 
     /// Parses code that has variables of its own.
@@ -140,7 +165,7 @@ impl Parser<'_> {
         })
     }
 
-    fn parameter(&mut self) -> Parsed<(Name, Option<Expr>)> {
+    fn parameter(&mut self) -> Parsed<Parameter> {
         if self.is_name("mut") && matches!(self.second().kind, Kind::Name(_)) {
             self.habit("remove it: every variable can be assigned");
         }
@@ -151,7 +176,11 @@ impl Parser<'_> {
             let message = format!("`{}` is already used in this parameter list", brief(text));
             self.report(Diagnostic::new(name.span, message).help("rename this parameter"));
         }
-        Ok((name, self.eat(":").then(|| self.expression()).transpose()?))
+        Ok(Parameter {
+            name,
+            annotation: self.eat(":").then(|| self.expression()).transpose()?,
+            default: self.eat("=").then(|| self.expression()).transpose()?,
+        })
     }
 
     fn colors(&mut self) -> Parsed<Vec<Expr>> {
@@ -169,7 +198,7 @@ impl Parser<'_> {
         }
     }
 
-    /// What follows `@param`, `@field` or `@map`. Only the first always has a range.
+    /// What follows `@param`, `@field`, `@map` or `@scratch`. Only the first always has a range.
     fn declaration(&mut self, directive: &str) -> Parsed<Declaration> {
         let (wanted, form) = match directive {
             "param" => (
@@ -179,6 +208,10 @@ impl Parser<'_> {
             "map" => (
                 "the map's name",
                 "the forms are `@map soil = 0 in 0..15` and `@map slope = 0.0`",
+            ),
+            "scratch" => (
+                "the field's name",
+                "the forms are `@scratch want = 0 in 0..8` and `@scratch mu = 0.0`",
             ),
             _ => (
                 "the field's name",
@@ -193,10 +226,15 @@ impl Parser<'_> {
             self.expect("in").map_err(form)?;
             range = Some(self.expression()?);
         }
+        if self.is_name("stays") && matches!(directive, "param" | "map") {
+            let error = Diagnostic::new(self.span(), format!("a `@{directive}` takes no `stays`"));
+            self.report(error.help("remove it: only a field could move"));
+        }
         Ok(Declaration {
             name,
             initial,
             range,
+            stays: self.eat_name("stays"),
         })
     }
 

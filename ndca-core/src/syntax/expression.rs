@@ -214,9 +214,12 @@ impl Parser<'_> {
                 ExprKind::Set(self.list("}", Self::expression)?)
             }
             (_, "#") => self.cell_or_tag()?,
+            (_, "if" | "unless") => self.nested(Self::choice)?,
             (_, word) => {
                 let help = match word {
-                    "if" | "match" => Some("it is a statement: assign a variable in each branch"),
+                    "match" => {
+                        Some("it is a statement: assign a variable in each case, or write `if`")
+                    }
                     "not" => Some("`not` binds loosely, so here it needs parentheses: `(not x)`"),
                     "|" | "||" => Some("NDCA has no closures: define a `@func`, and pass its name"),
                     "." => Some("a Float starts with a digit: `0.5`"),
@@ -227,6 +230,24 @@ impl Parser<'_> {
             }
         };
         Ok(self.finish(kind, start))
+    }
+
+    /// `if` as a value.
+    fn choice(&mut self) -> Parsed<ExprKind> {
+        let start = self.span();
+        let (arms, otherwise) = self.arms(|parser| {
+let help = "where `if` is a value, each arm is one expression; for more, write it as a statement";
+parser.expect("{")?;
+let value = parser.expression().map_err(|error| error.help(help))?;
+parser.expect("}").map_err(|error| error.help(help))?;
+Ok(value)
+})?;
+        let Some(otherwise) = otherwise else {
+            let error =
+                Diagnostic::new(self.since(start), "an `if` that is a value needs an `else`");
+            return Err(error.help("the form is `if c { a } else { b }`"));
+        };
+        Ok(ExprKind::If(arms, Box::new(otherwise)))
     }
 
     fn parenthesized(&mut self) -> Parsed<Expr> {

@@ -96,6 +96,13 @@ impl Parser<'_> {
         found
     }
 
+    /// The same for a name.
+    pub fn eat_name(&mut self, name: &str) -> bool {
+        let found = self.is_name(name);
+        self.at += usize::from(found);
+        found
+    }
+
     pub fn expect(&mut self, word: &str) -> Parsed<Span> {
         if self.word() == word {
             Ok(self.bump())

@@ -9,6 +9,21 @@ use super::parser::{Parsed, Parser};
 use super::source::Kind;
 use crate::diagnostic::{Diagnostic, brief, nearest};
 
+type Arms<T> = (Vec<(Expr, T)>, Option<T>);
+
+/// `become next`. It goes into each arm of an `if`, so those may differ as statements may: one a Record, and one a Cell.
+fn becoming(next: Expr) -> StatementKind {
+    let ExprKind::If(arms, otherwise) = next.kind else {
+        return StatementKind::Become(next);
+    };
+    let arm = |next: Expr| Statement {
+        span: next.span,
+        kind: becoming(next),
+    };
+    let arms = arms.into_iter().map(|(head, next)| (head, arm(next)));
+    StatementKind::If(arms.collect(), Some(Box::new(arm(*otherwise))))
+}
+
 impl Parser<'_> {
     pub fn block(&mut self) -> Parsed<Statement> {
         let start = self.expect("{")?;
@@ -81,7 +96,7 @@ impl Parser<'_> {
             "while" => StatementKind::While(self.expression()?, Box::new(self.block()?)),
             "break" => StatementKind::Break,
             "continue" => StatementKind::Continue,
-            "become" => StatementKind::Become(self.expression()?),
+            "become" => becoming(self.expression()?),
             "remain" => StatementKind::Remain,
             "return" if matches!(self.word(), "}" | ";") => StatementKind::Return(None),
             "return" => StatementKind::Return(Some(self.expression()?)),
@@ -165,6 +180,12 @@ impl Parser<'_> {
     }
 
     fn conditional(&mut self) -> Parsed<StatementKind> {
+        let (arms, otherwise) = self.arms(Self::block)?;
+        Ok(StatementKind::If(arms, otherwise.map(Box::new)))
+    }
+
+    /// The conditions of an `if` with their arms, and the arm after the last `else`.
+    pub fn arms<T>(&mut self, arm: impl Fn(&mut Self) -> Parsed<T>) -> Parsed<Arms<T>> {
         let mut arms = Vec::new();
         loop {
             let negated = self.word() == "unless";
@@ -175,12 +196,12 @@ impl Parser<'_> {
                 let kind = ExprKind::Prefix(Prefix::Not, Box::new(condition));
                 condition = Expr { kind, span };
             }
-            arms.push((condition, self.block()?));
+            arms.push((condition, arm(self)?));
             if !self.eat("else") {
-                return Ok(StatementKind::If(arms, None));
+                return Ok((arms, None));
             }
             if !matches!(self.word(), "if" | "unless") {
-                return Ok(StatementKind::If(arms, Some(Box::new(self.block()?))));
+                return Ok((arms, Some(arm(self)?)));
             }
         }
     }

@@ -4,6 +4,7 @@ mod cell_set;
 mod integer_set;
 mod list;
 mod record;
+mod row;
 mod types;
 mod vector_set;
 
@@ -11,14 +12,15 @@ pub use cell_set::{CellSet, States};
 pub use integer_set::IntegerSet;
 pub use list::List;
 pub use record::{Array, Fields, Record};
-pub use types::Type;
+pub use row::{Member, Row};
+pub use types::{Members, Type, same_names};
 pub use vector_set::{Shape, TooLarge, VectorSet};
 
 use crate::ir::{Id, float};
 use std::rc::Rc;
 
 /// The number of the evaluator's reason for which a value varies.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub struct Why(pub u32);
 
 /// One integer of a value.
@@ -103,8 +105,11 @@ pub enum Value {
     /// An index into the rule's tags.
     Tag(Int),
     Vector(Rc<[Int]>),
+    /// The bits of each component.
+    FloatVector(Rc<[Int]>),
     Array(Rc<Array>),
     List(Rc<List>),
+    Row(Rc<Row>),
     EmptySet,
     IntegerSet(Rc<IntegerSet>),
     CellSet(Rc<CellSet>),
@@ -164,6 +169,27 @@ impl Value {
         }
     }
 
+    /// A FloatVector if `is_float`, and otherwise a Vector.
+    pub fn numbers(is_float: bool, components: Rc<[Int]>) -> Self {
+        match is_float {
+            true => Self::FloatVector(components),
+            false => Self::Vector(components),
+        }
+    }
+
+    /// The components of a vector of either kind.
+    pub fn components(&self) -> Option<&Rc<[Int]>> {
+        match self {
+            Self::Vector(components) | Self::FloatVector(components) => Some(components),
+            _ => None,
+        }
+    }
+
+    /// Whether it is a Float or a FloatVector.
+    pub fn has_floats(&self) -> bool {
+        matches!(self, Self::Float(_) | Self::FloatVector(_))
+    }
+
     /// The fields of a Record.
     pub fn fields(&self) -> Option<&Fields> {
         match self {
@@ -191,7 +217,9 @@ impl Value {
             Self::Vector(components) => Type::Vector(Some(components.len())),
             Self::Array(array) if array.fields.is_some() => Type::Records(array.shape.clone()),
             Self::Array(array) => Type::Array(Some(array.shape.clone())),
+            Self::FloatVector(components) => Type::FloatVector(Some(components.len())),
             Self::List(list) => list.type_of(),
+            Self::Row(row) => Type::Row(Some(row.types().clone())),
             Self::EmptySet => Type::EmptySet,
             Self::IntegerSet(_) => Type::IntegerSet,
             Self::CellSet(_) => Type::CellSet,
@@ -208,7 +236,8 @@ impl Value {
         match self {
             Self::Integer(int) | Self::Float(int) | Self::Cell(int) | Self::Tag(int) => int.why(),
             Self::Record(record) => record.state.why().or_else(|| record.fields.why()),
-            Self::Vector(components) => first_why(components),
+            Self::Vector(components) | Self::FloatVector(components) => first_why(components),
+            Self::Row(row) => row.why(),
             Self::Array(array) => array.why(),
             Self::List(list) => list.why(),
             Self::CellSet(set) => set.why(),
@@ -219,7 +248,8 @@ impl Value {
     /// The steps that it takes to go through the value once.
     pub fn weight(&self) -> usize {
         match self {
-            Self::Vector(components) => components.len(),
+            Self::Vector(components) | Self::FloatVector(components) => components.len(),
+            Self::Row(row) => row.weight(),
             Self::Record(_) => RECORD_STEPS,
             Self::Array(array) if array.fields.is_some() => RECORD_STEPS * array.cells.len(),
             Self::Array(array) => array.cells.len(),
@@ -238,7 +268,10 @@ impl Value {
     pub fn shares(&self, other: &Self) -> bool {
         match (self, other) {
             (Self::Tag(a), Self::Tag(b)) => a == b,
-            (Self::Vector(a), Self::Vector(b)) => Rc::ptr_eq(a, b),
+            (Self::Vector(a), Self::Vector(b)) | (Self::FloatVector(a), Self::FloatVector(b)) => {
+                Rc::ptr_eq(a, b)
+            }
+            (Self::Row(a), Self::Row(b)) => Rc::ptr_eq(a, b),
             (Self::Array(a), Self::Array(b)) => Rc::ptr_eq(a, b),
             (Self::List(a), Self::List(b)) => Rc::ptr_eq(a, b),
             (Self::IntegerSet(a), Self::IntegerSet(b)) => Rc::ptr_eq(a, b),

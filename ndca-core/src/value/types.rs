@@ -4,6 +4,9 @@ use super::VectorSet;
 use std::fmt;
 use std::rc::Rc;
 
+/// The members of a type of Row.
+pub type Members = Rc<[(Rc<str>, Type)]>;
+
 /// A type. One without its length or shape stands for all of them.
 #[derive(Clone, PartialEq)]
 pub enum Type {
@@ -14,11 +17,14 @@ pub enum Type {
     Record,
     Tag,
     Vector(Option<usize>),
+    FloatVector(Option<usize>),
     Array(Option<Rc<VectorSet>>),
     /// An Array of Records. It has no name of its own.
     Records(Rc<VectorSet>),
     /// The type of the elements, which an empty List lacks, and the length.
     List(Option<Rc<Type>>, Option<usize>),
+    /// The name and the type of each member, in the order of the names.
+    Row(Option<Members>),
     EmptySet,
     IntegerSet,
     CellSet,
@@ -32,7 +38,7 @@ pub enum Type {
 
 impl Type {
     /// Every type's names. The first is the one that messages use.
-    pub const NAMES: [(&[&str], Self); 17] = [
+    pub const NAMES: [(&[&str], Self); 19] = [
         (&["Null"], Self::Null),
         (&["Integer", "Int"], Self::Integer),
         (&["Float"], Self::Float),
@@ -40,8 +46,10 @@ impl Type {
         (&["Record"], Self::Record),
         (&["Tag"], Self::Tag),
         (&["Vector", "Vec"], Self::Vector(None)),
+        (&["FloatVector"], Self::FloatVector(None)),
         (&["Array", "CellArray"], Self::Array(None)),
         (&["List"], Self::List(None, None)),
+        (&["Row"], Self::Row(None)),
         (&["EmptySet"], Self::EmptySet),
         (&["IntegerSet", "IntSet"], Self::IntegerSet),
         (&["CellSet"], Self::CellSet),
@@ -62,6 +70,8 @@ impl Type {
             | (Self::Record, Self::Cell)
             | (Self::EmptySet, Self::IntegerSet | Self::CellSet | Self::VectorSet(_))
             | (Self::Vector(_), Self::Vector(None))
+            | (Self::FloatVector(_), Self::FloatVector(None))
+            | (Self::Row(_), Self::Row(None))
             | (Self::VectorSet(_), Self::VectorSet(None))
             | (Self::Array(_), Self::Array(None))
             | (Self::Array(_) | Self::Pattern(_), Self::Pattern(None)) => true,
@@ -105,6 +115,18 @@ impl Type {
             _ if self == other => self.clone(),
             _ if self.differs_in_fields(other) => return None,
             (Self::Integer, Self::Float) | (Self::Float, Self::Integer) => Self::Float,
+            (Self::Vector(len), floats @ Self::FloatVector(own))
+            | (floats @ Self::FloatVector(own), Self::Vector(len))
+                if len == own =>
+            {
+                floats.clone()
+            }
+            (Self::Row(Some(a)), Self::Row(Some(b))) if same_names(a, b) => {
+                let pairs = a.iter().zip(b.iter());
+                let members =
+                    pairs.map(|((name, a), (_, b))| Some((name.clone(), a.common(b, mixed)?)));
+                Self::Row(Some(members.collect::<Option<_>>()?))
+            }
             (Self::List(a, len), Self::List(b, other_len)) => {
                 let element = match (a, b) {
                     (Some(a), Some(b)) => Some(Rc::new(a.common(b, mixed)?)),
@@ -120,10 +142,17 @@ impl Type {
         })
     }
 
-    /// How many Lists lie within each other.
+    /// How many Lists and Rows lie within each other.
     pub fn depth(&self) -> usize {
         match self {
             Self::List(element, _) => 1 + element.as_ref().map_or(0, |element| element.depth()),
+            Self::Row(Some(members)) => {
+                1 + members
+                    .iter()
+                    .map(|member| member.1.depth())
+                    .max()
+                    .unwrap_or(0)
+            }
             _ => 0,
         }
     }
@@ -133,9 +162,13 @@ impl Type {
         if let Self::List(element, len) = self {
             return len.is_some() && element.as_ref().map_or(*len == Some(0), |ty| ty.may_vary());
         }
+        if let Self::Row(Some(members)) = self {
+            return members.iter().all(|member| member.1.may_vary());
+        }
         matches!(
             self,
-            Self::Integer
+            Self::FloatVector(Some(_))
+                | Self::Integer
                 | Self::Float
                 | Self::Record
                 | Self::Records(_)
@@ -152,9 +185,17 @@ impl Type {
         match self {
             Self::Array(Some(shape)) | Self::Records(shape) => shape.len() / 256,
             Self::List(Some(element), _) => 1 + element.weight(),
+            Self::Row(Some(members)) => members.iter().map(|member| 1 + member.1.weight()).sum(),
             _ => 0,
         }
     }
+}
+
+/// Whether two types of Row have the same members, whatever the types of those.
+pub fn same_names(a: &Members, b: &Members) -> bool {
+    a.iter()
+        .map(|member| &member.0)
+        .eq(b.iter().map(|member| &member.0))
 }
 
 impl fmt::Display for Type {
@@ -166,14 +207,24 @@ impl fmt::Display for Type {
             }
         }
         match self {
-            Self::Vector(Some(len)) | Self::VectorSet(Some(len)) | Self::Pattern(Some(len)) => {
+            Self::Vector(Some(len))
+            | Self::FloatVector(Some(len))
+            | Self::VectorSet(Some(len))
+            | Self::Pattern(Some(len)) => {
                 write!(f, "[{len}]")
             }
             Self::Array(Some(shape)) => write!(f, "[{shape}]"),
             Self::Records(shape) => write!(f, "Array[{shape}] of Record"),
+            // A Row within a Row goes without its members, or the text might be vast.
+            Self::Row(Some(members)) if !f.alternate() => {
+                let members = members.iter().map(|(name, ty)| format!("{name}: {ty:#}"));
+                write!(f, "({})", Vec::from_iter(members).join(", "))
+            }
             Self::List(element, len) => {
                 len.map_or(Ok(()), |len| write!(f, "[{len}]"))?;
-                element.as_ref().map_or(Ok(()), |ty| write!(f, " of {ty}"))
+                element
+                    .as_ref()
+                    .map_or(Ok(()), |ty| f.write_str(" of ").and_then(|()| ty.fmt(f)))
             }
             _ => Ok(()),
         }

@@ -23,7 +23,7 @@ pub fn encode(world: &World) -> Result<Vec<u8>, Error> {
     let mut settings = Vec::new();
     GridHeader::of(world).put(&mut settings);
     if settings.len() > SETTINGS_LIMIT {
-        let message = "the names in the rule pass the limit of 16 MiB";
+        let message = "the names and tables of the rule pass the limit of 16 MiB";
         return Err(error(ErrorKind::Limit, message));
     }
     let len = (settings.len() as u32).to_le_bytes();

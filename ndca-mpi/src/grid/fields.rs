@@ -265,9 +265,7 @@ impl<R: Rule, T: Number> FieldMut<'_, R, T> {
         size: R::Size,
         values: &[T],
     ) -> Result<(), Error> {
-        let (len, mut checksum) = (values.len(), crc32fast::Hasher::new());
-        (values.iter()).for_each(|value| checksum.update(&value.to_raw().to_le_bytes()));
-        let checksum = checksum.finalize();
+        let (len, checksum) = (values.len(), checksum(values));
         self.call(format_args!(
             "write_rect({corner:?}, {size:?}, {len} values with checksum {checksum:08x})"
         ))?;
@@ -305,4 +303,11 @@ impl<R: Rule, T: Number> fmt::Debug for FieldMut<'_, R, T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_tuple("FieldMut").field(&self.field).finish()
     }
+}
+
+/// What tells whether the ranks pass the same numbers.
+pub(super) fn checksum<T: Number>(values: &[T]) -> u32 {
+    let mut checksum = crc32fast::Hasher::new();
+    (values.iter()).for_each(|value| checksum.update(&value.to_raw().to_le_bytes()));
+    checksum.finalize()
 }

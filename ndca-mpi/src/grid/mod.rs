@@ -12,8 +12,8 @@ use crate::fingerprint::fingerprint;
 use crate::slab::Slab;
 use crate::team::Team;
 use mpi::traits::Communicator;
-use ndca::__private::internal::{Plan, World, driver, extent, param_index};
-use ndca::{Error, Number, Param, Rule};
+use ndca::__private::internal::{Entries, Plan, World, driver, extent, param_index, table_index};
+use ndca::{Error, Number, Param, Rule, Table};
 use std::{fmt, marker::PhantomData};
 
 /// A [`Grid`](ndca::Grid) whose cells are split among the ranks of a communicator.
@@ -73,7 +73,7 @@ impl<R: Rule> DistributedGrid<R> {
     ///
     /// As [`Grid::try_new`](ndca::Grid::try_new), where each rank allocates only its slab. Also if the
     /// ranks have different rules, or are too many: a slab must be at least one layer thick, and as
-    /// thick as the rule reaches along the last axis. Also if MPI has not started, or has shut down.
+    /// thick as any phase reaches along the last axis. Also if MPI has not started, or has shut down.
     pub fn try_new(communicator: &impl Communicator, size: R::Size) -> Result<Self, Error> {
         let team = Self::team(communicator)?;
         team.begin(format_args!("makes a grid of size {size:?}"))?;
@@ -133,6 +133,27 @@ impl<R: Rule> DistributedGrid<R> {
         self.slab
             .engine
             .set_param(param_index(param), value.to_raw())
+    }
+
+    /// The entries of an `@param` that is a table.
+    pub fn table<T: Number>(&self, table: Table<R, T>) -> &[T] {
+        self.world().tables[table_index(table)].view()
+    }
+
+    /// Sets all of them. Collective.
+    ///
+    /// # Errors
+    ///
+    /// As [`Grid::set_table`](ndca::Grid::set_table).
+    pub fn set_table<T: Number>(&mut self, table: Table<R, T>, values: &[T]) -> Result<(), Error> {
+        let (index, name, len) = (table_index(table), table.name(), values.len());
+        let checksum = fields::checksum(values);
+        self.call(format_args!(
+            "set_table({name}, {len} values with checksum {checksum:08x})"
+        ))?;
+        let entries = Entries::of(&R::__PROGRAM.params[index], values)?;
+        self.slab.engine.set_table(index, entries);
+        Ok(())
     }
 
     /// The number of steps so far.

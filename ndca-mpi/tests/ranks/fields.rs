@@ -347,3 +347,66 @@ fn a_checkpoint_outlives_its_rule() {
         }
     });
 }
+
+#[test]
+fn swaps_repeats_scratch_fields_and_tables_are_those_of_a_grid() {
+    ndca! {
+        struct Stir;
+        @states 3
+        @field flow = [0.0, 0.5]
+        @scratch push = 1.0 stays
+        @param weights = list(0.5, -0.25, 1) in -1.0..1.0
+        @phase repeat 4 { become this.with(push = 0.5 * nbhd[0, 1].push + weights[nbhd[1, -1].id]) }
+        @phase swap repeat 2 { if this.push > 0 { return [random(3), random(3)] - 1 } }
+        @phase { become this.with(flow = [nbhd[0, -1].push, 0.5 * this.flow.sum]) }
+    }
+    on_ranks([1, 2, 3], |world| {
+        let rng = &mut fastrand::Rng::with_seed(1);
+        // A step reaches further than a slab of the first is thick.
+        for (size, depth) in [([70, 7], 1), ([70, 75], 2)] {
+            let mut twin = Twin::<Stir>::soup(world, size);
+            twin.tune(depth);
+            for _ in 0..3 {
+                both!(twin.run(3)).unwrap();
+                Stir::FLOW
+                    .into_iter()
+                    .for_each(|part| assert_field(&twin.split, &twin.whole, part));
+                let (sides, weights) = (random_sides(rng, 3), [(); 3].map(|()| rng.f32() - 0.3));
+                both!(twin.set_edges(1, sides)).unwrap();
+                both!(twin.set_table(Stir::WEIGHTS, &weights)).unwrap();
+            }
+            assert_error(
+                both!(twin.set_table(Stir::WEIGHTS, &[0.0])),
+                ErrorKind::Size,
+                "3 entries",
+            );
+            twin.split.save_checkpoint("stir").unwrap();
+            let loaded = DistributedGrid::<Stir>::from_checkpoint(world, "stir").unwrap();
+            assert_eq!(loaded.table(Stir::WEIGHTS), twin.whole.table(Stir::WEIGHTS));
+        }
+    });
+}
+
+#[test]
+fn a_regrouped_sum_has_the_bits_of_a_grid() {
+    ndca! {
+        struct Haze;
+        @regroup
+        @radius 10
+        @field level = 0.0
+        @transition { become this.with(level = nbhd.level.sum / 500 + this.id) }
+    }
+    on_ranks([2, 3], |world| {
+        let mut twin = Twin::<Haze>::soup(world, [9, 331]);
+        for (depth, edge) in [
+            (1, Boundary::Wrap),
+            (2, Boundary::Wrap),
+            (2, Boundary::Mirror),
+        ] {
+            twin.tune(depth);
+            both!(twin.set_boundary(edge)).unwrap();
+            both!(twin.run(3)).unwrap();
+            assert_field(&twin.split, &twin.whole, Haze::LEVEL);
+        }
+    });
+}

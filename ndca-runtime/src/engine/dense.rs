@@ -7,6 +7,7 @@ use crate::kernel::{Target, World};
 use crate::region::Region;
 use crate::schedule::{Buffers, Order, Schedule, Turn};
 use crate::storage::{Lattice, Layers, Words};
+use crate::tuning::sizes::SKEWED_PHASES;
 use alloc::vec::Vec;
 use core::ops::Range;
 
@@ -179,10 +180,15 @@ impl Engine {
                 engine.schedule.shape(),
                 program.phases,
                 block,
-                0..*depth as usize * count,
+                0..*depth as usize * count.min(SKEWED_PHASES),
                 threads,
             )
             .is_some()
+        };
+        let (most, together) = if count > SKEWED_PHASES {
+            (1, SKEWED_PHASES)
+        } else {
+            (most, usize::MAX)
         };
         let mut depth = (1..=most).rfind(|depth| order(self, depth))?;
         if depth > 1 && program.is_checked && self.add_spares(program.outputs()).is_err() {
@@ -202,21 +208,29 @@ impl Engine {
             lattice: stages.schedule.shape().layout.lattice,
             stage: 0,
         };
-        let failed = [0..split, split..end].into_iter().any(|mut range| {
-            stages.seek(cursor, range.start);
-            match Order::new(shape, program.phases, block, range.clone(), threads) {
-                Some(order) => stages.skewed(&order, cursor, workers),
-                None => range.any(|stage| {
-                    stages.seek(cursor, stage);
-                    stages.step(
-                        stages.when(stage),
-                        &shape.vectors,
-                        &mut cursor.buffers,
-                        workers,
-                    )
-                }),
-            }
-        });
+        let pieces = |Range { start, end }| {
+            (start..end)
+                .step_by(together)
+                .map(move |start: usize| start..start.saturating_add(together).min(end))
+        };
+        let failed = [0..split, split..end]
+            .into_iter()
+            .flat_map(pieces)
+            .any(|mut range| {
+                stages.seek(cursor, range.start);
+                match Order::new(shape, program.phases, block, range.clone(), threads) {
+                    Some(order) => stages.skewed(&order, cursor, workers),
+                    None => range.any(|stage| {
+                        stages.seek(cursor, stage);
+                        stages.step(
+                            stages.when(stage),
+                            &shape.vectors,
+                            &mut cursor.buffers,
+                            workers,
+                        )
+                    }),
+                }
+            });
         stages.seek(cursor, if failed { 0 } else { end });
         Some(if failed { Err(depth) } else { Ok(depth) })
     }

@@ -79,6 +79,17 @@ impl Engine {
         self.pace.disturb();
     }
 
+    /// Gives `cells` what it has of theirs, scratch fields and all if they have those.
+    pub fn send(&self, cells: &mut Cells) {
+        let (format, shared) = (cells.format, cells.region.intersect(&self.now.region));
+        format.copy(
+            format.layers(),
+            self.now.placed(),
+            (&mut cells.layers, &cells.layout),
+            &shared,
+        );
+    }
+
     /// Takes in cells of another engine. `spare` is for a region of the same size, and is overwritten.
     pub fn receive(&mut self, cells: &Cells, spare: &mut Cells) {
         let Cells {

@@ -80,8 +80,12 @@ impl Engine {
             });
         }
         (self.world.generation, self.world.seed) = (world.generation, world.seed);
-        (world.params.iter().enumerate())
-            .try_for_each(|(index, &value)| self.set_param(index, value))?;
+        for (index, param) in world.program.params.iter().enumerate() {
+            match param.table_len() {
+                Some(_) => self.set_table(index, world.tables[index].clone()),
+                None => self.set_param(index, world.params[index])?,
+            }
+        }
         self.set_edges(|ours| {
             ours.edges = world.edges;
             ours.walls.clone_from(&world.walls);

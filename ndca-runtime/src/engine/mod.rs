@@ -25,7 +25,7 @@ pub use history::Snapshot;
 
 use crate::error::Error;
 use crate::journal::Journal;
-use crate::kernel::{Background, World};
+use crate::kernel::{Background, Entries, Phase, World};
 use crate::region::Region;
 use crate::schedule::{Buffers, Pace, Plan, Rotation, Schedule, aligned};
 use crate::sleep::{Limits, Sleep};
@@ -42,6 +42,7 @@ pub struct Engine {
     /// The schedule in use, and any other.
     schedule: Schedule,
     other: Option<Schedule>,
+    /// Its buffers go on past those of its format, with the scratch fields.
     now: Cells,
     /// The other buffers, in the same layout. [`Rotation`] says how they take turns.
     next: Vec<Words>,
@@ -97,7 +98,7 @@ impl Engine {
         plan: Plan,
         other: Option<Plan>,
     ) -> Result<Self, Error> {
-        let (program, format) = (world.program, world.program.format());
+        let (program, format) = (world.program, world.program.working());
         let len = other.iter().chain([&plan]).fold(0, |len, plan| {
             Schedule::layout(&world, &stored, plan).1.max(len)
         });
@@ -123,7 +124,7 @@ impl Engine {
             sleep: Sleep::new(program, both.map(|schedule| &schedule.tiling))?,
             limits: Limits::new(&world),
             now: Cells {
-                format,
+                format: program.format(),
                 layout: schedule.shape().layout,
                 region: own,
                 layers,
@@ -142,7 +143,7 @@ impl Engine {
             awake: 0,
             journal: None,
         };
-        if engine.world.background() != Background::Stable(LayerSet::NONE) {
+        if !program.sleeps() || engine.world.background() != Background::Stable(LayerSet::NONE) {
             engine.renew_ghosts();
             engine.forget();
         }
@@ -249,7 +250,7 @@ impl Engine {
 
     /// Gives some layers a spare buffer, unless they have one.
     fn add_spares(&mut self, layers: LayerSet) -> Result<(), NoRoom> {
-        let format = self.now.format;
+        let format = self.world.program.working();
         let lacking = layers
             .filter(|&layer| self.spare[layer].is_empty())
             .collect::<LayerSet>();
@@ -349,18 +350,32 @@ impl Engine {
     /// Sets a parameter.
     pub fn set_param(&mut self, index: usize, value: i64) -> Result<(), Error> {
         if self.world.set_param(index, value)? {
-            let is_read = |phase: &crate::kernel::Phase| phase.params.contains(&index);
-            if self.world.program.phases.iter().any(is_read) {
-                self.pace.disturb();
-            }
-            match self.pace.dense {
-                None => self
-                    .sleep
-                    .set_param(self.schedule.map(), &mut self.limits, (index, value)),
-                Some(_) => self.limits.set(self.world.program, (index, value)),
-            }
+            self.note_param(index);
         }
         Ok(())
+    }
+
+    /// Sets one that is a table.
+    pub fn set_table(&mut self, index: usize, entries: Entries) {
+        if self.world.set_table(index, entries) {
+            self.note_param(index);
+        }
+    }
+
+    fn note_param(&mut self, index: usize) {
+        let (is_read, value) = (
+            |phase: &Phase| phase.params.contains(&index),
+            self.world.params[index],
+        );
+        if self.world.program.phases.iter().any(is_read) {
+            self.pace.disturb();
+        }
+        match self.pace.dense {
+            None => self
+                .sleep
+                .set_param(self.schedule.map(), &mut self.limits, (index, value)),
+            Some(_) => self.limits.set(self.world.program, (index, value)),
+        }
     }
 
     /// Does `work`, with passes on the threads of the current pool.

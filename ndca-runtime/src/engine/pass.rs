@@ -32,7 +32,7 @@ impl Passes for Engine {
                     self.awake = self.schedule.shape().vectors.end.iter().product::<i64>() as u64;
                     self.work.swept += u64::from(self.world.program.sweeps(depth)) * self.awake;
                     if let Some(journal) = &mut self.journal {
-                        journal.note_everywhere(self.world.program.outputs());
+                        journal.note_everywhere(self.world.program.kept_outputs());
                     }
                     self.pace.note_dense(&self.schedule.plan, depth);
                 }),
@@ -117,6 +117,10 @@ impl Engine {
 
     #[inline(never)]
     fn try_tracking(&mut self) {
+        if !self.world.program.sleeps() {
+            self.pace.dense = Some(self.schedule.plan.interval);
+            return;
+        }
         let tally = self.sample();
         if self.pace.note_samples(&self.schedule.plan, &tally) {
             self.sleep
@@ -144,7 +148,7 @@ impl Engine {
         let format = &shape.format;
         let lattice = &shape.layout.lattice;
         let parts = &shape.parts[..shape.own_parts];
-        self.world.program.outputs().any(|layer| {
+        self.world.program.kept_outputs().any(|layer| {
             let previous = if self.rotation.previous_is_spare.contains(layer) {
                 &mut self.spare
             } else {

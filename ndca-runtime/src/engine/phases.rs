@@ -35,7 +35,7 @@ impl Engine {
         };
         if let Some(cell) = failed.then(first).flatten() {
             let stored = |layer, cell: Point| match shape.resolve_cell(cell) {
-                Ok(cell) => self.now.get(layer, &cell),
+                Ok(cell) => self.now.get_as(&shape.format, layer, &cell),
                 Err(wall) => shape.in_wall(layer, wall),
             };
             return Err(self.world.explain(job.stage.phase, cell, stored));

@@ -220,7 +220,7 @@ pub(super) fn share_segments(
         },
         program,
     ) = (cursor, stages.world.program);
-    let format = &program.format();
+    let format = &program.working();
     let mut rest = [&mut *buffers.now, buffers.next, buffers.spare]
         .map(|layers| whole(format, layers, program.outputs()));
     let segments = Vec::from_iter(order.segments(order.lead))

@@ -67,7 +67,7 @@ impl Worker {
         Ok(Self {
             window: Window::new(program, window)?,
             scratch: program
-                .format()
+                .working()
                 .buffers(program.outputs() | LayerSet::STATE, tile, 1)?,
             change: Change::NONE,
             tally: Tally::default(),

@@ -45,11 +45,12 @@ impl Gather<'_> {
         for layer in stage.phase.inputs {
             by_width!(format.width(layer), T => {
                 let (source, window) = (cast_slice::<u8, T>(self.source.layers.layer(layer)), cast_slice_mut(self.window.layer_mut(layer)));
-                for &Move { to, from, fixed, counts: [len, rows], .. } in self.moves {
+                for &Move { to, from, fixed, is_past, counts: [len, rows], .. } in self.moves {
+                    let fixed = self.shape.fixed(layer, fixed, is_past);
                     for row in 0..rows {
                         let from = from.wrapping_add(lattice.base).wrapping_add(row * skip);
                         match (fixed, &mut window[to + row * down..][..len]) {
-                            (Some(wall), cells) => cells.fill(T::narrow(self.shape.in_wall(layer, wall))),
+                            (Some(stored), cells) => cells.fill(T::narrow(stored)),
                             (None, [only]) => *only = source[from],
                             (None, cells) => cells.copy_from_slice(&source[from..][..len]),
                         }

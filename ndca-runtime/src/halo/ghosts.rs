@@ -21,6 +21,8 @@ pub struct Move {
     /// The byte to load it from, counted from the buffer's first vector, unless it is `fixed`.
     pub from: usize,
     pub fixed: Option<Wall>,
+    /// Whether the cells are past an edge that does not wrap.
+    pub is_past: bool,
     /// The vectors along the window's two `sides`.
     pub counts: [usize; 2],
     /// The cells of each strip, and the strips, that it gives; the rest stay as they are.
@@ -40,6 +42,7 @@ struct Share {
     slab: i64,
     vectors: Range<i64>,
     from: Result<usize, Wall>,
+    is_past: bool,
     cells: u64,
     strips: u8,
     turn: u8,
@@ -225,6 +228,7 @@ fn combine(
                 ))),
                 from: (so_far.from).wrapping_add(share.from.unwrap_or(0).wrapping_add(further)),
                 fixed: so_far.fixed.or(share.from.err()),
+                is_past: so_far.is_past || share.is_past,
                 counts: [count(0), count(1)],
                 cells: so_far.cells & share.cells,
                 strips: so_far.strips & share.strips,
@@ -249,6 +253,7 @@ fn resolve_row(shape: &Shape) -> Vec<Share> {
             slab: 0,
             vectors: x - origin..x - origin + run,
             from,
+            is_past: shape.is_past(0, x),
             cells: !0,
             strips: !0,
             turn: 0,
@@ -296,6 +301,7 @@ fn resolve_slab(shape: &Shape, axis: usize, slab: Range<i64>, shares: &mut Vec<S
                 slab: slab.start,
                 vectors: vector..vector + len,
                 from,
+                is_past: shape.is_past(axis, first_of(0)),
                 cells: if is_first { !0 } else { cells },
                 strips: if is_first || strips == 1 { !0 } else { of },
                 turn,

@@ -9,6 +9,7 @@ mod ghosts;
 mod rows;
 mod shape;
 mod sweep;
+mod transform;
 mod window;
 
 pub use rows::padded_row;

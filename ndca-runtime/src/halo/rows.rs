@@ -19,7 +19,7 @@ pub fn padded_row(program: &Program, len: i64) -> usize {
         .flat_map(|phase| phase.inputs | phase.outputs);
     let line = (LINE
         / used
-            .map(|layer| program.format().width(layer))
+            .map(|layer| program.working().width(layer))
             .min()
             .unwrap_or(1)) as u64;
     let (len, reach) = (len as u64, program.reach[0] as u64);
@@ -62,10 +62,11 @@ impl Halo {
                 for sheet in vectors.with(0, 0, 1).starts(2) {
                     let first = lattice.byte(&sheet);
                     for (x, seen) in self.ghosts.past_rows(&self.shape) {
+                        let fixed = self.shape.fixed(layer, seen.err(), self.shape.is_past(0, x));
                         for row in (0..rows).map(|row| first + row * stride) {
-                            cells[row.wrapping_add(x as usize)] = match seen {
-                                Ok(seen) => cells[row + seen],
-                                Err(wall) => T::narrow(self.shape.in_wall(layer, wall)),
+                            cells[row.wrapping_add(x as usize)] = match fixed {
+                                Some(stored) => T::narrow(stored),
+                                None => cells[row + seen.unwrap_or(0)],
                             };
                         }
                     }

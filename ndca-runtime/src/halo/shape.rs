@@ -38,6 +38,8 @@ pub struct Shape {
     pub margin: Point,
     /// The layers that have ghost columns.
     pub ghosted: LayerSet,
+    /// As [`Program::proposals`](crate::kernel::Program::proposals).
+    proposals: LayerSet,
     /// As [`Source::ring`](crate::kernel::Source::ring).
     pub(super) ring: i64,
     /// Whether a row and all that it sees on both sides fit one word, which a window then makes a ring of.
@@ -87,15 +89,11 @@ impl Shape {
                 .filter(|side| side.len(last) > 0)
                 .flat_map(|side| layout.cover(side)),
         );
-        let real = |number: usize| {
-            let later = |axis| {
-                program.phases[number + 1..]
-                    .iter()
-                    .map(|phase| phase.reach(axis))
-                    .sum()
-            };
-            if program.phases[number].is_checked {
-                own.grow(&from_fn(later), 1).intersect(&held)
+        let mut later = program.step_reach;
+        let real = |phase: &Phase| {
+            later = from_fn(|axis| later[axis] - phase.reach(axis));
+            if phase.is_checked {
+                own.grow(&later, 1).intersect(&held)
             } else {
                 held
             }
@@ -112,19 +110,20 @@ impl Shape {
             .flat_map(aside);
         let walls = |layer: usize| {
             from_fn(|wall| {
-                (world.wall(layer, wall / 2, wall % 2)).unwrap_or(program.format().blank(layer))
+                (world.wall(layer, wall / 2, wall % 2)).unwrap_or(program.working().blank(layer))
             })
         };
         let ends = [held.start, held.end, layout.origin, stored.end];
         let mut shape = Self {
-            format: program.format(),
+            format: program.working(),
+            proposals: program.proposals,
             layout,
             rows,
             vectors,
             held,
             parts,
             own_parts,
-            reals: (0..program.phases.len()).map(real).collect(),
+            reals: program.phases.iter().map(real).collect(),
             reach,
             margin,
             ghosted: ghosted.map(|read| read.0).collect(),
@@ -135,7 +134,10 @@ impl Shape {
                     .iter()
                     .all(|end| end[..layout.ndim].iter().all(|at| at % 2 == 0)),
             edges,
-            walls: (walls(0), (1..=program.fields.len()).map(walls).collect()),
+            walls: (
+                walls(0),
+                (1..=program.with_scratch.len()).map(walls).collect(),
+            ),
             whole: Region {
                 start: from_fn(|axis| layout.split(axis, held.start[axis] + unit(axis) - 1).0),
                 end: from_fn(|axis| layout.split(axis, held.end[axis]).0),
@@ -194,6 +196,23 @@ impl Shape {
         layer
             .checked_sub(1)
             .map_or(&self.walls.0, |field| &self.walls.1[field])[usize::from(wall.0)]
+    }
+
+    /// What it has for a ghost, unless that is what a held cell has. The ghost may be in a wall, and may be past an edge that
+    /// does not wrap.
+    #[inline]
+    pub(super) fn fixed(&self, layer: usize, wall: Option<Wall>, is_past: bool) -> Option<u32> {
+        match is_past && self.proposals.contains(layer) {
+            true => Some(u32::MAX >> (32 - 8 * self.format.width(layer))),
+            false => wall.map(|wall| self.in_wall(layer, wall)),
+        }
+    }
+
+    /// Whether a coordinate is past such an edge.
+    #[inline]
+    pub(super) fn is_past(&self, axis: usize, coordinate: i64) -> bool {
+        self.edges.boundaries[axis][0] != Boundary::Wrap
+            && !(0..self.edges.size[axis]).contains(&coordinate)
     }
 
     /// The held cell that is seen at `coordinate` on `axis`, or else the wall there; and for how

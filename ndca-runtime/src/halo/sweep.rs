@@ -19,6 +19,10 @@ impl Halo {
         target: &mut Target<'_>,
         window: &mut Window,
     ) -> bool {
+        if stage.phase.transform.is_some() {
+            self.transform(stage, vectors, source, target, &mut window.memos);
+            return false;
+        }
         match window
             .find(stage.phase, vectors)
             .filter(|_| !self.is_apart(stage))

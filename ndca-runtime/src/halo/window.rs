@@ -19,7 +19,7 @@ const MOVES: usize = 9 * RECIPES;
 struct Recipe {
     /// The box, unless the recipe serves only once.
     vectors: Region,
-    phase: usize,
+    phase: (usize, usize),
     moves: Range<usize>,
     outline: Outline,
 }
@@ -37,18 +37,26 @@ pub struct Window {
     pub made: u32,
 }
 
-fn identity(phase: &Phase) -> usize {
-    core::ptr::from_ref(phase).addr()
+/// What is the same only for phases that have the same halo. All turns of a repeat have one.
+fn identity(phase: &Phase) -> (usize, usize) {
+    (
+        phase.reads.as_ptr().addr(),
+        2 * phase.reads.len() + usize::from(phase.block),
+    )
 }
 
 impl Window {
     /// A window for a lattice of `len` bytes.
     pub fn new(program: &'static Program, len: usize) -> Result<Self, NoRoom> {
         let mut memos = Memos::default();
-        let inputs = program.phases.iter().flat_map(|phase| phase.inputs);
+        let kernels = program
+            .phases
+            .iter()
+            .filter(|phase| phase.transform.is_none());
+        let inputs = kernels.flat_map(|phase| phase.inputs);
         memos.prepare(program)?;
         Ok(Self {
-            layers: program.format().blanks(inputs.collect(), len, 2)?,
+            layers: program.working().blanks(inputs.collect(), len, 2)?,
             len,
             made: 0,
             memos,
@@ -56,7 +64,7 @@ impl Window {
             recipes: vec![
                 Recipe {
                     vectors: Region::EMPTY,
-                    phase: 0,
+                    phase: (0, 0),
                     moves: 0..0,
                     outline: Outline::NONE
                 };
@@ -73,11 +81,11 @@ impl Window {
     fn forget_from(&mut self, number: usize) {
         self.recipes[number..]
             .iter_mut()
-            .for_each(|recipe| recipe.phase = 0);
+            .for_each(|recipe| recipe.phase = (0, 0));
     }
 
     fn known(&self) -> impl Iterator<Item = &Recipe> {
-        self.recipes.iter().take_while(|recipe| recipe.phase != 0)
+        self.recipes.iter().take_while(|recipe| recipe.phase.0 != 0)
     }
 
     /// The number of the recipe for a box, if it has one.

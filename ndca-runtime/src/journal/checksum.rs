@@ -6,7 +6,7 @@ use super::Image;
 use crate::boundary::Boundary;
 use crate::kernel::World;
 use crate::kernel::random::{AXIS_KEYS, GAMMA, mix, placed};
-use crate::number::Declared;
+
 use crate::simd::{InstructionSet, with_level};
 use crate::storage::layers::{Stored, by_width};
 use crate::storage::portable::{self, Field};
@@ -141,8 +141,14 @@ pub fn of_grid(world: &World, fields: &[Field], cells: u64) -> u64 {
     }
     add(world.generation as i64);
     add(world.seed as i64);
-    let mut params: Vec<(&Declared, _)> = program.params.iter().zip(&world.params).collect();
-    params.sort_unstable_by_key(|(param, _)| param.name);
-    params.into_iter().for_each(|(_, &value)| add(value));
+    let numbers = world
+        .numbers()
+        .map(|(param, value)| (param.name, alloc::vec![value]));
+    let tables = world
+        .each_table()
+        .map(|(_, table, entries)| (table.name, entries.raw(table)));
+    let mut params = Vec::from_iter(numbers.chain(tables));
+    params.sort_unstable_by_key(|param| param.0);
+    params.into_iter().flat_map(|param| param.1).for_each(add);
     checksum
 }

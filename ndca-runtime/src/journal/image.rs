@@ -1,8 +1,8 @@
 //! A copy of a grid's cells, chunk by chunk. Its clones share all that they have in common.
 
 use super::chunks::Chunks;
-use super::shared::{Shared, get_mut, is_same, make_mut};
 use crate::region::{AXES, Region};
+use crate::shared::{Shared, get_mut, is_same, make_mut};
 use crate::storage::{Cells, LayerSet, Layers, Packing, VECTOR, mask};
 use alloc::{vec, vec::Vec};
 use core::ops::Range;

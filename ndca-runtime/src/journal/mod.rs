@@ -12,13 +12,13 @@
 mod checksum;
 mod chunks;
 mod image;
-mod shared;
 
 pub use image::Image;
 
 use crate::halo::Shape;
 use crate::kernel::World;
 use crate::region::Region;
+use crate::shared;
 use crate::sleep::{Column, Marks, RANDOM, Tiling, UNSURE, WOKEN};
 use crate::storage::{Cells, LayerSet, NoRoom};
 use alloc::{vec, vec::Vec};

@@ -57,7 +57,7 @@ impl<W: Word, const HALVES: usize> Groups<W, HALVES> {
         fn at_row<S: Isa>(mut self, walk: &Walk<'_, S>) -> Self {
             let part = AXIS_KEYS[walk.axis()].times((walk.current().0 as u64).wrapping_mul(HALVES as u64));
             for key in &mut self.keys {
-                *key = mix(key.plus(part));
+                *key = Stream::skipping(mix(key.plus(part)), walk.frame.phase.skipped);
             }
             self
         }

@@ -4,6 +4,7 @@
 //! pass generations.
 
 use super::program::Program;
+use super::transform::Workspace;
 use super::{Place, Sweep};
 use crate::storage::{NoRoom, reserve};
 use alloc::vec::Vec;
@@ -24,6 +25,8 @@ pub struct Recipe {
     pub width: usize,
     /// Whether its highest bit is a sign.
     pub signed: bool,
+    /// Whether its bytes lie together.
+    pub packed: bool,
     /// The coordinate that it depends on.
     pub axis: Option<usize>,
     /// Whether it depends on the generation.
@@ -34,7 +37,7 @@ pub struct Recipe {
 
 type Store<'a> = &'a mut dyn FnMut(i64);
 
-/// The tables that have been made by one recipe. Each has the lowest byte of every entry, then the next byte.
+/// The tables that have been made by one recipe. Unless they are packed, each has the lowest byte of every entry, then the next byte.
 #[derive(Clone)]
 pub struct Memo {
     /// The generation and the coordinate of the table in each slot.
@@ -46,6 +49,18 @@ type Key = (i64, i64);
 
 /// The key of no table.
 const NONE: Key = (-1, 0);
+
+impl Recipe {
+    /// The bytes from one entry to the next, and from one byte of an entry to the next.
+    #[inline(always)]
+    fn strides(&self) -> [usize; 2] {
+        if self.packed {
+            [self.width, 1]
+        } else {
+            [1, self.len]
+        }
+    }
+}
 
 impl Memo {
     fn new(recipe: &Recipe) -> Result<Self, NoRoom> {
@@ -96,11 +111,11 @@ impl Memo {
 
     #[cold]
     fn make(&mut self, recipe: &Recipe, start: usize, place: Place<'_>) {
-        let (len, mut index) = (recipe.len, 0);
-        while index < len {
+        let ([along, apart], mut index) = (recipe.strides(), 0);
+        while index < recipe.len {
             (recipe.entries)(&[index as i64], &place, &mut |entry| {
                 for (byte, &value) in entry.to_le_bytes()[..recipe.width].iter().enumerate() {
-                    self.bytes[start + byte * len + index] = value;
+                    self.bytes[start + byte * apart + index * along] = value;
                 }
                 index += 1;
             });
@@ -110,17 +125,17 @@ impl Memo {
     /// One entry of that table.
     #[inline(always)]
     pub fn entry(&mut self, recipe: &Recipe, place: &Place<'_>, index: i64) -> i64 {
-        let Recipe {
-            len, width, signed, ..
-        } = *recipe;
-        let table = &self.table(recipe, place)[index as usize..];
-        let top = table[(width - 1) * len];
+        let (&Recipe { width, signed, .. }, [along, apart]) = (recipe, recipe.strides());
+        let table = &self.table(recipe, place)[index as usize * along..];
+        let top = table[(width - 1) * apart];
         let top = if signed {
             i64::from(top as i8)
         } else {
             top.into()
         };
-        (0..width - 1).rfold(top, |value, byte| value << 8 | i64::from(table[byte * len]))
+        (0..width - 1).rfold(top, |value, byte| {
+            value << 8 | i64::from(table[byte * apart])
+        })
     }
 
     /// All of them.
@@ -132,10 +147,11 @@ impl Memo {
     }
 }
 
-/// All the memos of one thread.
+/// All the memos of one thread, and the room for its transforms.
 #[derive(Clone, Default)]
 pub struct Memos {
     memos: Vec<Memo>,
+    workspace: Workspace,
     /// The parameters that their tables were made with.
     params: Vec<i64>,
 }
@@ -148,7 +164,7 @@ impl Memos {
             reserve(&mut self.memos, 1)?;
             self.memos.push(Memo::new(recipe)?);
         }
-        Ok(())
+        self.workspace.prepare(program)
     }
 
     /// The memos, without any table that was made with other parameters.
@@ -160,8 +176,15 @@ impl Memos {
         &mut self.memos
     }
 
+    /// The same, with the room for transforms.
+    pub(super) fn with_workspace(&mut self, params: &[i64]) -> (&mut [Memo], &mut Workspace) {
+        self.with(params);
+        (&mut self.memos, &mut self.workspace)
+    }
+
     #[cold]
     fn forget(&mut self, params: &[i64]) {
+        self.workspace.forget();
         self.params.clear();
         self.params.extend_from_slice(params);
         self.memos.iter_mut().for_each(|memo| memo.keys.fill(NONE));

@@ -2,6 +2,8 @@
 
 use super::random::{self, Stream};
 use super::world::{POSITION_LIMIT, World, wrap};
+use super::{Entries, Phase};
+use crate::number::Declared;
 use crate::region::{AXES, Point};
 
 /// The inputs of a rule other than its neighbours.
@@ -11,18 +13,30 @@ pub struct Place<'a> {
     corner: Point,
     generation: u64,
     params: &'a [i64],
+    tables: Tables<'a>,
     seed: u64,
+    /// As [`Phase::skipped`].
+    skipped: u32,
+}
+
+/// Where the entries of each parameter are.
+#[derive(Clone, Copy)]
+enum Tables<'a> {
+    Initial(&'a [Declared]),
+    Set(&'a [Entries]),
 }
 
 impl<'a> Place<'a> {
     /// The place of a direct call: the origin, at generation 0 with seed 0.
     #[inline]
-    pub fn origin(params: &'a [i64]) -> Self {
+    pub fn origin(params: &'a [i64], declared: &'a [Declared]) -> Self {
         Self {
             corner: [0; AXES],
             generation: 0,
             params,
+            tables: Tables::Initial(declared),
             seed: 0,
+            skipped: 0,
         }
     }
 
@@ -32,7 +46,8 @@ impl<'a> Place<'a> {
         let mut place = Self {
             generation,
             seed: world.seed,
-            ..Self::origin(&world.params)
+            tables: Tables::Set(&world.tables),
+            ..Self::origin(&world.params, &[])
         };
         for (axis, &coordinate) in point.iter().enumerate().take(world.program.ndim) {
             place.go(axis, wrap(coordinate, world.modulus(axis)));
@@ -40,10 +55,14 @@ impl<'a> Place<'a> {
         place
     }
 
-    /// The same place with other parameters.
+    /// The same place in a phase, with these parameters.
     #[inline(always)]
-    pub(super) fn with_params(self, params: &'a [i64]) -> Self {
-        Self { params, ..self }
+    pub(super) fn within(self, phase: &Phase, params: &'a [i64]) -> Self {
+        Self {
+            params,
+            skipped: phase.skipped,
+            ..self
+        }
     }
 
     /// Moves along one axis.
@@ -70,6 +89,15 @@ impl<'a> Place<'a> {
         self.params[index]
     }
 
+    /// The bytes of the entries of one that is a table.
+    #[inline(always)]
+    pub fn table(&self, index: usize) -> &'a [u8] {
+        match self.tables {
+            Tables::Initial(declared) => declared[index].entries,
+            Tables::Set(tables) => tables[index].view(),
+        }
+    }
+
     /// The key of this place's group of 64 cells, before mixing, and its bit in that group.
     #[inline(always)]
     fn group(&self) -> (u64, u32) {
@@ -83,14 +111,17 @@ impl<'a> Place<'a> {
     #[inline]
     pub fn chance(&self, draw: u32, round: i64, threshold: u64) -> i64 {
         let (key, bit) = self.group();
-        (Stream::new(random::mix(key), draw, round).chance(threshold, 1 << bit) >> bit & 1) as i64
+        (Stream::new(random::mix(key), self.skipped + draw, round).chance(threshold, 1 << bit)
+            >> bit
+            & 1) as i64
     }
 
     /// `random(count)`, where `count - 1` has `BITS` bits.
     #[inline]
     pub fn below<const BITS: usize>(&self, draw: u32, round: i64, count: u64) -> i64 {
         let (key, bit) = self.group();
-        let planes = Stream::new(random::mix(key), draw, round).below::<BITS>(count, 1 << bit);
+        let planes = Stream::new(random::mix(key), self.skipped + draw, round)
+            .below::<BITS>(count, 1 << bit);
         planes
             .iter()
             .rfold(0, |value, plane| value << 1 | (plane >> bit & 1) as i64)

@@ -1,11 +1,12 @@
 //! A compiled rule as plain data, so that the stepping loops are built once and not for each rule.
 
-use super::{Place, Recipe, Sweeper};
+use super::{Place, Recipe, Sweeper, Transform};
 use crate::error::{Error, ErrorKind, Failure, error, failed};
 use crate::number::Declared;
-use crate::region::Point;
+use crate::region::{AXES, Point};
 use crate::simd::{InstructionSet, with_level};
 use crate::storage::{Format, LayerSet, Packing, unit};
+use crate::tuning::sizes::SLEEPING_PHASES;
 use alloc::vec::Vec;
 
 /// Everything that the runtime knows of a rule.
@@ -28,14 +29,22 @@ pub struct Program {
     pub fields: &'static [Declared],
     /// How many of those are not maps.
     pub moving: usize,
-    /// The parts of a step, of which there is at least one.
+    /// Those, and then the scratch fields. No phase reads what an earlier step has left in one.
+    pub with_scratch: &'static [Declared],
+    /// The scratch layers with what cells propose in a swap. They have every bit set past an edge that does not wrap.
+    pub proposals: LayerSet,
+    /// The parts of a step, of which there is at least one. Each turn of a repeat has its own.
     pub phases: &'static [Phase],
+    /// What some of them do in place of a kernel.
+    pub transforms: &'static [Transform],
     /// Whether any is of blocks.
     pub block: bool,
     /// Whether any can fail.
     pub is_checked: bool,
-    /// How far any one of them reads along each axis.
+    /// How far any one of them reads along each axis, and how far they do one after another.
     pub reach: Point,
+    /// See [`Self::reach`].
+    pub step_reach: Point,
     /// `@paint`, unless it depends on the state alone.
     pub painter: Option<Painter>,
     /// The tables that its kernels make as they go.
@@ -55,11 +64,16 @@ pub struct Program {
 }
 
 /// One part of a step, which goes over all cells before the next starts.
+#[derive(Clone, Copy)]
 pub struct Phase {
     /// Whether it works on blocks.
     pub block: bool,
     /// 1 if their corners are at odd places: in even generations, and in odd ones.
     pub cuts: [i64; 2],
+    /// What is added to the number of each of its draws, in a later turn of a repeat.
+    pub skipped: u32,
+    /// The number of the transform that it is. It then has no kernel, `reads` are those of a term, and it gives 0 in empty space.
+    pub transform: Option<usize>,
     /// What it reads: for each a layer, and then an offset of `ndim` signed bytes.
     pub reads: &'static [u8],
     /// The layers that it reads.
@@ -72,10 +86,14 @@ pub struct Phase {
     pub params: &'static [usize],
     /// Whether it depends on a draw or on the generation.
     pub is_random: bool,
+    /// Whether it reads `pos`.
+    pub uses_position: bool,
     /// Whether it can fail.
     pub is_checked: bool,
-    /// Given what is stored at `reads`, the result of this number; or an index into `sites`. The results are the
-    /// layers but the maps, of the cell or of each cell of the block in turn. Those that are not `outputs` mean nothing.
+    /// The layers, from the first on, that it has results for.
+    pub layers: usize,
+    /// Given what is stored at `reads`, the result of this number; or an index into `sites`. The results are those
+    /// layers, of the cell or of each cell of the block in turn. Those that are not `outputs` mean nothing.
     pub cell: fn(&[u32], &Place<'_>, usize) -> Result<u32, usize>,
     /// The checks that can fail.
     pub sites: &'static [Site],
@@ -94,6 +112,7 @@ pub struct Phase {
 /// A kernel that tells where a phase's results may depend on a draw, on the generation or on a parameter.
 ///
 /// It takes the lower limit of each parameter and then the upper, and writes 1 in place of the state of each such cell.
+#[derive(Clone, Copy)]
 pub struct Probe {
     /// The kernel.
     pub sweep: Sweeper,
@@ -114,7 +133,69 @@ pub struct Painter {
     pub has_kernel: bool,
 }
 
+impl Painter {
+    /// Whether a cell's colour depends on any other cell.
+    pub fn reads_neighbours(&self) -> bool {
+        self.phase.extent != [[0; AXES]; 2]
+    }
+}
+
+/// Some phases that take their turns together.
+pub struct Repeat {
+    /// Those of the first turn.
+    pub phases: &'static [Phase],
+    /// How many turns there are.
+    pub times: u32,
+    /// The draws of each.
+    pub draws: u32,
+}
+
+/// The `N` phases of a step, each with its draws and its cuts.
+pub const fn unroll<const N: usize>(mut repeats: &[Repeat]) -> [Phase; N] {
+    let (mut phases, mut len, mut blocks) = ([Phase::IDLE; N], 0, 0);
+    while let [repeat, later @ ..] = repeats {
+        let (first, each) = (len, repeat.phases.len());
+        while len < first + each * repeat.times as usize {
+            phases[len] = repeat.phases[(len - first) % each];
+            phases[len].skipped = ((len - first) / each) as u32 * repeat.draws;
+            phases[len].cuts[0] = blocks % 2;
+            blocks += phases[len].block as i64;
+            len += 1;
+        }
+        repeats = later;
+    }
+    while len > 0 {
+        len -= 1;
+        phases[len].cuts[1] = (phases[len].cuts[0] + blocks) % 2;
+    }
+    phases
+}
+
 impl Phase {
+    /// One that does nothing.
+    pub const IDLE: Self = Self {
+        block: false,
+        cuts: [0; 2],
+        skipped: 0,
+        transform: None,
+        reads: &[],
+        inputs: LayerSet::NONE,
+        outputs: LayerSet::NONE,
+        extent: [[0; AXES]; 2],
+        params: &[],
+        is_random: false,
+        uses_position: false,
+        is_checked: false,
+        layers: 0,
+        cell: |_, _, _| Ok(0),
+        sites: &[],
+        sweep: |_| false,
+        cost: 0,
+        start_cost: 0,
+        probe: None,
+        background_varies: |_| false,
+    };
+
     /// How far it reads along `axis`, either way.
     #[inline]
     pub fn reach(&self, axis: usize) -> i64 {
@@ -175,9 +256,31 @@ impl Program {
         }
     }
 
+    /// The same within a step, with the scratch fields.
+    #[inline(always)]
+    pub const fn working(&self) -> Format {
+        Format {
+            fields: self.with_scratch,
+            ..self.format()
+        }
+    }
+
+    /// Whether a grid may leave out what is at rest. The record of that grows with the square of the phases.
+    #[inline]
+    pub fn sleeps(&self) -> bool {
+        self.phases.len() <= SLEEPING_PHASES
+    }
+
+    /// The layers that any phase may change, but for the scratch fields.
+    pub fn kept_outputs(&self) -> LayerSet {
+        self.outputs() & self.format().layers()
+    }
+
     /// The layers that any phase may change.
     pub fn outputs(&self) -> LayerSet {
-        self.phases.iter().flat_map(|phase| phase.outputs).collect()
+        self.phases
+            .iter()
+            .fold(LayerSet::NONE, |all, phase| all | phase.outputs)
     }
 
     /// The vectors along `axis` that it reads on each side.
@@ -221,7 +324,7 @@ impl Program {
         self.takes_tree() && !self.is_checked && self.ndim <= 3
     }
 
-    /// The phases in some generations, each of which reaches a little further.
+    /// The phases in some generations.
     #[inline]
     pub fn sweeps(&self, generations: u32) -> u32 {
         generations * self.phases.len() as u32

@@ -19,9 +19,9 @@ pub fn sweep<const N: usize, const M: usize>(
 ) -> bool {
     let (frame, program, cut) = (sweep.frame, sweep.frame.world.program, sweep.frame.cut);
     let (mut sources, mut widths) = ([&[][..]; MAX_LAYERS], [1; MAX_LAYERS]);
-    for layer in program.format().layers() {
+    for layer in frame.phase.inputs | outputs {
         (sources[layer], widths[layer]) =
-            (sweep.source.layer(layer), program.format().width(layer));
+            (sweep.source.layer(layer), program.working().width(layer));
     }
     let mut targets: [&mut [u8]; MAX_LAYERS] = from_fn(|_| Default::default());
     sweep.target.lend(&mut targets);
@@ -44,7 +44,7 @@ pub fn sweep<const N: usize, const M: usize>(
         *read = (layer, distance(frame.source, offset));
     }
     let writes: [_; M] = from_fn(|result| {
-        let (member, layer) = (result / (program.moving + 1), result % (program.moving + 1));
+        let (member, layer) = (result / frame.phase.layers, result % frame.phase.layers);
         (
             member,
             layer,
@@ -82,6 +82,21 @@ pub fn sweep<const N: usize, const M: usize>(
         }
     }
     false
+}
+
+/// Gives `terms` what a function that cannot fail makes of each cell of a row. `cells` has that row of each of `N` layers in turn.
+#[inline(always)]
+pub fn terms<const N: usize>(
+    cells: &[u32],
+    terms: &mut [f32],
+    term: impl Fn(&[u32]) -> Result<[u32; 1], usize>,
+) {
+    let rows: [&[u32]; N] = from_fn(|layer| &cells[layer * terms.len()..][..terms.len()]);
+    for (at, value) in terms.iter_mut().enumerate() {
+        *value = f32::from_bits(
+            term(&from_fn::<_, N, _>(|layer| rows[layer][at])).map_or(0, |[bits]| bits),
+        );
+    }
 }
 
 /// What a function of a rule gives, from its `N` results: its outputs, whether it fails, and where.

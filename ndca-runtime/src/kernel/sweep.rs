@@ -121,7 +121,7 @@ impl<'a> Frame<'a> {
 
     #[inline(always)]
     pub fn place(&self, point: &Point) -> Place<'a> {
-        Place::new(self.world, self.generation, point).with_params(self.params)
+        Place::new(self.world, self.generation, point).within(self.phase, self.params)
     }
 
     /// Which of the 64 cells of a strip are real.

@@ -102,15 +102,20 @@ fn add_taps<S: Isa, const NDIM: usize>(
     );
 }
 
-/// Taps with the entries of `weights` in place of their indices, and without those that are zero.
-pub fn with_weights<'a>(taps: &[u8], weights: &[i64], room: &'a mut [i64]) -> &'a [u8] {
+/// Taps with the entries of `weights` in place of their indices, and perhaps without those that are zero.
+pub fn with_weights<'a>(
+    taps: &[u8],
+    skips_zeros: bool,
+    weights: &[i64],
+    room: &'a mut [i64],
+) -> &'a [u8] {
     let room: &mut [Tap] = bytemuck::cast_slice_mut(room).as_chunks_mut().0;
     let (mut first, mut after) = (room.len(), 0);
     for &(mut tap) in taps.as_chunks::<{ size_of::<Tap>() }>().0.iter().rev() {
         let (mut users, goes_on) = (tap[RUN] & BOTH, tap[RUN] > BOTH);
         for (sum, weight) in tap.as_chunks_mut().0[..2].iter_mut().enumerate() {
             *weight = (weights[u32::from_le_bytes(*weight) as usize] as u32).to_le_bytes();
-            users &= !(u8::from(f32::from_le_bytes(*weight) == 0.0) << sum);
+            users &= !(u8::from(skips_zeros && f32::from_le_bytes(*weight) == 0.0) << sum);
         }
         tap[RUN] = if goes_on && after & BOTH == users {
             after + (1 << 2)

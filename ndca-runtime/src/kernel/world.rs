@@ -1,10 +1,11 @@
 //! All that a step depends on besides the cells: the rule, the edges, the time and the settings.
 
-use super::Place;
 use super::program::{Phase, Program};
+use super::transform::transformed;
+use super::{Entries, Place};
 use crate::boundary::{self, Boundary};
 use crate::error::{Error, ErrorKind, error};
-use crate::number::Number;
+use crate::number::{Declared, Number};
 use crate::region::{AXES, EXTENT_LIMIT, Point, Region, extent, point};
 use crate::simd::InstructionSet;
 use crate::storage::LayerSet;
@@ -30,8 +31,10 @@ pub struct World {
     pub generation: u64,
     /// The seed of every draw.
     pub seed: u64,
-    /// The value of each `@param`.
+    /// The value of each `@param`, or the revision of one that is a table.
     pub params: Vec<i64>,
+    /// The entries of each, up to the last that has any.
+    pub tables: Vec<Entries>,
     /// The instructions that kernels use.
     pub isa: InstructionSet,
 }
@@ -48,7 +51,7 @@ pub struct Edges {
 /// What a rule does to empty space.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Background {
-    /// It stays empty, although the zeros of these layers may change their sign.
+    /// It stays empty, although these layers may not keep their bits: Floats whose zeros change their sign, and scratch fields.
     Stable(LayerSet),
     Unstable,
 }
@@ -56,7 +59,16 @@ pub enum Background {
 impl World {
     /// An unbounded world at generation 0.
     pub fn new(program: &'static Program) -> Self {
-        let params = program.params.iter().map(|param| param.initial).collect();
+        let params = program
+            .params
+            .iter()
+            .map(|param| param.table_len().map_or(param.initial, |_| 0))
+            .collect();
+        let last = program
+            .params
+            .iter()
+            .rposition(|param| param.table_len().is_some());
+        let tables = program.params[..last.map_or(0, |last| last + 1)].iter();
         Self {
             program,
             edges: None,
@@ -66,6 +78,7 @@ impl World {
             generation: 0,
             seed: 0,
             params,
+            tables: tables.map(|param| Entries::new(param.entries)).collect(),
             isa: InstructionSet::best(),
         }
     }
@@ -141,9 +154,11 @@ impl World {
             return None;
         };
         Some(
-            layer
-                .checked_sub(1)
-                .map_or(state.into(), |field| self.walls[field][axis][side]),
+            match layer.checked_sub(1).map(|field| self.walls.get(field)) {
+                None => state.into(),
+                Some(Some(walls)) => walls[axis][side],
+                Some(None) => self.program.working().blank(layer),
+            },
         )
     }
 
@@ -169,6 +184,9 @@ impl World {
         layer: usize,
         stored: impl Fn(usize, Point) -> u32,
     ) -> Result<u32, usize> {
+        if phase.transform.is_some() && phase.outputs.contains(layer) {
+            return Ok(transformed(self, phase, cell, layer, &stored));
+        }
         let (program, mut corner, mut member) = (self.program, *cell, 0);
         for axis in (0..program.ndim).filter(|_| phase.block) {
             let side = (cell[axis] ^ phase.cut(self.generation)) & 1;
@@ -181,9 +199,18 @@ impl World {
             )
         };
         let around: Vec<u32> = phase.reads(program.ndim).map(read).collect();
-        let place = Place::new(self, self.generation, &corner);
-        let next = (phase.cell)(&around, &place, member * (program.moving + 1) + layer)?;
-        Ok(if phase.outputs.contains(layer) {
+        let place = Place::new(self, self.generation, &corner).within(phase, &self.params);
+        let is_written = phase.outputs.contains(layer);
+        let next = (phase.cell)(
+            &around,
+            &place,
+            if is_written {
+                member * phase.layers + layer
+            } else {
+                0
+            },
+        )?;
+        Ok(if is_written {
             next
         } else {
             stored(layer, *cell)
@@ -203,11 +230,12 @@ impl World {
         phase.sites[site].error_at(self.generation, cell[..self.program.ndim].to_vec())
     }
 
-    /// What becomes of a cell with nothing around it, in each phase, everywhere and always.
+    /// What becomes of a cell with nothing around it, in each phase, everywhere and always. Its scratch fields may take any values
+    /// on the way, if those are the same everywhere too.
     pub fn background(&self) -> Background {
         let program = self.program;
         let format = self.program.format();
-        let place = Place::origin(&self.params);
+        let place = Place::new(self, 0, &[0; AXES]);
         let has_wall = |layer: usize| {
             let mut walls =
                 (0..2 * program.ndim).flat_map(|side| self.wall(layer, side / 2, side % 2));
@@ -216,28 +244,41 @@ impl World {
         if format.layers().any(has_wall) {
             return Background::Unstable;
         }
-        let mut flipped = LayerSet::NONE;
+        let working = program.working();
+        let (mut stored, mut unsettled) = (
+            Vec::from_iter(working.layers().map(|layer| working.blank(layer))),
+            LayerSet::NONE,
+        );
         for phase in program.phases {
-            let background =
-                Vec::from_iter(phase.reads(program.ndim).map(|read| format.blank(read.0)));
-            let members = 0..1 << (program.ndim * usize::from(phase.block));
-            if (phase.background_varies)(&place) || (phase.cell)(&background, &place, 0).is_err() {
+            let background = Vec::from_iter(phase.reads(program.ndim).map(|read| stored[read.0]));
+            let varies = match { phase.inputs }.all(|layer| stored[layer] == working.blank(layer)) {
+                true => (phase.background_varies)(&place),
+                false => phase.is_random || phase.uses_position || phase.transform.is_some(),
+            };
+            if varies || (phase.cell)(&background, &place, 0).is_err() {
                 return Background::Unstable;
             }
-            for (member, layer) in
-                members.flat_map(|member| phase.outputs.map(move |layer| (member, layer)))
-            {
-                let blank = format.blank(layer);
-                match (phase.cell)(&background, &place, member * (program.moving + 1) + layer) {
-                    Ok(next) if next == blank => {}
-                    Ok(next) if format.is_float(layer) && (next | blank) << 1 == 0 => {
-                        flipped = flipped | LayerSet::of(layer)
+            // Whatever is proposed, the cells that would change places are alike.
+            unsettled = unsettled | phase.outputs & program.proposals;
+            for layer in phase.outputs & !program.proposals {
+                let (blank, is_kept) = (working.blank(layer), format.layers().contains(layer));
+                for member in 0..1 << (program.ndim * usize::from(phase.block)) {
+                    let next = (phase.cell)(&background, &place, member * phase.layers + layer)
+                        .unwrap_or(blank);
+                    if !is_kept && member == 0 {
+                        stored[layer] = next;
                     }
-                    _ => return Background::Unstable,
+                    if next != stored[layer]
+                        && !(is_kept && format.is_float(layer) && (next | blank) << 1 == 0)
+                    {
+                        return Background::Unstable;
+                    } else if next != blank {
+                        unsettled = unsettled | LayerSet::of(layer);
+                    }
                 }
             }
         }
-        Background::Stable(flipped)
+        Background::Stable(unsettled)
     }
 
     /// Takes up a stored generation.
@@ -366,12 +407,32 @@ impl World {
         }
         form.field("generation", &self.generation)
             .field("seed", &self.seed);
-        let params = self.program.params.iter().zip(&self.params);
-        let params = Vec::from_iter(params.map(|(param, &value)| param.show(value)));
+        let params = Vec::from_iter(self.numbers().map(|(param, value)| param.show(value)));
         form.field("params", &params).finish_non_exhaustive()
     }
 
-    /// Sets a parameter, and tells whether that changed it.
+    /// Each parameter that is one number, and its value.
+    pub fn numbers(&self) -> impl Iterator<Item = (&'static Declared, i64)> {
+        let params = self.program.params.iter().zip(self.params.iter().copied());
+        params.filter(|(param, _)| param.table_len().is_none())
+    }
+
+    /// Each that is a table, with its number and its entries.
+    pub fn each_table(&self) -> impl Iterator<Item = (usize, &'static Declared, &Entries)> {
+        let params = self.program.params.iter().zip(&self.tables).enumerate();
+        params.filter_map(|(index, (param, entries))| {
+            param.table_len().map(|_| (index, param, entries))
+        })
+    }
+
+    /// Sets a table, and tells whether that changed it.
+    pub fn set_table(&mut self, index: usize, entries: Entries) -> bool {
+        let differs = core::mem::replace(&mut self.tables[index], entries) != self.tables[index];
+        self.params[index] += i64::from(differs);
+        differs
+    }
+
+    /// The same for a parameter that is one number.
     pub fn set_param(&mut self, index: usize, value: i64) -> Result<bool, Error> {
         self.program.params[index].check("parameter", value)?;
         Ok(core::mem::replace(&mut self.params[index], value) != value)
@@ -407,8 +468,12 @@ fn check_generation(generation: u64) -> Result<(), Error> {
 
 impl PartialEq for World {
     fn eq(&self, other: &Self) -> bool {
-        (self.edges, self.generation, self.seed, &self.params)
-            == (other.edges, other.generation, other.seed, &other.params)
+        (self.edges, self.generation, self.seed, &self.tables)
+            == (other.edges, other.generation, other.seed, &other.tables)
+            && self
+                .numbers()
+                .map(|it| it.1)
+                .eq(other.numbers().map(|it| it.1))
             && self.walls == other.walls
     }
 }

@@ -58,7 +58,10 @@ fn life_like(world: &World) -> Option<String> {
         && !program.is_timed()
         && program.reach.iter().all(|&reach| reach <= 1);
     (plain && program.ndim == 2 && program.states == 2).then_some(())?;
-    let (mut fates, place) = ([[None; 9]; 2], Place::origin(&world.params));
+    let (mut fates, place) = (
+        [[None; 9]; 2],
+        Place::new(world, 0, &[0; crate::region::AXES]),
+    );
     for cells in 0..512_u32 {
         let around: Vec<u32> = phase
             .reads(2)

@@ -1,6 +1,8 @@
 //! Reads what the pixels of a view stand for, a piece of a row at a time.
 
 use super::{Coarse, Store};
+use crate::boundary::resolve;
+use crate::kernel::World;
 use crate::region::{Point, Region};
 use crate::storage::layers::{load, store};
 
@@ -51,6 +53,46 @@ impl Sampler<'_> {
             for (count, state) in states.chunks_mut(1).enumerate() {
                 (self.store).read_line(&self.cell(first, count), self.across, state);
             }
+        }
+    }
+
+    /// Reads a layer along X from `start` on, as a rule sees it: past the edges too.
+    pub fn seen(&self, world: &World, layer: usize, start: &Point, bytes: &mut [u8]) {
+        let (format, all) = (world.program.format(), world.region());
+        let width = layer
+            .checked_sub(1)
+            .map_or(1, |field| world.program.fields[field].width);
+        // The coordinate that one stands for, or else what is stored there.
+        let find = |axis: usize, at: i64| match world.sides(axis) {
+            Some(sides) => resolve(sides, at, all.len(axis))
+                .map_err(|side| world.wall(layer, axis, side).unwrap_or(0)),
+            None if (all.start[axis]..all.end[axis]).contains(&at) => Ok(at),
+            None => Err(format.blank(layer)),
+        };
+        let (mut row, len, mut done) = (*start, bytes.len() / width, 0);
+        for axis in (1..world.program.ndim).rev() {
+            match find(axis, start[axis]) {
+                Ok(at) => row[axis] = at,
+                Err(wall) => return store(bytes, width, 0..len, wall),
+            }
+        }
+        while done < len {
+            let (at, mut run) = (start[0] + done as i64, 1);
+            match find(0, at) {
+                Ok(found) => {
+                    if found == at {
+                        run = (all.end[0].abs_diff(at)).min((len - done) as u64) as usize;
+                    }
+                    row[0] = found;
+                    let to = &mut bytes[done * width..][..run * width];
+                    match layer {
+                        0 => self.store.read_line(&row, 0, to),
+                        _ => (self.store).read_field(layer - 1, &Region::row(row, run as i64), to),
+                    }
+                }
+                Err(wall) => store(bytes, width, done..done + 1, wall),
+            }
+            done += run;
         }
     }
 

@@ -28,7 +28,7 @@ impl Prices {
             plan,
             phase,
             plan.slowness * f64::from(phase.cost),
-            program.format().lines(phase.outputs),
+            program.working().lines(phase.outputs),
         )
     }
 
@@ -82,7 +82,7 @@ pub struct Costs {
 impl Costs {
     pub fn of(program: &'static Program) -> Self {
         let lines = program
-            .format()
+            .working()
             .lines(
                 program
                     .phases

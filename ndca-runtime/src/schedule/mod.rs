@@ -43,7 +43,7 @@ impl Schedule {
     /// kernel loads whole vectors from beside its own.
     pub fn layout(world: &World, stored: &Region, plan: &Plan) -> (Layout, usize) {
         Layout::of(
-            &world.program.format(),
+            &world.program.working(),
             &aligned(stored),
             plan.fold,
             plan.rows,

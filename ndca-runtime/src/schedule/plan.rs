@@ -170,7 +170,10 @@ impl Plan {
         } else {
             self.horizon
         };
-        self.skew = self.skew.filter(|_| self.rows != Rows::Tight);
+        // A transform takes whole blocks of its own, and reads the cells wherever they are.
+        self.skew = self
+            .skew
+            .filter(|_| self.rows != Rows::Tight && program.transforms.is_empty());
         self
     }
 }

@@ -3,7 +3,7 @@
 //! A phase reads the buffers `now`, and writes the buffers `next` of its outputs. Those two then trade places. So a layer that a
 //! phase leaves alone is not copied, and one that no phase writes has one buffer.
 //!
-//! The second write of a layer would overwrite the generation that the step started from. If the step can still fail by then,
+//! The second write of a layer would overwrite the generation that the step started from. If that matters and the step can still fail by then,
 //! the layer has a `spare` buffer, in whose place that generation waits:
 //!
 //! ```text
@@ -31,15 +31,14 @@ impl Turn {
     pub fn keeping_first(program: &Program, stage: usize) -> Self {
         let phases = program.phases;
         let written = program.phases[stage % program.phases.len()].outputs;
-        let before: LayerSet = phases
-            .iter()
-            .take(stage)
-            .flat_map(|phase| phase.outputs)
-            .collect();
-        Self {
-            written,
-            parked: written & !before,
+        let mut parked = written;
+        for earlier in phases[..stage.min(phases.len())].iter().rev() {
+            parked = parked & !earlier.outputs;
+            if parked.is_empty() {
+                break;
+            }
         }
+        Self { written, parked }
     }
 }
 
@@ -90,18 +89,21 @@ impl Rotation {
             .iter()
             .rposition(|phase| phase.is_checked || for_good)
             .map_or(0, |last| last + 1);
-        let writers = |layer: usize| {
-            (0..phases.len()).filter(move |&number| phases[number].outputs.contains(layer))
+        let of = |layer: usize| {
+            (0..phases.len())
+                .filter(|&number| phases[number].outputs.contains(layer))
+                .collect()
         };
-        let second = |layer: usize| writers(layer).nth(1).unwrap_or(phases.len());
+        let writers: Vec<Vec<usize>> = layers.map(of).collect();
+        let second = |layer: usize| writers[layer].get(1).copied().unwrap_or(phases.len());
         let spared: LayerSet = layers.filter(|&layer| second(layer) < kept).collect();
         let previous_is_spare: LayerSet = spared
-            .filter(|&layer| writers(layer).count() % 2 == 0)
+            .filter(|&layer| writers[layer].len().is_multiple_of(2))
             .collect();
         // After an odd number of writes, one more trade brings the buffers back every two generations, as an even number does.
         let parks = |number: usize, layer: usize| {
-            writers(layer).next() == Some(number)
-                || !previous_is_spare.contains(layer) && writers(layer).next_back() == Some(number)
+            writers[layer][0] == number
+                || !previous_is_spare.contains(layer) && writers[layer].last() == Some(&number)
         };
         let turn = |number: usize| Turn {
             written: phases[number].outputs,
@@ -109,7 +111,11 @@ impl Rotation {
         };
         let turns = Vec::from_iter((0..phases.len()).map(turn));
         Self {
-            listeners: listeners(program, &turns),
+            listeners: if program.sleeps() {
+                listeners(program, &turns)
+            } else {
+                Vec::new()
+            },
             turns,
             spared,
             previous_is_spare,
@@ -123,13 +129,14 @@ impl Rotation {
     #[inline]
     pub fn listeners(&self, phase: Option<usize>) -> &Listeners {
         let count = self.turns.len();
-        &self.listeners[phase.unwrap_or(count) * count..][..count]
+        let first = phase.unwrap_or(count) * count;
+        self.listeners.get(first..first + count).unwrap_or_default()
     }
 }
 
 /// Follows the buffers through two generations. A stage is to hear of a change in any that it reads or writes.
 fn listeners(program: &Program, turns: &[Turn]) -> Vec<[LayerSet; 2]> {
-    let (phases, count) = (program.phases, program.fields.len() + 1);
+    let (phases, count) = (program.phases, program.with_scratch.len() + 1);
     let [mut now, mut next, mut spare] = [0, 1, 2].map(|name| vec![name; count]);
     let mut buffers = Buffers {
         now: &mut now,
@@ -152,7 +159,7 @@ fn listeners(program: &Program, turns: &[Turn]) -> Vec<[LayerSet; 2]> {
                 },
                 &stages[changer].1,
             ),
-            None => (program.format().layers(), &stages[0].0),
+            None => (program.working().layers(), &stages[0].0),
         };
         let uses = |&layer: &usize| {
             phase.inputs.contains(layer) && read[layer] == changed[layer]

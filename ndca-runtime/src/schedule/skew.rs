@@ -85,7 +85,8 @@ impl<'a> Order<'a> {
                 .max(self.phases[(stage + 1) % count].margin(axis))
         };
         let (generations, phases) = ((stage - first) / count, (stage - first) % count);
-        generations as i64 * (0..count).map(step).sum::<i64>()
+        let whole = 0..if generations > 0 { count } else { 0 };
+        generations as i64 * whole.map(step).sum::<i64>()
             + (first..first + phases).map(step).sum::<i64>()
     }
 

@@ -4,17 +4,20 @@ use super::tiles::ROWS;
 use crate::kernel::{Source, Target};
 use crate::region::{AXES, Point, Region};
 use crate::simd::{Isa, Task};
-use crate::storage::{Format, LINE, LayerSet, MAX_LAYERS, Packing, Part, VECTOR};
+use crate::storage::{Format, LINE, LayerSet, Packing, Part, VECTOR};
 use fearless_simd::{prelude::*, u8x64, u64x8};
+
+/// The layers whose rows are told apart.
+const APART: usize = 16;
 
 /// The cells of one column of a tile that have changed, or some more.
 #[derive(Clone)]
 pub struct Change {
     /// The column's first vector.
     pub top: Point,
-    /// The layers with a change, and the rows that have one in each of those.
+    /// The layers with a change, and the rows that have one in each of those. The last few layers share theirs.
     pub layers: LayerSet,
-    pub rows: [u64; MAX_LAYERS],
+    rows: [u64; APART + 1],
     /// Of the 64 cells along X, the first that has changed in any of those and the last, or some that lie further out.
     pub cells: u64,
     pub strips: u8,
@@ -24,7 +27,7 @@ impl Change {
     pub const NONE: Self = Self {
         top: [0; AXES],
         layers: LayerSet::NONE,
-        rows: [0; MAX_LAYERS],
+        rows: [0; APART + 1],
         cells: 0,
         strips: 0,
     };
@@ -39,13 +42,18 @@ impl Change {
     /// The rows with a change in any of some layers.
     #[inline]
     pub fn rows_of(&self, layers: LayerSet) -> u64 {
-        (layers & self.layers).fold(0, |rows, layer| rows | self.rows[layer])
+        (layers & self.layers).fold(0, |rows, layer| rows | self.rows[layer.min(APART)])
     }
 
     #[inline]
     pub fn add(&mut self, layer: usize, rows: u64, cells: u64, strips: u8) {
         if rows != 0 {
-            self.rows[layer] = self.rows_of(LayerSet::of(layer)) | rows;
+            let sharers = if layer < APART {
+                LayerSet::of(layer)
+            } else {
+                !LayerSet::first(APART)
+            };
+            self.rows[layer.min(APART)] = self.rows_of(sharers) | rows;
             (self.layers, self.cells, self.strips) = (
                 self.layers | LayerSet::of(layer),
                 self.cells | cells,

@@ -83,7 +83,10 @@ impl Limits {
     pub fn set(&mut self, program: &Program, (param, value): (usize, i64)) {
         let (declared, upper) = (&program.params[param], param + program.params.len());
         (self.fixed[param], self.fixed[upper]) = (value, value);
-        (self.free[param], self.free[upper]) = (declared.min, declared.max);
+        // Of a table, a probe asks only whether its limits differ.
+        (self.free[param], self.free[upper]) = declared
+            .table_len()
+            .map_or((declared.min, declared.max), |_| (0, 1));
     }
 
     fn is_free(&self, param: usize) -> bool {
@@ -106,7 +109,11 @@ impl Sleep {
     ) -> Result<Self, NoRoom> {
         Ok(Self {
             program,
-            stages: (0..2 * program.phases.len())
+            stages: (0..if program.sleeps() {
+                2 * program.phases.len()
+            } else {
+                1
+            })
                 .map(|_| Marks::new(tilings.clone()))
                 .collect::<Result<_, _>>()?,
             first: 0,

@@ -1,90 +1,11 @@
-//! The *layers* of a rule's cells: its state, which is layer 0, and then each field and map.
+//! The *layers* of a rule's cells: its state, which is layer 0, and then each field, map and scratch field.
 //!
 //! All have one layout, so the place of a cell in a layer of bytes, times the width of another, is its place there.
 
-use super::{NoRoom, Packing, VECTOR, Words, reserve};
+use super::{LayerSet, NoRoom, Packing, VECTOR, Words, reserve};
 use crate::number::Declared;
 use alloc::vec::Vec;
-use core::ops::{BitAnd, BitOr, Not, Range};
-
-/// The most layers of a rule.
-pub const MAX_LAYERS: usize = 33;
-
-/// Some layers, a bit for each.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct LayerSet(pub u64);
-
-impl LayerSet {
-    /// No layer.
-    pub const NONE: Self = Self(0);
-    /// The first alone.
-    pub const STATE: Self = Self(1);
-
-    /// One alone.
-    #[inline(always)]
-    pub const fn of(layer: usize) -> Self {
-        Self(1 << layer)
-    }
-
-    /// Whether a layer is among them.
-    #[inline(always)]
-    pub fn contains(self, layer: usize) -> bool {
-        self.0 >> layer & 1 == 1
-    }
-
-    /// Whether there are none.
-    #[inline(always)]
-    pub fn is_empty(self) -> bool {
-        self.0 == 0
-    }
-}
-
-impl Iterator for LayerSet {
-    type Item = usize;
-
-    #[inline(always)]
-    fn next(&mut self) -> Option<usize> {
-        let first = (self.0 != 0).then(|| self.0.trailing_zeros() as usize)?;
-        self.0 &= self.0 - 1;
-        Some(first)
-    }
-}
-
-impl FromIterator<usize> for LayerSet {
-    fn from_iter<I: IntoIterator<Item = usize>>(layers: I) -> Self {
-        layers
-            .into_iter()
-            .map(Self::of)
-            .fold(Self::NONE, BitOr::bitor)
-    }
-}
-
-impl BitOr for LayerSet {
-    type Output = Self;
-
-    #[inline(always)]
-    fn bitor(self, other: Self) -> Self {
-        Self(self.0 | other.0)
-    }
-}
-
-impl BitAnd for LayerSet {
-    type Output = Self;
-
-    #[inline(always)]
-    fn bitand(self, other: Self) -> Self {
-        Self(self.0 & other.0)
-    }
-}
-
-impl Not for LayerSet {
-    type Output = Self;
-
-    #[inline(always)]
-    fn not(self) -> Self {
-        Self(!self.0)
-    }
-}
+use core::ops::Range;
 
 /// What a rule's cells are made of.
 #[derive(Clone, Copy)]
@@ -100,7 +21,7 @@ pub struct Format {
 impl Format {
     #[inline]
     pub fn layers(&self) -> LayerSet {
-        LayerSet((2 << self.fields.len()) - 1)
+        LayerSet::first(self.fields.len() + 1)
     }
 
     /// The bytes that a layer has for each that the lattice counts.
@@ -239,6 +160,19 @@ stored!(u8, u16, u32);
 #[inline(always)]
 pub fn load(bytes: &[u8], width: usize, index: usize) -> u32 {
     by_width!(width, T => Into::into(bytemuck::pod_read_unaligned::<T>(&bytes[index * size_of::<T>()..][..size_of::<T>()])))
+}
+
+/// The same from an index on.
+#[inline]
+pub fn load_row(bytes: &[u8], width: usize, index: usize, stored: &mut [u32]) {
+    let bytes = &bytes[index * width..][..stored.len() * width];
+    by_width!(width, T => stored.iter_mut().zip(bytemuck::cast_slice::<u8, T>(bytes)).for_each(|(to, &from)| *to = Into::into(from)));
+}
+
+/// The reverse, for floats.
+#[inline]
+pub fn store_row(bytes: &mut [u8], index: usize, floats: &[f32]) {
+    bytes[4 * index..][..4 * floats.len()].copy_from_slice(bytemuck::cast_slice(floats));
 }
 
 /// Has it store the same at some indices.

@@ -30,7 +30,7 @@ use choice::Choice;
 use engines::Engine;
 use ndca_runtime::error::{Error, ErrorKind, error};
 
-use ndca_runtime::kernel::{Background, World};
+use ndca_runtime::kernel::{Background, Entries, World};
 use ndca_runtime::region::{Point, Region};
 use ndca_runtime::storage::{Cells, reserve};
 
@@ -141,16 +141,27 @@ impl Space {
     /// Sets a parameter.
     pub fn set_param(&mut self, index: usize, value: i64) -> Result<(), Error> {
         if self.world.set_param(index, value)? {
-            self.background = self.world.background();
-            (self.tiles.all.iter_mut()).for_each(|tile| tile.moving = tile.live);
-            self.forget_period();
-            match &mut self.engine {
-                Engine::Tiles => {}
-                Engine::Patches(patches) => patches.forget(),
-                Engine::Tree(tree) => tree.forget(),
-            }
+            self.note_param();
         }
         Ok(())
+    }
+
+    /// Sets one that is a table.
+    pub fn set_table(&mut self, index: usize, entries: Entries) {
+        if self.world.set_table(index, entries) {
+            self.note_param();
+        }
+    }
+
+    fn note_param(&mut self) {
+        self.background = self.world.background();
+        (self.tiles.all.iter_mut()).for_each(|tile| tile.moving = tile.live);
+        self.forget_period();
+        match &mut self.engine {
+            Engine::Tiles => {}
+            Engine::Patches(patches) => patches.forget(),
+            Engine::Tree(tree) => tree.forget(),
+        }
     }
 
     /// Goes back to a period of one generation.
@@ -225,7 +236,7 @@ impl Space {
     /// Under a rule that depends on time, wakes each tile with a live cell that shares a neighbourhood
     /// with one of `changed`.
     fn disturb(&mut self, changed: &Region) {
-        let near = changed.grow(&self.world.program.reach, 2 * self.world.program.sweeps(1));
+        let near = changed.grow(&self.world.program.step_reach, 2);
         self.tiles.each_in(&near, |tile| {
             if !tile.live.intersect(&near).is_empty() {
                 tile.wake(&tile.live.clone(), &mut self.awake);

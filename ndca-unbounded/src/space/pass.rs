@@ -37,8 +37,8 @@ fn request<'a>(
     background: Background,
     stages: usize,
 ) -> Request<'a> {
-    let unsigned = if let Background::Stable(flipped) = background {
-        flipped
+    let unsigned = if let Background::Stable(unsettled) = background {
+        unsettled & world.program.format().layers()
     } else {
         LayerSet::NONE
     };
@@ -129,7 +129,7 @@ impl Space {
             };
             let reached = self.tiles.all[number]
                 .moved
-                .grow(&program.reach, program.sweeps(depth));
+                .grow(&program.step_reach, depth);
             if !limits.contains(&reached) {
                 return Err(Refusal::Coordinates);
             }
@@ -207,7 +207,7 @@ impl Space {
     fn probe(&mut self, jobs: &[Job]) {
         for job in jobs.iter().filter(|job| job.moved.is_empty()) {
             let (tile, program) = (&self.tiles.all[job.tile], self.world.program);
-            let near = tile.live.grow(&program.reach, program.sweeps(1));
+            let near = tile.live.grow(&program.step_reach, 1);
             if !tile.moved.is_empty()
                 && (0..=u64::from(program.block))
                     .all(|ahead| self.is_still(ahead, &near).unwrap_or(false))

@@ -99,6 +99,9 @@ fn hash(start: &Point) -> u64 {
     mix(sum)
 }
 
+/// Each tile computes its own halo, so it grows with that: up to so many bits on all axes together.
+const HALO_BITS: usize = 16;
+
 impl Tiles {
     /// No tiles. Their size keeps each to a few pages, and wider than the rule's reach.
     pub fn new(program: &'static Program) -> Self {
@@ -114,7 +117,9 @@ impl Tiles {
         };
         let powers = from_fn(|axis| match axis {
             _ if axis >= program.ndim => 0,
-            _ => (2 * program.reach[axis] as u64)
+            _ => (2 * program.reach[axis]
+                .max(program.step_reach[axis].min(1 << (HALO_BITS / program.ndim)))
+                as u64)
                 .next_power_of_two()
                 .ilog2()
                 .max(if axis == 0 { width } else { side }),

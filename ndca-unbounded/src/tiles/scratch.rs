@@ -3,18 +3,19 @@
 //! A box is copied in with a halo as wide as those generations reach. Each generation is right on a
 //! little less of the halo, and the last on the box itself.
 //!
-//! A rule with several phases takes one generation. Its halo is of whole vectors, so that every cell which a phase
-//! computes is right, and any failure is a true one.
+//! A rule with several phases takes one generation, and each phase computes what the later ones read. Only those cells may fail.
+//! The boxes of bit planes have no one such region, so under checks their halos are of whole vectors, all of which are right.
 
 use super::Tiles;
 use super::outcome::{Outcome, Survey};
 use alloc::vec::Vec;
 use core::array::from_fn;
-use ndca_runtime::kernel::{Memos, Program, Source, Stage, Target, World};
+use ndca_runtime::kernel::{Memos, Phase, Program, Rows, Source, Stage, Target, World};
 use ndca_runtime::region::{AXES, Point, Region};
 use ndca_runtime::schedule::{Buffers, Turn};
 use ndca_runtime::storage::{
-    Cells, Fold, Lattice, LayerSet, Layers, Layout, NoRoom, Packing, VECTOR, Words, store, unit,
+    Cells, Fold, Format, Lattice, LayerSet, Layers, Layout, NoRoom, Packing, VECTOR, Words,
+    load_row, store, store_row, unit,
 };
 
 /// What to do to the boxes.
@@ -48,6 +49,29 @@ pub struct Scratch {
     depth: u32,
 }
 
+/// The rows of a transform, all of which are in the buffers.
+struct InPlace<'a> {
+    format: Format,
+    layout: &'a Layout,
+    now: &'a Vec<Words>,
+    next: &'a mut Vec<Words>,
+}
+
+impl Rows for InPlace<'_> {
+    fn read(&self, layer: usize, first: [i64; 2], stored: &mut [u32]) {
+        load_row(
+            self.now.layer(layer),
+            self.format.width(layer),
+            self.layout.byte(&first),
+            stored,
+        );
+    }
+
+    fn write(&mut self, layer: usize, first: [i64; 2], sums: &[f32]) {
+        store_row(self.next.layer_mut(layer), self.layout.byte(&first), sums);
+    }
+}
+
 /// The first cell that is computed for a box in a pass of `depth`, and the vectors from there to the last.
 #[inline]
 pub fn frame(program: &Program, region: &Region, depth: u32) -> (Point, Point) {
@@ -79,19 +103,24 @@ impl Scratch {
         }
         // What the later phases of a generation read.
         let last = request.stages.clamp(1, phases.len());
-        let vectors = |phase: usize| {
+        let is_exact = program.packing == Packing::Lanes || !program.is_checked;
+        let reach = |phase: &Phase, axis: usize| {
+            if is_exact {
+                phase.reach(axis)
+            } else {
+                phase.margin(axis) * unit(axis)
+            }
+        };
+        let vectors = |later: &Point| {
             core.grow(
-                &from_fn(|axis| {
-                    phases[phase + 1..last]
-                        .iter()
-                        .map(|later| later.margin(axis))
-                        .sum()
-                }),
+                &from_fn(|axis| (later[axis] + unit(axis) - 1) / unit(axis)),
                 1,
             )
         };
+        let mut later: Point =
+            from_fn(|axis| phases[1..last].iter().map(|phase| reach(phase, axis)).sum());
         let (all, len);
-        all = vectors(0);
+        all = vectors(&later);
         (self.lattice, len) = Lattice::of(
             program.packing,
             program.ndim,
@@ -118,15 +147,35 @@ impl Scratch {
         for number in 0..request.stages {
             let (ahead, phase) = (number / phases.len(), &phases[number % phases.len()]);
             let spent: Point = from_fn(|axis| -(program.reach[axis] * ahead as i64 / unit(axis)));
-            let vectors = &vectors(number % phases.len()).grow(&spent, 1);
-            let real = request
+            if (1..last).contains(&number) {
+                later = from_fn(|axis| later[axis] - reach(phase, axis));
+            }
+            let vectors = &vectors(&later).grow(&spent, 1);
+            let mut real = *request
                 .checked
                 .filter(|_| number % phases.len() + 1 == last)
                 .unwrap_or(&everywhere);
+            if last > 1 && program.packing == Packing::Lanes {
+                real = real.intersect(&boxes[0].grow(&later, 1));
+            }
+            let real = &real;
             let stage = Stage::new(world, phase, request.generation + ahead as u64, real);
             let sweep = |this: &mut Self, stage: Stage<'_>| {
-                let source = Source::new(&this.now, lattice);
-                let target = &mut Target::new(&mut this.next, lattice);
+                if stage.phase.transform.is_some() {
+                    let (layout, now, next) = (&this.layout(program, 0), &this.now, &mut this.next);
+                    let rows = &mut InPlace {
+                        format: program.working(),
+                        layout,
+                        now,
+                        next,
+                    };
+                    stage.transform(&boxes[0].grow(&later, 1), rows, &mut this.memos);
+                    return false;
+                }
+                let (source, target) = (
+                    Source::new(&this.now, lattice),
+                    &mut Target::new(&mut this.next, lattice),
+                );
                 stage.sweep(vectors, &this.origins, source, target, &mut this.memos)
             };
             if let Some(limits) = request.probes.filter(|_| phase.is_random) {
@@ -174,7 +223,7 @@ impl Scratch {
 
     /// Makes room for a lattice of `len` bytes, and makes what is read first empty space.
     fn clear(&mut self, program: &'static Program, len: usize) -> Result<(), NoRoom> {
-        let format = program.format();
+        let format = program.working();
         if self.room < len {
             let written = program.outputs() | LayerSet::STATE;
             self.room = 0;
@@ -185,7 +234,7 @@ impl Scratch {
             );
             self.room = len;
         }
-        format.layers().for_each(|layer| {
+        program.format().layers().for_each(|layer| {
             store(
                 self.now.layer_mut(layer),
                 format.width(layer),
@@ -214,7 +263,7 @@ impl Scratch {
     pub fn deliver(&self, program: &Program, strip: usize, cells: &mut Cells, region: &Region) {
         let (format, layout) = (program.format(), self.layout(program, strip));
         format.copy(
-            program.outputs(),
+            program.kept_outputs(),
             (&self.now, &layout),
             (&mut cells.layers, &cells.layout),
             region,
@@ -224,7 +273,7 @@ impl Scratch {
     /// What a layer of a cell in the first strip stores after the newest sweep.
     pub fn stored(&self, program: &Program, layer: usize, cell: &Point) -> u32 {
         program
-            .format()
+            .working()
             .get((&self.now, &self.layout(program, 0)), layer, cell)
     }
 
@@ -259,11 +308,11 @@ impl Scratch {
                 &boxes[0],
             )
         };
-        let moved = differences(program.outputs(), Some(&self.spare));
+        let moved = differences(program.kept_outputs(), Some(&self.spare));
         let moving = if self.depth == 1 {
             moved
         } else {
-            differences(program.outputs(), Some(previous))
+            differences(program.kept_outputs(), Some(previous))
         };
         outcomes[0] = [differences(format.layers(), None), moved, moving];
     }

@@ -2,6 +2,7 @@
 
 mod crowded;
 mod fields;
+mod models;
 mod random;
 mod wide;
 
@@ -20,7 +21,7 @@ pub fn random_rules(check: TokenStream) -> TokenStream {
 /// The same for rules with fields, maps, Floats, Lists, phases and paint.
 #[proc_macro]
 pub fn random_rules_with_fields(check: TokenStream) -> TokenStream {
-    seeded(&check, "rule", "0..23", |seed| (fields::rule(seed), ""))
+    seeded(&check, "rule", "0..17", |seed| (fields::rule(seed), ""))
 }
 
 /// The same for rules with wide reductions, long loops, rare branches and varying indices.
@@ -33,6 +34,12 @@ pub fn wide_rules(check: TokenStream) -> TokenStream {
 #[proc_macro]
 pub fn crowded_rules(check: TokenStream) -> TokenStream {
     seeded(&check, "crowded", "0..5", crowded::rule)
+}
+
+/// The same for rules with vectors, tables, rows, scratch fields, repeats and swaps.
+#[proc_macro]
+pub fn model_rules(check: TokenStream) -> TokenStream {
+    seeded(&check, "model", "0..6", models::rule)
 }
 
 /// Each test also asserts that it has the kernels that it asks for, and that the one in lanes uses the technique that

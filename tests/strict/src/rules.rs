@@ -152,5 +152,24 @@ pub fn step_each_kernel() -> Result<(), ::automata::Error> {
     ::automata::Grid::<OnPlanes>::try_new([3, 2])?.step()?;
     ::automata::Grid::<OnLanes>::try_new([3, 2])?.step()?;
     ::automata::Grid::<OnScalar>::try_new([3, 2])?.step()?;
+    ::automata::Grid::<Modelled>::try_new([3, 2])?.step()?;
     ::automata::Grid::<Rich>::try_new([4, 2])?.step()
+}
+
+::automata::ndca! {
+    /// A rule with vectors, tables, a transform, a repeated swap and paint that reads neighbours.
+    pub struct Modelled;
+    @regroup
+    @radius 10
+    @field flow = [0.0, 0.0]
+    @scratch total = 0.0 stays
+    @param weights = repeat(0.5, 441) in 0.0..1.0
+    @param ways = list(1, -1) in -1..1
+    @phase {
+        total = 0.0  number = 0
+        for cell in nbhd { total += weights[number] * cell.flow.x  number += 1 }
+        become this.with(total = tanh(total))
+    }
+    @phase swap repeat 2 { if this.total > 0.5 { return [ways[this.id], 0] } }
+    @paint { return vec3(nbhd[1, 0].id) }
 }

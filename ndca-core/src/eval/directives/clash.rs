@@ -10,12 +10,12 @@ fn excludes(a: &str, b: &str) -> bool {
     let imports = |name| matches!(name, "rule" | "golly");
     let shapes = |name| matches!(name, "nbhd" | "radius" | "block");
     let defines = |name| {
-        let of_cells = matches!(name, "ndim" | "states" | "field" | "map");
+        let of_cells = matches!(name, "ndim" | "states" | "field" | "map" | "scratch");
         of_cells || shapes(name) || imports(name) || matches!(name, "transition" | "phase")
     };
     let pair = |one, other| (a, b) == (one, other) || (a, b) == (other, one);
     if a == b {
-        return !matches!(a, "field" | "map" | "phase");
+        return !matches!(a, "field" | "map" | "scratch" | "phase");
     }
     shapes(a) && shapes(b)
         || (imports(a) || imports(b)) && defines(a) && defines(b)

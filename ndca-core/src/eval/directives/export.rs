@@ -32,7 +32,7 @@ impl<'a> Evaluator<'a> {
         names: &mut RustNames,
         typed: &mut Typed,
     ) -> Outcome<()> {
-        if func.result.is_none() || func.parameters.iter().any(|(_, ty)| ty.is_none()) {
+        if func.result.is_none() || func.parameters.iter().any(|it| it.annotation.is_none()) {
             return Ok(());
         }
         (self.stage, self.ir, self.path) = (Stage::Export, Builder::default(), Int::TRUE);
@@ -71,7 +71,7 @@ impl<'a> Evaluator<'a> {
     fn compile_export(&mut self, func: &Func, name: &str) -> Outcome<Export> {
         let (mut parameters, mut inputs) = (Vec::new(), 0);
         self.bind_parameters(func, |this, index, ty| {
-            let (name, ty) = (func.parameters[index].0, ty.ok_or(Stop::Reported)?);
+            let (name, ty) = (func.parameters[index].name, ty.ok_or(Stop::Reported)?);
             let rust_type = this.rust_type(ty).ok_or(Stop::Reported)?;
             parameters.push((this.text(name.symbol).to_owned(), rust_type));
             this.argument(name, ty, &mut inputs)

@@ -7,7 +7,7 @@ mod phase;
 mod quantity;
 mod rust_name;
 
-use crate::automaton::{Automaton, Phase};
+use crate::automaton::{Automaton, Phase, Role};
 use crate::diagnostic::Diagnostic;
 use crate::eval::budget::{Budget, Stack};
 use crate::eval::grid::Grid;
@@ -15,6 +15,8 @@ use crate::eval::meaning::meanings;
 use crate::eval::{Evaluator, Frame, Outcome, Stage, Stop};
 use crate::golly::{self, Imported};
 use crate::ir::{Builder, Function, MAX_NDIM, Offset};
+use crate::limits;
+use crate::step::{self, Written};
 use crate::syntax::ast::{Directive, DirectiveKind, Program};
 use crate::syntax::{Sources, Span};
 use crate::value::{Int, Shape, VectorSet};
@@ -22,6 +24,7 @@ use export::Typed;
 use metadata::Description;
 use phase::REACH;
 use rust_name::RustNames;
+use std::collections::BTreeMap;
 use std::mem;
 use std::rc::Rc;
 
@@ -75,6 +78,8 @@ struct Parts {
     /// The neighbourhood and transition of a rule from Golly.
     imported: Option<(Vec<Offset>, Function)>,
     unbounded: Option<Function>,
+    /// How often each phase with `repeat` runs, by the number of its directive.
+    times: BTreeMap<usize, usize>,
 }
 
 impl<'a> Evaluator<'a> {
@@ -96,17 +101,27 @@ impl<'a> Evaluator<'a> {
         let outcome = self.finish_description(parts.description);
         let metadata = self.recover(outcome)?.unwrap_or_default();
         let (shape, phases) = match parts.imported {
-            Some((shape, function)) => (shape, Some(vec![Phase::new(false, function)])),
+            Some((shape, function)) => {
+                let points =
+                    Vec::from_iter(shape.iter().map(|offset| offset.map(i64::from).to_vec()));
+                self.grid.shape = VectorSet::of(self.grid.ndim, &points).ok().map(Rc::new);
+                (
+                    shape,
+                    Some(vec![Written::Plain(Phase::new(false, function))]),
+                )
+            }
             None => {
                 let outcome = self.settle_shape(directives, parts.shape);
                 let shape = self.recover(outcome)?.unwrap_or_default();
-                (shape, self.phases(directives)?)
+                (shape, self.phases(directives, &parts.times)?)
             }
         };
         let paint = self.paint(directives)?;
 
         let mut names = RustNames::new();
-        let fields = self.grid.fields.iter_mut().map(|field| &mut field.quantity);
+        let fields = (self.grid.fields.iter_mut())
+            .filter(|field| field.is_first() && field.role != Role::Scratch);
+        let fields = fields.map(|field| &mut field.quantity);
         for quantity in self.grid.params.iter_mut().chain(fields) {
             quantity.constant = names.claim_constant(&quantity.name);
         }
@@ -131,13 +146,13 @@ impl<'a> Evaluator<'a> {
             Some((names.claim_if_free(&tag.name)?, states.collect()))
         });
         let tag_sets = tag_sets.collect();
-        Ok(Automaton {
+        let mut automaton = Automaton {
             ndim: self.grid.ndim,
             states: self.grid.states,
             state_tags: mem::take(&mut self.grid.state_tags),
             shape,
             fields: mem::take(&mut self.grid.fields),
-            phases: phases.ok_or(Stop::Reported)?,
+            phases: Vec::new(),
             has_transition: !self.grid.has_fields() && !self.grid.has_phases,
             paint,
             unbounded: parts.unbounded,
@@ -149,7 +164,18 @@ impl<'a> Evaluator<'a> {
             metadata,
             files: self.sources.paths.clone(),
             file_names: self.sources.file_names(),
-        })
+        };
+        let regroups = directives
+            .iter()
+            .any(|directive| directive.name == "regroup");
+        step::arrange(
+            &mut automaton,
+            phases
+                .filter(|_| self.errors.is_empty())
+                .ok_or(Stop::Reported)?,
+            regroups,
+        );
+        Ok(automaton)
     }
 
     fn directive(&mut self, directive: &Directive, parts: &mut Parts) -> Outcome<()> {
@@ -191,9 +217,16 @@ impl<'a> Evaluator<'a> {
             DirectiveKind::Golly(rule) => {
                 self.import(Imported::clone(rule), parts, directive.span)?
             }
+            DirectiveKind::Phase(phase) => {
+                if let Some(times) = &phase.times {
+                    let times = self.operand(times)?;
+                    let times = self.count(&times, "the number of repeats", 1..=limits::REPEATS)?;
+                    parts.times.insert(self.grid.position, times);
+                }
+            }
             DirectiveKind::Block
             | DirectiveKind::Func(_)
-            | DirectiveKind::Phase(..)
+            | DirectiveKind::Regroup
             | DirectiveKind::Paint(..) => {}
         }
         Ok(())

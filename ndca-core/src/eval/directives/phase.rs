@@ -1,15 +1,18 @@
 //! Compiles the code that runs on the grid: the transition or the phases, and `@paint`.
 
-use crate::automaton::Phase;
+use crate::automaton::{Phase, Repeat};
 use crate::diagnostic::Diagnostic;
 use crate::eval::flow::{Flow, Kind};
 use crate::eval::grid::offset;
 use crate::eval::unrolling::Repeats;
 use crate::eval::{Evaluator, Frame, Outcome, Slot, Stage, Stop};
 use crate::ir::{Builder, Draw, Function, Offset, Range};
+use crate::limits;
+use crate::step::{PRIORITIES, Written};
 use crate::syntax::Span;
-use crate::syntax::ast::{Directive, DirectiveKind, Scope, Statement};
+use crate::syntax::ast::{self, Directive, DirectiveKind, Form, Scope, Statement};
 use crate::value::{Int, Value, VectorSet};
+use std::collections::BTreeMap;
 use std::mem;
 use std::rc::Rc;
 
@@ -29,7 +32,7 @@ impl<'a> Evaluator<'a> {
         let shape = match given {
             Some((shape, _)) => shape,
             None if directives.iter().any(is_declared) => return Err(Stop::Reported),
-            None if self.grid.block && !self.grid.has_phases => {
+            None if self.grid.has_blocks() && !self.grid.has_phases => {
                 self.cube(0, 1).ok_or(Stop::Reported)?
             }
             None => self.cube(-1, 1).ok_or(Stop::Reported)?,
@@ -67,41 +70,92 @@ impl<'a> Evaluator<'a> {
     }
 
     /// Compiles `@transition` or each `@phase`, or `remain` if there is neither. It gives nothing after an error.
-    pub fn phases(&mut self, directives: &'a [Directive]) -> Outcome<Option<Vec<Phase>>> {
+    pub fn phases(
+        &mut self,
+        directives: &'a [Directive],
+        times: &BTreeMap<usize, usize>,
+    ) -> Outcome<Option<Vec<Written>>> {
         let shape = self.grid.shape.clone();
-        let is_block_rule = self.grid.block && !self.grid.has_phases;
-        let (mut phases, mut draws) = (Vec::new(), Vec::new());
+        let is_block_rule = self.grid.has_blocks() && !self.grid.has_phases;
+        let (mut phases, mut draws) = (Vec::new(), 0);
         for (position, directive) in directives.iter().enumerate() {
-            let DirectiveKind::Phase(of_blocks, body, scope) = &directive.kind else {
+            let DirectiveKind::Phase(code) = &directive.kind else {
                 continue;
             };
-            let shape = match of_blocks {
-                true => shape.as_ref().and(self.cube(0, 1)),
-                false => shape.clone(),
-            };
-            self.grid.enter(shape, is_block_rule || *of_blocks);
-            let compile = |this: &mut Self| {
-                let flow = this.compile(Stage::Transition, position, draws.clone(), body, scope)?;
-                let draws = this.ir.draws.clone();
-                Ok((this.finish_phase(flow, directive.span)?, draws))
-            };
-            self.repeats = Repeats::default();
-            let (mut phase, made) = compile(self)?;
-            if let Some(phase) = &mut phase
-                && self.repeats.any_is_long()
-                && self.repeats.keep_long(phase.optimised(self.grid.states))
-            {
-                let looped = self.attempt_again(compile).filter(|again| again.1 == made);
-                phase.looped = looped.and_then(|again| Some(again.0?.function));
+            match code.form {
+                Form::Block => self
+                    .grid
+                    .enter(shape.as_ref().and(self.cube(0, 1)), Form::Block),
+                form => self.grid.enter(
+                    shape.clone(),
+                    if is_block_rule { Form::Block } else { form },
+                ),
             }
-            self.repeats = Repeats::default();
-            phases.push(phase);
-            draws = made;
+            let (phase, made) = self.phase(code, (position, directive.span), draws)?;
+            let times = times.get(&position).copied().unwrap_or(1);
+            draws += times * made;
+            if draws > limits::DRAWS {
+                let message = "the draws of a step pass the limit of 16,777,216";
+                return Err(self.limit(Diagnostic::new(directive.span, message)));
+            }
+            phases.push(phase.map(|mut phase| {
+                phase.repeat = Repeat {
+                    directive: position,
+                    again: times - 1,
+                    draws: made,
+                };
+                match (code.form, &shape) {
+                    (Form::Swap, Some(shape)) => {
+                        Written::Swap(phase, shape.points().map(|point| offset(&point)).collect())
+                    }
+                    _ => Written::Plain(phase),
+                }
+            }));
         }
         if phases.is_empty() {
-            phases.push(self.finish_phase(Flow::NONE, Span::token(0))?);
+            phases.push(
+                self.finish_phase(Flow::NONE, Span::token(0))?
+                    .map(Written::Plain),
+            );
         }
+        // What `@paint` sees.
+        self.grid.shape = if is_block_rule {
+            shape.and(self.cube(-1, 1))
+        } else {
+            shape
+        };
         Ok(phases.into_iter().collect())
+    }
+
+    /// Compiles one that comes after so many draws, and tells how many it makes.
+    fn phase(
+        &mut self,
+        code: &'a ast::Phase,
+        (position, span): (usize, Span),
+        earlier: usize,
+    ) -> Outcome<(Option<Phase>, usize)> {
+        let compile = |this: &mut Self| {
+            let flow = this.compile(
+                Stage::Transition,
+                position,
+                earlier,
+                &code.body,
+                &code.scope,
+            )?;
+            let draws = this.ir.draws.clone();
+            Ok((this.finish_phase(flow, span)?, draws))
+        };
+        self.repeats = Repeats::default();
+        let (mut phase, made) = compile(self)?;
+        if let Some(phase) = &mut phase
+            && self.repeats.any_is_long()
+            && self.repeats.keep_long(phase.optimised(self.grid.states))
+        {
+            let looped = self.attempt_again(compile).filter(|again| again.1 == made);
+            phase.looped = looped.and_then(|again| Some(again.0?.function));
+        }
+        self.repeats = Repeats::default();
+        Ok((phase, made.len() + usize::from(code.form == Form::Swap)))
     }
 
     /// What some code gives, unless it has an error. Either way it leaves no trace.
@@ -111,7 +165,6 @@ impl<'a> Evaluator<'a> {
             self.unavailable,
             mem::take(&mut self.budget.steps),
         );
-        self.grid.view = None;
         let outcome = code(self).ok().filter(|_| self.failures == before.0);
         (self.failures, self.unavailable, self.budget.steps) = before;
         (self.errors, self.grid.turn) = (Vec::new(), None);
@@ -119,8 +172,14 @@ impl<'a> Evaluator<'a> {
     }
 
     fn finish_phase(&mut self, flow: Flow, span: Span) -> Outcome<Option<Phase>> {
-        let function = self.finish(flow, span, |this| this.unchanged(span))?;
-        let block = self.grid.block;
+        self.ir.line = self.sources.line(span);
+        let priority =
+            (self.grid.form == Form::Swap).then(|| self.ir.draw(Draw::Below(PRIORITIES)));
+        let mut function = self.finish(flow, span, |this| this.unchanged(span))?;
+        function
+            .iter_mut()
+            .for_each(|function| function.outputs.extend(priority));
+        let block = self.grid.has_blocks();
         Ok(function.map(|function| Phase::new(block, function)))
     }
 
@@ -134,10 +193,9 @@ impl<'a> Evaluator<'a> {
         else {
             return Ok(None);
         };
-        let is_settled = self.ndim(span).is_ok() && self.states(span).is_ok();
-        let (origin, failures) = (self.cube(0, 0).filter(|_| is_settled), self.failures);
-        self.grid.enter(origin, false);
-        let flow = self.compile(Stage::Paint, position, Vec::new(), body, scope)?;
+        let failures = self.failures;
+        self.grid.form = Form::Cell;
+        let flow = self.compile(Stage::Paint, position, 0, body, scope)?;
         if flow.onward.is_some() && self.failures == failures {
             let error = Diagnostic::new(span, "`@paint` can reach its end without a colour");
             self.report(error.help("end it with `return [r, g, b]`").into())?;
@@ -150,12 +208,17 @@ impl<'a> Evaluator<'a> {
         &mut self,
         stage: Stage,
         position: usize,
-        draws: Vec<Draw>,
+        draws: usize,
         body: &Statement,
         scope: &'a Scope,
     ) -> Outcome<Flow> {
         (self.stage, self.ir, self.path) = (stage, Builder::default(), Int::TRUE);
-        (self.grid.position, self.ir.draws, self.budget.operands) = (position, draws, 0);
+        (
+            self.grid.position,
+            self.ir.earlier_draws,
+            self.budget.operands,
+        ) = (position, draws, 0);
+        self.grid.forget();
         let frame = Frame::new(scope, None, self.failures);
         self.callers.push(mem::replace(&mut self.frame, frame));
         let flow = self.run(body);

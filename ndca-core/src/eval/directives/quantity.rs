@@ -1,15 +1,18 @@
-//! `@param`, `@field` and `@map`, each of which declares a number with a name and a range.
+//! `@param`, `@field`, `@map` and `@scratch`, each of which declares some numbers with a name and a range.
 
-use crate::automaton::{Field, Quantity};
+use crate::automaton::{Field, Quantity, Role};
 use crate::diagnostic::{Diagnostic, brief};
 use crate::eval::meaning::Builtin;
+use crate::eval::types::float_vector::as_vector;
 use crate::eval::types::record::{ARRAY_MEMBERS, CELL_MEMBERS};
 use crate::eval::{Evaluator, Operand, Outcome, Slot, Stop};
-use crate::ir::{Range, float};
+use crate::ir::{Range, Table, float};
 use crate::limits;
+use crate::syntax::Span;
 use crate::syntax::ast::{Declaration, Directive, Expr, ExprKind, Link, LinkKind};
-use crate::value::Value;
+use crate::value::{Int, Value};
 use std::mem;
+use std::sync::Arc;
 
 /// The ends of a range that is written `a..b`. Those may be Floats, of which there are no sets.
 fn ends(range: &Expr) -> Option<[&Expr; 2]> {
@@ -48,7 +51,15 @@ impl Evaluator<'_> {
                 .into());
         }
         meaning.param = Some(None);
-        let param = self.quantity("param", declaration)?;
+        let (mut param, initial) = self.quantity("param", declaration)?;
+        param.table = initial.map(|initial| {
+            Arc::new(Table {
+                param: self.grid.params.len(),
+                is_float: param.is_float,
+                range: param.range(),
+                initial,
+            })
+        });
         self.meanings[name.symbol.0].param = Some(Some(self.grid.params.len()));
         self.grid.params.push(param);
         Ok(())
@@ -78,7 +89,7 @@ impl Evaluator<'_> {
                 .help(format!("give the `@{kind}` another"))
                 .into());
         }
-        let quantity = self.quantity(kind, declaration)?;
+        let (quantity, components) = self.quantity(kind, declaration)?;
         let fitting = Range::new(i32::MIN.into(), i32::MAX.into());
         if let Some(range) = &declaration.range
             && !quantity.is_float
@@ -90,49 +101,84 @@ impl Evaluator<'_> {
                 .note("that is -2_147_483_648..2_147_483_647")
                 .into());
         }
-        let (fields, is_map) = (&mut self.grid.fields, kind == "map");
-        if fields.len() == limits::FIELDS {
+        let role = match kind {
+            "map" => Role::Map,
+            "scratch" => Role::Scratch,
+            _ => Role::Field,
+        };
+        let (fields, len) = (
+            &mut self.grid.fields,
+            components.as_ref().map_or(1, Vec::len),
+        );
+        if fields.len() + len > limits::FIELDS {
             let message = format!(
-                "this rule has more than the limit of {} fields and maps",
+                "the fields and maps of this rule have more than the limit of {} numbers for each cell",
                 limits::FIELDS
             );
             return Err(Stop::Limit(Diagnostic::new(directive.span, message).into()));
         }
-        let place = fields.partition_point(|field| is_map || !field.is_map);
-        let rank = fields.len();
-        fields.insert(
-            place,
-            Field {
-                quantity,
-                is_map,
-                rank,
-            },
+        let (place, rank) = (
+            fields.partition_point(|field| field.role <= role),
+            fields.len(),
         );
+        let field = |at: usize| Field {
+            quantity: Quantity {
+                initial: components.as_ref().map_or(quantity.initial, |all| all[at]),
+                ..quantity.clone()
+            },
+            role,
+            stays: declaration.stays,
+            component: components.as_ref().map(|_| [at, len]),
+            rank: rank + at,
+        };
+        fields.splice(place..place, (0..len).map(field));
         Ok(())
     }
 
-    /// What the directive `kind` declares. It is a Float if its initial value is one, or an end of its range.
-    fn quantity(&mut self, kind: &str, declaration: &Declaration) -> Outcome<Quantity> {
+    /// What the directive `kind` declares, and the initial value of each of its numbers if it is a table or a vector. It has Floats if
+    /// that value has, or an end of its range is one.
+    fn quantity(
+        &mut self,
+        kind: &str,
+        declaration: &Declaration,
+    ) -> Outcome<(Quantity, Option<Vec<i64>>)> {
         let Declaration {
             name,
             initial,
             range,
+            ..
         } = declaration;
         let limits = range
             .iter()
             .flat_map(|range| ends(range).map_or(vec![range], Vec::from));
-        let values = self.operands([initial].into_iter().chain(limits))?;
-        let is_float = values
-            .iter()
-            .any(|operand| matches!(operand.value, Value::Float(_)));
-        let [value, min, max] = match (is_float, range) {
-            (true, _) => self.float_bounds(&values)?,
-            (false, Some(range)) => self.integer_bounds(kind, &values, range)?,
+        let mut values = self.operands([initial].into_iter().chain(limits))?;
+        let (first, ends) = (self.initial(kind, values.remove(0))?, values);
+        let is_float =
+            first.value.has_floats() || ends.iter().any(|end| matches!(end.value, Value::Float(_)));
+        let numbers = match (is_float, first.value.components()) {
+            (true, _) => self.floats(&first)?,
+            (false, Some(components)) => components.to_vec(),
+            (false, None) => vec![self.integer(&first)?],
+        };
+        let what = if kind == "param" {
+            "default"
+        } else {
+            "initial value"
+        };
+        let known = |&number| self.constant(number, is_float, first.span);
+        let numbers = numbers.iter().map(known).collect::<Outcome<Vec<_>>>()?;
+        let [min, max] = match (is_float, range) {
+            (true, _) => self.float_bounds(&ends)?,
+            (false, Some(range)) => self.integer_bounds(kind, &ends, range)?,
             (false, None) => {
-                self.integer(&values[0])?;
                 let (text, span) = (brief(self.text(name.symbol)), name.span.to(initial.span));
+                let [integer, float] = if numbers.len() > 1 {
+                    ["[0, 0]", "[0.0, 0.0]"]
+                } else {
+                    ["0", "0.0"]
+                };
                 let help = format!(
-                    "write `@{kind} {text} = 0 in 0..255`, or for a Float `@{kind} {text} = 0.0`"
+                    "write `@{kind} {text} = {integer} in 0..255`, or for a Float `@{kind} {text} = {float}`"
                 );
                 let error = Diagnostic::new(span, format!("an Integer `@{kind}` needs a range"));
                 return Err(error.help(help).into());
@@ -142,41 +188,63 @@ impl Evaluator<'_> {
             name: self.text(name.symbol).to_owned(),
             constant: String::new(),
             is_float,
-            initial: value,
+            initial: numbers[0],
             min,
             max,
+            table: None,
         };
-        let is_within = match is_float {
+        let is_within = |value: i64| match is_float {
             true => {
                 (float::from_bits(min)..=float::from_bits(max)).contains(&float::from_bits(value))
             }
             false => (min..=max).contains(&value),
         };
-        if is_within {
-            return Ok(quantity);
-        }
-        let what = if kind == "param" {
-            "default"
-        } else {
-            "initial value"
+        let Some(&stray) = numbers.iter().find(|&&value| !is_within(value)) else {
+            return Ok((quantity, first.value.components().map(|_| numbers)));
         };
-        let [value, min, max] = [value, min, max].map(|number| quantity.spell(number));
+        let [value, min, max] = [stray, min, max].map(|number| quantity.spell(number));
         let message = format!("the {what} {value} is out of bounds for the range {min}..{max}");
         Err(Diagnostic::new(initial.span, message).into())
     }
 
-    /// The initial value, the least and the greatest, from the first and the range or its ends.
-    fn integer_bounds(
-        &mut self,
-        kind: &str,
-        values: &[Operand],
-        range: &Expr,
-    ) -> Outcome<[i64; 3]> {
-        let initial = self.known(self.integer(&values[0])?, "the default", values[0].span)?;
+    /// An initial value, as a vector if it has several numbers. Those of a parameter come in a List, and those of a field do not.
+    fn initial(&self, kind: &str, operand: Operand) -> Outcome<Operand> {
+        let (wanted, help) = match (&operand.value, kind) {
+            (Value::List(_), "param") => match as_vector(&operand.value) {
+                Some(value) => return Ok(Operand { value, ..operand }),
+                None => (
+                    "a List of Integers or Floats",
+                    "a table is one List of numbers; find an entry of a row as `t[row * width + column]`",
+                ),
+            },
+            (Value::Vector(_) | Value::FloatVector(_), "param") => (
+                "a number or a List",
+                "a table is a List: write `list(a, b)` or `repeat(0.0, 9)`",
+            ),
+            (Value::List(_), _) => ("a number or a vector", "write `[a, b]` or `vec(0.0, 9)`"),
+            _ => return Ok(operand),
+        };
+        let message = format!("expected {wanted}, found {}", operand.value.type_of());
+        Err(Diagnostic::new(operand.span, message).help(help).into())
+    }
+
+    /// A number of a declaration, which must be constant and finite.
+    fn constant(&self, number: Int, is_float: bool, span: Span) -> Outcome<i64> {
+        let number = self.known(number, "this number", span)?;
+        match float::from_bits(number) {
+            value if is_float && !value.is_finite() => {
+                Err(Diagnostic::new(span, format!("{value} is not finite")).into())
+            }
+            _ => Ok(number),
+        }
+    }
+
+    /// The least value and the greatest, from a range or its ends.
+    fn integer_bounds(&mut self, kind: &str, ends: &[Operand], range: &Expr) -> Outcome<[i64; 2]> {
         let span = range.span;
-        let value = match values {
-            [_, a, b] => self.range_set(a, b, span)?,
-            _ => values[1].value.clone(),
+        let value = match ends {
+            [a, b] => self.range_set(a, b, span)?,
+            _ => ends[0].value.clone(),
         };
         let Value::IntegerSet(set) = &value else {
             return Err(self.mismatch("IntegerSet", &Operand { value, span }).into());
@@ -188,12 +256,12 @@ impl Evaluator<'_> {
             );
             return Err(Diagnostic::new(span, message).into());
         };
-        Ok([initial, min, max])
+        Ok([min, max])
     }
 
     /// The same as the bits of floats. Without a range, every finite one is allowed.
-    fn float_bounds(&mut self, values: &[Operand]) -> Outcome<[i64; 3]> {
-        if let [_, range] = values {
+    fn float_bounds(&mut self, ends: &[Operand]) -> Outcome<[i64; 2]> {
+        if let [range] = ends {
             let error = Diagnostic::new(
                 range.span,
                 "the range of a Float is written with its two ends",
@@ -202,18 +270,13 @@ impl Evaluator<'_> {
                 .help("write `0.0..1.0`, with parentheses around an end that has an operator")
                 .into());
         }
-        let mut numbers = [0.0, f32::MIN, f32::MAX];
-        for (number, operand) in numbers.iter_mut().zip(values) {
-            let bits = self.float(operand)?;
-            *number = float::from_bits(self.known(bits, "a range", operand.span)?);
-            if !number.is_finite() {
-                return Err(
-                    Diagnostic::new(operand.span, format!("{number} is not finite")).into(),
-                );
-            }
+        let mut numbers = [f32::MIN, f32::MAX];
+        for (number, end) in numbers.iter_mut().zip(ends) {
+            let bits = self.float(end)?;
+            *number = float::from_bits(self.constant(bits, true, end.span)?);
         }
-        if numbers[2] < numbers[1] {
-            numbers.swap(1, 2);
+        if numbers[1] < numbers[0] {
+            numbers.reverse();
         }
         Ok(numbers.map(float::bits))
     }

@@ -54,10 +54,12 @@ impl Evaluator<'_> {
 
     pub fn prefix(&mut self, prefix: Prefix, operand: &Operand, span: Span) -> Outcome<Value> {
         let (value, integer) = (&operand.value, |value| Value::Integer(Int::Known(value)));
-        match (prefix, value) {
-            (Prefix::Plus, Value::Float(_)) => return Ok(value.clone()),
-            (Prefix::Minus, &Value::Float(bits)) => {
-                return Ok(Value::Float(self.op(Binary::Xor, bits, Int::Known(SIGN))));
+        match prefix {
+            Prefix::Plus if value.has_floats() => return Ok(value.clone()),
+            Prefix::Minus if value.has_floats() => {
+                return self.map_floats([operand], |this, [bits]| {
+                    this.op(Binary::Xor, bits, Int::Known(SIGN))
+                });
             }
             _ => {}
         }
@@ -90,8 +92,8 @@ impl Evaluator<'_> {
     /// The error for an operator that these operands do not have.
     pub fn undefined(&self, operator: &str, a: &Value, b: &Value, span: Span) -> Stop {
         use Type::{
-            Cell, CellSet, Float, Integer, IntegerSet, List, Null, Pattern, Record, Regex, Tag,
-            Vector, VectorSet,
+            Cell, CellSet, Float, FloatVector, Integer, IntegerSet, List, Null, Pattern, Record,
+            Regex, Tag, Vector, VectorSet,
         };
         let (a, b) = (a.type_of(), b.type_of());
         let is_equality = matches!(operator, "==" | "!=");
@@ -102,17 +104,18 @@ impl Evaluator<'_> {
             _ => ty.clone(),
         };
         let help = match (&plain(&a), &plain(&b)) {
-            (Float, Float | Integer | IntegerSet) | (Integer, Float) => Some(match operator {
+            (Float | FloatVector(_), Float | FloatVector(_) | Integer | Vector(_) | IntegerSet)
+            | (Integer | Vector(_), Float | FloatVector(_)) => Some(match operator {
                 ".." | "is" => "there are no sets of Floats: test with `a <= x <= b`",
-                "**" => "an exponent is an Integer; for any other, write `exp(y * log(x))`",
-                "%" => "for a remainder, write `x - y * floor(x / y)`",
+                "**" => "an exponent is an Integer; for any other, write `pow(x, y)`",
+                "%" => "for a remainder, write `mod(x, y)`",
                 _ => "`floor(x)`, `ceil(x)` and `round(x)` make an Integer of a Float",
             }),
-            (Float, Vector(_)) | (Vector(_), Float) => {
-                Some("a Vector holds Integers; work on each component, as in `round(x * v.y)`")
+            (Type::Row(_), Type::Row(_)) if is_equality => {
+                Some("Rows are compared member by member, so they need the same ones")
             }
             (List(..), List(..)) if operator != "is" && !is_equality => Some(
-                "Lists have only `+`, which joins them, and `==`; work on each element in a `for` loop",
+                "Lists have only `+`, which joins them, and `==`; work on each element in a `for` loop, or use a vector: `[a, b]`",
             ),
             (List(..), _) if operator == "+" => Some("to add one element, write `l + list(x)`"),
             (Cell | Tag | CellSet, Integer) | (Integer, Cell | Tag | CellSet)

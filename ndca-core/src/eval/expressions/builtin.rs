@@ -4,7 +4,7 @@ use super::member::extreme_of_cells;
 use crate::diagnostic::Diagnostic;
 use crate::eval::arguments::Arguments;
 use crate::eval::meaning::vector_length;
-use crate::eval::types::float::MAGNITUDE;
+use crate::eval::types::float::{MAGNITUDE, are_floats};
 use crate::eval::types::vector::components;
 use crate::eval::{Evaluator, Operand, Outcome};
 use crate::ir::{Binary, Float};
@@ -21,14 +21,38 @@ impl Evaluator<'_> {
             "max" => self.extreme(Binary::Max, arguments),
             "mod" => {
                 let [a, b] = self.require(arguments, ["a", "b"])?;
-                self.numeric(Binary::Mod, self.number(&a)?, self.number(&b)?, span)
+                match are_floats(&a.value, &b.value) {
+                    true => self.map_floats([&a, &b], |this, [x, m]| this.modulo(x, m)),
+                    false => self.on_numbers(Binary::Mod, &a, &b, span),
+                }
+            }
+            "atan2" => {
+                let [y, x] = self.require(arguments, ["y", "x"])?;
+                self.map_floats([&y, &x], |this, [y, x]| this.atan2(y, x))
+            }
+            "pow" => {
+                let [x, y] = self.require(arguments, ["x", "y"])?;
+                self.map_floats([&x, &y], |this, [x, y]| this.pow(x, y))
+            }
+            "dot" => {
+                let operands = self.require(arguments, ["a", "b"])?;
+                self.dot(operands, span)
+            }
+            "repeat" => {
+                let [item, count] = self.require(arguments, ["x", "n"])?;
+                self.repeated(&item.value, &count, span)
+            }
+            "row" => self.row(arguments),
+            "normal" => {
+                let [] = self.require(arguments, [])?;
+                self.draw_normal(symbol, span).map(Value::Float)
             }
             "pattern" => self.pattern(&arguments),
             "list" => match arguments.keywords.first() {
                 Some((word, _)) => {
                     Err(Diagnostic::new(word.span, "the elements of a List have no names").into())
                 }
-                None => self.list_of(&arguments.positional, span).map(Value::List),
+                None => self.list_of(&arguments.positional, span),
             },
             "clamp" => {
                 let [x, low, high] = self.require(arguments, ["x", "low", "high"])?;
@@ -62,19 +86,19 @@ impl Evaluator<'_> {
                     "ceil" => Float::Ceil,
                     _ => Float::Round,
                 };
-                self.rounded(op, &x, span).map(Value::Integer)
+                self.rounded(op, &x, span)
             }
-            "float" | "sqrt" | "exp" | "log" | "sin" | "cos" => {
+            "float" | "sqrt" | "exp" | "log" | "sin" | "cos" | "tanh" => {
                 let [x] = self.require(arguments, ["x"])?;
-                let x = self.float(&x)?;
-                Ok(Value::Float(match name {
+                self.map_floats([&x], |this, [x]| match name {
                     "float" => x,
-                    "sqrt" => self.float_of(Float::Sqrt, x),
-                    "exp" => self.exp(x),
-                    "log" => self.log(x),
-                    "sin" => self.sin(x),
-                    _ => self.cos(x),
-                }))
+                    "sqrt" => this.float_of(Float::Sqrt, x),
+                    "exp" => this.exp(x),
+                    "log" => this.log(x),
+                    "sin" => this.sin(x),
+                    "cos" => this.cos(x),
+                    _ => this.tanh(x),
+                })
             }
             _ => match Shape::ALL
                 .into_iter()
@@ -87,9 +111,10 @@ impl Evaluator<'_> {
     }
 
     fn absolute(&mut self, x: &Operand, span: Span) -> Outcome<Value> {
-        if let Value::Float(bits) = x.value {
-            let magnitude = self.op(Binary::And, bits, Int::Known(MAGNITUDE));
-            return Ok(Value::Float(magnitude));
+        if x.value.has_floats() {
+            return self.map_floats([x], |this, [bits]| {
+                this.op(Binary::And, bits, Int::Known(MAGNITUDE))
+            });
         }
         let zero = Value::Integer(Int::Known(0));
         let negated = self.numeric(Binary::Sub, &zero, self.number(x)?, span)?;
@@ -162,10 +187,17 @@ impl Evaluator<'_> {
         };
         self.spend(len / 4 + 2, span)?;
         let zero = Value::Integer(Int::Known(0));
-        let source = source
-            .as_ref()
-            .map_or(Ok(&zero), |source| self.number(source))?;
-        Ok(Value::Vector(components(source, len).into()))
+        let source =
+            source
+                .as_ref()
+                .map_or(Ok(&zero), |source| match source.value.has_floats() {
+                    true => Ok(&source.value),
+                    false => self.number(source),
+                })?;
+        Ok(Value::numbers(
+            source.has_floats(),
+            components(source, len).into(),
+        ))
     }
 
     fn call_shape(&mut self, shape: Shape, arguments: Arguments) -> Outcome<Value> {

@@ -7,7 +7,7 @@ use crate::eval::types::record::MIXED_CELLS;
 use crate::eval::{Evaluator, Frame, Operand, Outcome, Slot, Stop};
 use crate::limits;
 use crate::syntax::Span;
-use crate::syntax::ast::{Argument, Expr, ExprKind, Func, Word};
+use crate::syntax::ast::{Argument, Expr, ExprKind, Func, Parameter, Word};
 use crate::value::{Int, Type, Value};
 use std::mem;
 
@@ -27,10 +27,12 @@ impl<'a> Evaluator<'a> {
         let names: Vec<&str> = func
             .parameters
             .iter()
-            .map(|(name, _)| self.text(name.symbol))
+            .map(|parameter| self.text(parameter.name.symbol))
             .collect();
-        let bound = self.match_up(arguments, &names, names.len())?;
-        self.invoke(func, bound.into_iter().flatten().collect(), span)
+        let bound = self.match_up(arguments, &names, |index| {
+            func.parameters[index].default.is_none()
+        })?;
+        self.invoke(func, bound, span)
     }
 
     fn unknown_function(&self, name: Word) -> Diagnostic {
@@ -49,8 +51,8 @@ impl<'a> Evaluator<'a> {
             names.chain(meaning::functions().map(|name| -> &str { name })),
         ) {
             format!("did you mean `{meant}`?")
-        } else if let "ln" | "pow" | "powf" | "powi" = text {
-            "write `log(x)` for the natural logarithm, and `x ** n` for a power".to_owned()
+        } else if let "ln" | "powf" | "powi" | "atan" = text {
+            "write `log(x)` for the natural logarithm, `x ** n` or `pow(x, y)` for a power, and `atan2(x, 1)` for an arctangent".to_owned()
         } else if matches!(text, "count" | "any" | "all" | "sum" | "len") {
             format!("it is a member of a value, as in `nbhd.{text}`")
         } else {
@@ -60,7 +62,13 @@ impl<'a> Evaluator<'a> {
     }
 
     /// `vector.map(f)`.
-    pub fn map(&mut self, vector: &[Int], given: &[Argument], span: Span) -> Outcome<Value> {
+    pub fn map(
+        &mut self,
+        vector: &[Int],
+        is_float: bool,
+        given: &[Argument],
+        span: Span,
+    ) -> Outcome<Value> {
         let func = match given
             .iter()
             .map(|argument| &argument.value.kind)
@@ -69,7 +77,8 @@ impl<'a> Evaluator<'a> {
             [ExprKind::Name(name)] => self.meanings[name.symbol.0].func,
             _ => None,
         };
-        let Some(func) = func.filter(|func| func.parameters.len() == 1) else {
+        let takes_one = |func: &&Func| matches!(&func.parameters[..], [_, rest @ ..] if rest.iter().all(|it| it.default.is_some()));
+        let Some(func) = func.filter(takes_one) else {
             let span = given.first().map_or(span, |argument| argument.value.span);
             let error =
                 Diagnostic::new(span, "`map` takes the name of a `@func` with one parameter");
@@ -78,34 +87,57 @@ impl<'a> Evaluator<'a> {
                 .into());
         };
         let apply = |&component| {
-            let value = Value::Integer(component);
-            let value = self.invoke(func, vec![Operand { value, span }], span)?;
-            self.integer(&Operand { value, span })
+            let (mut arguments, value) = (
+                vec![None; func.parameters.len()],
+                Value::number(is_float, component),
+            );
+            arguments[0] = Some(Operand { value, span });
+            let result = Operand {
+                value: self.invoke(func, arguments, span)?,
+                span,
+            };
+            match result.value {
+                Value::Integer(_) | Value::Float(_) => Ok(result),
+                _ => Err(self.mismatch("Integer or Float", &result).into()),
+            }
         };
-        vector
-            .iter()
-            .map(apply)
-            .collect::<Outcome<_>>()
-            .map(Value::Vector)
+        let results = vector.iter().map(apply).collect::<Outcome<Vec<_>>>()?;
+        self.vector_literal(&results, span)
     }
 
-    /// Runs a function on an argument for each parameter.
-    fn invoke(&mut self, func: &'a Func, arguments: Vec<Operand>, span: Span) -> Outcome<Value> {
+    /// Runs a function on an argument for each parameter that has no default.
+    fn invoke(
+        &mut self,
+        func: &'a Func,
+        arguments: Vec<Option<Operand>>,
+        span: Span,
+    ) -> Outcome<Value> {
         if self.meanings[func.name.symbol.0].calls > 0 {
             self.may_recur(&arguments, span)?;
         }
         self.in_frame(func, span, |this| {
-            this.bind_parameters(func, |_, index, _| Ok(arguments[index].clone()))?;
+            this.bind_parameters(func, |this, index, _| match &arguments[index] {
+                Some(given) => Ok(given.clone()),
+                None => this.default(&func.parameters[index]),
+            })?;
             this.run_body(func)
         })
     }
 
-    fn may_recur(&mut self, arguments: &[Operand], span: Span) -> Outcome<()> {
+    fn default(&mut self, parameter: &Parameter) -> Outcome<Operand> {
+        let operand = self.operand(parameter.default.as_ref().ok_or(Stop::Reported)?)?;
+        match operand.value.why() {
+            Some(why) => Err(self.not_constant("a default", operand.span, why)),
+            None => Ok(operand),
+        }
+    }
+
+    fn may_recur(&mut self, arguments: &[Option<Operand>], span: Span) -> Outcome<()> {
         // The code with the error may have been what ends the recursion.
         if self.failures > self.frame.failures {
             return Err(Stop::Reported);
         }
-        for Operand { value, span: place } in arguments {
+        for Operand { value, span: place } in arguments.iter().flatten() {
             self.spend(value.weight() / 8, span)?;
             if let Some(why) = value.why() {
                 return Err(self.not_constant("an argument of a recursive call", *place, why));
@@ -146,7 +178,13 @@ impl<'a> Evaluator<'a> {
         func: &Func,
         mut argument: impl FnMut(&mut Self, usize, Option<&Type>) -> Outcome<Operand>,
     ) -> Outcome<()> {
-        for (index, (name, annotation)) in func.parameters.iter().enumerate() {
+        for (
+            index,
+            Parameter {
+                name, annotation, ..
+            },
+        ) in func.parameters.iter().enumerate()
+        {
             let ty = self.annotation(annotation)?;
             let mut operand = argument(self, index, ty.as_ref())?;
             if let Some(ty) = &ty {
@@ -222,6 +260,10 @@ impl<'a> Evaluator<'a> {
                 let message = format!("{quoted} gives {a} on some paths and {b} on others");
                 let help = match (a, b) {
                     _ if a.differs_in_fields(b) => MIXED_CELLS,
+                    (Type::Vector(_), Type::FloatVector(_))
+                    | (Type::FloatVector(_), Type::Vector(_)) => {
+                        "write `float(v)` for a Vector, or give the function the result `-> FloatVector`"
+                    }
                     (Type::Integer, Type::Float) | (Type::Float, Type::Integer) => {
                         "write `0.0` for `0`, or give the function the result `-> Float`"
                     }

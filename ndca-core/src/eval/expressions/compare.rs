@@ -50,10 +50,11 @@ impl Evaluator<'_> {
     }
 
     pub fn compare(&mut self, comparison: Comparison, a: &Operand, b: &Operand) -> Outcome<Int> {
+        if are_floats(&a.value, &b.value) {
+            return self.compare_floats(comparison, a, b);
+        }
         let (span, a, b) = (a.span.to(b.span), &a.value, &b.value);
         let result = match comparison {
-            _ if are_floats(a, b) => (self.as_float(a).zip(self.as_float(b)))
-                .map(|(a, b)| self.float_order(comparison, a, b)),
             Comparison::Eq => self.equal(a, b, span)?,
             Comparison::Ne => self.equal(a, b, span)?.map(|equal| self.not(equal)),
             _ if is_numeric(a) && is_numeric(b) => Some(self.order(comparison, a, b, span)?),
@@ -98,16 +99,20 @@ impl Evaluator<'_> {
     }
 
     /// `a == b`, if these types have it.
-    fn equal(&mut self, a: &Value, b: &Value, span: Span) -> Outcome<Option<Int>> {
+    pub fn equal(&mut self, a: &Value, b: &Value, span: Span) -> Outcome<Option<Int>> {
         if is_numeric(a) && is_numeric(b) {
             return self.order(Comparison::Eq, a, b, span).map(Some);
         }
         self.spend(a.weight() + b.weight(), span)?;
         Ok(Some(match (a, b) {
             _ if are_floats(a, b) => {
-                let floats = self.as_float(a).zip(self.as_float(b));
-                return Ok(floats.map(|(a, b)| self.float_order(Comparison::Eq, a, b)));
+                let [a, b] = [a, b].map(|value| Operand {
+                    value: value.clone(),
+                    span,
+                });
+                self.compare_floats(Comparison::Eq, &a, &b)?
             }
+            (Value::Row(a), Value::Row(b)) => return self.equal_rows(a, b, span),
             (Value::Record(record), _) => return self.equal(&Value::Cell(record.state), b, span),
             (_, Value::Record(record)) => return self.equal(a, &Value::Cell(record.state), span),
             (Value::List(a), Value::List(b)) => {

@@ -6,7 +6,7 @@ use crate::eval::meaning::is_function;
 use crate::eval::types::record::{ARRAY_MEMBERS, CELL_MEMBERS};
 use crate::eval::types::vector::AXES;
 use crate::eval::{Evaluator, Operand, Outcome, Stop};
-use crate::ir::Binary;
+use crate::ir::{Binary, Float};
 use crate::limits;
 use crate::syntax::Span;
 use crate::syntax::ast::{Argument, Word};
@@ -25,14 +25,14 @@ const FIELDLESS: &str =
 fn members(value: &Value) -> [&'static [&'static str]; 2] {
     match value {
         Value::Cell(_) | Value::Record(_) | Value::Tag(_) | Value::CellSet(_) => CELL_MEMBERS,
-        Value::Vector(_) => [
+        Value::Vector(_) | Value::FloatVector(_) => [
             &[
                 "x", "y", "z", "w", "u", "v", "len", "sum", "product", "min", "max",
             ],
             &["slice", "map"],
         ],
         Value::Array(_) => ARRAY_MEMBERS,
-        Value::List(_) => [&["len", "sum", "min", "max"], &[]],
+        Value::List(_) => [&["len", "sum", "min", "max"], &["slice"]],
         Value::EmptySet => [&["len", "min", "max", "first", "outer"], &["fill"]],
         Value::IntegerSet(_) => [&["len", "min", "max"], &[]],
         Value::VectorSet(_) => [&["len", "outer"], &["fill"]],
@@ -64,8 +64,10 @@ impl<'a> Evaluator<'a> {
         }
         match (arguments, &owner.value) {
             (None, _) => self.property(owner, word, span),
-            (Some(arguments), Value::Vector(vector)) if name == "map" => {
-                self.map(vector, arguments, span)
+            (Some(arguments), Value::Vector(vector) | Value::FloatVector(vector))
+                if name == "map" =>
+            {
+                self.map(vector, owner.value.has_floats(), arguments, span)
             }
             (Some(arguments), _) => {
                 let arguments = self.arguments(word, arguments, span)?;
@@ -74,9 +76,10 @@ impl<'a> Evaluator<'a> {
         }
     }
 
-    /// The field of a Record that a word names, or the List of it for an Array of Records.
+    /// The member of a Row or the field of a Record that a word names, or the List of it for an Array of Records.
     fn field_member(&mut self, owner: &Value, word: Word, span: Span) -> Outcome<Option<Value>> {
         Ok(match owner {
+            Value::Row(row) => Some(self.row_member(row, word, span)?),
             Value::Record(record) => {
                 (self.field_named(word)?).map(|index| self.field(&record.fields, index))
             }
@@ -114,7 +117,16 @@ impl<'a> Evaluator<'a> {
                 let set = self.cell_set(owner)?;
                 return self.first(&set, span).map(Value::Cell);
             }
-            (Value::Vector(vector), "len") => vector.len().into(),
+            (Value::Vector(vector) | Value::FloatVector(vector), "len") => vector.len().into(),
+            (Value::FloatVector(vector), _) => {
+                return Ok(Value::Float(match name {
+                    "sum" => self.fold_floats(Float::Add, vector, span)?,
+                    "product" => self.fold_floats(Float::Mul, vector, span)?,
+                    "min" => self.fold_floats(Float::Min, vector, span)?,
+                    "max" => self.fold_floats(Float::Max, vector, span)?,
+                    _ => self.component(vector, self.axis(word, owner)?, span)?,
+                }));
+            }
             (Value::Vector(vector), "sum") => self.reduce(Binary::Add, vector, span)?,
             (Value::Vector(vector), "product") => self.reduce(Binary::Mul, vector, span)?,
             (Value::Vector(vector), "min") => self.reduce(Binary::Min, vector, span)?,
@@ -167,8 +179,14 @@ impl<'a> Evaluator<'a> {
     pub fn axis(&self, word: Word, owner: &Operand) -> Outcome<Int> {
         let (name, ty) = (self.text(word.symbol), owner.value.type_of());
         let message = match (AXES.iter().position(|&axis| axis == name), &ty) {
-            (Some(axis), &Type::Vector(Some(len))) if axis < len => return Ok(axis.into()),
-            (Some(_), Type::Vector(_)) => format!("`.{name}` is out of bounds for {ty}"),
+            (Some(axis), &(Type::Vector(Some(len)) | Type::FloatVector(Some(len))))
+                if axis < len =>
+            {
+                return Ok(axis.into());
+            }
+            (Some(_), Type::Vector(_) | Type::FloatVector(_)) => {
+                format!("`.{name}` is out of bounds for {ty}")
+            }
             _ if members(&owner.value).concat().contains(&name) || self.has_field(&ty, word) => {
                 format!("`.{name}` cannot be assigned")
             }
@@ -180,9 +198,16 @@ impl<'a> Evaluator<'a> {
     fn method(&mut self, owner: &Operand, arguments: Arguments<'a>) -> Outcome<Value> {
         let span = arguments.span;
         match &owner.value {
-            Value::Vector(vector) => {
+            Value::Vector(vector) | Value::FloatVector(vector) => {
                 let [start, count] = self.require(arguments, ["start", "count"])?;
-                self.slice(vector, &start, &count, span)
+                Ok(Value::numbers(
+                    owner.value.has_floats(),
+                    self.slice(vector, &start, &count, span)?,
+                ))
+            }
+            Value::List(list) => {
+                let [start, count] = self.require(arguments, ["start", "count"])?;
+                self.sublist(list, &start, &count, span)
             }
             Value::Array(array) => self.survey(array, arguments).map(Value::Integer),
             Value::String(text) => {
@@ -201,7 +226,8 @@ impl<'a> Evaluator<'a> {
     fn unknown_member(&self, value: &Value, word: Word) -> Diagnostic {
         let (name, ty) = (self.text(word.symbol), value.type_of());
         let [plain, methods] = members(value);
-        if plain.contains(&name) || self.has_field(&ty, word) {
+        let is_in_row = matches!(value, Value::Row(row) if row.find(name).is_some());
+        if plain.contains(&name) || is_in_row || self.has_field(&ty, word) {
             let error = Diagnostic::new(word.span, format!("`{name}` is not a method"));
             return error.help(format!("write `.{name}`, without parentheses"));
         }
@@ -209,7 +235,7 @@ impl<'a> Evaluator<'a> {
             let error = Diagnostic::new(word.span, format!("`{name}` is a method"));
             return error.help(format!("call it: `.{name}(…)`"));
         }
-        let fields = self.grid.fields.iter().map(|field| &*field.quantity.name);
+        let fields = self.grid.field_names();
         let fields = fields.filter(|_| matches!(ty, Type::Record | Type::Records(_)));
         let all = [&Vec::from_iter(fields), plain, methods].concat();
         let is_cells = ty.is_within(&Type::CellSet) || ty.is_within(&Type::Array(None));
@@ -219,7 +245,7 @@ impl<'a> Evaluator<'a> {
             (_, Some(meant)) => format!("did you mean `{meant}`?"),
             _ if is_function(name) => format!("it is a function: write `{name}(…)`"),
             ("push", _) => "write `l += list(x)`".to_owned(),
-            ("pow" | "powi", _) => "write `a ** b`".to_owned(),
+            ("powi", _) => "write `a ** b`".to_owned(),
             ("rem_euclid", _) => "write `mod(a, b)`".to_owned(),
             ("contains", _) => "write `x is set`".to_owned(),
             ("clone" | "iter" | "into_iter", _) => {
@@ -244,9 +270,12 @@ impl<'a> Evaluator<'a> {
                 let point = self.position(array, indices, span)?;
                 self.cell_at(array, &point, span)
             }
-            (Value::Vector(vector), _) => {
+            (Value::Vector(vector) | Value::FloatVector(vector), _) => {
                 let index = self.integer(only_index(indices, span)?)?;
-                self.component(vector, index, span).map(Value::Integer)
+                Ok(Value::number(
+                    owner.value.has_floats(),
+                    self.component(vector, index, span)?,
+                ))
             }
             (Value::List(list), _) => self.element(list, only_index(indices, span)?, span),
             (Value::String(text), _) => self.character(text, only_index(indices, span)?, span),
@@ -260,8 +289,8 @@ impl<'a> Evaluator<'a> {
             }
             (other, _) => {
                 let message = format!("{} cannot be indexed", other.type_of());
-                let is_component =
-                    matches!(other, Value::Integer(_)) && self.sources.has_mark(owner.span, "[");
+                let is_component = matches!(other, Value::Integer(_) | Value::Float(_))
+                    && self.sources.has_mark(owner.span, "[");
                 Err(Diagnostic::new(span, message)
                     .maybe_help(is_component.then_some(FLATTENS))
                     .into())
@@ -274,6 +303,7 @@ impl<'a> Evaluator<'a> {
         let length = |most| self.count(size, "the length", 1..=most).map(Some);
         Ok(Value::Type(match ty {
             Type::Vector(None) => Type::Vector(length(limits::COMPONENTS)?),
+            Type::FloatVector(None) => Type::FloatVector(length(limits::COMPONENTS)?),
             Type::VectorSet(None) => Type::VectorSet(length(limits::COMPONENTS)?),
             Type::Pattern(None) => Type::Pattern(length(limits::BYTES)?),
             Type::List(None, None) => Type::List(

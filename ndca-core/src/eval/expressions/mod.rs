@@ -3,6 +3,7 @@
 mod arithmetic;
 mod builtin;
 mod call;
+mod choice;
 mod compare;
 pub mod member;
 mod name;
@@ -22,6 +23,7 @@ impl Evaluator<'_> {
             ExprKind::Name(name) => self.read(*name),
             ExprKind::Chain(first, links) => self.chain(first, links),
             ExprKind::Call(name, arguments) => self.call(*name, arguments, span),
+            ExprKind::If(arms, otherwise) => self.choice(arms, otherwise, span),
             ExprKind::Text(text) => Ok(Value::String(text.clone())),
             ExprKind::Cell(id) => self
                 .operand(id)

@@ -16,6 +16,7 @@ fn habit(name: &str) -> Option<&'static str> {
         "self" | "cell" => "this",
         "neighbors" | "neighbours" => "nbhd.outer",
         "neighbourhood" => "nbhd",
+        "pi" => "PI",
         "STATES" => "STATECOUNT",
         "u8" => "Cell",
         "i8" | "i16" | "i32" | "i64" | "isize" | "u16" | "u32" | "u64" | "usize" | "bool"
@@ -36,7 +37,7 @@ impl<'a> Evaluator<'a> {
         use Builtin::{Block, Nbhd, Ndim, Null, StateCount, This, Truth};
         match self.meanings[symbol.0].builtin {
             Some(Truth(_) | Null | Ndim | StateCount | This | Nbhd) => true,
-            Some(Block) => self.grid.block && self.frame.call.is_none(),
+            Some(Block) => self.grid.has_blocks() && self.frame.call.is_none(),
             _ => false,
         }
     }
@@ -93,6 +94,7 @@ impl<'a> Evaluator<'a> {
             Builtin::Block => self.view(name, true)?,
             Builtin::Pos => self.pos(name)?,
             Builtin::Generation => self.generation(name)?,
+            Builtin::Pi => Value::Float(std::f32::consts::PI.into()),
             Builtin::Type(ty) => Value::Type(ty),
             Builtin::Discard => return Err(self.unassigned(name, "is").into()),
         })

@@ -99,6 +99,7 @@ impl Evaluator<'_> {
                 // These two conversions would change what later code does with the variable.
                 let is_refused = match ty {
                     Type::Float => new == Type::Integer,
+                    Type::FloatVector(_) => matches!(new, Type::Vector(_)),
                     _ => ty != Type::CellSet && ty.differs_in_fields(&new),
                 };
                 let value = self.convert(&operand.value, &ty, operand.span)?;
@@ -115,7 +116,10 @@ impl Evaluator<'_> {
     fn retyped(&self, name: Name, ty: &Type, first: Span, operand: &Operand) -> Diagnostic {
         let new = operand.value.type_of();
         let error = match (ty, &new) {
-            (Type::Integer, Type::Float) | (Type::Record, _) => {
+            (Type::Integer, Type::Float)
+            | (Type::Record, _)
+            | (Type::Vector(_), Type::FloatVector(_))
+            | (Type::FloatVector(_), Type::Vector(_)) => {
                 Diagnostic::new(operand.span, format!("expected {ty}, found {new}"))
             }
             _ => self.mismatch(&ty.to_string(), operand),
@@ -129,10 +133,12 @@ impl Evaluator<'_> {
 
     /// Adds a variable to the reasons why a small value varies.
     fn through(&mut self, name: Name, place: Span, value: Value) -> Value {
-        if self.stage == Stage::Init || matches!(value, Value::Array(_) | Value::List(_)) {
+        if self.stage == Stage::Init
+            || matches!(value, Value::Array(_) | Value::List(_) | Value::Row(_))
+        {
             return value;
         }
-        if let Value::Vector(parts) = &value {
+        if let Some(parts) = value.components() {
             self.budget.steps += parts.len() / 4;
         }
         let Some(why) = value.why() else {
@@ -146,6 +152,9 @@ impl Evaluator<'_> {
             Value::Tag(int) => Value::Tag(int.because(why)),
             Value::Vector(parts) => {
                 Value::Vector(parts.iter().map(|int| int.because(why)).collect())
+            }
+            Value::FloatVector(parts) => {
+                Value::FloatVector(parts.iter().map(|int| int.because(why)).collect())
             }
             other => other,
         }
@@ -165,7 +174,9 @@ impl Evaluator<'_> {
         {
             self.spend(1, place)?;
             let step = match kind {
-                LinkKind::Member(word, _) if matches!(owner.value, Value::Record(_)) => {
+                LinkKind::Member(word, _)
+                    if matches!(owner.value, Value::Record(_) | Value::Row(_)) =>
+                {
                     Step::Member(*word)
                 }
                 LinkKind::Member(word, _) => {
@@ -211,17 +222,23 @@ impl Evaluator<'_> {
         old: Option<&Value>,
         place: Span,
     ) -> Outcome<Value> {
+        let is_float = owner.value.has_floats();
         Ok(match (owner.value, step) {
             (Value::Record(mut record), Step::Member(word)) => {
                 self.set_member(Rc::make_mut(&mut record), *word, new)?;
                 Value::Record(record)
             }
-            (Value::Vector(mut vector), Step::Index(indices)) => {
+            (Value::Row(row), Step::Member(word)) => self.set_row_member(&row, *word, new)?,
+            (Value::Vector(mut vector) | Value::FloatVector(mut vector), Step::Index(indices)) => {
                 let index = self.integer(only_index(indices, place)?)?;
-                let new = self.integer(new)?;
+                let new = if is_float {
+                    self.float(new)?
+                } else {
+                    self.integer(new)?
+                };
                 self.spend(vector.len() / 8, place)?;
                 self.set_component(Rc::make_mut(&mut vector), index, new, place)?;
-                Value::Vector(vector)
+                Value::numbers(is_float, vector)
             }
             (Value::Array(mut array), Step::Index(indices)) => {
                 let point = self.position(&array, indices, place)?;
@@ -247,7 +264,9 @@ impl Evaluator<'_> {
             (other, _) => {
                 let ty = other.type_of();
                 let error = Diagnostic::new(place, format!("a part of {ty} cannot be assigned"))
-                    .note("only those of a Vector, an Array, a List, a Cell and a Record can");
+                    .note(
+                        "only those of a vector, an Array, a List, a Row, a Cell and a Record can",
+                    );
                 let help = match ty {
                     Type::Tag | Type::CellSet => Some("to start it as a Cell, write `#tag.first`"),
                     Type::Integer if self.sources.has_mark(owner.span, "[") => Some(FLATTENS),
@@ -270,7 +289,9 @@ fn retyping_help(old: &Type, new: &Type) -> String {
                 .to_owned()
         }
         (Type::Float, Type::Integer) => "write `0.0` for `0`, or `float(n)`".to_owned(),
-        (Type::Tag, Type::Cell) => "to start it as a Cell, write `#tag.first`".to_owned(),
+        (Type::Vector(_), Type::FloatVector(_)) => "to start it as a FloatVector, write `[0.0, 0.0]` for `[0, 0]`, or `float(v)`; to make a Vector, `round(v)`".to_owned(),
+(Type::FloatVector(_), Type::Vector(_)) => "write `[0.0, 0.0]` for `[0, 0]`, or `float(v)`".to_owned(),
+(Type::Tag, Type::Cell) => "to start it as a Cell, write `#tag.first`".to_owned(),
         (Type::EmptySet, _) if is_states(new) => "start it as `CellSet.empty`".to_owned(),
         (Type::EmptySet, _) if old.is_within(new) => format!("start it as `{new}.empty`"),
         _ if is_states(old) && is_states(new) => {

@@ -146,6 +146,9 @@ impl Evaluator<'_> {
             Value::Vector(components) => {
                 numbered(components.iter().map(|&int| Value::Integer(int)))
             }
+            Value::FloatVector(components) => {
+                numbered(components.iter().map(|&bits| Value::Float(bits)))
+            }
             Value::IntegerSet(set) => {
                 numbered(set.members().map(|n| Value::Integer(Int::Known(n))))
             }
@@ -167,7 +170,7 @@ impl Evaluator<'_> {
                     let ty = other.type_of();
                     let help = match ty {
                         Type::Integer => "to count, loop over a range: `1..n`",
-                        _ => "a loop takes a Vector, a List, an Array, a String or a set",
+                        _ => "a loop takes a vector, a List, an Array, a String or a set",
                     };
                     return Err(
                         Diagnostic::new(source.span, format!("cannot loop over {ty}"))

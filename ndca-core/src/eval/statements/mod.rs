@@ -10,7 +10,7 @@ use crate::eval::reason::Reason;
 use crate::eval::{Evaluator, Operand, Outcome, Stage, Stop};
 use crate::ir::Line;
 use crate::syntax::Span;
-use crate::syntax::ast::{Expr, Logic, Statement, StatementKind};
+use crate::syntax::ast::{Expr, Form, Logic, Statement, StatementKind};
 use crate::value::{Int, Value};
 use std::mem;
 
@@ -204,6 +204,12 @@ impl Evaluator<'_> {
             span,
             "`return` the cell, and write `become f(…)` there",
         )?;
+        if next.is_some() && self.grid.form == Form::Swap {
+            let error = Diagnostic::new(span, "there is no `become` in a `@phase swap`");
+            return Err(error
+                .help("it only moves cells: `return` the offset of one to change places with")
+                .into());
+        }
         let states = match next {
             Some(next) => self.operand(next).and_then(|next| self.next_states(&next)),
             None => self.unchanged(span),
@@ -213,7 +219,8 @@ impl Evaluator<'_> {
 
     /// `return`.
     fn end_call(&mut self, result: Option<&Expr>, span: Span) -> Outcome<Flow> {
-        if self.frame.call.is_none() && self.stage != Stage::Paint {
+        let proposes = self.stage == Stage::Transition && self.grid.form == Form::Swap;
+        if self.frame.call.is_none() && self.stage != Stage::Paint && !proposes {
             let help = (self.stage == Stage::Transition).then_some("write `become …` or `remain`");
             return Err(Diagnostic::new(span, "`return` belongs in a `@func`")
                 .maybe_help(help)
@@ -222,7 +229,12 @@ impl Evaluator<'_> {
         let value = Value::Null;
         let result = result.map_or(Ok(Operand { value, span }), |result| self.operand(result))?;
         let Some((func, _)) = self.frame.call else {
-            return self.painted(&result).map(Flow::leave);
+            return if proposes {
+                self.proposal(&result)
+            } else {
+                self.painted(&result)
+            }
+            .map(Flow::leave);
         };
         let (Some(ty), Some(annotation)) = (self.frame.result.clone(), &func.result) else {
             return Ok(Flow::leave(result.value));

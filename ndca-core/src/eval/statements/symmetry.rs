@@ -40,7 +40,7 @@ impl Evaluator<'_> {
             return Err(error.help("use `with symmetry reflect`").into());
         }
         // A block turns about its centre, which lies between its cells.
-        let far = i64::from(self.grid.block);
+        let far = i64::from(self.grid.has_blocks());
         let images = |change: &dyn Fn(&mut [i64])| {
             let image = |point: Vec<i64>| {
                 let mut image = point.clone();

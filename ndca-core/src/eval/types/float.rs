@@ -16,10 +16,13 @@ const DEPTH: usize = 6;
 
 /// Whether an operation on these two is one on Floats.
 pub fn are_floats(a: &Value, b: &Value) -> bool {
+    use Value::{Float, FloatVector, Integer, Vector};
     matches!(
         (a, b),
-        (Value::Float(_), Value::Float(_) | Value::Integer(_))
-            | (Value::Integer(_), Value::Float(_))
+        (
+            Float(_) | FloatVector(_),
+            Float(_) | FloatVector(_) | Integer(_) | Vector(_)
+        ) | (Integer(_) | Vector(_), Float(_) | FloatVector(_))
     )
 }
 
@@ -63,16 +66,18 @@ impl Evaluator<'_> {
             Binary::Min => Float::Min,
             Binary::Max => Float::Max,
             Binary::Pow if matches!(b.value, Value::Integer(_)) => {
-                return self.float_power(a, b).map(|bits| Some(Value::Float(bits)));
+                return self
+                    .each_float([a], true, |this, [base]| this.float_power(base, b))
+                    .map(Some);
             }
             _ => return Ok(None),
         };
-        let (a, b) = (self.float(a)?, self.float(b)?);
-        Ok(Some(Value::Float(self.float_op(op, a, b))))
+        self.map_floats([a, b], |this, [a, b]| this.float_op(op, a, b))
+            .map(Some)
     }
 
-    fn float_power(&mut self, base: &Operand, exponent: &Operand) -> Outcome<Int> {
-        let (base, span) = (self.float(base)?, exponent.span);
+    fn float_power(&mut self, base: Int, exponent: &Operand) -> Outcome<Int> {
+        let span = exponent.span;
         let count = self.known(self.integer(exponent)?, "the exponent of a Float", span)?;
         if count < 0 {
             let error = Diagnostic::new(span, "negative exponent");
@@ -89,8 +94,32 @@ impl Evaluator<'_> {
         Ok(power)
     }
 
+    /// Whether a comparison holds for every component of some Floats, except that `!=` is `not ==`.
+    pub fn compare_floats(
+        &mut self,
+        comparison: Comparison,
+        a: &Operand,
+        b: &Operand,
+    ) -> Outcome<Int> {
+        if comparison == Comparison::Ne {
+            let equal = self.compare_floats(Comparison::Eq, a, b)?;
+            return Ok(self.not(equal));
+        }
+        Ok(
+            match self.each_float([a, b], false, |this, [a, b]| {
+                Ok(this.float_order(comparison, a, b))
+            })? {
+                Value::Vector(truths) => self.all(&truths),
+                truth => self.integer(&Operand {
+                    value: truth,
+                    span: a.span,
+                })?,
+            },
+        )
+    }
+
     /// Only `!=` holds for a NaN.
-    pub fn float_order(&mut self, comparison: Comparison, a: Int, b: Int) -> Int {
+    fn float_order(&mut self, comparison: Comparison, a: Int, b: Int) -> Int {
         match comparison {
             Comparison::Eq => self.float_op(Float::Eq, a, b),
             Comparison::Lt => {
@@ -107,11 +136,14 @@ impl Evaluator<'_> {
     }
 
     /// `floor`, `ceil` or `round`.
-    pub fn rounded(&mut self, op: Float, operand: &Operand, span: Span) -> Outcome<Int> {
-        if let Value::Integer(int) = operand.value {
-            return Ok(int);
+    pub fn rounded(&mut self, op: Float, operand: &Operand, span: Span) -> Outcome<Value> {
+        match operand.value {
+            Value::Integer(_) | Value::Vector(_) => Ok(operand.value.clone()),
+            _ => self.each_float([operand], false, |this, [bits]| this.round(op, bits, span)),
         }
-        let bits = self.float(operand)?;
+    }
+
+    fn round(&mut self, op: Float, bits: Int, span: Span) -> Outcome<Int> {
         let whole = self.float_of(op, bits);
         let fitting = [i32::MIN as f32, (i32::MAX as f32).next_down()];
         let bad = self.float_outside(whole, fitting);
@@ -160,6 +192,7 @@ impl Evaluator<'_> {
         // Rounding keeps the order of its results, so these operations have their extremes at the ends.
         let candidates: Vec<i64> = match op {
             Op::Const(bits) => vec![bits],
+            Op::Entry(table, ..) => declared(&self.grid.params[table.param])?,
             Op::Input(Input::Param(index)) => declared(&self.grid.params[index])?,
             Op::Input(Input::Field(index, _)) => declared(&fields[index].quantity)?,
             Op::Binary(Binary::Float(op @ Float::FromInteger), int, _) => {

@@ -18,25 +18,73 @@ fn mixed(a: &Type, b: &Type, span: Span) -> Stop {
         .into()
 }
 
-/// Checks that a List is not too long, too large or too deep.
-fn within_limits(list: Rc<List>, span: Span) -> Outcome<Rc<List>> {
-    let message = if list.items().len() > limits::ELEMENTS {
+/// Checks that a List or a Row is not too long, too large or too deep.
+pub fn within_limits(value: Value, span: Span) -> Outcome<Value> {
+    let message = if matches!(&value, Value::List(list) if list.items().len() > limits::ELEMENTS) {
         "this List has more than the limit of 65,536 elements".to_owned()
-    } else if list.type_of().depth() > limits::NESTING {
+    } else if value.type_of().depth() > limits::NESTING {
         format!(
-            "Lists lie within each other past the limit of {}",
+            "Lists or Rows lie within each other past the limit of {}",
             limits::NESTING
         )
     } else {
-        return fits(list.weight() * size_of::<i64>(), span).map(|()| list);
+        return fits(value.weight() * size_of::<i64>(), span).map(|()| value);
     };
     Err(Diagnostic::new(span, message).into())
 }
 
 impl Evaluator<'_> {
     /// `list(a, b, …)`.
-    pub fn list_of(&mut self, items: &[Operand], span: Span) -> Outcome<Rc<List>> {
+    pub fn list_of(&mut self, items: &[Operand], span: Span) -> Outcome<Value> {
         self.appended(Rc::default(), items, span)
+    }
+
+    /// `repeat(item, count)`.
+    pub fn repeated(&mut self, item: &Value, count: &Operand, span: Span) -> Outcome<Value> {
+        let count = self.count(count, "the length of a List", 0..=limits::ELEMENTS)?;
+        self.spend(count * (1 + item.weight() / 16), span)?;
+        within_limits(Value::list(item.type_of(), vec![item.clone(); count]), span)
+    }
+
+    /// `list.slice(start, count)`.
+    pub fn sublist(
+        &mut self,
+        list: &List,
+        start: &Operand,
+        count: &Operand,
+        span: Span,
+    ) -> Outcome<Value> {
+        let (count, len) = (
+            self.count(count, "the length of a slice", 1..=limits::ELEMENTS)?,
+            list.items().len(),
+        );
+        let (first, last) = (self.integer(start)?, len as i64 - count as i64);
+        let cause = || {
+            format!(
+                "a slice of {count} from here is out of bounds for a List of {}",
+                counted(len, "element")
+            )
+        };
+        let Some(element) = list.element().filter(|_| last >= 0) else {
+            return Err(Diagnostic::new(span, cause()).into());
+        };
+        let first = self.confine(first, Range::new(0, last), span, |_| cause())?;
+        self.spend(count, span)?;
+        let item = |offset: usize| {
+            let value = Value::Integer(self.op(Binary::Add, first, offset.into()));
+            self.element(
+                list,
+                &Operand {
+                    value,
+                    span: start.span,
+                },
+                span,
+            )
+        };
+        Ok(Value::list(
+            element.clone(),
+            (0..count).map(item).collect::<Outcome<_>>()?,
+        ))
     }
 
     /// `a + b`. It is quick if nothing else holds `a`.
@@ -46,15 +94,15 @@ impl Evaluator<'_> {
             span,
         };
         let items: Vec<Operand> = b.items().iter().map(operand).collect();
-        self.appended(a, &items, span).map(Value::List)
+        self.appended(a, &items, span)
     }
 
-    fn appended(&mut self, mut list: Rc<List>, items: &[Operand], span: Span) -> Outcome<Rc<List>> {
+    fn appended(&mut self, mut list: Rc<List>, items: &[Operand], span: Span) -> Outcome<Value> {
         if !items.is_empty() {
             let (element, items) = self.admit(&mut list, items, span)?;
             Rc::make_mut(&mut list).extend(element, items);
         }
-        within_limits(list, span)
+        within_limits(Value::List(list), span)
     }
 
     /// Finds a type for a list's elements and some new ones together. It converts the list to that, and gives
@@ -111,7 +159,10 @@ impl Evaluator<'_> {
         let Some(element) = list.element() else {
             return Err(Diagnostic::new(span, cause(String::new())).into());
         };
-        if let Some(why) = at.why().filter(|_| !element.may_vary()) {
+        if let Some(why) = at
+            .why()
+            .filter(|_| !element.may_vary() && !matches!(element, Type::Row(_)))
+        {
             let what = match element {
                 Type::List(_, None) => "an index into Lists of unequal lengths".to_owned(),
                 _ => format!("an index into a List of {element}"),
@@ -156,7 +207,7 @@ impl Evaluator<'_> {
         for (index, item) in (first..).zip(items) {
             Rc::make_mut(&mut list).set(element.clone(), index, item);
         }
-        within_limits(list, span).map(Value::List)
+        within_limits(Value::List(list), span)
     }
 
     /// `.sum`, `.min` or `.max`, from the first element to the last.
@@ -167,9 +218,10 @@ impl Evaluator<'_> {
             _ => Binary::Max,
         };
         let (first, rest) = match (list.items(), list.element()) {
-            ([first, rest @ ..], Some(Type::Integer | Type::Float | Type::Vector(_))) => {
-                (first, rest)
-            }
+            (
+                [first, rest @ ..],
+                Some(Type::Integer | Type::Float | Type::Vector(_) | Type::FloatVector(_)),
+            ) => (first, rest),
             ([], _) if op == Binary::Add => return Ok(Value::Integer(Int::Known(0))),
             ([], _) => {
                 return Err(Diagnostic::new(span, format!("an empty List has no `{name}`")).into());

@@ -3,12 +3,14 @@
 mod array;
 mod cell_set;
 pub mod float;
+pub mod float_vector;
 mod list;
 mod lowest;
 mod number;
 pub mod record;
 mod retag;
-mod set;
+mod row;
+pub mod set;
 pub mod tag;
 mod text;
 mod transcendental;

@@ -29,7 +29,7 @@ impl Evaluator<'_> {
         {
             return Ok(result);
         }
-        if let (Value::Float(_), false) = (&a.value, matches!(b.value, Value::Vector(_))) {
+        if a.value.has_floats() {
             self.float(b)?;
         }
         self.numeric(op, self.number(a)?, self.number(b)?, span)

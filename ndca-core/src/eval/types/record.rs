@@ -3,13 +3,13 @@
 //! A record holds each field as the grid stores it, less its base. So a field that is only passed along
 //! stays the node that it came in as, and needs no check.
 
-use crate::automaton::Quantity;
+use crate::automaton::{Field, Quantity, Role};
 use crate::diagnostic::{Diagnostic, brief, nearest};
 use crate::eval::arguments::Arguments;
-use crate::eval::{Evaluator, Operand, Outcome, Stop};
+use crate::eval::{Evaluator, Operand, Outcome, Stage, Stop};
 use crate::ir::{Binary, Input, float};
 use crate::syntax::Span;
-use crate::syntax::ast::Word;
+use crate::syntax::ast::{Form, Word};
 use crate::value::{Array, Fields, Int, Record, Type, Value};
 use std::rc::Rc;
 
@@ -25,14 +25,21 @@ pub const MIXED_CELLS: &str = "`cell.state` is a Record's plain Cell; `cell.with
     keeps its fields, and `#1.with()` one whose fields are initial";
 
 impl Evaluator<'_> {
-    /// The number of the field or map that a word names, if there is one.
+    /// The number of the field or map that a word names, if there is one; of a vector, that of its first component.
     pub fn field_named(&self, word: Word) -> Outcome<Option<usize>> {
         if !self.meanings[word.symbol.0].is_field {
             return Ok(None);
         }
         let (name, mut fields) = (self.text(word.symbol), self.grid.fields.iter());
         let index = fields.position(|field| field.quantity.name == name);
-        index.map(Some).ok_or(Stop::Reported)
+        let index = index.ok_or(Stop::Reported)?;
+        if self.stage == Stage::Paint && self.grid.fields[index].role == Role::Scratch {
+            let message = format!("there is no {} in `@paint`", self.quote(word.symbol));
+            let error =
+                Diagnostic::new(word.span, message).note("a `@scratch` lasts only for a step");
+            return Err(error.help("to keep it, declare it with `@field`").into());
+        }
+        Ok(Some(index))
     }
 
     /// What one field stores.
@@ -54,21 +61,45 @@ impl Evaluator<'_> {
         Ok((0..count).map(|index| self.stored(fields, index)).collect())
     }
 
+    /// The value of one number of a cell.
+    fn number_at(&mut self, fields: &Fields, index: usize) -> Int {
+        match (self.stored(fields, index), self.grid.fields[index].base()) {
+            (stored, 0) => stored,
+            (stored, base) => self.op(Binary::Add, stored, Int::Known(base)),
+        }
+    }
+
     /// `record.name`.
     pub fn field(&mut self, fields: &Fields, index: usize) -> Value {
-        let (stored, field) = (self.stored(fields, index), &self.grid.fields[index]);
-        match (field.quantity.is_float, field.base()) {
-            (is_float, 0) => Value::number(is_float, stored),
-            (_, base) => Value::Integer(self.op(Binary::Add, stored, Int::Known(base))),
+        let Field {
+            quantity: Quantity { is_float, .. },
+            component,
+            ..
+        } = self.grid.fields[index];
+        match component {
+            None => Value::number(is_float, self.number_at(fields, index)),
+            Some([_, len]) => Value::numbers(
+                is_float,
+                (index..index + len)
+                    .map(|at| self.number_at(fields, at))
+                    .collect(),
+            ),
+        }
+    }
+
+    fn field_type(&self, index: usize) -> Type {
+        let field = &self.grid.fields[index];
+        match (field.quantity.is_float, field.component) {
+            (false, None) => Type::Integer,
+            (true, None) => Type::Float,
+            (false, Some([_, len])) => Type::Vector(Some(len)),
+            (true, Some([_, len])) => Type::FloatVector(Some(len)),
         }
     }
 
     /// `array.name`, for an Array of Records.
     pub fn field_list(&mut self, array: &Array, index: usize, span: Span) -> Outcome<Value> {
-        let element = match self.grid.fields[index].quantity.is_float {
-            true => Type::Float,
-            false => Type::Integer,
-        };
+        let element = self.field_type(index);
         let read = |fields| self.spend(2, span).map(|()| self.field(fields, index));
         let items = array.fields.iter().flatten().map(read);
         let items = items.collect::<Outcome<_>>()?;
@@ -154,7 +185,7 @@ impl Evaluator<'_> {
             return Ok(());
         }
         let Some(index) = self.field_named(word)? else {
-            let names = self.grid.fields.iter().map(|field| &*field.quantity.name);
+            let names = self.grid.field_names();
             let help = match nearest(name, names.clone().chain(["state"])) {
                 Some(meant) => format!("did you mean `{meant}`?"),
                 None => format!(
@@ -165,41 +196,62 @@ impl Evaluator<'_> {
             let error = Diagnostic::new(word.span, format!("there is no field {quoted}"));
             return Err(error.help(help).into());
         };
-        if self.grid.fields[index].is_map {
+        let field = &self.grid.fields[index];
+        if field.role == Role::Map {
             let error = Diagnostic::new(word.span, format!("the map {quoted} cannot be assigned"));
             let help =
                 "only Rust writes a `@map`; for the rule to change it, declare it with `@field`";
             return Err(error.help(help).into());
+        } else if field.stays && self.stage == Stage::Transition && self.grid.form != Form::Cell {
+            let error = Diagnostic::new(
+                word.span,
+                format!("the field {quoted} cannot be assigned here"),
+            )
+            .note("it `stays`, so phases of blocks and of swaps leave it as it is");
+            return Err(error.help("assign it in a plain `@phase`").into());
         }
-        let mut fields = self.all_stored(&record.fields, word.span)?;
-        fields[index] = self.storable(index, new)?;
+        let (mut fields, ty) = (
+            self.all_stored(&record.fields, word.span)?,
+            self.field_type(index),
+        );
+        let value = self.coerce(new, &ty, |_, error| {
+            error.note(format!("that is the type of the field {quoted}"))
+        })?;
+        match value {
+            Value::Integer(number) | Value::Float(number) => {
+                fields[index] = self.storable(index, number, new.span)?
+            }
+            vector => {
+                for (at, &number) in
+                    (index..).zip(vector.components().into_iter().flat_map(|all| all.iter()))
+                {
+                    // A component that is as it was has been checked.
+                    if number != self.number_at(&record.fields, at) {
+                        fields[at] = self.storable(at, number, new.span)?;
+                    }
+                }
+            }
+        }
         record.fields = Fields::Listed(fields.into());
         Ok(())
     }
 
-    /// Checks that a field can hold a value, and gives what it stores for it.
-    fn storable(&mut self, index: usize, new: &Operand) -> Outcome<Int> {
+    /// Checks that a field can hold a number, and gives what it stores for it.
+    fn storable(&mut self, index: usize, number: Int, span: Span) -> Outcome<Int> {
         let field = self.grid.fields[index].clone();
-        let (quantity @ Quantity { min, max, .. }, span) = (&field.quantity, new.span);
-        let name = brief(&quantity.name);
+        let quantity @ Quantity { min, max, .. } = &field.quantity;
+        let name = brief(&field.name());
         let outside = |value: String| {
             let (min, max) = (quantity.spell(*min), quantity.spell(*max));
             format!(
                 "the value{value} is out of bounds for the field `{name}`, whose range is {min}..{max}"
             )
         };
-        let ty = if quantity.is_float {
-            Type::Float
-        } else {
-            Type::Integer
-        };
-        let value = self.coerce(new, &ty, |_, error| {
-            error.note(format!("that is the type of the field `{name}`"))
-        })?;
-        let Value::Float(bits) = value else {
-            let int = self.confine(self.integer(new)?, quantity.range(), span, outside)?;
+        if !quantity.is_float {
+            let int = self.confine(number, quantity.range(), span, outside)?;
             return Ok(self.op(Binary::Sub, int, Int::Known(field.base())));
-        };
+        }
+        let bits = number;
         let (finite, range) = ([f32::MIN, f32::MAX], [*min, *max].map(float::from_bits));
         let value =
             (bits.known()).map_or(String::new(), |bits| format!(" {}", quantity.spell(bits)));

@@ -4,7 +4,7 @@ use super::vector::{components, is_numeric, padded_len};
 use crate::diagnostic::{Diagnostic, counted};
 use crate::eval::budget::fits;
 use crate::eval::{Evaluator, Operand, Outcome, Stop};
-use crate::ir::{Binary, Range};
+use crate::ir::{Binary, Graph, Id, Op, Range};
 use crate::limits;
 use crate::syntax::Span;
 use crate::value::{
@@ -253,6 +253,15 @@ impl Evaluator<'_> {
             .points()
             .map(|at| item(self, set.index_of(&at)))
             .collect();
+        if (5..=NESTED).contains(&items.len())
+            && let Some((index, places)) = self.places_by_one_index(&indices, &reach)
+            && let Some(filler) = items.iter().find_map(|&item| item)
+        {
+            let reached =
+                Vec::from_iter(places.iter().map(|&place| items[place].unwrap_or(filler)));
+            let item = self.pick(index, &reached);
+            return Ok(self.vary(item, first_why(point)));
+        }
         // One index for all of a larger box lets the optimiser see which positions it reaches.
         if items.len() > NESTED {
             let (mut flat, mut len) = (Int::FALSE, 1);
@@ -276,6 +285,50 @@ impl Evaluator<'_> {
             }
         }
         Ok(self.vary(items[0].unwrap_or(Int::FALSE), first_why(point)))
+    }
+
+    /// If the indices into a box all come from tables with one index that has fewer values, that index and the place in
+    /// the box for each. So it is with `nbhd[WAYS[way]]`.
+    fn places_by_one_index(&self, indices: &[Int], reach: &[Range]) -> Option<(Int, Vec<usize>)> {
+        let (mut source, mut places, mut stride) = (None, Vec::new(), 1);
+        for (&index, range) in indices.iter().zip(reach).filter(|axis| axis.1.count() > 1) {
+            let Int::Varying(id, why) = index else {
+                return None;
+            };
+            let (own, values) = as_table(&self.ir.graph, id, 4)?;
+            (source.get_or_insert((own, why)).0 == own).then_some(())?;
+            places.resize(values.len(), 0);
+            for (place, value) in places.iter_mut().zip(values) {
+                *place += stride * value.clamp(0, range.count() as i64 - 1) as usize;
+            }
+            stride *= range.count() as usize;
+        }
+        source
+            .filter(|_| places.len() < stride)
+            .map(|(id, why)| (Int::Varying(id, why), places))
+    }
+}
+
+/// The index that a node is a short table of, and its value for each from 0 on. It looks through so many steps with constants.
+fn as_table(graph: &Graph, id: Id, depth: usize) -> Option<(Id, Vec<i64>)> {
+    let then = |inner: Id, step: &dyn Fn(i64) -> i64| {
+        let (index, values) = as_table(graph, inner, depth.checked_sub(1)?)?;
+        Some((index, values.into_iter().map(step).collect()))
+    };
+    match graph[id].op {
+        Op::Table(ref table, index) if graph[index].range.max < NESTED as i64 => Some((
+            index,
+            table.get(..=graph[index].range.max as usize)?.to_vec(),
+        )),
+        Op::Sum(constant, ref terms) if terms.len() == 1 => then(terms[0].0, &|value| {
+            constant.wrapping_add(value.wrapping_mul(terms[0].1))
+        }),
+        Op::Binary(op, a, b) => match (graph.constant(a), graph.constant(b)) {
+            (Some(a), _) => then(b, &|value| op.apply(a, value)),
+            (_, Some(b)) => then(a, &|value| op.apply(value, b)),
+            _ => None,
+        },
+        _ => None,
     }
 }
 

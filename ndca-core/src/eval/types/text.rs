@@ -86,6 +86,9 @@ impl Evaluator<'_> {
             Value::Record(record) => {
                 let mut fields = Vec::new();
                 for index in 0..self.grid.fields.len() {
+                    if !self.grid.fields[index].is_first() {
+                        continue;
+                    }
                     let value = self.field(&record.fields, index);
                     let text = self.spelled(&value, span)?;
                     fields.push(format!(
@@ -96,14 +99,20 @@ impl Evaluator<'_> {
                 format!("#{}.with({})", number(&record.state), fields.join(", "))
             }
             Value::List(list) => {
-                let items = list.items().iter().map(|item| match item {
-                    Value::String(text) => {
-                        self.spend(text.len(), span).map(|()| format!("{text:?}"))
-                    }
-                    _ => self.spelled(item, span),
-                });
+                let items = list.items().iter().map(|item| self.quoted(item, span));
                 format!("list({})", items.collect::<Outcome<Vec<_>>>()?.join(", "))
             }
+            Value::Row(row) => {
+                let named = row.types().iter().zip(row.values());
+                let members = named.map(|((name, _), value)| {
+                    Ok(format!("{name} = {}", self.quoted(value, span)?))
+                });
+                format!("row({})", members.collect::<Outcome<Vec<_>>>()?.join(", "))
+            }
+            Value::FloatVector(parts) => format!(
+                "{:?}",
+                Vec::from_iter(parts.iter().map(number).map(float::from_bits))
+            ),
             Value::Tag(tag) => format!("#{}", self.tags[number(tag) as usize].name),
             Value::Vector(parts) => format!("{:?}", parts.iter().map(number).collect::<Vec<_>>()),
             Value::Array(array) => {
@@ -128,6 +137,14 @@ impl Evaluator<'_> {
         };
         self.spend(text.len(), span)?;
         Ok(text)
+    }
+
+    /// The same for a part of a value, where a String has its quotes.
+    fn quoted(&mut self, value: &Value, span: Span) -> Outcome<String> {
+        match value {
+            Value::String(text) => self.spend(text.len(), span).map(|()| format!("{text:?}")),
+            _ => self.spelled(value, span),
+        }
     }
 
     /// The colour that `#rgb`, `#rgba`, `#rrggbb` or `#rrggbbaa` spells: three components, or four.

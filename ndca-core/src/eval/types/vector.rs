@@ -6,15 +6,16 @@ use crate::ir::{Binary, Range};
 use crate::limits;
 use crate::syntax::Span;
 use crate::value::{Int, Value, first_why};
+use std::rc::Rc;
 
 /// The members that name a component, in order.
 pub const AXES: [&str; 6] = ["x", "y", "z", "w", "u", "v"];
 
-/// The components of a Vector or an Integer, cut, padded or repeated to `len`.
+/// The components of a vector or a number, cut, padded or repeated to `len`.
 pub fn components(value: &Value, len: usize) -> Vec<Int> {
     let mut components = match value {
-        Value::Integer(fill) => return vec![*fill; len],
-        Value::Vector(components) => components.to_vec(),
+        Value::Integer(fill) | Value::Float(fill) => return vec![*fill; len],
+        Value::Vector(components) | Value::FloatVector(components) => components.to_vec(),
         _ => Vec::new(),
     };
     components.resize(len, Int::Known(0));
@@ -34,13 +35,17 @@ impl Evaluator<'_> {
     /// `[a, v, b]`.
     pub fn vector_literal(&mut self, parts: &[Operand], span: Span) -> Outcome<Value> {
         let len: usize = parts.iter().map(|part| part.value.weight().max(1)).sum();
-        let mut components = Vec::new();
+        let (mut components, is_float) =
+            (Vec::new(), parts.iter().any(|part| part.value.has_floats()));
         for part in parts {
             match &part.value {
+                Value::Vector(_) | Value::FloatVector(_) if len > limits::COMPONENTS => {}
+                value if is_float && (value.has_floats() || is_numeric(value)) => {
+                    components.extend(self.floats(part)?)
+                }
                 Value::Integer(int) => components.push(*int),
-                Value::Vector(inner) if len <= limits::COMPONENTS => components.extend(&**inner),
-                Value::Vector(_) => {}
-                _ => return Err(self.mismatch("Integer or Vector", part).into()),
+                Value::Vector(inner) => components.extend(&**inner),
+                _ => return Err(self.mismatch("Integer, Float or Vector", part).into()),
             }
         }
         if !(1..=limits::COMPONENTS).contains(&len) {
@@ -50,7 +55,7 @@ impl Evaluator<'_> {
             return Err(Diagnostic::new(span, message).into());
         }
         self.spend(len / 4 + 2, span)?;
-        Ok(Value::Vector(components.into()))
+        Ok(Value::numbers(is_float, components.into()))
     }
 
     /// An index into a vector of `len` components, checked.
@@ -92,14 +97,14 @@ impl Evaluator<'_> {
         vector[1..].iter().try_fold(vector[0], step)
     }
 
-    /// `vector.slice(start, count)`.
+    /// The components of `vector.slice(start, count)`.
     pub fn slice(
         &mut self,
         vector: &[Int],
         start: &Operand,
         count: &Operand,
         span: Span,
-    ) -> Outcome<Value> {
+    ) -> Outcome<Rc<[Int]>> {
         let count = self.count(count, "the length of a slice", 1..=limits::COMPONENTS)?;
         let (start, len) = (self.integer(start)?, vector.len());
         let starts = Range::new(0, len as i64 - count as i64);
@@ -111,6 +116,6 @@ impl Evaluator<'_> {
             let rest = vector.get(offset..).filter(|rest| !rest.is_empty());
             self.pick(start, rest.unwrap_or(vector))
         };
-        Ok(Value::Vector((0..count).map(component).collect()))
+        Ok((0..count).map(component).collect())
     }
 }

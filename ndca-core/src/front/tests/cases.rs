@@ -72,3 +72,11 @@ pub const FIELD_CORNERS: &str = include_str!("../../../tests/data/field_corners.
 fn their_corner_cases_hold() {
     check(FIELD_CORNERS);
 }
+
+pub const MODELS: &str = include_str!("../../../tests/data/models.txt");
+
+#[test]
+fn the_cases_of_vectors_tables_and_swaps_hold() {
+    check(MODELS);
+    check(include_str!("../../../tests/data/model_corners.txt"));
+}

@@ -198,8 +198,8 @@ fn errors() {
 #[test]
 fn fields_and_phases() {
     let fields = |count| String::from_iter((0..count).map(|at| format!("@field f{at} = 0.0 ")));
-    runs(&fields(32));
-    refuses(&fields(5000), "32 fields");
+    runs(&fields(128));
+    refuses(&fields(5000), "128");
     runs(&"@phase { } ".repeat(16));
     refuses(&"@phase { } ".repeat(5000), "16 phases");
 }
@@ -207,7 +207,7 @@ fn fields_and_phases() {
 #[test]
 fn lists() {
     let grown = |len| format!("@init {{ l = list() for i in 1..{len} {{ l += list(i) }} }}");
-    runs(&(grown(65_536) + "@transition { assert l[pos.x] == 1 }"));
+    runs(&(grown(65_536) + "@transition { assert l[pos.x] == pos.x + 1 }"));
     refuses(&grown(65_537), "65,536");
     refuses("@init { l = list(1) while TRUE { l = list(l) } }", "128");
     refuses(

@@ -12,7 +12,8 @@ mod messages;
 mod mutation;
 mod sets;
 
-use crate::automaton::{Automaton, Field};
+use crate::automaton::Automaton;
+use crate::ir::float::{bits, from_bits};
 use crate::ir::{
     Binary, Builder, Float, Function, Graph, Id, Input, LoopId, Offset, Op, Scopes, Stencil,
 };
@@ -116,6 +117,7 @@ impl Model<'_> {
                     _ => panic!("a product is of a matrix"),
                 },
                 Op::Table(table, index) => table[value(index) as usize],
+                Op::Entry(table, _, index) => table.initial[value(index) as usize],
                 Op::Pick(index, items) => value(&items[value(index) as usize]),
                 Op::Loop(owner) => {
                     self.repeat(id, *owner, values);
@@ -138,7 +140,7 @@ impl Model<'_> {
             let term = stencil.term.at(&mut builder, offset);
             times.apply(
                 run_with_draws(&builder.finish(vec![term]), self.input, self.draw).unwrap()[0],
-                weight,
+                (stencil.table.as_ref()).map_or(weight, |table| table.initial_weight(weight)),
             )
         };
         (start.into_iter().chain(stencil.cells.iter().map(term)))
@@ -172,22 +174,59 @@ impl Model<'_> {
     }
 }
 
-/// One step on a new grid, with each parameter at its default. It gives the last phase's outputs.
+/// One step on a new torus of side 2, with each parameter at its default. It gives the last phase's outputs at the origin.
 ///
-/// Every cell becomes what the one at the origin does, so the grid stays the same all over.
+/// The bits of a cell's number are its coordinates.
 pub fn step(automaton: &Automaton) -> Result<Vec<i64>, String> {
-    let blank = automaton.fields.iter().map(Field::blank);
-    let mut cell: Vec<i64> = [0].into_iter().chain(blank).collect();
-    let assigned = 1 + automaton.fields.iter().filter(|it| !it.is_map).count();
-    let mut outputs = Vec::new();
-    for phase in &automaton.phases {
-        outputs = run(&phase.function, |input| match input {
-            Input::Cell(_) => cell[0],
-            Input::Field(index, _) => cell[1 + index],
-            Input::Param(index) => automaton.params[index].initial,
+    let blank = Vec::from_iter((0..=automaton.fields.len()).map(|layer| automaton.blank(layer)));
+    let (mut cells, mut at_origin) = (vec![blank; 1 << automaton.ndim], Vec::new());
+    let at = |cells: &[Vec<i64>], cell: usize, function: &Function, from: Offset| {
+        let other = |offset: Offset| {
+            (0..automaton.ndim).fold(cell, |cell, axis| {
+                cell ^ ((offset[axis] ^ from[axis]) as usize & 1) << axis
+            })
+        };
+        run(function, |input| match input {
+            Input::Cell(offset) => cells[other(offset)][0],
+            Input::Field(index, offset) => cells[other(offset)][1 + index],
+            Input::Param(index) => automaton.params[index]
+                .table
+                .as_ref()
+                .map_or(automaton.params[index].initial, |_| 0),
+            Input::Position(axis) => cell as i64 >> axis & 1,
             _ => 0,
-        })?;
-        cell[..assigned].copy_from_slice(&outputs[..assigned]);
+        })
+    };
+    let directives = (automaton.phases).chunk_by(|a, b| a.repeat.directive == b.repeat.directive);
+    for phase in directives
+        .flat_map(|phases| std::iter::repeat_n(phases, phases[0].repeat.again + 1))
+        .flatten()
+    {
+        for transform in &phase.transforms {
+            let ([xs, ys], mut places) = (transform.spans, transform.places.iter());
+            let weights = at(&cells, 0, &transform.weights, Offset::default())?;
+            for &layer in &transform.layers {
+                let mut sums = vec![0.0; cells.len()];
+                for (x, y) in (ys.min..=ys.max).flat_map(|y| (xs.min..=xs.max).map(move |x| (x, y)))
+                {
+                    let (weight, mut from) =
+                        (weights[*places.next().unwrap() as usize], Offset::default());
+                    from[..2].copy_from_slice(&[x as i8, y as i8]);
+                    for (cell, sum) in sums.iter_mut().enumerate() {
+                        *sum += from_bits(weight)
+                            * from_bits(at(&cells, cell, &transform.term, from)?[0]);
+                    }
+                }
+                (cells.iter_mut().zip(sums)).for_each(|(cell, sum)| cell[layer] = bits(sum));
+            }
+        }
+        let (before, layers) = (cells.clone(), phase.layers(automaton.ndim));
+        for cell in (0..cells.len() / phase.members(automaton.ndim)).rev() {
+            at_origin = at(&before, cell, &phase.function, Offset::default())?;
+            for (member, outputs) in at_origin.chunks(layers).enumerate() {
+                cells[cell + member][..layers].copy_from_slice(outputs);
+            }
+        }
     }
-    Ok(outputs)
+    Ok(at_origin)
 }

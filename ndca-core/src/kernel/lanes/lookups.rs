@@ -2,7 +2,7 @@
 
 use super::prices::{SHUFFLED, shuffles};
 use super::write::Writer;
-use crate::ir::{Binary, Id, Range};
+use crate::ir::{Binary, Id, Range, Table};
 use crate::kir::cost::FETCH;
 use crate::kir::{Op, Operand, Width};
 
@@ -48,6 +48,15 @@ impl Writer<'_> {
         };
         let bytes = Vec::from_iter((0..range.bits().div_ceil(8).max(1)).map(byte));
         self.join(&bytes, range)
+    }
+
+    /// The entry of a parameter, in lanes of some width.
+    pub fn entry(&mut self, table: &Table, index: Id, width: Width) -> Operand {
+        let index = self.get(index, Width::of(self.graph[index].range));
+        let entry = self
+            .code()
+            .one(Op::LookUp(table.param, Width(table.width())), &[index]);
+        self.resize(entry, width, table.range)
     }
 
     /// The entry of a memo, which has the lowest byte of every entry first.

@@ -6,6 +6,7 @@ mod control;
 mod divide;
 mod draws;
 mod lookups;
+mod matrices;
 mod neighbours;
 mod operations;
 mod prices;

@@ -1,32 +1,17 @@
-//! Reads neighbours from tables, and takes weighted sums of floats.
+//! Reads neighbours from tables, and takes weighted sums of them.
 
 use super::branches::Nodes;
 use super::write::Writer;
-use crate::ir::{Binary, Id, MAX_NDIM, Matrix, Neighbours, Offset, Op, Stencil};
+use crate::ir::{Binary, Id, MAX_NDIM, Neighbours, Offset, Stencil, float};
 use crate::kernel::buffer::Buffer;
 use crate::kir::cost::TAP;
-use crate::kir::{self, Array, Operand, Section, Summed, Type, Width};
+use crate::kir::{self, Operand, Section, Summed, Type, Width};
 use std::collections::BTreeMap;
 
 /// The sums that the runtime works on at once.
-const SUMS: usize = 2;
+pub const SUMS: usize = 2;
 /// The most taps in a run.
 const RUN: u8 = 64;
-
-/// The most nodes between one matrix and the next that are done by a loop.
-const ACTIVATION: usize = 200;
-
-/// The items of a matrix, as one function of each sum of another.
-pub struct Layer {
-    /// That matrix, and whatever else the function reads.
-    pub operands: Vec<Id>,
-    /// The nodes from the first sum to the first item.
-    nodes: Vec<Id>,
-}
-
-fn is_plain(op: &Op) -> bool {
-    matches!(op, Op::Binary(..) | Op::Select(..) | Op::Sum(..))
-}
 
 /// A term of those sums: its row, its offset along the other axes, and the bits of its weight in each that has it.
 struct Tap(i16, Offset, [Option<i64>; SUMS]);
@@ -85,6 +70,12 @@ fn taps(stencil: &Stencil, axis: usize) -> Vec<Tap> {
     taps.into_values().collect()
 }
 
+/// Whether leaving out the terms whose weight in a memo is zero keeps the bits of a sum. Unless the weights are those of a
+/// table, it would have no memo otherwise.
+fn skips_zeros(stencil: &Stencil) -> bool {
+    stencil.table.is_none() || stencil.term.is_field() && stencil.start != float::bits(-0.0)
+}
+
 impl Writer<'_> {
     /// A table of offsets.
     pub fn offsets(&mut self, offsets: &[Offset]) -> Operand {
@@ -128,7 +119,9 @@ impl Writer<'_> {
         }
         let taps = self.frame.module.table(packed(&taps));
         let len = self.frame.module.len_of(taps) / TAP;
-        let taps = stencil.memo.map_or(taps, |memo| self.weigh(taps, memo));
+        let taps = stencil
+            .memo
+            .map_or(taps, |memo| self.weigh(taps, memo, skips_zeros(stencil)));
         let code = self.code();
         let (sums, done) = (
             code.array(Type::FLOATS, SUMS),
@@ -169,120 +162,14 @@ impl Writer<'_> {
     }
 
     /// Taps with the entries of a memo for weights, from a table that has their indices.
-    fn weigh(&mut self, taps: Operand, memo: usize) -> Operand {
+    fn weigh(&mut self, taps: Operand, memo: usize, skips_zeros: bool) -> Operand {
         let (weights, len) = (self.frame.entries(memo), self.frame.module.len_of(taps));
         self.code().at(Section::Sweep, |code| {
             let room = code.array(Type::Int, len / 8);
-            code.one(kir::Op::Weigh(weights, room), &[taps])
+            code.one(
+                kir::Op::Weigh(weights, room),
+                &[taps, Operand::int(skips_zeros.into())],
+            )
         })
-    }
-
-    /// Works out the sums of a matrix into an array.
-    pub fn multiply(&mut self, matrix: &Matrix) -> Array {
-        let (len, rows) = (matrix.items.len(), matrix.starts.len());
-        let weight = |at: usize| {
-            matrix
-                .weights
-                .get((at / SUMS / len * SUMS + at % SUMS) * len + at / SUMS % len)
-                .copied()
-                .unwrap_or(0)
-        };
-        let weights = self
-            .frame
-            .module
-            .values((0..rows.next_multiple_of(SUMS) * len).map(weight), 4);
-        let [items, sums] =
-            [len, rows.next_multiple_of(SUMS)].map(|len| self.code().array(Type::FLOATS, len));
-        match self.layer(matrix) {
-            Some(layer) => self.activate(&layer, items),
-            None => self.fill(items, &matrix.items),
-        }
-        self.fill(sums, &matrix.starts);
-        self.code()
-            .effect(kir::Op::Multiply(items, sums), &[weights]);
-        sums
-    }
-
-    /// How the items of a matrix follow from the sums of another, if each does so from its own in the same way.
-    pub fn layer(&self, matrix: &Matrix) -> Option<Layer> {
-        let graph = self.graph;
-        let shape = |(&item, row): (&Id, usize)| {
-            let mut visits = 0;
-            let cone = graph.cone(&[item], |id| {
-                visits += 1;
-                visits > ACTIVATION || !is_plain(&graph[id].op)
-            });
-            let &sum = cone
-                .iter()
-                .find(|&&id| matches!(graph[id].op, Op::Product(_, own) if own == row))?;
-            let mut nodes = vec![sum];
-            for &id in cone
-                .iter()
-                .filter(|&&id| id > sum && is_plain(&graph[id].op))
-            {
-                nodes.extend(
-                    graph
-                        .operands(id)
-                        .iter()
-                        .any(|operand| nodes.contains(operand))
-                        .then_some(id),
-                );
-            }
-            // Its own nodes are numbered down from the last id, which no graph reaches.
-            let place = |id: Id| {
-                nodes
-                    .iter()
-                    .position(|&own| own == id)
-                    .map_or(id, |at| Id(u32::MAX - at as u32))
-            };
-            let steps = Vec::from_iter(
-                nodes[1..]
-                    .iter()
-                    .map(|&id| (graph[id].op.with_operands(place), graph[id].range)),
-            );
-            (visits <= ACTIVATION).then_some((graph.operands(sum)[0], steps, nodes))
-        };
-        let mut shapes = matrix.items.iter().zip(0..).map(shape);
-        let (sums, steps, nodes) = shapes.next()??;
-        let is_alike =
-            shapes.all(|other| other.is_some_and(|other| other.0 == sums && other.1 == steps));
-        let given = nodes[1..]
-            .iter()
-            .flat_map(|&id| graph.operands(id))
-            .filter(|id| !nodes.contains(id));
-        is_alike.then(|| Layer {
-            operands: [sums].into_iter().chain(given).collect(),
-            nodes: nodes.clone(),
-        })
-    }
-
-    /// Fills an array by a loop over a layer's sums.
-    fn activate(&mut self, Layer { operands, nodes }: &Layer, items: Array) {
-        let (len, sums) = (
-            self.code().declarations.arrays[items.0].1,
-            self.arrays[&operands[0]],
-        );
-        let turn = self.code().begin_turns();
-        let sum = self.code().one(kir::Op::Get(sums), &[turn.number]);
-        let item = self.again(nodes, sum, Type::FLOATS);
-        self.code()
-            .effect(kir::Op::Put(items), &[turn.number, item]);
-        self.code().end_turns(turn, len);
-    }
-
-    /// Puts some nodes in an array, from its start.
-    pub fn fill(&mut self, array: Array, ids: &[Id]) {
-        let (ty, _) = self.code().declarations.arrays[array.0];
-        if ids.iter().all(|&id| id == ids[0]) {
-            let value = self.get(ids[0], ty);
-            return self.code().repeat(ids.len(), |code, at| {
-                code.effect(kir::Op::Put(array), &[at, value])
-            });
-        }
-        for (&id, at) in ids.iter().zip(0..) {
-            let value = self.get(id, ty);
-            self.code()
-                .effect(kir::Op::Put(array), &[Operand::int(at), value]);
-        }
     }
 }

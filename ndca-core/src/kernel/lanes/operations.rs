@@ -39,6 +39,7 @@ impl Writer<'_> {
             }
             Op::Sum(constant, terms) => self.sum(*constant, terms, width),
             Op::Table(table, index) => self.table(table, *index),
+            Op::Entry(table, _, index) => self.entry(table, *index, Width::of(graph[id].range)),
             Op::Recall(number, index) => self.recall(*number, *index),
             Op::Pick(index, items) => self.pick(*index, items, width),
             &Op::Draw(draw, number, round, wanted) => {

@@ -22,7 +22,7 @@ impl Prices for Cycles {
     fn limits(&self, memo: Option<Stage>) -> &'static [u64] {
         match memo {
             None => &[256, SHUFFLED, 1 << 16],
-            Some(Stage::Uniform) => &[16, 256, SHUFFLED],
+            Some(Stage::Uniform) => &[16, 64, 256, SHUFFLED],
             Some(Stage::Row) => &[16, 64],
             Some(_) => &[12, 32],
         }
@@ -45,6 +45,7 @@ impl Prices for Cycles {
             Op::Stencil(ref stencil) => 3.0 * stencil.cells.len() as f64,
             Op::Matrix(ref matrix) => 2.0 * matrix.weights.len() as f64,
             Op::Product(..) => 2.0,
+            Op::Entry(..) => 1.5 * FETCH,
             Op::Gather(_, index) if graph[index].scope.is_none() => FETCH,
             Op::After(_, value) => Width::of(graph[value].range).0 as f64,
             Op::Table(ref table, _) => self.lookup(table.len() as u64, graph[id].range, None),

@@ -108,8 +108,8 @@ impl Writer<'_> {
 
     fn finish_rows(&mut self) {
         let (schedule, setting) = (self.schedule, self.frame.setting);
-        let (checks, layers) = (Checks::new(self), setting.layers());
-        let written = (0..layers).filter(|layer| setting.writes >> layer & 1 == 1);
+        let (checks, layers) = (Checks::new(self), setting.layers);
+        let written = (0..layers).filter(|&layer| setting.writes.contains(layer));
         let outputs = |layer: usize| {
             Vec::from_iter(schedule.outputs[layer..].iter().copied().step_by(layers))
         };

@@ -127,6 +127,7 @@ impl<'a> Lowering<'a> {
                     .collect();
                 self.minimise(&inputs, &rows, range)?
             }
+            Op::Entry(..) => return Err("it looks up many entries of a `@param`"),
             _ => return Err("it looks up a table of over 1,024 entries"),
         })
     }

@@ -55,6 +55,8 @@ impl Prices for Gates {
             Op::Select(..) => bits(id),
             Op::Sum(_, ref terms) => terms.iter().map(|term| 2.0 * bits(term.0)).sum(),
             Op::Pick(_, ref items) => bits(id) * items.len() as f64,
+            // Planes have no such look-up, so any memo is better.
+            Op::Entry(..) => f64::from(u16::MAX),
             Op::Table(ref table, _) => bits(id) * table.len() as f64 / 6.0,
             Op::Loop(_) => IMPOSSIBLE,
             _ => 0.0,

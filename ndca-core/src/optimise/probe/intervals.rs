@@ -74,6 +74,7 @@ impl<'a> Intervals<'a> {
                 (Op::Input(Input::Param(number)), Some(params)) => {
                     self.param(id, Input::Param(number + params))
                 }
+                (Op::Stencil(_), Some(params)) => self.stencil(id, params),
                 _ => self.derive(id),
             };
             self.set_bounds(id, bounds);
@@ -187,6 +188,18 @@ impl<'a> Intervals<'a> {
         }
         let sure = self.meet(limits);
         self.only_where(sure, limits, id)
+    }
+
+    /// A stencil is sure where each of its parameters is.
+    fn stencil(&mut self, id: Id, params: usize) -> Bounds {
+        let sure = self.old[id].op.params().into_iter().map(|number| {
+            let limits = [number, number + params]
+                .map(|number| self.builder().input(Input::Param(number), Range::FULL));
+            self.meet(limits)
+        });
+        let sure = Vec::from_iter(sure);
+        let sure = join(self.builder(), Binary::And, sure);
+        self.only_where(sure, [self.rewrite.get(id); 2], id)
     }
 
     fn derive(&mut self, id: Id) -> Bounds {

@@ -53,7 +53,7 @@ pub fn is_random(op: &Op) -> bool {
 }
 
 fn is_param(op: &Op) -> bool {
-    matches!(op, Op::Input(Input::Param(_)))
+    !op.params().is_empty()
 }
 
 fn size(function: &Function) -> usize {
