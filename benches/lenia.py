@@ -1,16 +1,16 @@
-"""Times Lenia at 512x512 in numpy, by FFT, as the baseline for `cargo bench --bench fields -- lenia`."""
+"""Times Lenia at 512x512 in numpy, by FFT, as the baseline for `cargo bench --bench spellings -- regroup`."""
 
 import timeit
 
 import numpy as np
 
-SIDE, RADIUS = 512, 13
+SIDE = 512
 
 
-def best_step(kind: type) -> float:
+def best_step(kind: type, radius: int) -> float:
     """The seconds that the quickest of 200 steps takes, with cells of this type."""
     y, x = np.mgrid[-SIDE // 2 : SIDE // 2, -SIDE // 2 : SIDE // 2]
-    r = np.clip(np.hypot(x, y) / RADIUS, 1e-6, 1 - 1e-6)
+    r = np.clip(np.hypot(x, y) / radius, 1e-6, 1 - 1e-6)
     ring = np.exp(4 - 1 / (r * (1 - r)))
     spectrum = np.fft.rfft2(np.fft.ifftshift(ring / ring.sum()).astype(kind))
     life = (0.3 * np.random.default_rng(1).random((SIDE, SIDE))).astype(kind)
@@ -24,4 +24,6 @@ def best_step(kind: type) -> float:
 
 
 for kind in (np.float32, np.float64):
-    print(f"numpy {np.__version__}, {kind.__name__}: {best_step(kind) * 1e3:.2f} ms a step")
+    for radius in (13, 50):
+        step = best_step(kind, radius) * 1e3
+        print(f"numpy {np.__version__}, {kind.__name__}, radius {radius}: {step:.2f} ms a step")

@@ -1,8 +1,9 @@
-//! Writes an animated GIF of any rule in the `rules` folder.
+//! Writes an animated GIF of any rule in the `rules` folder, or of a model from a paper.
 //!
 //! `cargo run --release --example gallery -- RULE [FILE.gif [FRAMES]]`
 
 mod game;
+mod papers;
 mod scene;
 mod seeds;
 
@@ -46,6 +47,9 @@ const RULES: &[Exhibit] = &[
         "just_friends",
         film!("rules/just_friends.ndca", soup(0.2, 0, 1)),
     ),
+    ("kawasaki", || Ok(follow(papers::quench()?, 2, 500))),
+    ("kobayashi", || Ok(follow(papers::speck()?, 1, 20))),
+    ("lbm", || Ok(follow(papers::vortex_street()?, 1, 30))),
     ("lenia", || {
         Ok(follow(
             seeds::orbia([160, 90], &[[10, 10], [70, 55], [115, 5]])?,
@@ -56,9 +60,18 @@ const RULES: &[Exhibit] = &[
     ("life", film!("rules/life.ndca", soup(0.3, 0, 1))),
     ("life3d", film!("rules/life3d.ndca", soup(0.5, 0, 1))),
     ("life_loop", film!("rules/life_loop.ndca", soup(0.3, 0, 1))),
+    ("neural", || Ok(follow(papers::untrained()?, 2, 1))),
+    (
+        "physarum",
+        film!("rules/models/physarum.ndca", soup(0.12, 0, 4)),
+    ),
     ("powder", || Ok(follow(game::scene()?, 1, 9))),
     ("rule30", film!("rules/rule30.ndca", history())),
     ("sand", || Ok(follow(scene::scene()?, 2, 8))),
+    ("schelling", || Ok(follow(papers::town()?, 2, 2))),
+    ("smoke", || Ok(follow(papers::plume()?, 1, 10))),
+    ("smoothlife", || Ok(follow(papers::patches()?, 1, 1))),
+    ("wildfire", || Ok(follow(papers::hills()?, 1, 2))),
     ("wireworld", film!("rules/wireworld.ndca", pattern())),
 ];
 

@@ -7,7 +7,7 @@ mod game;
 use game::{AIR, Material, Powder, room, scene};
 use macroquad::prelude::*;
 use ndca::{Error, Grid, Rule, Snapshot};
-use std::collections::VecDeque;
+use std::{collections::VecDeque, sync::LazyLock};
 
 /// The height of the bar of materials, and that of the line of text below it.
 const BAR: f32 = 32.0;
@@ -15,7 +15,7 @@ const STATUS: f32 = 24.0;
 const STEPS_PER_SECOND: f32 = 180.0;
 /// The most strokes that can be undone.
 const UNDOS: usize = 100;
-const MATERIALS: [Material; 13] = [
+const NAMED: [Material; 13] = [
     game::SAND,
     game::WATER,
     game::OIL,
@@ -30,6 +30,18 @@ const MATERIALS: [Material; 13] = [
     game::WALL,
     AIR,
 ];
+
+/// Those, and whatever else the rule's table lets the brush paint.
+static MATERIALS: LazyLock<Vec<Material>> = LazyLock::new(|| {
+    let others = (0..Powder::STATES).map(|state| Material {
+        name: "new",
+        state: state as u8,
+    });
+    let others = others.filter(|other| NAMED.iter().all(|named| named.state != other.state));
+    let is_offered =
+        |material: &Material| Powder::fresh_heat(material.state).is_ok_and(|heat| heat > 0);
+    NAMED.into_iter().chain(others).filter(is_offered).collect()
+});
 
 /// Draws the button of this number in the bar, and tells whether it has just been pressed.
 fn button(number: usize, name: &str, color: Color, is_chosen: bool) -> bool {
@@ -58,7 +70,7 @@ fn button(number: usize, name: &str, color: Color, is_chosen: bool) -> bool {
 fn choose(mut chosen: Material) -> Material {
     use KeyCode::*;
     let keys = [Key1, Key2, Key3, Key4, Key5, Key6, Key7, Key8, Key9, Key0];
-    for (number, material) in MATERIALS.into_iter().enumerate() {
+    for (number, &material) in MATERIALS.iter().enumerate() {
         let color = Powder::COLORS[usize::from(material.state)].into();
         if button(number, material.name, color, material == chosen)
             || keys.get(number).is_some_and(|&key| is_key_pressed(key))

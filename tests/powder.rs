@@ -67,10 +67,37 @@ fn grains_keep_their_shades_and_come_to_rest() {
 #[test]
 fn water_finds_its_level_under_oil() {
     let mut grid = with(&[(OIL, [0, 18], [10, 6]), (WATER, [0, 0], [10, 18])]);
-    grid.run(250).unwrap();
+    grid.run(800).unwrap();
     // They fill four and a half rows, and one and a half.
     let [water, oil] = [Powder::WATER, Powder::OIL].map(|state| rows(&grid, state));
     assert!(water == [19, 23] && oil[0] >= 17 && oil[1] == 19, "{grid}");
+}
+
+#[test]
+#[cfg_attr(
+    debug_assertions,
+    ignore = "it takes half a minute without `--release`"
+)]
+fn it_finds_its_level_round_a_bend_and_none_is_lost() {
+    let mut grid = room([24, 80]).unwrap();
+    WALL.fill(&mut grid, [6, 0], [12, 76]).unwrap();
+    WATER.fill(&mut grid, [0, 10], [6, 70]).unwrap();
+    WATER.fill(&mut grid, [6, 70], [18, 10]).unwrap();
+    let water = grid.count(Powder::WATER);
+    grid.run(6000).unwrap();
+    let level = |x| {
+        (0..80)
+            .filter(|&y| grid.get([x, y]) == Some(Powder::WATER))
+            .count()
+    };
+    assert!(
+        [2, 21]
+            .map(level)
+            .iter()
+            .all(|level| (39..=41).contains(level)),
+        "{grid}"
+    );
+    assert_eq!(grid.count(Powder::WATER), water);
 }
 
 #[test]

@@ -56,7 +56,7 @@ pub(crate) use cell;
 #[derive(Clone)]
 pub struct Torus<C> {
     pub cells: Vec<C>,
-    width: usize,
+    pub width: usize,
     old: Vec<C>,
 }
 

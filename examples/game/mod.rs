@@ -4,34 +4,30 @@ use ndca::{Boundary, Error, Grid, Region, ndca};
 
 ndca! { pub struct Powder; @include "rules/powder.ndca" }
 
-/// What the player can paint.
+/// What the player can paint: a state, whose row in the rule's table tells the rest.
 #[derive(Clone, Copy, PartialEq)]
 pub struct Material {
     pub name: &'static str,
     pub state: u8,
-    /// In kelvins.
-    heat: i32,
 }
 
-const ROOM: i32 = 293;
-
-const fn material(name: &'static str, state: u8, heat: i32) -> Material {
-    Material { name, state, heat }
+const fn material(name: &'static str, state: u8) -> Material {
+    Material { name, state }
 }
 
-pub const SAND: Material = material("sand", Powder::SAND, ROOM);
-pub const WATER: Material = material("water", Powder::WATER, ROOM);
-pub const OIL: Material = material("oil", Powder::OIL, ROOM);
-pub const LAVA: Material = material("lava", Powder::LAVA, 3000);
-pub const GUNPOWDER: Material = material("powder", Powder::GUNPOWDER, ROOM);
-pub const STONE: Material = material("stone", Powder::STONE, ROOM);
-pub const WOOD: Material = material("wood", Powder::WOOD, ROOM);
-pub const PLANT: Material = material("plant", Powder::PLANT, ROOM);
-pub const METAL: Material = material("metal", Powder::METAL, ROOM);
-pub const ICE: Material = material("ice", Powder::ICE, 120);
-pub const FIRE: Material = material("fire", Powder::FIRE, 1800);
-pub const WALL: Material = material("wall", Powder::WALL, ROOM);
-pub const AIR: Material = material("erase", Powder::AIR, ROOM);
+pub const SAND: Material = material("sand", Powder::SAND);
+pub const WATER: Material = material("water", Powder::WATER);
+pub const OIL: Material = material("oil", Powder::OIL);
+pub const LAVA: Material = material("lava", Powder::LAVA);
+pub const GUNPOWDER: Material = material("powder", Powder::GUNPOWDER);
+pub const STONE: Material = material("stone", Powder::STONE);
+pub const WOOD: Material = material("wood", Powder::WOOD);
+pub const PLANT: Material = material("plant", Powder::PLANT);
+pub const METAL: Material = material("metal", Powder::METAL);
+pub const ICE: Material = material("ice", Powder::ICE);
+pub const FIRE: Material = material("fire", Powder::FIRE);
+pub const WALL: Material = material("wall", Powder::WALL);
+pub const AIR: Material = material("erase", Powder::AIR);
 
 impl Material {
     /// Paints the cells of a box that `covers` names. What can move goes only into the air.
@@ -42,7 +38,7 @@ impl Material {
         size: [i64; 2],
         covers: impl Fn([i64; 2]) -> bool,
     ) -> Result<(), Error> {
-        let is_loose = self != AIR && Powder::WEIGHT.contains(self.state);
+        let is_loose = self != AIR && Powder::weight(self.state)? > 0;
         let in_grid = |[x, y]: [i64; 2]| [corner[0] + x, corner[1] + y];
         let shade = |[x, y]: [i64; 2]| {
             let scatter = (x * 7919 + y * 104_729 + grid.generation() as i64 % 4096) as u32;
@@ -52,8 +48,11 @@ impl Material {
             .masked(|cell| {
                 covers(cell) && (!is_loose || grid.get(in_grid(cell)) == Some(Powder::AIR))
             })
-            .with(Powder::HEAT, self.heat)?
-            .with(Powder::LIFE, if self == FIRE { 40 } else { 0 })?
+            .with(Powder::HEAT, Powder::fresh_heat(self.state)? as i32)?
+            .with(
+                Powder::LIFE,
+                2 * Powder::fresh_life(self.state)?.min(127) as i32,
+            )?
             .with_fn(Powder::SHADE, |cell| shade(in_grid(cell)))?;
         grid.stamp(&brush, corner)
     }
