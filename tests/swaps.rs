@@ -53,17 +53,17 @@ fn a_proposal_is_carried_out_if_it_alone_is_highest_at_both_its_cells() {
             let (states, mut names) = (grid.to_cells(), grid.field(Walk::NAME).to_vec());
             let propose = |from: i64| {
                 let at = [from % width, from / width];
-                let draw = |number, count| Draw::new(0, generation, &at, number, 0).random(count);
-                let way = WAYS[draw(0, 8) as usize];
+                let draw = |number| Draw::new(0, generation, &at, number, 0);
+                let way = WAYS[draw(0).random(8) as usize];
                 let [x, y] = [at[0] + way[0], at[1] + way[1]];
                 let exists =
                     edge == Boundary::Wrap || (0..width).contains(&x) && (0..height).contains(&y);
                 let to = y.rem_euclid(height) * width + x.rem_euclid(width);
-                (exists && states[from as usize] == 1).then(|| ([from, to], draw(1, 256).max(1)))
+                (exists && states[from as usize] == 1).then(|| ([from, to], draw(1).priority()))
             };
             let all = Vec::from_iter((0..width * height).filter_map(propose));
             for &(cells, priority) in &all {
-                let is_rival = |other: &&([i64; 2], u64)| {
+                let is_rival = |other: &&([i64; 2], u8)| {
                     other.1 >= priority && other.0.iter().any(|cell| cells.contains(cell))
                 };
                 if all.iter().filter(is_rival).count() == 1 {

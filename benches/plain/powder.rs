@@ -139,7 +139,7 @@ fn climb(torus: &mut Torus<Speck>, dice: &mut impl Dice) {
         let [x, y] = [(0, width), (1, cells.len() / width)]
             .map(|(axis, len)| (at[axis] + len).wrapping_add_signed(way[axis]) % len);
         if cells[y * width + x].is_liquid() {
-            moves.push((y * width + x, dice.random(at, 2, 256).max(1), from));
+            moves.push((y * width + x, dice.priority(at, 2), from));
         }
     }
     moves.sort_unstable();

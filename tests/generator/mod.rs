@@ -39,6 +39,12 @@ impl Draw {
         (0..).map(number).find(|&number| number < n).unwrap()
     }
 
+    #[allow(dead_code, reason = "few rules swap")]
+    pub fn priority(&self) -> u8 {
+        let x = self.x.rem_euclid(64) as u64;
+        ((self.word(x / 8) >> (8 * (x % 8))) as u8).max(1)
+    }
+
     pub fn chance(&self, a: u64, b: u64) -> bool {
         let fraction = (0..64).fold(0, |high, index| high << 1 | self.bit(index));
         u128::from(fraction) < (u128::from(a) << 64) / u128::from(b)

@@ -28,4 +28,8 @@ impl Dice for Replay {
     fn chance(&mut self, at: [usize; 2], draw: u64, a: u32, b: u32) -> bool {
         self.draw(at, draw).chance(a.into(), b.into())
     }
+
+    fn priority(&mut self, at: [usize; 2], draw: u64) -> u8 {
+        self.draw(at, draw).priority()
+    }
 }

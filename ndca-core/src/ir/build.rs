@@ -83,7 +83,7 @@ impl Builder {
         let (number, round, wanted) = (self.draw_number(), self.round(), self.constant(1));
         self.draws.push(draw);
         let range = match draw {
-            Draw::Below(count) => Range::new(0, count - 1),
+            Draw::Below(_) | Draw::Byte => Range::new(0, draw.limit() as i64 - 1),
             Draw::Chance(a, b) => Range::new(i64::from(a >= b), i64::from(a > 0)),
         };
         self.node(Op::Draw(draw, number, round, wanted), range)

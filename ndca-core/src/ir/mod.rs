@@ -81,6 +81,8 @@ pub enum Draw {
     Below(i64),
     /// 1 with probability `a / b`, where `0 < a < b`.
     Chance(i64, i64),
+    /// Uniform in `0..256`. It is a byte of one word of the generator, and not a bit of each of eight.
+    Byte,
 }
 
 /// An operation.
@@ -214,6 +216,7 @@ impl Draw {
         match self {
             Self::Below(count) => (count - 1).ilog2() as usize + 1,
             Self::Chance(..) => 1,
+            Self::Byte => 8,
         }
     }
 
@@ -221,6 +224,7 @@ impl Draw {
     pub fn limit(self) -> u64 {
         match self {
             Self::Below(count) => count as u64,
+            Self::Byte => 256,
             Self::Chance(a, b) => (((a as u128) << 64) / b as u128) as u64,
         }
     }

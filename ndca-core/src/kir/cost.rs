@@ -37,6 +37,7 @@ pub fn shuffle(len: u64) -> f64 {
 pub fn words_drawn(draw: Draw, cells: f64) -> f64 {
     match draw {
         Draw::Chance(..) => (cells.log2() + 3.0).min((64 - draw.limit().trailing_zeros()).into()),
+        Draw::Byte => 1.0,
         Draw::Below(count) => {
             let bits = draw.bits() as f64;
             bits * (1.0 - cells.ln() / (1.0 - count as f64 / bits.exp2()).ln())

@@ -127,6 +127,7 @@ impl<'a> Printer<'a> {
             Op::Draw(draw) => {
                 let method = match (draw, instruction.results.len()) {
                     (Draw::Chance(..), _) => "chance".into(),
+                    (Draw::Byte, _) => "byte".into(),
                     _ if operands.len() == 2 || ty(2) == Type::Bits => {
                         format!("below::<{}>", draw.bits())
                     }

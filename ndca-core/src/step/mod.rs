@@ -10,8 +10,6 @@ mod regroup;
 mod scratch;
 mod swap;
 
-pub use swap::PRIORITIES;
-
 use crate::automaton::{Automaton, Phase};
 use crate::ir::Offset;
 

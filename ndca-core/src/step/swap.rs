@@ -17,8 +17,8 @@ use crate::kir::Width;
 use crate::optimise::{Cuts, Tabulator};
 use std::collections::BTreeSet;
 
-/// The outcomes of the draw of a priority. The two lowest count alike, since 0 stands for no proposal.
-pub const PRIORITIES: i64 = 256;
+/// What a cell stores as its priority. The two lowest draws count alike, since 0 stands for no proposal.
+const PRIORITIES: Range = Range::new(0, 255);
 /// With more ways than this, a loop goes through them.
 const MOST_SPELLED: usize = 32;
 /// The most combinations of inputs for which a proposal is worked out.
@@ -99,7 +99,7 @@ pub fn expand(automaton: &mut Automaton, written: Vec<Written>) {
         automaton.fields.extend([
             Field::hidden(Role::Scratch, Some(Range::new(0, (most as i64 - 1).max(1)))),
             Field::hidden(Role::Proposal, Some(stored)),
-            Field::hidden(Role::Proposal, Some(Range::new(0, PRIORITIES - 1))),
+            Field::hidden(Role::Proposal, Some(PRIORITIES)),
         ]);
     }
     let mut phases = Vec::new();

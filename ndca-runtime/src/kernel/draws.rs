@@ -10,6 +10,10 @@ use super::{Bits, Frame, Isa, L8, L32, M8, Walk};
 use crate::region::Point;
 use crate::storage::VECTOR;
 use core::ops::Range;
+use fearless_simd::prelude::*;
+
+/// The fewest bits of a byte for which AVX2 transposes words, where it would spread each to a mask.
+const TRANSPOSED: usize = 5;
 
 /// The groups of 64 cells under a vector, in `HALVES` sets: two for blocks, and otherwise one.
 #[derive(Clone, Copy)]
@@ -69,12 +73,13 @@ impl<W: Word, const HALVES: usize> Groups<W, HALVES> {
             for half in 0..HALVES {
                 let (stream, turn) = (Stream::new(self.keys[half], number, round), self.turns[half]);
                 let back = turn.xor(turn.splat(!0)).plus(1);
-                let open = if HALVES == 1 { wanted } else { wanted.and(wanted.splat(EVEN << half)).turn(back) };
+                let corners = wanted.splat(EVEN << half);
+                let open = if HALVES == 1 { wanted } else { wanted.and(corners).turn(back) };
                 if open.is_zero() {
                     continue;
                 }
                 for (value, drawn) in values.iter_mut().zip(draw(stream, open)) {
-                    *value = if HALVES == 1 { drawn } else { value.xor(drawn.turn(turn)) };
+                    *value = if HALVES == 1 { drawn } else { value.xor(drawn.turn(turn).and(corners)) };
                 }
             }
             values
@@ -157,12 +162,18 @@ impl<S: Isa, const HALVES: usize> LaneDraws<S, HALVES> {
             let words = self.groups.below::<BITS>(draw, round, count, wanted.word() << self.skip);
             let mut bytes = [L8::all(self.simd, 0); BYTES];
             for (number, byte) in bytes.iter_mut().enumerate() {
-                *byte = self.byte(&words[8 * number..]);
+                *byte = self.join(&words[8 * number..]);
             }
             bytes
         }
 
-        /// The same for a `count` of two.
+        /// As [`Place::byte`](super::Place::byte). No block draws one.
+        pub fn byte(&self, draw: u32, round: i64, _count: u64, _wanted: M8<S>) -> [L8<S>; 1] {
+            let first = Stream::new(self.groups.keys[0], draw, round).after(self.skip as u32 / 8);
+            [L8([first.words(self.simd).0.bitcast()])]
+        }
+
+        /// As [`Self::below`], for a `count` of two.
         pub fn coin(&self, draw: u32, round: i64, count: u64, wanted: M8<S>) -> [M8<S>; 1] {
             [self.mask(self.groups.below::<1>(draw, round, count, wanted.word() << self.skip)[0])]
         }
@@ -178,7 +189,7 @@ impl<S: Isa, const HALVES: usize> LaneDraws<S, HALVES> {
             while low > 0 && open.any() {
                 low = low.saturating_sub(8);
                 let words = self.groups.draw(draw, round, open.word() << self.skip, #[inline(always)] |stream, open| stream.after(low).below::<8>(256, open));
-                let (drawn, most) = (self.byte(&words), most.down(low).narrow().narrow());
+                let (drawn, most) = (self.join(&words), most.down(low).narrow().narrow());
                 below = below.or(open.and(drawn.under(most)));
                 open = open.and(drawn.equals(most));
             }
@@ -195,13 +206,31 @@ impl<S: Isa, const HALVES: usize> LaneDraws<S, HALVES> {
         }
 
         /// The byte that has its bits in the first eight of such words.
-        fn byte(self, words: &[u64]) -> L8<S> {
+        fn join(self, words: &[u64]) -> L8<S> {
+            if S::BYTES == 32 && words.len() >= TRANSPOSED {
+                let parts = S::u32s::from_fn(self.simd, #[inline(always)] |bit| words.get(bit).map_or(0, |&word| (word >> self.skip) as u32));
+                return transpose(self.simd, parts);
+            }
             let mut byte = L8::all(self.simd, 0);
             for (bit, &word) in words.iter().take(8).enumerate() {
                 byte = byte.or(L8::all(self.simd, 1 << bit)).when(self.mask(word), byte);
             }
             byte
         }
+    }
+}
+
+inlined! {
+    /// For each of 32 cells, the byte that has its bit of each of eight words.
+    fn transpose<S: Isa>(simd: S, words: S::u32s) -> L8<S> {
+        let order = S::u8s::from_fn(simd, #[inline(always)] |at| (at % 8 * 4 + at / 8) as u8);
+        // Each is a square of eight cells by eight bits, whose corners change places at three sizes.
+        let mut squares = words.bitcast::<S::u8s>().swizzle_dyn(order).bitcast::<S::u64s>();
+        for (distance, corner) in [(7, 0x00AA_00AA_00AA_00AA), (14, 0x0000_CCCC_0000_CCCC), (28, 0xF0F0_F0F0)] {
+            let moving = (squares ^ squares >> distance) & corner;
+            squares ^= moving ^ moving << distance;
+        }
+        L8([squares.bitcast()])
     }
 }
 
@@ -228,6 +257,7 @@ called! { BitDraws:
 called! { LaneDraws:
     chance(u64, M8<S>) -> [M8<S>; 1];
     coin(u64, M8<S>) -> [M8<S>; 1];
+    byte(u64, M8<S>) -> [L8<S>; 1];
     below<BITS, BYTES>(u64, M8<S>) -> [L8<S>; BYTES];
     under<BITS>(L32<S>, M8<S>) -> M8<S>;
 }

@@ -116,6 +116,14 @@ impl<'a> Place<'a> {
             & 1) as i64
     }
 
+    /// A swap's priority: one of the 64 bytes of a draw's first words.
+    #[inline]
+    pub fn byte(&self, draw: u32, round: i64, _count: u64) -> i64 {
+        let (key, cell) = self.group();
+        let stream = Stream::new(random::mix(key), self.skipped + draw, round);
+        i64::from(stream.after(cell / 8).word().to_le_bytes()[cell as usize % 8])
+    }
+
     /// `random(count)`, where `count - 1` has `BITS` bits.
     #[inline]
     pub fn below<const BITS: usize>(&self, draw: u32, round: i64, count: u64) -> i64 {

@@ -3,7 +3,9 @@
 //! Each group of 64 cells along X has a stream of words for each draw, and a cell takes its own bit
 //! of each word. So one hash serves 64 cells, and a draw reads only as many bits as it needs.
 
+use super::{Bits, Isa};
 use crate::region::Point;
+use fearless_simd::prelude::*;
 
 /// SplitMix64's increment.
 pub const GAMMA: u64 = 0x9E37_79B9_7F4A_7C15;
@@ -87,64 +89,75 @@ pub struct Stream<W>(W);
 
 impl<W: Word> Stream<W> {
     inlined! {
-            /// The stream for a mixed key.
-            pub fn new(group: W, draw: u32, round: i64) -> Self {
-                Self(group.plus((((round as u64) << 40) + (u64::from(draw) << 16)).times(GAMMA)))
+        /// The stream for a mixed key.
+        pub fn new(group: W, draw: u32, round: i64) -> Self {
+            Self(group.plus((((round as u64) << 40) + (u64::from(draw) << 16)).times(GAMMA)))
+        }
+
+        /// The mixed key whose draws are those of another, without the first few.
+        pub fn skipping(group: W, draws: u32) -> W { Self::new(group, draws, 0).0 }
+
+        /// The same stream, without its first `words`.
+        pub fn after(self, words: u32) -> Self {
+            Self(self.0.plus(u64::from(words).times(GAMMA)))
+        }
+
+        pub fn word(&mut self) -> W {
+            self.0 = self.0.plus(GAMMA);
+            mix(self.0)
+        }
+
+        /// Which of the `open` cells draw a 64-bit number, highest bit first, below `threshold`.
+        pub fn chance(mut self, mut threshold: u64, mut open: W) -> W {
+            // Where only zeros are left of the threshold, no cell can come in below it.
+            let (mut below, mut left) = (open.splat(0), 64 - threshold.trailing_zeros());
+            for _ in 0..left % W::BATCH {
+                self.compare(&mut threshold, &mut open, &mut below);
             }
-
-            /// The mixed key whose draws are those of another, without the first few.
-    pub fn skipping(group: W, draws: u32) -> W { Self::new(group, draws, 0).0 }
-
-    /// The same stream, without its first `words`.
-            pub fn after(self, words: u32) -> Self {
-                Self(self.0.plus(u64::from(words).times(GAMMA)))
-            }
-
-            pub fn word(&mut self) -> W {
-                self.0 = self.0.plus(GAMMA);
-                mix(self.0)
-            }
-
-            /// Which of the `open` cells draw a 64-bit number, highest bit first, below `threshold`.
-            pub fn chance(mut self, mut threshold: u64, mut open: W) -> W {
-                // Where only zeros are left of the threshold, no cell can come in below it.
-                let (mut below, mut left) = (open.splat(0), 64 - threshold.trailing_zeros());
-                for _ in 0..left % W::BATCH {
+            while left >= W::BATCH && !open.is_zero() {
+                for _ in 0..W::BATCH {
                     self.compare(&mut threshold, &mut open, &mut below);
                 }
-                while left >= W::BATCH && !open.is_zero() {
-                    for _ in 0..W::BATCH {
-                        self.compare(&mut threshold, &mut open, &mut below);
-                    }
-                    left -= W::BATCH;
+                left -= W::BATCH;
+            }
+            below
+        }
+
+        /// Settles the open cells whose next bit differs from the highest of `threshold`, and drops that.
+        fn compare(&mut self, threshold: &mut u64, open: &mut W, below: &mut W) {
+            let expected = open.splat(((*threshold as i64) >> 63) as u64);
+            let decided = self.word().xor(expected).and(*open);
+            (*below, *open, *threshold) = (below.xor(decided.and(expected)), open.xor(decided), *threshold << 1);
+        }
+
+        /// For each of the `open` cells, the first number of `BITS` bits, lowest bit first, that is
+        /// below `count`; and any such number for the others.
+        pub fn below<const BITS: usize>(mut self, count: u64, mut open: W) -> [W; BITS] {
+            let mut planes = [open.splat(0); BITS];
+            loop {
+                let mut above = open.splat(0);
+                for (bit, plane) in planes.iter_mut().enumerate() {
+                    let word = self.word();
+                    // Without a second attempt, no word need wait until it is known which cells are open.
+                    *plane = if count.is_power_of_two() { word } else { plane.xor(plane.xor(word).and(open)) };
+                    let both = above.and(word);
+                    above = if (count - 1) >> bit & 1 == 1 { both } else { above.xor(word).xor(both) };
                 }
-                below
-            }
-
-            /// Settles the open cells whose next bit differs from the highest of `threshold`, and drops that.
-            fn compare(&mut self, threshold: &mut u64, open: &mut W, below: &mut W) {
-                let expected = open.splat(((*threshold as i64) >> 63) as u64);
-                let decided = self.word().xor(expected).and(*open);
-                (*below, *open, *threshold) = (below.xor(decided.and(expected)), open.xor(decided), *threshold << 1);
-            }
-
-            /// For each of the `open` cells, the first number of `BITS` bits, lowest bit first, that is
-            /// below `count`; and zero for the others.
-            pub fn below<const BITS: usize>(mut self, count: u64, mut open: W) -> [W; BITS] {
-                let mut planes = [open.splat(0); BITS];
-                loop {
-                    let mut above = open.splat(0);
-                    for (bit, plane) in planes.iter_mut().enumerate() {
-                        let word = self.word();
-                        *plane = plane.xor(plane.xor(word).and(open));
-                        let both = above.and(word);
-                        above = if (count - 1) >> bit & 1 == 1 { both } else { above.xor(word).xor(both) };
-                    }
-                    open = open.and(above);
-                    if count.is_power_of_two() || open.is_zero() {
-                        return planes;
-                    }
+                open = open.and(above);
+                if count.is_power_of_two() || open.is_zero() {
+                    return planes;
                 }
             }
         }
+    }
+}
+
+impl Stream<u64> {
+    inlined! {
+        /// As many of its first words as a vector holds.
+        pub(super) fn words<S: Isa>(self, simd: S) -> Bits<S> {
+            let apart = S::u64s::from_fn(simd, #[inline(always)] |at| (at as u64).times(GAMMA));
+            Stream(Bits(apart + self.0)).word()
+        }
+    }
 }

@@ -8,7 +8,7 @@ use crate::eval::unrolling::Repeats;
 use crate::eval::{Evaluator, Frame, Outcome, Slot, Stage, Stop};
 use crate::ir::{Builder, Draw, Function, Offset, Range};
 use crate::limits;
-use crate::step::{PRIORITIES, Written};
+use crate::step::Written;
 use crate::syntax::Span;
 use crate::syntax::ast::{self, Directive, DirectiveKind, Form, Scope, Statement};
 use crate::value::{Int, Value, VectorSet};
@@ -173,8 +173,7 @@ impl<'a> Evaluator<'a> {
 
     fn finish_phase(&mut self, flow: Flow, span: Span) -> Outcome<Option<Phase>> {
         self.ir.line = self.sources.line(span);
-        let priority =
-            (self.grid.form == Form::Swap).then(|| self.ir.draw(Draw::Below(PRIORITIES)));
+        let priority = (self.grid.form == Form::Swap).then(|| self.ir.draw(Draw::Byte));
         let mut function = self.finish(flow, span, |this| this.unchanged(span))?;
         function
             .iter_mut()

@@ -67,6 +67,8 @@ impl Prices for Cycles {
     fn lookup(&self, len: u64, range: Range, memo: Option<Stage>) -> f64 {
         match memo {
             None if len > SHUFFLED => FETCH,
+            // Only AVX-512 shuffles so many. The others fetch them, and one kernel serves all.
+            None if len > 256 => (shuffles(len, range).min(FETCH) + FETCH) / 2.0,
             None => shuffles(len, range).min(FETCH),
             Some(Stage::Uniform) => shuffles(len, range),
             Some(Stage::Row) => shuffles(len, range) + 12.0,
