@@ -42,21 +42,24 @@ fn smoke_rises_in_a_flow_without_divergence() {
 #[test]
 fn a_cold_mixture_separates_and_a_hot_one_does_not() {
     ndca! { struct Kawasaki; @include "rules/models/kawasaki.ndca" }
-    let [cold, hot] = [1.0, 10.0].map(|temperature| {
+    let [cold, hot] = [(1.0, 0.125), (10.0, 0.04)].map(|(temperature, attempts)| {
         let mut grid = Grid::<Kawasaki>::new([64, 32]);
         grid.randomize(1, 0.5).unwrap();
         grid.set_param(Kawasaki::TEMPERATURE, temperature).unwrap();
+        grid.set_param(Kawasaki::ATTEMPTS, attempts).unwrap();
         let up = grid.population();
-        grid.run(300).unwrap();
+        grid.run(200).unwrap();
+        let mut alike = 0;
+        for _ in 0..10 {
+            grid.run(50).unwrap();
+            let cells = grid.to_cells();
+            alike += cells.windows(2).filter(|pair| pair[0] == pair[1]).count();
+        }
         assert_eq!(grid.population(), up);
-        grid.to_cells()
-            .windows(2)
-            .filter(|pair| pair[0] == pair[1])
-            .count() as f64
-            / 2047.0
+        alike as f64 / 20_470.0
     });
-    // At a high temperature, neighbours are alike with the probability (1 + tanh(1 / T)) / 2.
-    assert!(cold > 0.7 && (hot - 0.55).abs() < 0.03, "{cold} and {hot}");
+    // With few attempts at a high temperature, neighbours are alike with the probability (1 + tanh(1 / T)) / 2.
+    assert!(cold > 0.7 && (hot - 0.55).abs() < 0.02, "{cold} and {hot}");
 }
 
 #[test]
