@@ -12,7 +12,7 @@ const DISTURBANCES: usize = 8;
 const NOTICE: u64 = 24;
 
 /// The most pairs of generations that probes may take after that. They are rationed, so a dear one is slow to get round.
-const PROBING: usize = 100;
+const PROBING: usize = 500;
 
 /// The engine under test, and the one that steps every cell.
 struct Twins([Engine; 2]);
