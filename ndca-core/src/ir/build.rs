@@ -82,11 +82,7 @@ impl Builder {
     pub fn draw(&mut self, draw: Draw) -> Id {
         let (number, round, wanted) = (self.draw_number(), self.round(), self.constant(1));
         self.draws.push(draw);
-        let range = match draw {
-            Draw::Below(_) | Draw::Byte => Range::new(0, draw.limit() as i64 - 1),
-            Draw::Chance(a, b) => Range::new(i64::from(a >= b), i64::from(a > 0)),
-        };
-        self.node(Op::Draw(draw, number, round, wanted), range)
+        self.node(Op::Draw(draw, number, round, wanted), draw.range())
     }
 
     /// Fails at `site` where `condition` is 1, unless an earlier check has failed. The condition

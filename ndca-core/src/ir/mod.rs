@@ -220,6 +220,14 @@ impl Draw {
         }
     }
 
+    /// The values that it can have.
+    pub fn range(self) -> Range {
+        match self {
+            Self::Below(_) | Self::Byte => Range::new(0, self.limit() as i64 - 1),
+            Self::Chance(a, b) => Range::new(i64::from(a >= b), i64::from(a > 0)),
+        }
+    }
+
     /// What the generator's number must be below: the count, or the probability in 64 binary places.
     pub fn limit(self) -> u64 {
         match self {

@@ -11,14 +11,12 @@
 use super::Written;
 use crate::automaton::{Automaton, Field, Phase, Role};
 use crate::ir::{
-    Binary, Builder, Function, Graph, Id, Input, Line, Neighbours, Offset, Op, Range, Rewrite,
+    Binary, Builder, Draw, Function, Graph, Id, Input, Line, Neighbours, Offset, Op, Range, Rewrite,
 };
 use crate::kir::Width;
 use crate::optimise::{Cuts, Tabulator};
 use std::collections::BTreeSet;
 
-/// What a cell stores as its priority. The two lowest draws count alike, since 0 stands for no proposal.
-const PRIORITIES: Range = Range::new(0, 255);
 /// With more ways than this, a loop goes through them.
 const MOST_SPELLED: usize = 32;
 /// The most combinations of inputs for which a proposal is worked out.
@@ -99,7 +97,7 @@ pub fn expand(automaton: &mut Automaton, written: Vec<Written>) {
         automaton.fields.extend([
             Field::hidden(Role::Scratch, Some(Range::new(0, (most as i64 - 1).max(1)))),
             Field::hidden(Role::Proposal, Some(stored)),
-            Field::hidden(Role::Proposal, Some(PRIORITIES)),
+            Field::hidden(Role::Proposal, Some(Draw::Byte.range())),
         ]);
     }
     let mut phases = Vec::new();
@@ -182,6 +180,7 @@ impl Swap<'_> {
         let numbers = Vec::from_iter([0].into_iter().chain(offsets.iter().map(number)));
         let mut outputs = self.unchanged(builder, priority);
         outputs[way] = builder.table(&numbers, proposal);
+        // The two lowest draws count alike, since 0 stands for no proposal.
         let drawn = builder.binary_with(Binary::Max, drawn, 1);
         outputs[priority] = builder.select(outputs[way], drawn, Id(0));
         Function {
