@@ -21,7 +21,7 @@ impl<R: Rule, T: Number> Events<R, T> {
 
     /// Adds those of a part of `cells`.
     pub fn add(&mut self, cells: &Cells, part: &Region) {
-        let field = &R::__PROGRAM.fields[self.field];
+        let field = &cells.format.fields[self.field];
         let values = (part.starts(0)).map(|cell| {
             (
                 position(&cell),

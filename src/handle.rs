@@ -24,7 +24,7 @@ macro_rules! handle {
         impl<R: Rule, T: Number> $name<R, T> {
             /// The name that the rule gives it.
             pub const fn name(self) -> &'static str {
-                self.declared().name
+                self.declared().name.constant()
             }
 
             /// The values that it may take.
@@ -35,7 +35,7 @@ macro_rules! handle {
 
 
             pub(crate) const fn declared(self) -> &'static Declared {
-                &R::__PROGRAM.$list[self.index]
+                &R::__PROGRAM.$list.constant()[self.index]
             }
         }
 
@@ -90,12 +90,12 @@ impl<R: Rule, T: Number> Table<R, T> {
     /// How many entries it has.
     #[expect(clippy::len_without_is_empty, reason = "no table is empty")]
     pub const fn len(self) -> usize {
-        self.declared().entries.len() / size_of::<T>()
+        self.declared().entries.constant().len() / size_of::<T>()
     }
 
     /// Its entries in a new grid.
     pub fn initial(self) -> Vec<T> {
-        bytemuck::pod_collect_to_vec(self.declared().entries)
+        bytemuck::pod_collect_to_vec(&self.declared().entries)
     }
 }
 

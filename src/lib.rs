@@ -34,6 +34,7 @@
 //! | Feature | What it adds |
 //! |---|---|
 //! | `std` (default) | files, and the choice of instruction set at run time; without it the crate needs only `alloc` |
+//! | `dynamic` | `DynRule`, `DynGrid`, `DynUniverse` and `reload`: rules that are read while the program runs. It turns on `serde`. |
 //! | `rayon` | `par_run` |
 //! | `serde` | saving and loading a `Grid`, a `Universe` or a `Region`, and `Migrated` |
 //! | `png`, `gif` | `View::save_png` and `Gif` |
@@ -46,6 +47,8 @@ extern crate alloc;
 #[cfg(feature = "std")]
 extern crate std;
 
+#[cfg(feature = "dynamic")]
+mod dynamic;
 mod events;
 mod grid;
 mod handle;
@@ -58,6 +61,8 @@ mod universe;
 mod value;
 mod view;
 
+#[cfg(feature = "dynamic")]
+pub use dynamic::{Diagnostic, DynGrid, DynRule, DynUniverse, Quantity, RuleError, RuleOptions};
 pub use grid::{Grid, Mark, Snapshot};
 pub use handle::{Field, FieldMut, FieldRef, Param, Table};
 pub use ndca_runtime::{Boundary, Error, ErrorKind, Failure, Number, PatternFile, Summary};
@@ -115,11 +120,12 @@ pub mod __private {
     pub use crate::value::{Flat, Shaped, arguments, cell_set, tag_number};
     pub use crate::{Array, CellSet, Error, Field, Param, Rule, Table, Tag, Vector};
     pub use ndca_macros::expand;
+    pub use ndca_runtime::MaybeStatic::Static;
     pub use ndca_runtime::kernel::{
         BitDraws, Bits, Called, Kernel, L8, L16, L32, L64, LaneDraws, Listing, M8, M16, M32, M64,
-        Memo, Next, Painter, Phase, Place, Probe, Program, Recipe, Repeat, Site, Spot, Sweep,
-        Transform, Traversal, Walk, boxed, convolve, convolve_terms, dispatch, float, fourier,
-        multiply, narrow, runs, scalar, unroll, with_weights,
+        Memo, Next, Painter, Phase, Place, Probe, Program, Recipe, Site, Spot, Sweep, Transform,
+        Traversal, Walk, boxed, convolve, convolve_terms, dispatch, float, fourier, multiply,
+        narrow, runs, scalar, with_weights,
     };
     pub use ndca_runtime::number::Declared;
     pub use ndca_runtime::simd::Isa;
@@ -133,6 +139,8 @@ pub mod __private {
 
     /// What `ndca-mpi`, the tests and the benchmarks name.
     pub mod internal {
+        #[cfg(feature = "dynamic")]
+        pub use crate::dynamic::internal as dynamic;
         pub use crate::grid::engine;
         pub use crate::handle::{field_index, param_index, table_index};
         pub use crate::region::{region_of, stamp_of};
@@ -152,7 +160,7 @@ pub mod __private {
         pub use ndca_runtime::simd::InstructionSet;
         pub use ndca_runtime::stamp::Stamp;
         pub use ndca_runtime::storage::{Cells, Fold, Rows, Survey};
-        pub use ndca_runtime::{driver, tuning};
+        pub use ndca_runtime::{MaybeStatic, driver, tuning};
         pub use ndca_unbounded::Kind;
     }
 }

@@ -1,8 +1,10 @@
 //! [`Region`]: brushes, prefabs and copies.
 
+use crate::rule::with_format;
 use crate::{Error, Field, Number, Rule};
 use alloc::vec::Vec;
 use core::{fmt, marker::PhantomData};
+use ndca_runtime::kernel::Program;
 use ndca_runtime::region::{extent, position};
 use ndca_runtime::stamp::Stamp;
 use ndca_runtime::storage::{LayerSet, portable::pieces};
@@ -49,6 +51,12 @@ impl<R> Region<R> {
             rule: PhantomData,
         }
     }
+
+    /// [`get`](Self::get), for any type of rule.
+    pub(crate) fn state_at(&self, cell: &[i64]) -> Option<u8> {
+        let Stamp { cells, mask, .. } = &self.stamp;
+        (cells.holds(cell) && mask.get(0, cell) != 0).then(|| cells.get(0, cell) as u8)
+    }
 }
 
 impl<R: Rule> Region<R> {
@@ -58,8 +66,13 @@ impl<R: Rule> Region<R> {
     ///
     /// If the rule lacks the state, an axis has no cells, or there is no room.
     pub fn filled(size: R::Size, state: u8) -> Result<Self, Error> {
-        R::__PROGRAM.check_state(state)?;
-        let mut stamp = Stamp::new(R::__PROGRAM, extent(size.as_ref()))?;
+        Self::filled_for(R::__PROGRAM, size, state)
+    }
+
+    /// The same under some program.
+    pub(crate) fn filled_for(program: &Program, size: R::Size, state: u8) -> Result<Self, Error> {
+        program.check_state(state)?;
+        let mut stamp = Stamp::new(program, extent(size.as_ref()))?;
         let all = stamp.cells.region;
         stamp.cells.fill(0, &all, state.into());
         stamp.mask.fill(0, &all, 1);
@@ -71,11 +84,20 @@ impl<R: Rule> Region<R> {
     /// # Errors
     ///
     /// As [`filled`](Self::filled).
-    pub fn from_fn(size: R::Size, mut state: impl FnMut(R::Position) -> u8) -> Result<Self, Error> {
-        let mut region = Self::filled(size, 0)?;
+    pub fn from_fn(size: R::Size, state: impl FnMut(R::Position) -> u8) -> Result<Self, Error> {
+        Self::from_fn_for(R::__PROGRAM, size, state)
+    }
+
+    /// The same under some program.
+    pub(crate) fn from_fn_for(
+        program: &Program,
+        size: R::Size,
+        mut state: impl FnMut(R::Position) -> u8,
+    ) -> Result<Self, Error> {
+        let mut region = Self::filled_for(program, size, 0)?;
         for piece in pieces(region.stamp.cells.region) {
             let states = Vec::from_iter(piece.starts(0).map(|cell| state(position(&cell))));
-            R::__PROGRAM.check_states(&states)?;
+            program.check_states(&states)?;
             region.stamp.cells.write(&piece, &states);
         }
         Ok(region)
@@ -97,8 +119,17 @@ impl<R: Rule> Region<R> {
     ///
     /// As [`with`](Self::with).
     pub fn with_fn<T: Number>(
-        mut self,
+        self,
         field: Field<R, T>,
+        value: impl FnMut(R::Position) -> T,
+    ) -> Result<Self, Error> {
+        self.with_values(field.index, value)
+    }
+
+    /// The same for the field of some number.
+    pub(crate) fn with_values<T: Number>(
+        mut self,
+        field: usize,
         mut value: impl FnMut(R::Position) -> T,
     ) -> Result<Self, Error> {
         let (
@@ -108,16 +139,12 @@ impl<R: Rule> Region<R> {
                 layers,
             },
             layer,
-        ) = (&mut self.stamp, field.index + 1);
+        ) = (&mut self.stamp, field + 1);
         *layers = *layers | LayerSet::of(layer);
-        for (cell, _) in mask.live_cells() {
-            cells.set_as(
-                &R::__PROGRAM.format(),
-                layer,
-                &cell,
-                field.declared().store(value(position(&cell)))?,
-            );
-        }
+        with_format!(R, cells, format => for (cell, _) in mask.live_cells() {
+            let stored = format.fields[field].store(value(position(&cell)))?;
+            cells.set_as(format, layer, &cell, stored);
+        });
         Ok(self)
     }
 
@@ -125,9 +152,10 @@ impl<R: Rule> Region<R> {
     #[must_use]
     pub fn masked(mut self, mut keeps: impl FnMut(R::Position) -> bool) -> Self {
         let mask = &mut self.stamp.mask;
+        let format = mask.format.clone();
         for cell in mask.region.starts(0) {
             if mask.get(0, &cell) != 0 && !keeps(position(&cell)) {
-                mask.set_as(&{ mask.format }, 0, &cell, 0);
+                mask.set_as(&format, 0, &cell, 0);
             }
         }
         self.stamp.tidy();
@@ -141,8 +169,7 @@ impl<R: Rule> Region<R> {
 
     /// The state of a cell, unless it is outside or masked out.
     pub fn get(&self, position: R::Position) -> Option<u8> {
-        let (Stamp { cells, mask, .. }, cell) = (&self.stamp, position.as_ref());
-        (cells.holds(cell) && mask.get(0, cell) != 0).then(|| cells.get(0, cell) as u8)
+        self.state_at(position.as_ref())
     }
 }
 
@@ -154,7 +181,8 @@ impl<R> Clone for Region<R> {
 
 impl<R> PartialEq for Region<R> {
     fn eq(&self, other: &Self) -> bool {
-        self.stamp == other.stamp
+        let [ours, theirs] = [self, other].map(|region| &region.stamp.cells.format);
+        ours.has_layers_of(theirs) && self.stamp == other.stamp
     }
 }
 

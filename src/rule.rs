@@ -54,7 +54,30 @@ pub trait Rule: Sized + 'static {
     /// What a `Universe` runs.
     #[doc(hidden)]
     const __UNBOUNDED: &'static Program = Self::__PROGRAM;
+    /// The first, unless the type stands for rules that are read at run time.
+    #[doc(hidden)]
+    const __COMPILED: Option<&'static Program> = Some(Self::__PROGRAM);
 }
+
+/// Evaluates `body` with `format` as that of some cells of the rule `R`. It is a constant, unless a rule that was read at run time packs them
+/// in another way.
+macro_rules! with_format {
+    ($R:ty, $cells:expr, $format:ident => $body:expr) => {
+        match <$R>::__COMPILED {
+            Some(program)
+                if !cfg!(feature = "dynamic") || program.packing == $cells.format.packing =>
+            {
+                let $format = &program.format();
+                $body
+            }
+            _ => {
+                let $format = &$cells.format.clone();
+                $body
+            }
+        }
+    };
+}
+pub(crate) use with_format;
 
 /// An array with one `T` for each axis.
 pub trait Axes<T>:

@@ -1,31 +1,9 @@
 //! What the front ends hand to the back ends: a checked rule, with its logic as IR.
 
-use crate::ir::{Function, Id, Input, LayerSet, Offset, Op, Range, Table, float};
-use quote::quote;
+use crate::ir::{Function, Id, Input, LayerSet, Line, Offset, Op, Range, Table, float};
 use std::cell::OnceCell;
 use std::path::PathBuf;
 use std::sync::Arc;
-
-/// The Rust item that a rule becomes.
-pub struct Header {
-    /// The crate `ndca`, as the user's code reaches it.
-    pub root: proc_macro2::TokenStream,
-    pub attributes: Vec<syn::Attribute>,
-    pub visibility: syn::Visibility,
-    pub name: syn::Ident,
-}
-
-impl Header {
-    /// The attributes that every item which names the struct needs.
-    pub fn conditions(&self) -> proc_macro2::TokenStream {
-        let inherited = |attribute: &syn::Attribute| match attribute.path() {
-            path if path.is_ident("cfg") => quote!(#attribute),
-            path if path.is_ident("deprecated") => quote!(#[allow(deprecated)]),
-            _ => quote!(),
-        };
-        self.attributes.iter().map(inherited).collect()
-    }
-}
 
 /// One checked cellular automaton.
 #[derive(Clone)]
@@ -58,6 +36,8 @@ pub struct Automaton {
     pub files: Vec<PathBuf>,
     /// The name of each file that a line of the IR may be in.
     pub file_names: Vec<String>,
+    /// The line of each directive.
+    pub directive_lines: Vec<Line>,
 }
 
 impl Automaton {
@@ -74,6 +54,19 @@ impl Automaton {
         layer
             .checked_sub(1)
             .map_or(0, |field| self.fields[field].blank())
+    }
+
+    /// How far the neighbourhood reaches along any one axis.
+    pub fn radius(&self) -> usize {
+        let steps = self.shape.iter().flatten();
+        steps.fold(0, |most, step| most.max(step.unsigned_abs().into()))
+    }
+
+    /// The numbers of the fields and maps, in source order.
+    pub fn field_order(&self) -> Vec<usize> {
+        let mut order = Vec::from_iter(0..self.kept_fields().len());
+        order.sort_by_key(|&number| self.fields[number].rank);
+        order
     }
 
     /// The fields and maps, which come before the scratch fields.

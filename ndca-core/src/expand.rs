@@ -1,6 +1,7 @@
 //! The macro: Rust tokens in, and the rule's Rust or its errors out.
 
-use crate::automaton::{Header, Withheld};
+use crate::automaton::Withheld;
+use crate::emit::Header;
 use crate::syntax::Inline;
 use crate::{emit, front};
 use proc_macro2::{Span, TokenStream, TokenTree};

@@ -1,22 +1,36 @@
-//! The NDCA compiler: tokens in, tokens or diagnostics out.
+//! The NDCA compiler: a rule in, and Rust, kernel IR or diagnostics out.
 //!
 //! This crate is an internal part of `ndca`, which pins its exact version. Depend on `ndca`.
 
+#![allow(missing_docs, reason = "only the interpreter sees more than `expand`")]
+// Some of what the front end and the kernel IR record is read only by the macro.
+#![cfg_attr(not(feature = "macro"), allow(dead_code))]
+
+mod assemble;
 mod automaton;
 mod diagnostic;
+#[cfg(feature = "macro")]
 mod emit;
 mod eval;
+#[cfg(feature = "macro")]
 mod expand;
 mod front;
 mod golly;
 mod ir;
 mod kernel;
-mod kir;
+#[doc(hidden)]
+pub mod kir;
 mod limits;
+#[doc(hidden)]
+pub mod load;
 mod optimise;
+#[cfg(feature = "macro")]
 mod print;
+#[doc(hidden)]
+pub mod program;
 mod step;
 mod syntax;
 mod value;
 
+#[cfg(feature = "macro")]
 pub use expand::expand;

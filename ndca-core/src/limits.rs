@@ -32,3 +32,24 @@ pub const REPEATS: usize = 1024;
 pub const DRAWS: usize = 1 << 24;
 /// Elements of a `List`.
 pub const ELEMENTS: usize = 65_536;
+
+/// Those that a program may lower for a rule that it loads.
+#[derive(Clone, Copy, Debug)]
+pub struct Limits {
+    /// At most [`STEPS`].
+    pub steps: usize,
+    /// The turns of a `while` loop for one cell.
+    pub turns: i64,
+    /// The operations of a step for one cell, where the body of a `while` counts once.
+    pub operations: Option<u64>,
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Self {
+            steps: STEPS,
+            turns: crate::ir::MAX_TURNS,
+            operations: None,
+        }
+    }
+}

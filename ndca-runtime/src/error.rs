@@ -43,6 +43,9 @@ pub enum ErrorKind {
 }
 
 /// Where and why a rule failed.
+///
+/// The texts of a rule that was read at run time are kept from its first such failure on, each once. When a megabyte is kept, a new
+/// `cause` is `the rule failed` and a new `file` is empty. The [`Error`] still prints both.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Failure {
@@ -95,15 +98,14 @@ pub fn error(kind: ErrorKind, message: impl fmt::Display) -> Error {
     }))
 }
 
-/// The error for a rule's failure.
-pub(crate) fn failed(failure: Failure) -> Error {
+/// The error for a rule's failure, whose `cause` and `file` are these in full.
+pub(crate) fn failed(failure: Failure, cause: &str, file: &str) -> Error {
     let Failure {
-        cause,
-        file,
         line,
         column,
         generation,
         position,
+        ..
     } = &failure;
     let mut message = format!("{cause} at {file}:{line}:{column}");
     if !position.is_empty() {

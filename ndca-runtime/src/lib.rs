@@ -14,6 +14,7 @@ extern crate std;
 pub mod boundary;
 #[doc(hidden)]
 pub mod error;
+mod maybe_static;
 #[doc(hidden)]
 pub mod number;
 #[doc(hidden)]
@@ -54,6 +55,8 @@ pub mod engine;
 
 pub use boundary::Boundary;
 pub use error::{Error, ErrorKind, Failure};
+#[doc(hidden)]
+pub use maybe_static::MaybeStatic;
 pub use number::Number;
 pub use pattern::PatternFile;
 pub use storage::Summary;

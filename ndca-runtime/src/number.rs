@@ -1,5 +1,6 @@
 //! The Rust types of parameters and fields, and how a field stores them.
 
+use crate::MaybeStatic;
 use crate::error::{Error, ErrorKind, error};
 use core::fmt::{self, Debug};
 use core::ops::Add;
@@ -55,9 +56,10 @@ impl Raw for f64 {
 }
 
 /// A `@param`, or one number of each cell.
+#[derive(Clone)]
 pub struct Declared {
     /// Its name in the rule.
-    pub name: &'static str,
+    pub name: MaybeStatic<str>,
     /// Whether it is a Float. The numbers below are then the bits of floats.
     pub is_float: bool,
     /// Its first value.
@@ -71,13 +73,13 @@ pub struct Declared {
     /// What is taken from a field's value to store it.
     pub base: i64,
     /// The bytes of a table's first entries. Nothing else has any.
-    pub entries: &'static [u8],
+    pub entries: MaybeStatic<[u8]>,
 }
 
 impl Declared {
     /// How many entries it has, if it is a table.
     #[inline]
-    pub const fn table_len(&self) -> Option<usize> {
+    pub fn table_len(&self) -> Option<usize> {
         if self.entries.is_empty() {
             None
         } else {
@@ -126,7 +128,7 @@ impl Declared {
 
     #[cold]
     fn refuse(&self, kind: &str, value: i64) -> Error {
-        let name = self.name;
+        let name = &self.name;
         let [min, max, shown] = [self.min, self.max, value].map(|it| self.show(it));
         match self.is_float && !f32::from_bits(value as u32).is_finite() {
             true => error(

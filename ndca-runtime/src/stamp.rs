@@ -1,5 +1,6 @@
 //! A box of whole cells that lies in no space, and how it is copied from one or put down in one.
 
+use crate::MaybeStatic;
 use crate::error::{Error, ErrorKind, error};
 use crate::kernel::{Program, World};
 use crate::region::{AXES, EXTENT_LIMIT, Point, Region};
@@ -21,12 +22,12 @@ impl Stamp {
     pub fn new(program: &Program, size: Point) -> Result<Self, Error> {
         let (region, format) = (Self::region(program.ndim, size)?, program.format());
         Ok(Self {
-            cells: Cells::new(format, region)?,
+            cells: Cells::new(format.clone(), region)?,
             mask: Cells::new(
                 Format {
                     states: 2,
                     packing: Packing::Lanes,
-                    fields: &[],
+                    fields: MaybeStatic::Static(&[]),
                     ..format
                 },
                 region,
@@ -98,7 +99,7 @@ impl Stamp {
 
     /// Gives the cells of a stamp, its `own`, those that `cells` have of such a part.
     pub fn read(own: &mut Cells, cells: &Cells, part: &Region, offset: &Point) {
-        let (format, layout) = (cells.format, &moved(own, offset));
+        let (format, layout) = (&cells.format, &moved(own, offset));
         format.copy(
             format.layers(),
             cells.placed(),
@@ -111,7 +112,7 @@ impl Stamp {
     pub fn write(&self, cells: &mut Cells, part: &Region, offset: &Point) {
         let (source, format) = (
             (&self.cells.layers, &moved(&self.cells, offset)),
-            cells.format,
+            &cells.format,
         );
         self.each_run(&part.intersect(&cells.region), offset, true, |run| {
             format.copy(self.layers, source, (&mut cells.layers, &cells.layout), run);
@@ -132,7 +133,7 @@ impl Stamp {
     /// Makes blank the cells that are masked out.
     pub fn tidy(&mut self) {
         let (cells, all) = (&mut self.cells, self.mask.region);
-        let format = cells.format;
+        let format = cells.format.clone();
         each_run(&self.mask, &all, &[0; AXES], false, |run| {
             self.layers
                 .for_each(|layer| cells.fill(layer, run, format.blank(layer)));

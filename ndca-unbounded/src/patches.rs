@@ -96,7 +96,7 @@ impl Patches {
             crowd: 4 * sheet.places.len() + SLACK,
             layers: [Layer::new(sheet)?, Layer::new(other)?],
             newer: 0,
-            stepper: Stepper::new(world.program)?,
+            stepper: Stepper::new(&world.program)?,
             depth: 0,
             fresh: 2,
             was_fresh: true,

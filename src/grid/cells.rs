@@ -1,6 +1,7 @@
 //! Reading a grid's cells.
 
 use super::text::write_cells;
+use crate::rule::with_format;
 use crate::{Error, Grid, Region, Rule, View};
 use alloc::{vec, vec::Vec};
 use core::fmt;
@@ -12,7 +13,8 @@ impl<R: Rule> Grid<R> {
     #[inline]
     pub fn get(&self, position: R::Position) -> Option<u8> {
         let (cells, cell) = (self.engine.cells(), position.as_ref());
-        (cells.holds(cell)).then(|| cells.get_as(&R::__PROGRAM.format(), 0, cell) as u8)
+        (cells.holds(cell))
+            .then(|| with_format!(R, cells, format => cells.get_as(format, 0, cell) as u8))
     }
 
     /// How many cells are not in state 0.
@@ -27,7 +29,7 @@ impl<R: Rule> Grid<R> {
 
     /// How many cells are in each state.
     pub fn histogram(&self) -> Vec<u64> {
-        let mut counts = vec![0; R::STATES];
+        let mut counts = vec![0; self.world().program.states];
         self.engine.cells().tally(&mut counts);
         counts
     }
@@ -87,9 +89,12 @@ impl<R: Rule> Grid<R> {
             self.engine.cells(),
             (point(corner.as_ref()), extent(size.as_ref())),
         );
-        Stamp::copy(self.world(), R::__PROGRAM, place, |own, part, offset| {
-            Stamp::read(own, cells, part, offset)
-        })
+        Stamp::copy(
+            self.world(),
+            &self.world().program,
+            place,
+            |own, part, offset| Stamp::read(own, cells, part, offset),
+        )
         .map(Region::holding)
     }
 
@@ -103,8 +108,11 @@ impl<R: Rule> Grid<R> {
 /// is `#`, with up to 36 they are digits and letters, and with more they are numbers in columns.
 impl<R: Rule> fmt::Display for Grid<R> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write_cells(f, R::STATES, &self.world().region(), |point| {
-            self.engine.cells().get(0, point) as u8
-        })
+        write_cells(
+            f,
+            self.world().program.states,
+            &self.world().region(),
+            |point| self.engine.cells().get(0, point) as u8,
+        )
     }
 }

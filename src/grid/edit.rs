@@ -1,5 +1,6 @@
 //! Changing a grid's cells between steps.
 
+use crate::rule::with_format;
 use crate::{Error, Grid, Rule};
 use ndca_runtime::kernel::World;
 use ndca_runtime::region::{Region, extent, point};
@@ -11,7 +12,12 @@ impl<R: Rule> Grid<R> {
     ///
     /// As [`try_new`](Self::try_new); and unless `cells` has one of the rule's states for each cell.
     pub fn from_cells(size: R::Size, cells: &[u8]) -> Result<Self, Error> {
-        let world = World::new(R::__PROGRAM).sized(extent(size.as_ref()))?;
+        Self::with_cells(World::new(R::__PROGRAM.into()), size, cells)
+    }
+
+    /// The same in an unbounded world.
+    pub(crate) fn with_cells(world: World, size: R::Size, cells: &[u8]) -> Result<Self, Error> {
+        let world = world.sized(extent(size.as_ref()))?;
         let region = world.rect(&[], size.as_ref(), Some(cells.len()))?;
         let mut grid = Self::of(world)?;
         grid.engine.write(&region, cells)?;
@@ -25,12 +31,16 @@ impl<R: Rule> Grid<R> {
     /// If the position is outside the grid, or the rule lacks the state.
     #[inline]
     pub fn set(&mut self, position: R::Position, state: u8) -> Result<(), Error> {
-        let (program, cell) = (R::__PROGRAM, position.as_ref());
+        let cell = position.as_ref();
         if !self.engine.cells().holds(cell) {
             return self.world().check_region(&Region::cell(point(cell)));
         }
-        program.check_state(state)?;
-        self.engine.set(&program.format(), 0, cell, state.into());
+        with_format!(R, self.engine.cells(), format => {
+            if usize::from(state) >= format.states {
+                return self.world().program.check_state(state);
+            }
+            self.engine.set(format, 0, &cell[..format.ndim], state.into());
+        });
         Ok(())
     }
 
@@ -85,10 +95,9 @@ impl<R: Rule> Grid<R> {
     ///
     /// # Errors
     ///
-    /// None on a grid. A [`Universe`](crate::Universe) can run out of memory.
+    /// None on a grid, unless a rule that was reloaded has no room to repack it. A [`Universe`](crate::Universe) can run out of memory.
     pub fn stamp(&mut self, region: &crate::Region<R>, corner: R::Position) -> Result<(), Error> {
-        self.engine.stamp(&region.stamp, &point(corner.as_ref()));
-        Ok(())
+        self.engine.stamp(&region.stamp, &point(corner.as_ref()))
     }
 
     /// Makes each cell live with probability `density`, in any live state alike, and otherwise dead.

@@ -1,5 +1,6 @@
 //! Reading and changing a grid's fields.
 
+use crate::rule::with_format;
 use crate::{Error, Field, FieldMut, FieldRef, Grid, Number, Rule, Summary};
 use alloc::{vec, vec::Vec};
 use core::marker::PhantomData;
@@ -27,9 +28,9 @@ impl<R: Rule> Grid<R> {
     }
 }
 
-impl<R: Rule, T: Number> FieldRef<'_, Grid<R>, T> {
-    fn declared(self) -> &'static Declared {
-        &R::__PROGRAM.fields[self.index]
+impl<'a, R: Rule, T: Number> FieldRef<'a, Grid<R>, T> {
+    fn declared(self) -> &'a Declared {
+        &self.space.world().program.fields[self.index]
     }
 
     /// The value in a cell, unless the position is outside the grid.
@@ -37,8 +38,7 @@ impl<R: Rule, T: Number> FieldRef<'_, Grid<R>, T> {
     pub fn get(self, position: R::Position) -> Option<T> {
         let (cells, cell) = (self.space.engine.cells(), position.as_ref());
         (cells.holds(cell)).then(|| {
-            self.declared()
-                .value(cells.get_as(&R::__PROGRAM.format(), self.index + 1, cell))
+            with_format!(R, cells, format => format.fields[self.index].value(cells.get_as(format, self.index + 1, cell)))
         })
     }
 
@@ -125,8 +125,10 @@ impl<R: Rule, T: Number> FieldMut<'_, Grid<R>, T> {
         if !engine.cells().holds(cell) {
             return engine.world().check_region(&Region::cell(point(cell)));
         }
-        let stored = R::__PROGRAM.fields[self.index].store(value)?;
-        engine.set(&R::__PROGRAM.format(), self.index + 1, cell, stored);
+        with_format!(R, engine.cells(), format => {
+            let stored = format.fields[self.index].store(value)?;
+            engine.set(format, self.index + 1, &cell[..format.ndim], stored);
+        });
         Ok(())
     }
 

@@ -1,6 +1,8 @@
 //! Grids and pattern files.
 
 use crate::{Error, Grid, PatternFile, Rule};
+use ndca_runtime::MaybeStatic;
+use ndca_runtime::kernel::Program;
 use ndca_runtime::pattern::{Paste, export};
 
 impl<R: Rule> Grid<R> {
@@ -15,7 +17,15 @@ impl<R: Rule> Grid<R> {
     /// If the file asks for another topology or an unbounded axis, or as [`try_new`](Self::try_new) and
     /// [`paste`](Self::paste).
     pub fn from_pattern_file(file: &PatternFile) -> Result<Self, Error> {
-        let (paste, world) = Paste::framed(file, R::__PROGRAM)?;
+        Self::with_file(&R::__PROGRAM.into(), file)
+    }
+
+    /// The same under some program.
+    pub(crate) fn with_file(
+        program: &MaybeStatic<Program>,
+        file: &PatternFile,
+    ) -> Result<Self, Error> {
+        let (paste, world) = Paste::framed(file, program)?;
         let mut grid = Self::of(world)?;
         grid.engine.paste(&paste)?;
         Ok(grid)

@@ -63,13 +63,11 @@ impl<R: Rule> Grid<R> {
 
     /// The grid as it is now, to [`restore`](Self::restore) or to save.
     pub fn snapshot(&mut self) -> Snapshot<R> {
-        Snapshot {
-            snapshot: self.engine.snapshot(),
-            rule: PhantomData,
-        }
+        Snapshot::holding(self.engine.snapshot())
     }
 
-    /// Makes it equal to the grid of which this is a snapshot, and wakes only the cells near those that differ.
+    /// Makes it equal to the grid of which this is a snapshot, and wakes only the cells near those that differ. A rule that has been
+    /// reloaded since stays.
     ///
     /// # Errors
     ///
@@ -105,7 +103,14 @@ impl<R: Rule, T: Number> FieldMut<'_, Grid<R>, T> {
     }
 }
 
-impl<R: Rule> Snapshot<R> {
+impl<R> Snapshot<R> {
+    pub(crate) fn holding(snapshot: engine::Snapshot) -> Self {
+        Self {
+            snapshot,
+            rule: PhantomData,
+        }
+    }
+
     /// The number of steps that its grid had taken.
     pub fn generation(&self) -> u64 {
         self.snapshot.world.generation
@@ -114,10 +119,7 @@ impl<R: Rule> Snapshot<R> {
 
 impl<R> Clone for Snapshot<R> {
     fn clone(&self) -> Self {
-        Self {
-            snapshot: self.snapshot.clone(),
-            rule: PhantomData,
-        }
+        Self::holding(self.snapshot.clone())
     }
 }
 

@@ -57,10 +57,10 @@ impl<R: Rule> Grid<R> {
     /// If an axis has no cells, or the grid is too large to allocate. A rule that reads `pos` takes
     /// axes of fewer than 2³⁰ cells.
     pub fn try_new(size: R::Size) -> Result<Self, Error> {
-        Self::of(World::new(R::__PROGRAM).sized(extent(size.as_ref()))?)
+        Self::of(World::new(R::__PROGRAM.into()).sized(extent(size.as_ref()))?)
     }
 
-    fn of(world: World) -> Result<Self, Error> {
+    pub(crate) fn of(world: World) -> Result<Self, Error> {
         Engine::whole(world).map(Self::holding)
     }
 

@@ -83,7 +83,7 @@ pub fn write_record(cells: &Cells, layers: LayerSet, record: &Region, bytes: &mu
         },
     );
     let mut values = Vec::new();
-    for field in portable::fields(&cells.format)
+    for field in portable::fields(&cells.format.fields)
         .iter()
         .filter(|field| layers.contains(field.layer))
     {

@@ -3,6 +3,7 @@
 use super::cells::{Form, read_all, write, write_record};
 use super::{GridHeader, Loaded, Saved, Sealed};
 use alloc::vec::Vec;
+use ndca_runtime::MaybeStatic;
 use ndca_runtime::engine::{Engine, Snapshot};
 use ndca_runtime::error::Error;
 use ndca_runtime::kernel::Program;
@@ -18,7 +19,7 @@ pub fn save(engine: &Engine) -> Saved {
 pub fn save_snapshot(Snapshot { world, image }: &Snapshot) -> Result<Saved, Error> {
     let (format, mut bytes) = (world.program.format(), Vec::new());
     for record in Form::Runs.records(&world.region()) {
-        let mut cells = Cells::new(format, record)?;
+        let mut cells = Cells::new(format.clone(), record)?;
         format
             .layers()
             .for_each(|layer| image.copy_to(layer, &record, &mut cells));
@@ -27,7 +28,7 @@ pub fn save_snapshot(Snapshot { world, image }: &Snapshot) -> Result<Saved, Erro
     Ok(Saved::Grid(Sealed::new(GridHeader::of(world), bytes)))
 }
 
-pub fn load(saved: Saved, program: &'static Program, migrates: bool) -> Loaded<Engine> {
+pub fn load(saved: Saved, program: &MaybeStatic<Program>, migrates: bool) -> Loaded<Engine> {
     let (form, (header, bytes)) = match saved {
         Saved::First {
             settings,

@@ -2,7 +2,12 @@
 
 use super::wire::stored;
 use super::{Reader, damaged};
-use alloc::{format, string::String, vec::Vec};
+use alloc::{
+    format,
+    string::{String, ToString},
+    vec::Vec,
+};
+use ndca_runtime::MaybeStatic;
 use ndca_runtime::boundary::{self, Boundary};
 use ndca_runtime::error::Error;
 use ndca_runtime::kernel::{Program, World};
@@ -85,15 +90,15 @@ pub fn size(lengths: &Point, program: &Program) -> Vec<u64> {
 impl Schema {
     /// That of some layers of a rule's cells.
     pub(super) fn of(program: &Program, layers: LayerSet) -> Self {
-        let fields = portable::fields(&program.format())
+        let fields = portable::fields(&program.fields)
             .into_iter()
             .filter(|field| layers.contains(field.layer));
         Self {
-            name: program.name.into(),
+            name: program.name.to_string(),
             dimensions: program.ndim as u64,
-            states: program.tags.iter().map(|&tags| tags.into()).collect(),
+            states: program.tags.iter().map(ToString::to_string).collect(),
             fields: fields
-                .map(|field| (field.declared.name.into(), kind(field.declared)))
+                .map(|field| (field.declared.name.to_string(), kind(field.declared)))
                 .collect(),
         }
     }
@@ -105,7 +110,7 @@ impl Settings {
             let params = world
                 .numbers()
                 .filter(move |(param, _)| param.is_float == are_floats);
-            params.map(|(param, value)| (param.name.into(), value))
+            params.map(|(param, value)| (param.name.to_string(), value))
         };
         let tables = |are_floats: bool| {
             world
@@ -120,17 +125,17 @@ impl Settings {
                 .map(|(name, bits)| (name, bits as u32))
                 .collect(),
             tables: tables(false)
-                .map(|(_, table, entries)| (table.name.into(), entries.view().into()))
+                .map(|(_, table, entries)| (table.name.to_string(), entries.view().into()))
                 .collect(),
             float_tables: tables(true)
-                .map(|(_, table, entries)| (table.name.into(), entries.view().into()))
+                .map(|(_, table, entries)| (table.name.to_string(), entries.view().into()))
                 .collect(),
         }
     }
 
     /// The unbounded world with these settings.
     pub(super) fn restore(&self, reader: &mut Reader) -> Result<World, Error> {
-        let mut world = World::new(reader.program);
+        let mut world = World::new(reader.program.clone());
         world.seed =
             (self.seed.parse()).map_err(|_| damaged(format_args!("{:?} is no seed", self.seed)))?;
         world.start_at(self.generation)?;
@@ -142,7 +147,7 @@ impl Settings {
 impl GridHeader {
     /// That of a bounded world.
     pub fn of(world: &World) -> Self {
-        let (program, fields) = (world.program, portable::fields(&world.program.format()));
+        let (program, fields) = (&world.program, portable::fields(&world.program.fields));
         let side = |axis: usize, side: usize| Side {
             boundary: boundary::name(world.sides(axis).unwrap_or_default()[side]),
             fields: (fields
@@ -163,7 +168,7 @@ impl GridHeader {
     /// The world that it describes, and what reads its cells. Unless it `migrates`, the rule must declare what it did then.
     pub fn open(
         &self,
-        program: &'static Program,
+        program: &MaybeStatic<Program>,
         migrates: bool,
     ) -> Result<(World, Reader), Error> {
         let mut reader = Reader::new(&self.rule, program, program.format().layers(), migrates)?;

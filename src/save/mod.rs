@@ -5,9 +5,12 @@
 //! | What does a save say besides its cells? | `header`; and `old`, for versions 1 and 2 |
 //! | How are cells stored? | `cells` |
 //! | What does a save become under a rule that has changed? | `reader`, by `tags` and `params` |
+//! | How do rules that are read at run time load and reload? | `dynamic` |
 //! | What does each kind of save hold? | `grid`, `universe`, `region` |
 
 mod cells;
+#[cfg(feature = "dynamic")]
+pub mod dynamic;
 mod grid;
 mod header;
 mod hex;
@@ -24,6 +27,8 @@ pub use cells::{Form, write_record};
 pub use header::GridHeader;
 pub use old::{OldExtras, OldSettings};
 pub use reader::Reader;
+#[cfg(feature = "dynamic")]
+pub use reader::Value;
 pub use region::region_bytes;
 pub use typed::Migrated;
 pub use wire::Wire;

@@ -7,7 +7,7 @@ use alloc::{string::String, vec, vec::Vec};
 stored! {
     /// All that version 1 has.
     pub struct OldSettings {
-        rule: String,
+        pub(super) rule: String,
         states: u16,
         size: Vec<u64>,
         boundaries: Vec<String>,

@@ -61,7 +61,7 @@ fn saved(settings: &Settings) -> Vec<Saved<'_>> {
 impl Reader {
     /// Sets those of a new world.
     pub(super) fn params(&mut self, settings: &Settings, world: &mut World) -> Result<(), Error> {
-        let (saved, declared) = (saved(settings), self.program.params);
+        let (saved, declared) = (saved(settings), &self.program.params.clone());
         for (number, what) in KINDS.into_iter().enumerate() {
             let theirs = Vec::from_iter(
                 saved
@@ -73,7 +73,7 @@ impl Reader {
                 declared
                     .iter()
                     .filter(|param| kind(param) == number)
-                    .map(|param| param.name),
+                    .map(|param| &*param.name),
             );
             ours.sort_unstable();
             if theirs != ours {
@@ -88,11 +88,11 @@ impl Reader {
         }
         let dropped = saved
             .iter()
-            .filter(|it| declared.iter().all(|param| param.name != it.name));
+            .filter(|it| declared.iter().all(|param| *param.name != *it.name));
         self.notes
             .extend(dropped.map(|it| format!("dropped the parameter {:?}", it.name)));
         for (index, param) in declared.iter().enumerate() {
-            let name = param.name;
+            let name = &*param.name;
             match (saved.iter().find(|it| it.name == name), param.table_len()) {
                 (None, _) => self.notes.push(format!("added the parameter {name:?}")),
                 (
@@ -126,7 +126,7 @@ impl Reader {
         values: &[Value],
         initial: &Entries,
     ) -> Result<Entries, Error> {
-        let (name, saved, mut entries) = (table.name, values.len(), initial.raw(table));
+        let (name, saved, mut entries) = (&table.name, values.len(), initial.raw(table));
         let len = entries.len();
         if saved != len {
             let note = format!(

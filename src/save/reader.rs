@@ -4,6 +4,7 @@ use super::header::{Schema, kind};
 use super::tags::{label, match_states};
 use super::{damaged, refused};
 use alloc::{format, string::String, vec::Vec};
+use ndca_runtime::MaybeStatic;
 use ndca_runtime::error::Error;
 use ndca_runtime::kernel::Program;
 use ndca_runtime::number::Declared;
@@ -11,7 +12,7 @@ use ndca_runtime::storage::LayerSet;
 
 /// What each part of one save becomes.
 pub struct Reader {
-    pub(super) program: &'static Program,
+    pub(super) program: MaybeStatic<Program>,
     migrates: bool,
     /// For each saved state the rule's, or else what to call it.
     pub(super) states: Vec<Result<u8, String>>,
@@ -26,14 +27,14 @@ pub(super) struct SavedField {
     /// Its least value and its greatest, unless it is a Float.
     range: Option<[i32; 2]>,
     /// Its layer in the rule and its declaration there, unless it is dropped.
-    pub target: Option<(usize, &'static Declared)>,
+    pub target: Option<(usize, Declared)>,
     /// The portable value that stands for whatever is initial now.
     background: Option<u32>,
 }
 
 /// A number of a save.
 #[derive(Clone, Copy)]
-pub(super) enum Value {
+pub enum Value {
     Integer(i64),
     Float(f32),
 }
@@ -41,9 +42,9 @@ pub(super) enum Value {
 impl Value {
     /// The same number as a `what` has it, if that can have it.
     #[inline]
-    pub(super) fn fit(self, what: &str, declared: &Declared) -> Result<i64, Error> {
+    pub fn fit(self, what: &str, declared: &Declared) -> Result<i64, Error> {
         let inexact = |value: &dyn core::fmt::Debug, kind: &str| {
-            let name = declared.name;
+            let name = &declared.name;
             refused(format_args!(
                 "the {what} `{name}` is now {kind}, and cannot be exactly {value:?}"
             ))
@@ -79,7 +80,7 @@ impl SavedField {
     /// What the rule stores for a portable value.
     #[inline]
     pub fn stored(&self, portable: u32) -> Result<u32, Error> {
-        let Some((_, declared)) = self.target else {
+        let Some((_, declared)) = &self.target else {
             return Ok(0);
         };
         let value = match self.range {
@@ -103,7 +104,7 @@ impl Reader {
     /// The reader for a save that should have the `expected` layers of a rule. Unless it `migrates`, nothing may be added, dropped or moved.
     pub(super) fn new(
         saved: &Schema,
-        program: &'static Program,
+        program: &MaybeStatic<Program>,
         expected: LayerSet,
         migrates: bool,
     ) -> Result<Self, Error> {
@@ -113,7 +114,7 @@ impl Reader {
             states,
             ..
         } = saved;
-        if (&**name, *dimensions) != (program.name, program.ndim as u64)
+        if (&**name, *dimensions) != (&*program.name, program.ndim as u64)
             || !migrates && states.len() != program.states
         {
             return Err(refused(format_args!(
@@ -128,7 +129,7 @@ impl Reader {
             return Err(damaged(format_args!("it has {} states", states.len())));
         }
         let mut reader = Self {
-            program,
+            program: program.clone(),
             migrates,
             states: Vec::new(),
             fields: Vec::new(),
@@ -140,9 +141,9 @@ impl Reader {
     }
 
     /// The reader for the mask of a region.
-    pub(super) fn of_mask(program: &'static Program) -> Self {
+    pub(super) fn of_mask(program: &MaybeStatic<Program>) -> Self {
         Self {
-            program,
+            program: program.clone(),
             migrates: false,
             states: [Ok(0), Ok(1)].into(),
             fields: Vec::new(),
@@ -165,7 +166,9 @@ impl Reader {
     }
 
     fn find_states(&mut self, saved: &[String]) -> Result<(), Error> {
-        let (declared, found) = (self.program.tags, match_states(saved, self.program.tags));
+        let program = self.program.clone();
+        let declared = &Vec::from_iter(program.tags.iter().map(|tags| &**tags));
+        let found = match_states(saved, declared);
         for (state, (tags, &own)) in saved.iter().zip(&found).enumerate() {
             let label = label(state, tags);
             match own {
@@ -188,7 +191,8 @@ impl Reader {
     }
 
     fn find_fields(&mut self, saved: &[(String, String)], expected: LayerSet) -> Result<(), Error> {
-        let declared = (1..).zip(self.program.fields);
+        let program = self.program.clone();
+        let declared = (1..).zip(&program.fields);
         if !saved.is_sorted_by(|a, b| a.0 < b.0) {
             return Err(damaged("its fields are out of order"));
         }
@@ -204,7 +208,7 @@ impl Reader {
                     "the field {name:?} has the values {values:?}"
                 )));
             }
-            let target = declared.clone().find(|(_, field)| field.name == name);
+            let target = declared.clone().find(|(_, field)| *field.name == **name);
             match target.map(|(_, field)| kind(field)) {
                 Some(own) if own == *values => {}
                 Some(own) => self.differ(
@@ -221,12 +225,12 @@ impl Reader {
             self.fields.push(SavedField {
                 name: name.clone(),
                 range,
-                target,
+                target: target.map(|(layer, field)| (layer, field.clone())),
                 background: None,
             });
         }
         for layer in expected & !self.layers() {
-            let name = self.program.fields[layer - 1].name;
+            let name = &program.fields[layer - 1].name;
             self.differ(
                 Some(format!("added the field {name:?}")),
                 format_args!("the rule has the field {name:?}, but the save does not"),
@@ -237,9 +241,12 @@ impl Reader {
 
     /// The layers of the rule that the save has.
     pub(super) fn layers(&self) -> LayerSet {
-        (self.fields.iter().filter_map(|field| Some(field.target?.0)))
-            .chain([0])
-            .collect()
+        (self
+            .fields
+            .iter()
+            .filter_map(|field| Some(field.target.as_ref()?.0)))
+        .chain([0])
+        .collect()
     }
 
     /// The rule's state for a saved one, which `holder` has.
@@ -269,7 +276,7 @@ impl Reader {
             .fields
             .iter()
             .zip(values)
-            .filter_map(|(field, &value)| Some((field.target?.0, field.stored(value))));
+            .filter_map(|(field, &value)| Some((field.target.as_ref()?.0, field.stored(value))));
         kept.map(|(layer, stored)| Ok((layer, stored?))).collect()
     }
 
@@ -288,14 +295,14 @@ impl Reader {
     pub(super) fn keep_empty(&mut self, values: &[u32]) -> Result<(), Error> {
         self.check_count(values)?;
         if let state @ 1.. = self.state(0, "empty space")? {
-            let label = label(state.into(), self.program.tags[usize::from(state)]);
+            let label = label(state.into(), &self.program.tags[usize::from(state)]);
             return Err(refused(format_args!(
                 "the save's empty space is now {label}, but that of a universe is state 0"
             )));
         }
         for (number, &value) in values.iter().enumerate() {
             let field = &mut self.fields[number];
-            let changed = (field.target)
+            let changed = (field.target.clone())
                 .filter(|(_, declared)| field.stored(value).ok() != Some(declared.blank()));
             field.background = Some(value);
             if let Some((_, Declared { name, .. })) = changed {

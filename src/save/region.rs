@@ -5,6 +5,7 @@ use super::header::{Schema, lengths, size};
 use super::wire::stored;
 use super::{Loaded, Reader, Saved, Sealed};
 use alloc::vec::Vec;
+use ndca_runtime::MaybeStatic;
 use ndca_runtime::kernel::Program;
 use ndca_runtime::region::AXES;
 use ndca_runtime::stamp::Stamp;
@@ -48,7 +49,7 @@ pub fn save(stamp: &Stamp, program: &Program) -> Saved {
     Saved::Region(Sealed::new(header, region_bytes(stamp)))
 }
 
-pub fn load(saved: Saved, program: &'static Program, migrates: bool) -> Loaded<Stamp> {
+pub fn load(saved: Saved, program: &MaybeStatic<Program>, migrates: bool) -> Loaded<Stamp> {
     let Saved::Region(sealed) = saved else {
         return Err(saved.is_no("Region"));
     };

@@ -30,7 +30,7 @@ impl<R, S: fmt::Debug> fmt::Debug for Migrated<R, S> {
     }
 }
 
-fn load<'de, D: Deserializer<'de>, T>(
+pub(super) fn load<'de, D: Deserializer<'de>, T>(
     deserializer: D,
     load: impl FnOnce(Saved) -> Loaded<T>,
 ) -> Result<(T, Vec<String>), D::Error> {
@@ -41,13 +41,13 @@ macro_rules! deserialize {
     ($($name:ident: $load:path, $program:ident;)*) => {$(
         impl<'de, R: Rule> Deserialize<'de> for $name<R> {
             fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-                load(deserializer, |saved| $load(saved, R::$program, false)).map(|(inner, _)| Self::holding(inner))
+                load(deserializer, |saved| $load(saved, &R::$program.into(), false)).map(|(inner, _)| Self::holding(inner))
             }
         }
 
         impl<'de, R: Rule> Deserialize<'de> for Migrated<R, $name<R>> {
             fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-                let (inner, notes) = load(deserializer, |saved| $load(saved, R::$program, true))?;
+                let (inner, notes) = load(deserializer, |saved| $load(saved, &R::$program.into(), true))?;
                 Ok(Self { grid: $name::holding(inner), notes, rule: PhantomData })
             }
         }
@@ -67,7 +67,7 @@ impl<R: Rule> Serialize for Grid<R> {
 }
 
 /// It is saved as its grid was, and loads as a [`Grid`].
-impl<R: Rule> Serialize for Snapshot<R> {
+impl<R> Serialize for Snapshot<R> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         (grid::save_snapshot(&self.snapshot).map_err(ser::Error::custom)?).serialize(serializer)
     }

@@ -5,6 +5,7 @@ use super::header::{Schema, Settings, lengths, size};
 use super::wire::stored;
 use super::{Loaded, Reader, Saved, Sealed, damaged, refused};
 use alloc::{string::String, vec::Vec};
+use ndca_runtime::MaybeStatic;
 use ndca_runtime::PatternFile;
 use ndca_runtime::error::Error;
 use ndca_runtime::kernel::Program;
@@ -20,7 +21,7 @@ const BOX_BYTES: u64 = 16;
 stored! {
     /// That of a universe.
     pub struct UniverseHeader {
-        rule: Schema,
+        pub(super) rule: Schema,
         settings: Settings,
         /// What each field is in empty space, in portable form.
         empty: Vec<u32>,
@@ -32,11 +33,8 @@ stored! {
 }
 
 pub fn save(space: &Space) -> Result<Saved, Error> {
-    let (program, mut bytes) = (space.world.program, Vec::new());
-    let (fields, layers) = (
-        portable::fields(&program.format()),
-        program.format().layers(),
-    );
+    let (program, mut bytes) = (&space.world.program, Vec::new());
+    let (fields, layers) = (portable::fields(&program.fields), program.format().layers());
     let mut header = UniverseHeader {
         rule: Schema::of(program, layers),
         settings: Settings::of(&space.world),
@@ -59,7 +57,7 @@ pub fn save(space: &Space) -> Result<Saved, Error> {
     Ok(Saved::Universe(Sealed::new(header, bytes)))
 }
 
-pub fn load(saved: Saved, program: &'static Program, migrates: bool) -> Loaded<Space> {
+pub fn load(saved: Saved, program: &MaybeStatic<Program>, migrates: bool) -> Loaded<Space> {
     let Saved::Universe(sealed) = saved else {
         return Err(saved.is_no("Universe"));
     };

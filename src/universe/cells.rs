@@ -32,7 +32,7 @@ impl<R: Rule> Universe<R> {
 
     /// How many cells are in each state, as [`count`](Self::count) gives them.
     pub fn histogram(&self) -> Vec<u64> {
-        let mut counts = vec![0; R::STATES];
+        let mut counts = vec![0; self.space.world.program.states];
         self.space.tally(&mut counts);
         counts[0] = u64::MAX;
         counts
@@ -77,9 +77,11 @@ impl<R: Rule> Universe<R> {
     ///
     /// If an axis of the box has no cells, or there is no room.
     pub fn copy(&self, corner: R::Position, size: R::Size) -> Result<crate::Region<R>, Error> {
-        (self
-            .space
-            .copy(R::__PROGRAM, point(corner.as_ref()), extent(size.as_ref())))
+        (self.space.copy(
+            R::__COMPILED.unwrap_or(&self.space.world.program),
+            point(corner.as_ref()),
+            extent(size.as_ref()),
+        ))
         .map(crate::Region::holding)
     }
 
@@ -121,7 +123,7 @@ impl<R: Rule> Universe<R> {
     }
 
     fn fill_region(&mut self, region: &Region, state: u8) -> Result<(), Error> {
-        R::__PROGRAM.check_state(state)?;
+        self.space.world.program.check_state(state)?;
         self.space.fill(region, state)
     }
 
@@ -140,7 +142,7 @@ impl<R: Rule> Universe<R> {
             .space
             .world
             .rect(corner.as_ref(), size.as_ref(), Some(cells.len()))?;
-        R::__PROGRAM.check_states(cells)?;
+        self.space.world.program.check_states(cells)?;
         self.space.write(&region, cells)
     }
 
@@ -161,6 +163,11 @@ impl<R: Rule> Universe<R> {
     ///
     /// If the file asks for a bounded grid, or as [`try_new`](Self::try_new) and [`paste`](Self::paste).
     pub fn from_pattern_file(file: &PatternFile) -> Result<Self, Error> {
+        Self::new().with_file(file)
+    }
+
+    /// The same, given an empty one.
+    pub(crate) fn with_file(mut self, file: &PatternFile) -> Result<Self, Error> {
         if is_bounded(file)? {
             let message = format_args!(
                 "the file's rule {:?} asks for a bounded grid: use `Grid::from_pattern_file`, or `paste` to run it unbounded",
@@ -168,12 +175,11 @@ impl<R: Rule> Universe<R> {
             );
             return Err(error(ErrorKind::Unsupported, message));
         }
-        let mut universe = Self::try_new()?;
-        universe.space.world.start_at(file.generation())?;
-        universe
-            .space
+        self.space.check_background()?;
+        self.space.world.start_at(file.generation())?;
+        self.space
             .paste(&Paste::moved(file, [0; AXES]))
-            .map(|()| universe)
+            .map(|()| self)
     }
 
     /// As [`Grid::paste`](crate::Grid::paste). A macrocell file goes into the tree without being expanded,

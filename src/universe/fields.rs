@@ -29,9 +29,9 @@ impl<R: Rule> Universe<R> {
     }
 }
 
-impl<R: Rule, T: Number> FieldRef<'_, Universe<R>, T> {
-    fn declared(self) -> &'static Declared {
-        &R::__PROGRAM.fields[self.index]
+impl<'a, R: Rule, T: Number> FieldRef<'a, Universe<R>, T> {
+    fn declared(self) -> &'a Declared {
+        &self.space.space.world.program.fields[self.index]
     }
 
     /// The value in a cell, unless the position is past the limit on coordinates.
@@ -153,9 +153,10 @@ impl<R: Rule, T: Number> FieldMut<'_, Universe<R>, T> {
     }
 
     fn fill_region(&mut self, region: &Region, value: T) -> Result<(), Error> {
-        let (space, field) = (&mut self.space.space, &R::__PROGRAM.fields[self.index]);
-        let stored = field.store(value)?;
-        space.reserve(|| (stored != field.blank()).then_some(*region).into_iter())?;
+        let space = &mut self.space.space;
+        let field = &space.world.program.fields[self.index];
+        let (stored, blank) = (field.store(value)?, field.blank());
+        space.reserve(|| (stored != blank).then_some(*region).into_iter())?;
         space.edit(region, |cells| cells.fill(self.index + 1, region, stored));
         Ok(())
     }
@@ -173,7 +174,7 @@ impl<R: Rule, T: Number> FieldMut<'_, Universe<R>, T> {
     ) -> Result<(), Error> {
         let space = &mut self.space.space;
         let region = (space.world).rect(corner.as_ref(), size.as_ref(), Some(values.len()))?;
-        let stored = R::__PROGRAM.fields[self.index].store_all(values)?;
+        let stored = space.world.program.fields[self.index].store_all(values)?;
         space.reserve(|| [region].into_iter())?;
         space.edit(&region, |cells| {
             cells.write_as(self.index + 1, &region, values, stored)

@@ -27,7 +27,7 @@ pub struct Universe<R> {
 impl<R: Rule> Universe<R> {
     /// An empty universe. If empty space does not stay empty under the rule, each step says so.
     pub fn new() -> Self {
-        Self::holding(Space::of(World::new(R::__UNBOUNDED)))
+        Self::holding(Space::of(World::new(R::__UNBOUNDED.into())))
     }
 
     pub(crate) fn holding(space: Space) -> Self {

@@ -1,6 +1,6 @@
 //! Animated GIFs.
 
-use crate::{Rule, View};
+use crate::View;
 use alloc::format;
 use alloc::vec::Vec;
 use core::{fmt, time::Duration};
@@ -21,7 +21,7 @@ pub struct Gif<W: Write> {
     /// The encoder and that size, until a write fails: nothing can follow half a frame.
     started: Option<(gif::Encoder<W>, [usize; 2])>,
     hundredths: u16,
-    colors: &'static [[u8; 4]],
+    colors: Vec<[u8; 4]>,
 }
 
 fn unwritten(cause: gif::EncodingError) -> Error {
@@ -46,7 +46,7 @@ impl<W: Write> Gif<W> {
             waiting: Some(writer),
             started: None,
             hundredths,
-            colors: &[],
+            colors: Vec::new(),
         }
     }
 
@@ -56,11 +56,12 @@ impl<W: Write> Gif<W> {
     ///
     /// If the view is wrong, as for [`View::draw`], has a side over 65,535 pixels, or differs in size
     /// from the first; or if writing fails.
-    pub fn add<R: Rule>(&mut self, view: View<'_, R>) -> Result<(), Error> {
+    pub fn add<R>(&mut self, view: View<'_, R>) -> Result<(), Error> {
+        let colors = &*view.world.program.colors;
         let (is_painted, size) = (view.world.program.painter.is_some(), view.size());
         let mut pixels = view.canvas(u16::MAX.into(), if is_painted { 4 } else { 1 })?;
         if is_painted {
-            view.colour(pixels.as_chunks_mut().0, &[view.whole()], R::COLORS[0])?;
+            view.colour(pixels.as_chunks_mut().0, &[view.whole()], colors[0])?;
             pixels
                 .iter_mut()
                 .skip(3)
@@ -76,7 +77,7 @@ impl<W: Write> Gif<W> {
         check_room(pixels.len().saturating_mul(3))?;
         let [width, height] = size.map(|len| len as u16);
         let palette = || {
-            R::COLORS
+            colors
                 .iter()
                 .flat_map(|&[r, g, b, _]| [r, g, b])
                 .collect::<Vec<_>>()
@@ -87,7 +88,7 @@ impl<W: Write> Gif<W> {
             encoder
                 .set_repeat(gif::Repeat::Infinite)
                 .map_err(unwritten)?;
-            (self.started, self.colors) = (Some((encoder, size)), R::COLORS);
+            (self.started, self.colors) = (Some((encoder, size)), colors.into());
         }
         let (encoder, first) = self.started.as_mut().ok_or_else(broken)?;
         if size != *first {
@@ -99,7 +100,7 @@ impl<W: Write> Gif<W> {
         let mut frame = match is_painted {
             true => gif::Frame::from_rgba_speed(width, height, &mut pixels, SAMPLING),
             false => gif::Frame {
-                palette: (self.colors != R::COLORS).then(palette),
+                palette: (self.colors != colors).then(palette),
                 ..gif::Frame::from_indexed_pixels(width, height, pixels, None)
             },
         };

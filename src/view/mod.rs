@@ -37,7 +37,15 @@ pub struct View<'a, R> {
     rule: PhantomData<fn() -> R>,
 }
 
-impl<'a, R: Rule> View<'a, R> {
+impl<R: Rule> View<'_, R> {
+    /// Shows `size` cells across and down, from `corner` at the top left. With more than two
+    /// dimensions, the corner's other coordinates pick the slice.
+    pub fn window(self, corner: R::Position, size: [usize; 2]) -> Self {
+        self.window_at(corner.as_ref(), size)
+    }
+}
+
+impl<'a, R> View<'a, R> {
     pub(crate) fn new(store: &'a dyn Store, world: &'a World, engine: Option<&'a Engine>) -> Self {
         Self {
             store,
@@ -51,11 +59,19 @@ impl<'a, R: Rule> View<'a, R> {
         }
     }
 
-    /// Shows `size` cells across and down, from `corner` at the top left. With more than two
-    /// dimensions, the corner's other coordinates pick the slice.
-    pub fn window(self, corner: R::Position, size: [usize; 2]) -> Self {
+    /// The same view under another type of rule.
+    #[cfg(feature = "dynamic")]
+    pub(crate) fn retyped<S>(self) -> View<'a, S> {
+        View::new(self.store, self.world, self.engine)
+    }
+
+    /// [`window`](Self::window), for any type of rule.
+    pub(crate) fn window_at(self, corner: &[i64], size: [usize; 2]) -> Self {
         Self {
-            window: Some((point(corner.as_ref()), size)),
+            window: Some((
+                point(&corner[..corner.len().min(self.world.program.ndim)]),
+                size,
+            )),
             ..self
         }
     }
@@ -163,7 +179,7 @@ impl<'a, R: Rule> View<'a, R> {
                 })
             });
         }
-        let (palette, mut states) = (Palette::new(R::COLORS), [0; PIECE]);
+        let (palette, mut states) = (Palette::new(&self.world.program.colors), [0; PIECE]);
         areas.iter().try_for_each(|area| {
             self.render(pixels, area, outside, |sampler, first, pixels| {
                 let states = &mut states[..pixels.len()];
@@ -176,10 +192,10 @@ impl<'a, R: Rule> View<'a, R> {
 
     fn checked_size(&self) -> Result<[usize; 2], Error> {
         let [across, down] = self.axes;
-        if across == down || across.max(down) >= R::NDIM.max(2) {
+        if across == down || across.max(down) >= self.world.program.ndim.max(2) {
             let message = format_args!(
                 "a view needs two different axes below {}, not {across} and {down}",
-                R::NDIM.max(2)
+                self.world.program.ndim.max(2)
             );
             return Err(error(ErrorKind::Position, message));
         }
@@ -236,7 +252,7 @@ impl<'a, R: Rule> View<'a, R> {
             coarse: None,
         };
         // `@paint` must not be given the state of one cell with the fields or the neighbours of another.
-        let program = self.world.program;
+        let program = &self.world.program;
         let sees_state_alone =
             |painter: &Painter| program.fields.is_empty() && !painter.reads_neighbours();
         if self.scale > 1 && program.painter.as_ref().is_none_or(sees_state_alone) {
@@ -284,11 +300,11 @@ impl<R> Clone for View<'_, R> {
 
 impl<R> Copy for View<'_, R> {}
 
-impl<R: Rule> fmt::Debug for View<'_, R> {
+impl<R> fmt::Debug for View<'_, R> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let (corner, cells) = self.frame();
         let mut form = f.debug_struct("View");
-        form.field("corner", &&corner[..R::NDIM])
+        form.field("corner", &&corner[..self.world.program.ndim])
             .field("cells", &cells);
         form.field("axes", &self.axes)
             .field("zoom", &self.zoom)

@@ -1,7 +1,7 @@
 //! Draws only what has changed.
 
 use super::{Area, View};
-use crate::{Error, Mark, Rule};
+use crate::{Error, Mark};
 use alloc::{vec, vec::Vec};
 use ndca_runtime::kernel::{Phase, World};
 use ndca_runtime::region::Region;
@@ -9,7 +9,7 @@ use ndca_runtime::region::Region;
 /// The top left pixel of a part of a picture, and its size.
 type Part = ([usize; 2], [usize; 2]);
 
-impl<R: Rule> View<'_, R> {
+impl<R> View<'_, R> {
     /// Brings up to date a picture that the same view [drew](Self::draw) at `mark`, and gives the top left pixel and the size of each
     /// part that it has drawn again. So only those need go to a texture.
     ///

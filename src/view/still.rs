@@ -1,6 +1,6 @@
 //! PNG pictures.
 
-use crate::{Rule, View};
+use crate::View;
 use alloc::format;
 use alloc::vec::Vec;
 use ndca_runtime::error::{Error, ErrorKind, error, io_error};
@@ -22,7 +22,7 @@ impl Write for Output {
     }
 }
 
-impl<R: Rule> View<'_, R> {
+impl<R> View<'_, R> {
     /// The picture as a PNG file's bytes.
     ///
     /// # Errors

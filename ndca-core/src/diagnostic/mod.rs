@@ -1,8 +1,10 @@
 //! A build error: what is wrong, where, and what to do about it.
 
+mod mistake;
 mod render;
 mod spelling;
 
+pub use mistake::Mistake;
 pub use spelling::nearest;
 
 use crate::syntax::Span;

@@ -13,19 +13,22 @@ impl Diagnostic {
     pub fn render(&self, sources: &Sources) -> String {
         let mut lines = vec![self.message.clone()];
         lines.extend(excerpt(sources, self.span));
-        for (text, span) in &self.notes {
-            lines.push(match span {
-                Some(span) => format!("note: {text} at {}", sources.locate(*span)),
-                None => format!("note: {text}"),
-            });
-        }
+        lines.extend(self.notes(sources).map(|text| format!("note: {text}")));
         lines.extend(self.helps.iter().map(|text| format!("help: {text}")));
         lines.join("\n").chars().map(printable).collect()
+    }
+
+    /// Its notes, with their places.
+    pub(super) fn notes(&self, sources: &Sources) -> impl Iterator<Item = String> {
+        self.notes.iter().map(|(text, span)| match span {
+            Some(span) => format!("{text} at {}", sources.locate(*span)),
+            None => text.clone(),
+        })
     }
 }
 
 /// Keeps a user's text from driving the terminal.
-fn printable(character: char) -> char {
+pub(super) fn printable(character: char) -> char {
     match character {
         '\n' => character,
         '\t' => ' ',

@@ -1,7 +1,7 @@
 //! The public items of a rule. They stand among the user's own names, so every path in them is absolute.
 
-use super::program::Module;
-use crate::automaton::{Automaton, Export, Header, Quantity, Role, RustType};
+use super::Header;
+use crate::automaton::{Automaton, Export, Quantity, Role, RustType};
 use proc_macro2::{Literal, TokenStream};
 use quote::{ToTokens, format_ident, quote};
 use std::collections::BTreeMap;
@@ -14,7 +14,7 @@ struct Types<'a> {
 }
 
 /// The `impl` blocks of a rule.
-pub fn items(header: &Header, automaton: &Automaton, module: &Module) -> TokenStream {
+pub fn items(header: &Header, automaton: &Automaton, kernel: &str) -> TokenStream {
     let (
         Header { root, name, .. },
         Automaton {
@@ -68,8 +68,12 @@ pub fn items(header: &Header, automaton: &Automaton, module: &Module) -> TokenSt
         Vec::from_iter(params.map(|(_, param)| identifier(&param.constant)))
     });
     let kept = automaton.kept_fields();
-    let mut declared = Vec::from_iter(kept.iter().enumerate());
-    declared.sort_by_key(|(_, field)| field.rank);
+    let declared = Vec::from_iter(
+        automaton
+            .field_order()
+            .into_iter()
+            .map(|number| (number, &kept[number])),
+    );
     let [integer_fields, float_fields] = [false, true].map(|is_float| {
         let fields = declared
             .iter()
@@ -127,32 +131,27 @@ pub fn items(header: &Header, automaton: &Automaton, module: &Module) -> TokenSt
         let (constant, text) = (identifier(constant), text.as_ref().map_or(quote!(None), |text| quote!(Some(#text))));
         quote!(const #constant: ::core::option::Option<&'static ::core::primitive::str> = ::core::option::Option::#text;)
     });
-    let radius = automaton
-        .shape
-        .iter()
-        .flatten()
-        .map(|step| usize::from(step.unsigned_abs()))
-        .max()
-        .unwrap_or(0);
-    let (shapes, explanation) = (types.shape_impls(), &module.explanation);
-    let unbounded = super::unbounded::item(header, automaton);
+    let (radius, shapes) = (automaton.radius(), types.shape_impls());
+    let unbounded = (automaton.unbounded.as_ref()).map(
+        |_| quote!(const __UNBOUNDED: &'static #root::__private::Program = __ndca::UNBOUNDED;),
+    );
     quote! {
         #[automatically_derived]
         impl #root::Rule for #name {
             type Size = [::core::primitive::usize; #ndim];
             type Position = [::core::primitive::i64; #ndim];
             type Neighborhood = #neighborhood;
-            const NAME: &'static ::core::primitive::str = __ndca::PROGRAM.name;
+            const NAME: &'static ::core::primitive::str = __ndca::PROGRAM.name.constant();
             const NDIM: ::core::primitive::usize = #ndim;
             const STATES: ::core::primitive::usize = #states;
             const RADIUS: ::core::primitive::usize = #radius;
             #(#texts)*
-            const COLORS: &'static [[::core::primitive::u8; 4]] = __ndca::PROGRAM.colors;
+            const COLORS: &'static [[::core::primitive::u8; 4]] = __ndca::PROGRAM.colors.constant();
             const PARAMS: &'static [#root::Param<Self>] = &[#(#name::#integers),*];
             const FLOAT_PARAMS: &'static [#root::Param<Self, ::core::primitive::f32>] = &[#(#name::#floats),*];
             const FIELDS: &'static [#root::Field<Self, ::core::primitive::i32>] = &[#(#name::#integer_fields),*];
             const FLOAT_FIELDS: &'static [#root::Field<Self, ::core::primitive::f32>] = &[#(#name::#float_fields),*];
-            const KERNEL: &'static ::core::primitive::str = #explanation;
+            const KERNEL: &'static ::core::primitive::str = #kernel;
             const __PROGRAM: &'static #root::__private::Program = &__ndca::PROGRAM;
             #unbounded
         }

@@ -1,45 +1,34 @@
 //! Puts the generated Rust together: a private module with the rule's logic, and the public items.
 
 mod interface;
-mod paint;
-mod palette;
-mod phase;
-mod program;
-mod step;
-mod transform;
-mod unbounded;
 
-pub use unbounded::module;
-
-use crate::automaton::{Automaton, Header};
-use crate::kernel::Kind;
+use crate::assemble::{self, Asked};
+use crate::automaton::Automaton;
+use crate::print;
 use proc_macro2::TokenStream;
 use quote::quote;
 
 /// The attribute with which tests ask for one kind of kernel, as in `#[__kernel(lanes)]`.
 const FORCE: &str = "__kernel";
 
-/// What that attribute asks for.
-#[derive(Clone, Copy, Default)]
-pub struct Asked {
-    kind: Option<Kind>,
-    /// `reference` is the scalar kernel, on IR that no pass has optimised.
-    is_reference: bool,
-    /// `quarters` is the one in lanes, quartered wherever it can be.
-    is_quartered: bool,
+/// The Rust item that a rule becomes.
+pub struct Header {
+    /// The crate `ndca`, as the user's code reaches it.
+    pub root: proc_macro2::TokenStream,
+    pub attributes: Vec<syn::Attribute>,
+    pub visibility: syn::Visibility,
+    pub name: syn::Ident,
 }
 
-impl Asked {
-    fn new(name: &str) -> Self {
-        let (is_reference, is_quartered) = (name == "reference", name == "quarters");
-        let kind = Kind::ALL.into_iter().find(|kind| kind.name() == name);
-        Self {
-            kind: kind
-                .or(is_reference.then_some(Kind::Scalar))
-                .or(is_quartered.then_some(Kind::Lanes)),
-            is_reference,
-            is_quartered,
-        }
+impl Header {
+    /// The attributes that every item which names the struct needs.
+    pub fn conditions(&self) -> proc_macro2::TokenStream {
+        let inherited = |attribute: &syn::Attribute| match attribute.path() {
+            path if path.is_ident("cfg") => quote!(#attribute),
+            path if path.is_ident("deprecated") => quote!(#[allow(deprecated)]),
+            _ => quote!(),
+        };
+        self.attributes.iter().map(inherited).collect()
     }
 }
 
@@ -57,17 +46,19 @@ pub fn rule(header: &Header, automaton: &Automaton) -> TokenStream {
     let asked = forcing
         .first()
         .and_then(|attribute| attribute.parse_args::<syn::Ident>().ok());
-    let asked = asked.map_or_else(Asked::default, |name| Asked::new(&name.to_string()));
-    let program = module(
-        automaton,
-        &syn::ext::IdentExt::unraw(name).to_string(),
-        asked,
-    );
-    let logic: TokenStream = program
-        .items
-        .parse()
-        .expect("generated code is made of tokens");
-    let interface = interface::items(header, automaton, &program);
+    let asked = asked.map_or_else(Asked::default, |name| Asked::kernel(&name.to_string()));
+    let plain_name = syn::ext::IdentExt::unraw(name).to_string();
+    let (program, unbounded) = assemble::programs(automaton, &plain_name, asked);
+    let mut items = print::items(&program);
+    if let Some(twin) = &unbounded {
+        items += &format!(
+            "mod unbounded {{ use ::core::prelude::v1::*; use super::rt; {} }}
+            pub(super) const UNBOUNDED: &rt::Program = &unbounded::PROGRAM;",
+            print::items(twin)
+        );
+    }
+    let logic: TokenStream = items.parse().expect("generated code is made of tokens");
+    let interface = interface::items(header, automaton, &program.kernel);
     let conditions = header.conditions();
     let files = automaton.files.iter().map(|path| path.to_string_lossy());
     // Inside a module, none of the user's names are in scope.

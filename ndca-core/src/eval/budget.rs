@@ -30,6 +30,7 @@ pub struct Budget {
     /// The operands of the current function's sums and picks, which count towards its size.
     pub operands: usize,
     pub stack: Stack,
+    pub limits: limits::Limits,
 }
 
 impl Evaluator<'_> {
@@ -37,10 +38,13 @@ impl Evaluator<'_> {
     pub fn spend(&mut self, steps: usize, span: Span) -> Outcome<()> {
         let budget = &mut self.budget;
         budget.steps = budget.steps.saturating_add(steps);
-        let (message, help) = if budget.steps > limits::STEPS {
-            let millions = limits::STEPS / 1_000_000;
+        let (message, help) = if budget.steps > budget.limits.steps {
+            let limit = match budget.limits.steps {
+                steps @ 1.. if steps % 1_000_000 == 0 => format!("{} million", steps / 1_000_000),
+                steps => steps.to_string(),
+            };
             (
-                format!("building this rule takes more than the limit of {millions} million steps"),
+                format!("building this rule takes more than the limit of {limit} steps"),
                 "look for a loop or a recursion that never ends, or that works on large values",
             )
         } else if self.ir.graph.nodes.len() + budget.operands > limits::NODES {

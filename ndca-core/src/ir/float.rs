@@ -33,16 +33,19 @@ pub enum Float {
 }
 
 /// The value of a node that holds this float.
+#[inline]
 pub fn bits(float: f32) -> i64 {
     float.to_bits().into()
 }
 
 /// The reverse.
+#[inline]
 pub fn from_bits(bits: i64) -> f32 {
     f32::from_bits(bits as u32)
 }
 
 impl Float {
+    #[inline]
     pub fn apply(self, left: i64, right: i64) -> i64 {
         let (a, b) = (from_bits(left), from_bits(right));
         bits(match self {

@@ -5,7 +5,7 @@ use std::fmt;
 
 /// Some layers, a bit for each.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct LayerSet([u64; LAYERS.div_ceil(64)]);
+pub struct LayerSet(pub [u64; LAYERS.div_ceil(64)]);
 
 impl LayerSet {
     pub fn contains(self, layer: usize) -> bool {

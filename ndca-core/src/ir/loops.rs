@@ -179,10 +179,10 @@ impl Builder {
         }
     }
 
-    /// Fails at `site` where the body is `entered` once too often.
-    pub fn limit_turns(&mut self, entered: Id, site: Site) {
+    /// Fails at `site` where the body is `entered` more than `most` times, which is at most [`MAX_TURNS`].
+    pub fn limit_turns(&mut self, entered: Id, most: i64, site: Site) {
         let turn = self.own_count(0);
-        let allowed = self.binary_with(Binary::Lt, turn, MAX_TURNS);
+        let allowed = self.binary_with(Binary::Lt, turn, most);
         let spent = self.not(allowed);
         let condition = self.binary(Binary::And, entered, spent);
         self.fail(condition, site);

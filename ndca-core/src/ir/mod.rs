@@ -439,6 +439,26 @@ impl Function {
         (self.graph.live(&self.roots()).into_iter()).any(|id| wanted(&self.graph[id].op))
     }
 
+    /// The operations that it takes for one cell, where a loop that does not count its turns takes one.
+    pub fn operations(&self) -> f64 {
+        let graph = &self.graph;
+        let of = |id: Id| {
+            let own = match &graph[id].op {
+                Op::Const(_) => 0,
+                Op::Sum(_, terms) => terms.len(),
+                Op::Pick(_, items) => items.len(),
+                Op::Stencil(stencil) => stencil.cells.len() * stencil.term.operations(),
+                Op::Matrix(matrix) => matrix.weights.len(),
+                _ => 1,
+            };
+            let around = std::iter::successors(graph[id].scope, |&owner| graph[owner].parent);
+            around.fold(own as f64, |all, owner| {
+                all * graph[owner].turns.unwrap_or(1) as f64
+            })
+        };
+        graph.live(&self.roots()).into_iter().map(of).sum()
+    }
+
     /// The outputs, then `failed`: what a kernel works out.
     pub fn results(&self) -> Vec<Id> {
         [&self.outputs[..], &[self.failed]].concat()

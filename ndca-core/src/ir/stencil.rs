@@ -76,6 +76,11 @@ impl Matrix {
 }
 
 impl Term {
+    /// How many it has.
+    pub fn operations(&self) -> usize {
+        self.0.len()
+    }
+
     /// The entry of a table at the cell's state.
     pub fn of_state(table: Arc<[i64]>) -> Self {
         let states = Range::new(0, table.len() as i64 - 1);

@@ -5,8 +5,12 @@ use crate::kir::cost::Costs;
 use crate::kir::{Declarations, Instruction, Loop, Module, Op, Statement, Type, Width};
 use std::collections::BTreeMap;
 
-/// A line is not to blame for less than this share of a kernel.
+/// A line is not to blame for less than this share of a kernel, or this share of a step.
 const LEAST_SHARE: f64 = 0.2;
+const LEAST_OF_STEP: f64 = 0.05;
+
+/// The dearest lines of a kernel, the dearest first.
+pub type Dearest = [Option<Advice>; 3];
 
 /// What a line spends its cycles on.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -37,7 +41,7 @@ struct Spent {
     statements: f64,
 }
 
-/// The dearest line of a kernel.
+/// What one line of a kernel costs.
 #[derive(Clone, Copy)]
 pub struct Advice {
     line: Line,
@@ -172,7 +176,7 @@ impl Advice {
         declared: &Declarations,
         module: &Module,
         [cycles, listed]: [f64; 2],
-    ) -> Option<Self> {
+    ) -> Dearest {
         let (mut lines, mut count) = (BTreeMap::<Line, Spent>::new(), 0.0);
         for statement in blocks.into_iter().flat_map(|block| block.chunks(1)) {
             let is_branch = matches!(statement, [Statement::If(..)]);
@@ -215,9 +219,24 @@ impl Advice {
                     share: ((spent.cycles + length.1) / cycles).min(1.0),
                 }
             });
-        lines
-            .max_by(|a, b| a.share.total_cmp(&b.share))
-            .filter(|advice| advice.share >= LEAST_SHARE)
+        let mut lines = Vec::from_iter(lines.filter(|advice| advice.share > 0.0));
+        lines.sort_by(|a, b| a.share.total_cmp(&b.share));
+        std::array::from_fn(|_| lines.pop())
+    }
+
+    /// Whether it makes a rule slow, if its kernel takes this `part` of a step.
+    pub fn is_to_blame(&self, part: f64) -> bool {
+        self.share >= LEAST_SHARE && self.share * part >= LEAST_OF_STEP
+    }
+
+    /// It as one of a list, given the same.
+    pub fn entry(self, part: f64, files: &[String]) -> String {
+        let (Line { file, number, .. }, (what, remedy)) =
+            (self.line, self.cause.words(self.is_guarded));
+        let (file, percent) = (&files[file as usize], 100.0 * self.share * part);
+        let mut text = format!("{file}:{number} takes about {percent:.0}% of a step: {what}");
+        text.extend(self.is_to_blame(part).then(|| format!("; try {remedy}")));
+        text
     }
 
     /// Its text, if its kernel takes this `part` of a step.

@@ -24,7 +24,7 @@ use crate::automaton::{Automaton, Field, Phase};
 use crate::ir::{Function, Graph, Id, LayerSet};
 use crate::kir::{Cells, Code, Module, Sweep, Width, cost};
 use crate::optimise::Cases;
-use advice::Advice;
+use advice::{Advice, Dearest};
 use std::collections::BTreeSet;
 
 /// The kinds of kernel.
@@ -58,8 +58,8 @@ pub struct Kernel {
     pub start_cost: f64,
     /// Roughly the machine instructions of its vector code.
     size: usize,
-    /// What makes it slow, if anything does.
-    advice: Option<Advice>,
+    /// Its dearest lines, the dearest first.
+    pub advice: Dearest,
     /// How often a step runs it.
     pub times: usize,
 }
@@ -287,17 +287,31 @@ fn build_all(
     Ok((kernels, module))
 }
 
-fn estimate(kernels: &[Kernel]) -> f64 {
+/// Roughly the cycles of some kernels for 512 cells.
+pub fn estimate(kernels: &[Kernel]) -> f64 {
     kernels.iter().map(Kernel::estimate).sum()
 }
 
-/// The quickest kernels for the phases of a rule, or else the `forced` ones if those take them; and the
-/// reasons, for `Rule::KERNEL`.
+/// Why a rule has its kernels, in phrases for `Rule::KERNEL`.
+pub struct Choice {
+    /// What each kind would take, the chosen one first.
+    pub candidates: Vec<String>,
+    pub remarks: Vec<String>,
+}
+
+/// A phrase that names the techniques of some kernels, if they have any.
+pub fn techniques(kernels: &[Kernel], module: &Module) -> Option<String> {
+    let mut names = BTreeSet::new();
+    (kernels.iter()).for_each(|kernel| techniques::collect(&kernel.code, module, &mut names));
+    (!names.is_empty()).then(|| format!("it uses {}", Vec::from_iter(names).join(", ")))
+}
+
+/// The quickest kernels for the phases of a rule, or else the `forced` ones if those take them; and the reasons.
 pub fn choose(
     jobs: &[Job<'_>],
     forced: Option<Kind>,
     module: &mut Module,
-) -> (Vec<Kernel>, String) {
+) -> (Vec<Kernel>, Choice) {
     let mut candidates = Vec::from(Kind::ALL.map(|kind| {
         match kind != Kind::Scalar && forced.is_some_and(|forced| forced != kind) {
             true => (kind, Err("another was asked for".into())),
@@ -313,39 +327,30 @@ pub fn choose(
     // The scalar kernel is the last resort, and needs no excuse.
     let shown = (candidates.iter().enumerate())
         .filter(|(place, (kind, _))| *place == 0 || *kind != Kind::Scalar);
-    let mut explanation =
-        Vec::from_iter(shown.map(|(place, (kind, built))| match (place, built) {
-            (0, Ok((kernels, _))) => format!(
-                "{} (about {:.0} cycles for 512 cells)",
-                kind.name(),
-                estimate(kernels)
-            ),
-            (_, Ok((kernels, _))) => {
-                format!("{} would take about {:.0}", kind.name(), estimate(kernels))
-            }
-            (_, Err(reason)) => format!("{} declined: {reason}", kind.name()),
-        }));
+    let verdicts = Vec::from_iter(shown.map(|(place, (kind, built))| match (place, built) {
+        (0, Ok((kernels, _))) => format!(
+            "{} (about {:.0} cycles for 512 cells)",
+            kind.name(),
+            estimate(kernels)
+        ),
+        (_, Ok((kernels, _))) => {
+            format!("{} would take about {:.0}", kind.name(), estimate(kernels))
+        }
+        (_, Err(reason)) => format!("{} declined: {reason}", kind.name()),
+    }));
     let kernels;
     (kernels, *module) = (candidates.swap_remove(0).1).expect("the scalar kernel takes every rule");
-    let mut names = BTreeSet::new();
-    kernels
-        .iter()
-        .for_each(|kernel| techniques::collect(&kernel.code, module, &mut names));
-    explanation.extend(
-        (!names.is_empty()).then(|| format!("it uses {}", Vec::from_iter(names).join(", "))),
-    );
-    let advice = kernels
-        .iter()
-        .filter(|_| forced.is_none())
-        .filter_map(|kernel| {
-            let advice = kernel
-                .advice
-                .filter(|advice| advice.share * kernel.estimate() > QUICK)?;
-            Some(advice.text(
-                kernel.estimate() / estimate(&kernels),
-                jobs[0].setting.file_names,
-            ))
-        });
-    explanation.extend(advice);
-    (kernels, explanation.join("; "))
+    let mut remarks = Vec::from_iter(techniques(&kernels, module));
+    for kernel in kernels.iter().filter(|_| forced.is_none()) {
+        let part = kernel.estimate() / estimate(&kernels);
+        let is_slow =
+            |advice: &Advice| advice.is_to_blame(part) && advice.share * kernel.estimate() > QUICK;
+        let advice = kernel.advice[0].filter(is_slow);
+        remarks.extend(advice.map(|advice| advice.text(part, jobs[0].setting.file_names)));
+    }
+    let choice = Choice {
+        candidates: verdicts,
+        remarks,
+    };
+    (kernels, choice)
 }

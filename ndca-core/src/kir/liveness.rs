@@ -1,6 +1,8 @@
 //! Finds how long each value is needed. Time counts statements, each before those within it.
 
-use super::{Declarations, Operand, Statement, Value};
+use super::{Declarations, Operand, Statement, Type, Value, each_statement};
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
 
 struct Liveness {
     firsts: Vec<usize>,
@@ -69,5 +71,46 @@ impl Liveness {
                 }
             }
         }
+    }
+}
+
+/// Where values are kept. Those of each type share an array of *slots*, and one whose last use is past gives its slot to the next.
+pub struct Slots {
+    /// The array and the slot of each value that has one.
+    pub slots: Vec<Option<(usize, usize)>>,
+    /// The type and the length of each array.
+    pub arrays: Vec<(Type, usize)>,
+}
+
+impl Slots {
+    /// For the values of those blocks that are marked, given their [`last_uses`].
+    pub fn new(declared: &Declarations, blocks: &[(&[Statement], bool)], lasts: &[usize]) -> Self {
+        let types = &declared.values;
+        let (mut slots, mut arrays) = (vec![None; types.len()], Vec::<(Type, usize)>::new());
+        // For each array, its slots by when they are next free.
+        let (mut taken, mut time) = (Vec::<BinaryHeap<Reverse<(usize, usize)>>>::new(), 0);
+        for &(block, is_marked) in blocks {
+            each_statement(block, &mut |statement| {
+                time += 1;
+                let (Statement::Do(instruction), true) = (statement, is_marked) else {
+                    return;
+                };
+                for number in instruction.results.clone() {
+                    let array = arrays.iter().position(|array| array.0 == types[number]);
+                    let array = array.unwrap_or_else(|| {
+                        arrays.push((types[number], 0));
+                        taken.push(BinaryHeap::new());
+                        arrays.len() - 1
+                    });
+                    let is_free = taken[array].peek().is_some_and(|slot| slot.0.0 < time);
+                    let free = if is_free { taken[array].pop() } else { None };
+                    let slot = free.map_or(arrays[array].1, |slot| slot.0.1);
+                    arrays[array].1 = arrays[array].1.max(slot + 1);
+                    taken[array].push(Reverse((lasts[number], slot)));
+                    slots[number] = Some((array, slot));
+                }
+            });
+        }
+        Self { slots, arrays }
     }
 }

@@ -16,6 +16,7 @@ mod show;
 mod types;
 pub mod verify;
 
+pub use crate::ir::{Binary, Draw, Float, Read};
 pub use build::Builder;
 pub use op::{Op, Sets, Summed};
 pub use types::{Type, Width};
@@ -24,6 +25,9 @@ use crate::ir::{LayerSet, Line};
 use std::collections::HashMap;
 use std::ops::Range;
 use std::rc::Rc;
+
+/// The bytes of a stored vector.
+pub const LINE: usize = 64;
 
 /// A result of an instruction.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -199,6 +203,14 @@ impl Operand {
         Self::Constant(Type::Int, value)
     }
 
+    /// The number of the table that it is.
+    pub fn table(self) -> Option<usize> {
+        match self {
+            Self::Table(number) => Some(number),
+            _ => None,
+        }
+    }
+
     pub fn value(self) -> Option<Value> {
         match self {
             Self::Value(value) => Some(value),
@@ -224,6 +236,33 @@ impl Cells {
             Some(planes) => (layer < planes).then_some(Type::Bits),
             None => self.widths.get(layer).copied().map(Type::Lanes),
         }
+    }
+
+    /// The stored vectors with a line of a block's cells, in one plane.
+    pub fn line(&self, (plane, [_, y, z, w, u, v]): Read) -> impl Iterator<Item = Read> + use<> {
+        (0..=1 + i8::from(self.planes.is_some())).map(move |x| (plane, [x, y, z, w, u, v]))
+    }
+
+    /// The column of a layer that a stored vector is in, and its place in the current row of that.
+    #[inline]
+    pub fn locate(&self, (layer, mut offset): Read) -> (Read, i64) {
+        let mut take = |axis: usize| match axis == 0 && self.block {
+            true => 0,
+            false => i64::from(std::mem::take(&mut offset[axis])),
+        };
+        let (layer, place) = match self.planes {
+            Some(planes) => (
+                0,
+                (take(self.ndim - 1) * planes as i64 + layer as i64) * LINE as i64,
+            ),
+            None => (layer, take(0)),
+        };
+        ((layer, offset), place)
+    }
+
+    /// The bytes from one row of planes to the next.
+    pub fn pitch(&self) -> Option<usize> {
+        self.planes.map(|planes| planes * self.halves() * LINE)
     }
 
     /// How many times a vector makes each draw.

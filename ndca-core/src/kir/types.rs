@@ -27,6 +27,7 @@ impl Type {
     pub const MASK: Self = Self::Mask(Width::BYTE);
 
     /// The width of lanes or of a mask; one byte for any other type.
+    #[inline]
     pub fn width(self) -> Width {
         match self {
             Self::Mask(width) | Self::Lanes(width) => width,

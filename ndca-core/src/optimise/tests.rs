@@ -178,7 +178,7 @@ fn pairs() -> PathBuf {
 }
 
 fn explanation(automaton: &Automaton) -> String {
-    crate::emit::module(automaton, "Rule", Default::default()).explanation
+    (crate::assemble::programs(automaton, "Rule", Default::default()).0).kernel
 }
 
 #[test]

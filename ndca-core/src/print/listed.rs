@@ -1,13 +1,12 @@
 //! Writes statements as a table for `rt::Listing`.
 //!
-//! A statement becomes the number of its arm, and then a word for each operand. The values of each type share an
-//! array of *slots*, and one whose last use is past gives its slot to the next.
+//! A statement becomes the number of its arm, and then a word for each operand. Values are kept in [`Slots`].
 
 use super::instruction::Printer;
 use super::{name, splat};
-use crate::kir::{Module, Operand, Statement, Type, each_statement};
-use std::cmp::Reverse;
-use std::collections::{BTreeMap, BinaryHeap, HashMap};
+use crate::kir::liveness::Slots;
+use crate::kir::{Module, Operand, Statement, Type};
+use std::collections::{BTreeMap, HashMap};
 
 pub struct Listing<'a> {
     printer: &'a Printer<'a>,
@@ -25,34 +24,8 @@ pub struct Listing<'a> {
 
 impl<'a> Listing<'a> {
     pub fn new(printer: &'a Printer<'a>, blocks: &[(&[Statement], bool)], lasts: &[usize]) -> Self {
-        let types = &printer.declared.values;
-        let (mut slots, mut arrays) = (vec![None; types.len()], Vec::<(Type, usize)>::new());
-        // For each array, its slots by when they are next free.
-        let (mut taken, mut time) = (Vec::<BinaryHeap<Reverse<(usize, usize)>>>::new(), 0);
-        for &(block, is_listed) in blocks.iter().filter(|_| printer.is_listed) {
-            each_statement(block, &mut |statement| {
-                time += 1;
-                let (Statement::Do(instruction), true) = (statement, is_listed) else {
-                    return;
-                };
-                for number in instruction.results.clone() {
-                    let array = arrays
-                        .iter()
-                        .position(|array| array.0 == types[number])
-                        .unwrap_or_else(|| {
-                            arrays.push((types[number], 0));
-                            taken.push(BinaryHeap::new());
-                            arrays.len() - 1
-                        });
-                    let is_free = taken[array].peek().is_some_and(|slot| slot.0.0 < time);
-                    let free = if is_free { taken[array].pop() } else { None };
-                    let slot = free.map_or(arrays[array].1, |slot| slot.0.1);
-                    arrays[array].1 = arrays[array].1.max(slot + 1);
-                    taken[array].push(Reverse((lasts[number], slot)));
-                    slots[number] = Some((array, slot));
-                }
-            });
-        }
+        let blocks = if printer.is_listed { blocks } else { &[] };
+        let Slots { slots, mut arrays } = Slots::new(printer.declared, blocks, lasts);
         // A mask then does for a check of bounds.
         arrays
             .iter_mut()

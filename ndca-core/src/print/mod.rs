@@ -15,9 +15,12 @@ macro_rules! line {
 mod formula;
 mod instruction;
 mod listed;
+mod program;
 mod slices;
 mod spelled;
 mod sweep;
+
+pub use program::items;
 
 use crate::kir::{
     Code, Declarations, Function, Module, Operand, Statement, Type, each_instruction, liveness,
@@ -134,7 +137,7 @@ fn call(function: usize, cells: &str, arguments: &str) -> String {
 }
 
 /// The same for a function of a rule, as a `Result`: its outputs, each of some type, or the site that fails.
-pub fn outcome(function: usize, cells: &str, arguments: &str, ty: &str) -> String {
+fn outcome(function: usize, cells: &str, arguments: &str, ty: &str) -> String {
     format!(
         "rt::scalar::outcome({}, |output| output as {ty})",
         call(function, cells, arguments)
@@ -142,7 +145,7 @@ pub fn outcome(function: usize, cells: &str, arguments: &str, ty: &str) -> Strin
 }
 
 /// The items of a module in which some code is `fn sweep`.
-pub fn code(code: &Code, module: &mut Module) -> String {
+fn code(code: &Code, module: &mut Module) -> String {
     let (index, cases) = match code {
         Code::Scalar {
             function,
@@ -215,7 +218,7 @@ fn function(number: usize, function: &Function, module: &Module, tables: &mut Mo
 }
 
 /// The items of a module: its functions, `MEMOS` and its tables. It comes last, since printing may add tables.
-pub fn module(mut module: Module) -> String {
+fn module(mut module: Module) -> String {
     let (mut text, code) = (String::new(), module.clone());
     for (number, own) in code.functions.iter().enumerate() {
         text += &function(number, own, &code, &mut module);
@@ -226,7 +229,7 @@ pub fn module(mut module: Module) -> String {
             text,
             "rt::Recipe {{
                 len: {}, width: {}, signed: {}, packed: {}, axis: {:?}, timed: {},
-                entries: |arguments, place, store| {}.into_iter().for_each(store),
+                entries: rt::Static(&|place, store| (0..{0}).step_by({}).for_each(|index| {}.into_iter().for_each(&mut *store))),
             }},",
             memo.len,
             memo.width,
@@ -234,7 +237,8 @@ pub fn module(mut module: Module) -> String {
             memo.is_packed,
             memo.axis,
             memo.is_timed,
-            call(memo.function, "&[]", "arguments")
+            module.functions[memo.function].results.len(),
+ call(memo.function, "&[]", "&[index]")
         );
     }
     text += "];";
@@ -247,11 +251,6 @@ pub fn module(mut module: Module) -> String {
         );
     }
     text
-}
-
-/// Rust for a table.
-pub fn table(table: Operand) -> String {
-    name(table)
 }
 
 /// A byte string, which rustc reads far faster than a list of numbers.

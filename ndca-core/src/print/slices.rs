@@ -4,9 +4,6 @@ use crate::ir::Read;
 use crate::kir::{Cells, Op, Section, Sweep, each_instruction};
 use std::collections::BTreeMap;
 
-/// The bytes of a stored vector.
-pub const LINE: i64 = 64;
-
 #[derive(Default)]
 pub struct Slices {
     len: usize,
@@ -19,27 +16,6 @@ pub struct Slices {
     pub spans: [String; 2],
 }
 
-/// The stored vectors with a line of a block's cells, in one plane.
-fn line(cells: &Cells, (plane, [_, y, z, w, u, v]): Read) -> impl Iterator<Item = Read> + use<> {
-    (0..=1 + i8::from(cells.planes.is_some())).map(move |x| (plane, [x, y, z, w, u, v]))
-}
-
-/// The column of a layer that a stored vector is in, and its place in the current row of that.
-fn locate(cells: &Cells, (layer, mut offset): Read) -> (Read, i64) {
-    let mut take = |axis: usize| match axis == 0 && cells.block {
-        true => 0,
-        false => i64::from(std::mem::take(&mut offset[axis])),
-    };
-    let (layer, place) = match cells.planes {
-        Some(planes) => (
-            0,
-            (take(cells.ndim - 1) * planes as i64 + layer as i64) * LINE,
-        ),
-        None => (layer, take(0)),
-    };
-    ((layer, offset), place)
-}
-
 impl Slices {
     /// Those of a sweep. A listing of lanes needs none for its loads, and is far shorter without.
     pub fn new(sweep: &Sweep, is_listed: bool) -> Self {
@@ -50,7 +26,7 @@ impl Slices {
                 Op::Load(read) if !is_listed || cells.planes.is_some() => reads.push(read),
                 Op::Deal((layer, offset)) => {
                     let planes = layer..layer + cells.planes.unwrap_or(1);
-                    reads.extend(planes.flat_map(|plane| line(cells, (plane, offset))));
+                    reads.extend(planes.flat_map(|plane| cells.line((plane, offset))));
                 }
                 _ => {}
             });
@@ -65,7 +41,7 @@ impl Slices {
             .into_iter()
             .filter(|read| !self.places.contains_key(read))
         {
-            let (column, place) = locate(cells, read);
+            let (column, place) = cells.locate(read);
             columns.entry(column).or_default().insert(place, read);
         }
         for ((layer, [beside, y, z, w, u, v]), reads) in columns {
@@ -100,6 +76,6 @@ impl Slices {
 
     /// The same for each column that a line of a block is dealt from.
     pub fn dealt(&self, cells: &Cells, read: Read) -> impl Iterator<Item = (usize, i64)> {
-        line(cells, read).map(|read| self.places[&read])
+        cells.line(read).map(|read| self.places[&read])
     }
 }

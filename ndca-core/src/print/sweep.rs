@@ -2,7 +2,7 @@
 
 use super::formula::Formulas;
 use super::instruction::{Printer, simple_gate};
-use super::slices::{LINE, Slices};
+use super::slices::Slices;
 use super::{Text, memos};
 use crate::kir::{Cells, Module, Op, Section, Statement, Summed, Sweep, Type, each_instruction};
 use std::collections::BTreeSet;
@@ -208,7 +208,7 @@ pub fn sweep(sweep: &Sweep, module: &mut Module) -> String {
         }}
         pub(super) fn sweep(mut sweep: rt::Sweep<'_>) -> bool {{ rt::{dispatch}::<Vectors>(&mut sweep) }}
         {gates}",
-        pitch = cells.planes.map(|planes| (planes * cells.halves()) as i64 * LINE),
+        pitch = cells.pitch(),
         memos = memos.unwrap_or_default(),
         quarters = if quartered { "use self::rt::quarters as rt;" } else { "" },
         layers = needs.layers(cells),

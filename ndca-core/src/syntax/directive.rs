@@ -81,7 +81,11 @@ impl Parser<'_> {
             self.report(Diagnostic::new(span, "a directive takes no `=`").help("remove it"));
         }
         let kind = match name {
-            "include" => return self.include(),
+            "include" => {
+                return self
+                    .file()
+                    .and_then(|(file, span)| self.include(file, span));
+            }
             "ndim" => DirectiveKind::Ndim(self.expression()?),
             "states" => DirectiveKind::States(self.expression()?),
             "nbhd" => DirectiveKind::Nbhd(self.expression()?),
@@ -99,7 +103,10 @@ impl Parser<'_> {
             "param" => DirectiveKind::Param(self.declaration(name)?),
             "field" | "map" | "scratch" => DirectiveKind::Field(self.declaration(name)?),
             "rule" => DirectiveKind::Rule(self.expression()?),
-            "golly" => DirectiveKind::Golly(self.golly()?),
+            "golly" => {
+                let (file, span) = self.file()?;
+                DirectiveKind::Golly(Box::new(self.golly(&file, span)?))
+            }
             _ => DirectiveKind::About(self.expression()?),
         };
         self.directives.push(Directive { name, span, kind });
@@ -244,11 +251,11 @@ impl Parser<'_> {
             return Err(self.expected("a path in quotes"));
         };
         let (path, span) = (self.sources.text(symbol).to_owned(), self.bump());
-        Ok((self.sources.open(&self.folder, &path, span)?, span))
+        Ok((self.sources.open(&self.folder, path.as_ref(), span)?, span))
     }
 
-    fn include(&mut self) -> Parsed<()> {
-        let (file, span) = self.file()?;
+    /// Parses the directives of a file, which the tokens at `span` name.
+    pub fn include(&mut self, file: Opened, span: Span) -> Parsed<()> {
         let open = &self.including;
         if let Some(first) = open.iter().position(|open| open.0 == file.identity) {
             let names: Vec<&str> = open[first..].iter().map(|open| &*open.1).collect();
@@ -275,12 +282,12 @@ impl Parser<'_> {
         Ok(())
     }
 
-    fn golly(&mut self) -> Parsed<Box<golly::Imported>> {
-        let (file, span) = self.file()?;
+    /// The same for a Golly rule file.
+    pub fn golly(&mut self, file: &Opened, span: Span) -> Parsed<golly::Imported> {
         match golly::from_file(&file.text) {
-            Ok(rule) => Ok(Box::new(rule)),
+            Ok(rule) => Ok(rule),
             Err(golly::Error { line, message }) => {
-                let span = line.map_or(span, |line| self.sources.line_of(&file, line, span));
+                let span = line.map_or(span, |line| self.sources.line_of(file, line, span));
                 Err(Diagnostic::new(span, message))
             }
         }

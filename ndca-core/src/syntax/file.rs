@@ -7,6 +7,18 @@ use crate::limits;
 use std::io::{self, Read};
 use std::path::{Component, Path, PathBuf};
 
+/// The files that a rule may read.
+#[derive(Clone, Debug, Default)]
+pub enum Access {
+    /// Any, for the macro: its paths start at the crate's `Cargo.toml`.
+    #[default]
+    Crate,
+    Anywhere,
+    /// Those in a folder or below it, once links are followed.
+    Within(PathBuf),
+    Nothing,
+}
+
 /// A folder that paths start from.
 #[derive(Clone)]
 pub struct Folder {
@@ -38,7 +50,7 @@ impl Sources {
     pub(super) fn open(
         &mut self,
         from: &Folder,
-        path: &str,
+        path: &Path,
         span: Span,
     ) -> Result<Opened, Diagnostic> {
         if self.paths.len() == limits::FILES {
@@ -49,15 +61,41 @@ impl Sources {
             return Err(Diagnostic::new(span, message));
         }
         let (actual, shown) = (from.actual.join(path), tidy(&from.shown.join(path)));
-        let unreadable = |error: io::Error| {
-            let cause = match error.kind() {
-                io::ErrorKind::NotFound => "there is no such file".to_owned(),
-                _ => error.to_string(),
-            };
-            Diagnostic::new(span, format!("cannot read `{}`: {cause}", brief(path)))
-                .note("a path starts at the crate's `Cargo.toml`, or at the file that includes it")
+        let refuse = |cause: &dyn std::fmt::Display| {
+            let message = format!("cannot read `{}`: {cause}", brief(&path.to_string_lossy()));
+            Diagnostic::new(span, message)
         };
-        let identity = actual.canonicalize().map_err(unreadable)?;
+        let unreadable = |error: io::Error| {
+            let error = match error.kind() {
+                io::ErrorKind::NotFound => refuse(&"there is no such file"),
+                _ => refuse(&error),
+            };
+            match self.access {
+                Access::Crate => error.note(
+                    "a path starts at the crate's `Cargo.toml`, or at the file that includes it",
+                ),
+                _ if self.paths.is_empty() => error,
+                _ => error.note("a path starts at the file that includes it"),
+            }
+        };
+        let identity = match &self.access {
+            Access::Nothing => {
+                let error = refuse(&"a rule that is given as text reads no files");
+                return Err(
+                    error.help("put the file's text in its place, or open the rule from a file")
+                );
+            }
+            // Whether a file outside exists is not told.
+            Access::Within(folder) => {
+                let outside =
+                    || refuse(&"there is no such file in the folder that the rule is kept within");
+                let [folder, file] = [folder, &actual].map(|path| path.canonicalize().ok());
+                let inside =
+                    file.filter(|file| folder.is_some_and(|folder| file.starts_with(folder)));
+                inside.ok_or_else(outside)?
+            }
+            _ => actual.canonicalize().map_err(unreadable)?,
+        };
         let room = limits::BYTES.saturating_sub(self.bytes);
         let bytes = read_at_most(&identity, room + 1).map_err(unreadable)?;
         let actual = std::path::absolute(actual).map_err(unreadable)?;
@@ -66,9 +104,7 @@ impl Sources {
         if bytes.len() > room {
             return Err(too_long(span));
         }
-        let text = ndca_formats::decode(&bytes).map_err(|cause| {
-            Diagnostic::new(span, format!("cannot read `{}`: {cause}", brief(path)))
-        })?;
+        let text = ndca_formats::decode(&bytes).map_err(|cause| refuse(&cause))?;
         let parent = |path: &Path| path.parent().unwrap_or(path).to_owned();
         Ok(Opened {
             name: shown.to_string_lossy().into_owned(),
@@ -77,8 +113,36 @@ impl Sources {
                 actual: parent(&actual),
                 shown: parent(&shown),
             },
-            text: text.replace("\r\n", "\n").replace('\r', "\n"),
+            text: with_newlines(&text),
         })
+    }
+
+    /// The same for text that is in no file.
+    pub(super) fn take_text(
+        &mut self,
+        name: &str,
+        text: &str,
+        span: Span,
+    ) -> Result<Opened, Diagnostic> {
+        self.bytes += text.len();
+        if self.bytes > limits::BYTES {
+            return Err(too_long(span));
+        }
+        Ok(Opened {
+            name: name.to_owned(),
+            identity: PathBuf::new(),
+            folder: Folder::root(PathBuf::new()),
+            text: with_newlines(text.strip_prefix('\u{feff}').unwrap_or(text)),
+        })
+    }
+
+    /// Adds an end that lies in no file.
+    pub(super) fn push_nowhere(&mut self) {
+        self.push_end(self.start_of_next_file());
+        self.files.push(File {
+            name: String::new(),
+            included: None,
+        });
     }
 
     /// Adds the tokens of a source file, and an end.
@@ -121,6 +185,10 @@ impl Sources {
             included: Some((opened.text.clone(), span)),
         });
     }
+}
+
+fn with_newlines(text: &str) -> String {
+    text.replace("\r\n", "\n").replace('\r', "\n")
 }
 
 /// The place of `bytes`, which start no earlier than `from`.

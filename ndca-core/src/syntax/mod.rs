@@ -4,13 +4,17 @@ pub mod ast;
 mod directive;
 mod expression;
 mod file;
+#[cfg(feature = "macro")]
 mod inline;
 mod lex;
+mod origin;
 mod parser;
 mod source;
 mod statement;
 
+pub use file::Access;
+#[cfg(feature = "macro")]
 pub use inline::Inline;
 pub use lex::{BadInteger, integer};
-pub use parser::parse;
+pub use origin::{Origin, parse};
 pub use source::{Sources, Span, Symbol};

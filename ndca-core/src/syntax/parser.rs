@@ -1,41 +1,11 @@
 //! The parser's place in the tokens, and how it reports and gets past a mistake.
 
-use super::ast::{Directive, Name, Program, Scope, Word};
+use super::ast::{Directive, Name, Scope, Word};
 use super::file::Folder;
 use super::source::{Kind, Sources, Span, Token, too_deep};
 use crate::diagnostic::Diagnostic;
 use crate::limits;
 use std::path::PathBuf;
-
-/// Parses the inline tokens and the files that they include, whose paths start at `root`.
-///
-/// There may be a program as well as errors, where each mistake's meaning is plain.
-pub fn parse(
-    sources: &mut Sources,
-    root: PathBuf,
-    errors: &mut Vec<Diagnostic>,
-) -> Option<Program> {
-    let mut parser = Parser {
-        sources,
-        errors,
-        at: 0,
-        depth: 0,
-        broken: false,
-        scope: Scope::default(),
-        directives: Vec::new(),
-        folder: Folder::root(root),
-        including: Vec::new(),
-    };
-    parser.source();
-    let mut globals = parser.scope;
-    globals.reads.sort_by_key(|name| name.span.first);
-    globals.writes.sort_by_key(|name| name.span.first);
-    let directives = parser.directives;
-    (!parser.broken).then_some(Program {
-        directives,
-        globals,
-    })
-}
 
 pub(super) type Parsed<T> = Result<T, Diagnostic>;
 

@@ -1,5 +1,6 @@
 //! The tokens of a rule, from every file, and where each one came from.
 
+use super::file::Access;
 use super::lex::{KEYWORDS, Lexeme};
 use crate::diagnostic::{Diagnostic, brief};
 use crate::ir::Line;
@@ -97,6 +98,7 @@ pub struct Sources {
     pub(super) tokens: Vec<Token>,
     pub(super) files: Vec<File>,
     pub(super) bytes: usize,
+    pub(super) access: Access,
     /// The absolute path of each file that was opened.
     pub paths: Vec<PathBuf>,
     symbols: Vec<String>,
@@ -104,6 +106,14 @@ pub struct Sources {
 }
 
 impl Sources {
+    /// None yet, and these are the files that may be read.
+    pub fn with_access(access: Access) -> Self {
+        Self {
+            access,
+            ..Self::default()
+        }
+    }
+
     pub fn text(&self, symbol: Symbol) -> &str {
         &self.symbols[symbol.0]
     }

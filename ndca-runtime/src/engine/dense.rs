@@ -31,7 +31,7 @@ impl Stages<'_> {
     #[inline]
     fn turn(&self, stage: usize) -> Turn {
         self.turns.map_or_else(
-            || Turn::keeping_first(self.world.program, stage),
+            || Turn::keeping_first(&self.world.program, stage),
             |turns| turns[stage % turns.len()],
         )
     }
@@ -139,14 +139,17 @@ impl Engine {
     /// Takes up to `most` generations, or changes nothing. It tells how many it took, or how many it tried.
     #[inline]
     pub(super) fn step_densely(&mut self, most: u32) -> Result<u32, u32> {
-        let program = self.world.program;
         if let Some(skew) = self.schedule.plan.skew
             && let Some(outcome) = self.step_skewed(skew.block, most.min(skew.depth))
         {
             return outcome;
         }
         // Only the generation that a step starts from is left to go back to.
-        let depth = if program.is_checked { 1 } else { most };
+        let depth = if self.world.program.is_checked {
+            1
+        } else {
+            most
+        };
         let (stages, mut buffers, workers) = self.parts(false);
         let turns = stages.turns.unwrap_or_default();
         for ahead in 0..depth {
@@ -172,13 +175,13 @@ impl Engine {
     /// The same in a skewed order, if there is one.
     #[inline(never)]
     fn step_skewed(&mut self, block: crate::region::Point, most: u32) -> Option<Result<u32, u32>> {
-        let program = self.world.program;
+        let program = self.world.program.clone();
         let threads = self.threads;
         let count = self.rotation.turns.len();
         let order = |engine: &Self, depth: &u32| {
             Order::new(
                 engine.schedule.shape(),
-                program.phases,
+                &program.phases,
                 block,
                 0..*depth as usize * count.min(SKEWED_PHASES),
                 threads,
@@ -218,7 +221,7 @@ impl Engine {
             .flat_map(pieces)
             .any(|mut range| {
                 stages.seek(cursor, range.start);
-                match Order::new(shape, program.phases, block, range.clone(), threads) {
+                match Order::new(shape, &program.phases, block, range.clone(), threads) {
                     Some(order) => stages.skewed(&order, cursor, workers),
                     None => range.any(|stage| {
                         stages.seek(cursor, stage);

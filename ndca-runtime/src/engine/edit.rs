@@ -81,7 +81,7 @@ impl Engine {
 
     /// Gives `cells` what it has of theirs, scratch fields and all if they have those.
     pub fn send(&self, cells: &mut Cells) {
-        let (format, shared) = (cells.format, cells.region.intersect(&self.now.region));
+        let (format, shared) = (&cells.format, cells.region.intersect(&self.now.region));
         format.copy(
             format.layers(),
             self.now.placed(),
@@ -172,12 +172,20 @@ impl Engine {
     }
 
     /// Puts down a stamp, with its first cell at `corner`.
-    pub fn stamp(&mut self, stamp: &Stamp, corner: &Point) {
+    pub fn stamp(&mut self, stamp: &Stamp, corner: &Point) -> Result<(), Error> {
+        // A rule that has been reloaded may pack its cells in another way.
+        if stamp.cells.format.packing != self.now.format.packing {
+            let mut own = Stamp::new(&self.world.program, stamp.cells.region.size())?;
+            own.cells.repack(&stamp.cells);
+            own.mask.clone_from(&stamp.mask);
+            return self.stamp(&own, corner);
+        }
         for (part, offset) in stamp.placements(&self.world, corner) {
             self.edit(stamp.layers, &part, |cells| {
                 stamp.write(cells, &part, &offset)
             });
         }
+        Ok(())
     }
 
     /// Sets the live cells of a pattern.

@@ -56,13 +56,27 @@ impl Engine {
         journal.checksum(world)
     }
 
-    /// Makes the grid what it was.
+    /// Makes the grid what it was, but for its rule.
     pub fn restore(&mut self, Snapshot { world, image }: &Snapshot) -> Result<(), Error> {
-        if world.region() != self.now.region {
-            *self = Self::whole(World {
+        let is_repacked = world.program.packing != self.world.program.packing;
+        if is_repacked || world.region() != self.now.region {
+            let mut engine = Self::whole(World {
+                program: self.world.program.clone(),
                 isa: self.world.isa,
                 ..world.clone()
             })?;
+            if is_repacked {
+                let (mut old, all) = (
+                    Cells::new(world.program.format(), world.region())?,
+                    world.region(),
+                );
+                image.copy_to(0, &all, &mut old);
+                engine.overwrite(LayerSet::STATE, &all, false, |cells| cells.repack(&old));
+            }
+            *self = engine;
+            if is_repacked {
+                return Ok(());
+            }
         }
         self.caught_up(self.now.format.layers());
         if self.sleeps_by_other_cuts(world.generation) {

@@ -83,7 +83,7 @@ impl Engine {
     pub fn new(world: World, own: Region, depth: i64) -> Result<Self, Error> {
         let axis = world.program.ndim - 1;
         let stored = own.with(axis, own.start[axis] - depth, own.end[axis] + depth);
-        let (thick, thin) = Plan::choose(world.program, &aligned(&stored).size());
+        let (thick, thin) = Plan::choose(&world.program, &aligned(&stored).size());
         Self::planned(
             world,
             (own, stored),
@@ -98,7 +98,7 @@ impl Engine {
         plan: Plan,
         other: Option<Plan>,
     ) -> Result<Self, Error> {
-        let (program, format) = (world.program, world.program.working());
+        let (program, format) = (&world.program.clone(), world.program.working());
         let len = other.iter().chain([&plan]).fold(0, |len, plan| {
             Schedule::layout(&world, &stored, plan).1.max(len)
         });
@@ -159,7 +159,11 @@ impl Engine {
             world: self.world.clone(),
             schedule: self.schedule.clone(),
             other: self.other.clone(),
-            now: Cells { layers, ..self.now },
+            now: Cells {
+                layers,
+                format: self.now.format.clone(),
+                ..self.now
+            },
             next,
             spare,
             rotation: self.rotation.clone(),
@@ -179,7 +183,7 @@ impl Engine {
 
     /// Replaces the plan, and the one to refold to. Any plans give the same cells.
     pub fn replan(&mut self, plan: Plan, other: Option<Plan>) -> Result<(), Error> {
-        let (own, program) = (self.now.region, self.world.program);
+        let (own, program) = (self.now.region, &self.world.program);
         let fit = |plan: Plan| plan.fitted(program, &aligned(&self.stored).size());
         // Only planes are folded.
         let other = other.filter(|_| program.packing.strips() > 1).map(fit);
@@ -266,7 +270,7 @@ impl Engine {
     /// Keeps the generation before each step from now on, for [`Self::undo`] and [`Passes::changed`](crate::driver::Passes::changed).
     pub fn keep_previous(&mut self) -> Result<(), Error> {
         if self.rotation.first_to_overwrite < self.rotation.turns.len() {
-            let rotation = Rotation::new(self.world.program, true);
+            let rotation = Rotation::new(&self.world.program, true);
             self.add_spares(rotation.spared)?;
             self.rotation = rotation;
             self.forget();
@@ -374,7 +378,7 @@ impl Engine {
             None => self
                 .sleep
                 .set_param(self.schedule.map(), &mut self.limits, (index, value)),
-            Some(_) => self.limits.set(self.world.program, (index, value)),
+            Some(_) => self.limits.set(&self.world.program, (index, value)),
         }
     }
 
@@ -390,7 +394,7 @@ impl Engine {
         }
         while self.workers.len() < threads {
             self.workers.push(Worker::new(
-                self.world.program,
+                &self.world.program,
                 self.other.iter().chain([&self.schedule]),
             )?);
         }

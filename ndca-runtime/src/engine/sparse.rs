@@ -195,7 +195,7 @@ impl Engine {
             busy += ((changed | changed << 1 | changed >> 1) & mask(rows.clone())).count_ones();
             all += rows.len();
         }
-        let (program, first) = (self.world.program, tiling.tile(0));
+        let (program, first) = (&self.world.program, tiling.tile(0));
         let (columns, rows) = (tiling.width(&first), first.len(tiling.ndim - 1) as usize);
         let tile: f32 = program
             .phases

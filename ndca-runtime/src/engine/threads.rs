@@ -219,7 +219,7 @@ pub(super) fn share_segments(
             stage,
         },
         program,
-    ) = (cursor, stages.world.program);
+    ) = (cursor, &stages.world.program);
     let format = &program.working();
     let mut rest = [&mut *buffers.now, buffers.next, buffers.spare]
         .map(|layers| whole(format, layers, program.outputs()));

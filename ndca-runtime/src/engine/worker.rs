@@ -45,7 +45,7 @@ pub struct Worker {
 impl Worker {
     /// A worker for any of some schedules.
     pub fn new<'a>(
-        program: &'static Program,
+        program: &Program,
         schedules: impl Iterator<Item = &'a Schedule>,
     ) -> Result<Self, NoRoom> {
         let bytes = |vectors: Region| Lattice::of(program.packing, program.ndim, &vectors).1;
@@ -250,7 +250,7 @@ impl Worker {
         found: &mut dyn FnMut(&Change),
     ) -> bool {
         let (tiling, phase) = (&job.schedule.tiling, job.stage.phase);
-        let prices = Prices::of(&job.schedule.plan, job.stage.world.program, phase);
+        let prices = Prices::of(&job.schedule.plan, &job.stage.world.program, phase);
         let mut dirty = marks.map(|marks| marks[WOKEN] | marks[UNSURE] | marks[RANDOM]);
         let lasting =
             marks.map(|marks| marks[WOKEN] | marks[RANDOM] | marks[UNSURE] & marks[SENSITIVE]);

@@ -61,7 +61,7 @@ impl Shape {
         stored: &Region,
         own: &Region,
     ) -> Self {
-        let (edges, program) = (world.edges.expect("a grid has edges"), world.program);
+        let (edges, program) = (world.edges.expect("a grid has edges"), &world.program);
         let (mut held, reach, last) = (*stored, program.reach, layout.ndim - 1);
         for axis in (0..AXES).filter(|&axis| world.period(axis).is_none()) {
             held = held.with(
@@ -98,16 +98,14 @@ impl Shape {
                 held
             }
         };
-        let aside = |phase: &'static Phase| {
-            phase
-                .reads(layout.ndim)
-                .filter(|read| phase.block || read.1[0] != 0)
-        };
         let ghosted = program
             .phases
             .iter()
             .filter(|_| matches!(rows, Rows::Padded(_)))
-            .flat_map(aside);
+            .flat_map(|phase| {
+                let is_aside = |read: &(usize, Point)| phase.block || read.1[0] != 0;
+                phase.reads(layout.ndim).filter(is_aside)
+            });
         let walls = |layer: usize| {
             from_fn(|wall| {
                 (world.wall(layer, wall / 2, wall % 2)).unwrap_or(program.working().blank(layer))

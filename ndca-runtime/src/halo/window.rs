@@ -47,7 +47,7 @@ fn identity(phase: &Phase) -> (usize, usize) {
 
 impl Window {
     /// A window for a lattice of `len` bytes.
-    pub fn new(program: &'static Program, len: usize) -> Result<Self, NoRoom> {
+    pub fn new(program: &Program, len: usize) -> Result<Self, NoRoom> {
         let mut memos = Memos::default();
         let kernels = program
             .phases

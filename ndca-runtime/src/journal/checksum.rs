@@ -9,7 +9,7 @@ use crate::kernel::random::{AXIS_KEYS, GAMMA, mix, placed};
 
 use crate::simd::{InstructionSet, with_level};
 use crate::storage::layers::{Stored, by_width};
-use crate::storage::portable::{self, Field};
+use crate::storage::portable;
 use crate::storage::{Format, Packing, gather_bit};
 use alloc::vec::Vec;
 use bytemuck::{cast_slice, cast_slice_mut};
@@ -17,7 +17,8 @@ use bytemuck::{cast_slice, cast_slice_mut};
 /// Works out the terms of one chunk after another.
 pub struct Terms {
     format: Format,
-    pub fields: Vec<Field>,
+    /// The layer of each field in portable order, and what it stores where the portable form has 0.
+    fields: Vec<(usize, u32)>,
     /// For each row of a chunk, the key of its last word so far.
     keys: Vec<u64>,
     /// A layer of the chunk in portable form, where that is not how it is packed.
@@ -27,7 +28,9 @@ pub struct Terms {
 impl Terms {
     pub fn new(format: Format) -> Self {
         Self {
-            fields: portable::fields(&format),
+            fields: Vec::from_iter(
+                (portable::fields(&format.fields).iter()).map(|field| (field.layer, field.least)),
+            ),
             format,
             keys: Vec::new(),
             words: Vec::new(),
@@ -71,10 +74,10 @@ impl Terms {
                     sum = sum.wrapping_add(mix(word.wrapping_add(*key)));
                 }
             }
-            for field in &*fields {
-                let (width, mut bytes) = (field.declared.width, &**image.get(field.layer, chunk));
-                if len < 64 || field.least != 0 {
-                    by_width!(width, T => pad(bytes, len, T::narrow(field.least), words));
+            for &(layer, least) in &*fields {
+                let (width, mut bytes) = (format.width(layer), &**image.get(layer, chunk));
+                if len < 64 || least != 0 {
+                    by_width!(width, T => pad(bytes, len, T::narrow(least), words));
                     bytes = cast_slice(words);
                 }
                 sum = sum.wrapping_add(by_width!(width, T => of_rows::<{ 64 * size_of::<T>() / 8 }>(bytes, keys)));
@@ -121,8 +124,9 @@ fn of_rows<const WORDS: usize>(bytes: &[u8], keys: &mut [u64]) -> u64 {
 }
 
 /// The checksum of a grid whose cells have this sum.
-pub fn of_grid(world: &World, fields: &[Field], cells: u64) -> u64 {
-    let (program, mut checksum) = (world.program, cells);
+pub fn of_grid(world: &World, cells: u64) -> u64 {
+    let (program, mut checksum) = (&world.program, cells);
+    let fields = &portable::fields(&program.fields);
     let mut add =
         |number: i64| checksum = mix(checksum.wrapping_add(GAMMA).wrapping_add(number as u64));
     for axis in 0..program.ndim {
@@ -143,10 +147,10 @@ pub fn of_grid(world: &World, fields: &[Field], cells: u64) -> u64 {
     add(world.seed as i64);
     let numbers = world
         .numbers()
-        .map(|(param, value)| (param.name, alloc::vec![value]));
+        .map(|(param, value)| (&*param.name, alloc::vec![value]));
     let tables = world
         .each_table()
-        .map(|(_, table, entries)| (table.name, entries.raw(table)));
+        .map(|(_, table, entries)| (&*table.name, entries.raw(table)));
     let mut params = Vec::from_iter(numbers.chain(tables));
     params.sort_unstable_by_key(|param| param.0);
     params.into_iter().flat_map(|param| param.1).for_each(add);

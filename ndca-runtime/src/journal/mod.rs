@@ -274,7 +274,7 @@ impl Journal {
             sum = sum.wrapping_sub(old).wrapping_add(sums[chunk]);
         }
         (self.sums, self.sum, self.summed) = (sums, sum, self.epoch);
-        checksum::of_grid(world, &terms.fields, sum)
+        checksum::of_grid(world, sum)
     }
 
     /// The chunks in which a layer may not be blank.

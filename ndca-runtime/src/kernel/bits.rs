@@ -9,7 +9,7 @@ use crate::storage::VECTOR;
 use fearless_simd::prelude::*;
 
 /// Each truth table as an exclusive or of products of its inputs: all ones for each product that it has.
-static TERMS: [[u64; 8]; 256] = {
+const TERMS: [[u64; 8]; 256] = {
     let (mut terms, mut at) = ([[0; 8]; 256], 0);
     while at < 8 * 256 {
         let mut table = at / 8;
@@ -46,7 +46,8 @@ impl<S: Isa> Bits<S> {
 
         /// The function with a truth table that is not constant. The first input is its index's lowest bit.
         pub fn gate(inputs: [Self; 3], table: u8) -> Self {
-            let ([Self(a), Self(b), Self(c)], terms) = (inputs, &TERMS[usize::from(table)]);
+            let (all, [Self(a), Self(b), Self(c)]) = (const { &TERMS }, inputs);
+            let terms = &all[usize::from(table)];
             let without = a & terms[1] ^ terms[0] ^ b & (a & terms[3] ^ terms[2]);
             Self(without ^ c & (a & terms[5] ^ terms[4] ^ b & (a & terms[7] ^ terms[6])))
         }
@@ -58,6 +59,11 @@ impl<S: Isa> Bits<S> {
         /// The cells `DISTANCE` further along X, 1 to 63, given the vector in the next column.
         pub fn along<const DISTANCE: u32>(self, next: Self) -> Self {
             Self(self.0 >> DISTANCE | next.0 << (64 - DISTANCE))
+        }
+
+        /// The same for a distance that is no constant.
+        pub fn along_by(self, distance: u32, next: Self) -> Self {
+            Self(self.0 >> distance | next.0 << (64 - distance))
         }
 
         /// Both.
@@ -88,7 +94,12 @@ impl<S: Isa> Bits<S> {
 
         /// Writes the row's vector of this number.
         pub fn store(self, walk: &Walk<'_, S>, slice: &mut [u8], number: usize) {
-            self.0.bitcast::<S::u8s>().store_slice(walk.spot(slice, number));
+            self.store_at(walk.spot(slice, number));
+        }
+
+        /// Writes it to the start of `span`.
+        pub fn store_at(self, span: &mut [u8]) {
+            self.0.bitcast::<S::u8s>().store_slice(&mut span[..S::BYTES]);
         }
 
         /// Whether it is set for any real cell of the column.
@@ -97,7 +108,7 @@ impl<S: Isa> Bits<S> {
         }
 
         /// The lowest `N` bits of a value that is the same all down the column.
-        pub fn of_column<const N: usize>(walk: &Walk<'_, S>, along_x: bool, value: impl FnMut(&Place<'_>) -> i64) -> [Self; N] {
+        pub fn of_column<'a, const N: usize>(walk: &Walk<'a, S>, along_x: bool, value: impl FnMut(&Place<'a>) -> i64) -> [Self; N] {
             let strips = walk.part / 8..(walk.part + S::BYTES) / 8;
             let words = column_words::<N>(walk.frame, walk.vector(), strips, along_x, value);
             let mut bits = [Self::all(walk.simd, 0); N];
@@ -115,12 +126,12 @@ impl<S: Isa> Bits<S> {
 
 /// Each bit of `value` in these strips of a vector. Unless it varies `along_x`, a strip has one value.
 #[inline]
-fn column_words<const N: usize>(
-    frame: &Frame<'_>,
+fn column_words<'a, const N: usize>(
+    frame: &Frame<'a>,
     vector: Point,
     strips: core::ops::Range<usize>,
     along_x: bool,
-    mut value: impl FnMut(&Place<'_>) -> i64,
+    mut value: impl FnMut(&Place<'a>) -> i64,
 ) -> [[u64; VECTOR]; N] {
     let (mut words, mut before) = ([[0; VECTOR]; N], None);
     let (cells, spread) = if along_x { (64, 1) } else { (1, u64::MAX) };
@@ -148,7 +159,7 @@ fn column_words<const N: usize>(
 impl<S: Isa> Bits<S> {
     inlined! {
         /// Works such values out anew at the first column of a stretch.
-        pub fn note_rows<'a>(walk: &Walk<'a, S>, place: &Place<'a>, values: &mut [i64], mut value: impl FnMut(&Place<'_>) -> i64) {
+        pub fn note_rows<'a>(walk: &Walk<'a, S>, place: &Place<'a>, values: &mut [i64], mut value: impl FnMut(&Place<'a>) -> i64) {
             if walk.is_leading() {
                 let (axis, mut place) = (walk.axis(), *place);
                 let (modulus, origins) = (walk.frame.world.modulus(axis), walk.frame.origins.map(|origin| origin[axis]));

@@ -21,14 +21,14 @@ use fearless_simd::prelude::*;
 
 /// Does a sweep of stored vectors with one of the rule's kernels.
 #[inline(always)]
-pub fn run(kernel: Sweeper, sweep: Sweep<'_>) -> bool {
+pub fn run(kernel: &Sweeper, sweep: Sweep<'_>) -> bool {
     match sweep.frame.phase.block {
         true => by_blocks(kernel, sweep),
         false => kernel(sweep),
     }
 }
 
-fn by_blocks(kernel: Sweeper, sweep: Sweep<'_>) -> bool {
+fn by_blocks(kernel: &Sweeper, sweep: Sweep<'_>) -> bool {
     let frame = sweep.frame;
     let (mut real, mut origins, mut first) = (*frame.real, *frame.origins, frame.vectors.start);
     let mut cut = Cut {

@@ -89,8 +89,8 @@ impl<W: Word, const HALVES: usize> Groups<W, HALVES> {
             self.draw(number, round, wanted, #[inline(always)] |stream, open| [stream.chance(threshold, open)])[0]
         }
 
-        fn below<const BITS: usize>(&self, number: u32, round: i64, count: u64, wanted: W) -> [W; BITS] {
-            self.draw(number, round, wanted, #[inline(always)] |stream, open| stream.below(count, open))
+        fn below<const BITS: usize>(&self, bits: usize, number: u32, round: i64, count: u64, wanted: W) -> [W; BITS] {
+            self.draw(number, round, wanted, #[inline(always)] |stream, open| stream.below(bits, count, open))
         }
     }
 }
@@ -125,7 +125,12 @@ impl<S: Isa, const HALVES: usize> BitDraws<S, HALVES> {
 
         /// As [`Place::below`](super::Place::below), lowest bit first, for the cells that are `wanted`.
         pub fn below<const BITS: usize>(&self, draw: u32, round: i64, count: u64, wanted: Bits<S>) -> [Bits<S>; BITS] {
-            self.0.below(draw, round, count, wanted)
+            self.below_with(BITS, draw, round, count, wanted)
+        }
+
+        /// As [`Place::below_with`](super::Place::below_with).
+        pub fn below_with<const BITS: usize>(&self, bits: usize, draw: u32, round: i64, count: u64, wanted: Bits<S>) -> [Bits<S>; BITS] {
+            self.0.below(bits, draw, round, count, wanted)
         }
     }
 }
@@ -159,7 +164,12 @@ impl<S: Isa, const HALVES: usize> LaneDraws<S, HALVES> {
 
         /// As [`Place::below`](super::Place::below), for the cells that are `wanted`: its bytes, lowest first.
         pub fn below<const BITS: usize, const BYTES: usize>(&self, draw: u32, round: i64, count: u64, wanted: M8<S>) -> [L8<S>; BYTES] {
-            let words = self.groups.below::<BITS>(draw, round, count, wanted.word() << self.skip);
+            self.below_with::<BITS, BYTES>(BITS, draw, round, count, wanted)
+        }
+
+        /// As [`Place::below_with`](super::Place::below_with).
+        pub fn below_with<const BITS: usize, const BYTES: usize>(&self, bits: usize, draw: u32, round: i64, count: u64, wanted: M8<S>) -> [L8<S>; BYTES] {
+            let words = self.groups.below::<BITS>(bits, draw, round, count, wanted.word() << self.skip);
             let mut bytes = [L8::all(self.simd, 0); BYTES];
             for (number, byte) in bytes.iter_mut().enumerate() {
                 *byte = self.join(&words[8 * number..]);
@@ -175,20 +185,25 @@ impl<S: Isa, const HALVES: usize> LaneDraws<S, HALVES> {
 
         /// As [`Self::below`], for a `count` of two.
         pub fn coin(&self, draw: u32, round: i64, count: u64, wanted: M8<S>) -> [M8<S>; 1] {
-            [self.mask(self.groups.below::<1>(draw, round, count, wanted.word() << self.skip)[0])]
+            [self.mask(self.groups.below::<1>(1, draw, round, count, wanted.word() << self.skip)[0])]
         }
 
         /// Where a draw of `BITS` bits is below `limit`, which is at most 2^`BITS`, for the cells that are `wanted`.
         /// It starts from the highest eight bits, which seldom leave a cell undecided.
         pub fn under<const BITS: usize>(&self, draw: u32, round: i64, limit: L32<S>, wanted: M8<S>) -> M8<S> {
+            self.under_with(BITS as u32, draw, round, limit, wanted)
+        }
+
+        /// The same for some `bits`.
+        pub fn under_with(&self, bits: u32, draw: u32, round: i64, limit: L32<S>, wanted: M8<S>) -> M8<S> {
             let (mut open, mut below) = (wanted, M8::all(self.simd, 0));
             // A limit of 2^`BITS` has no place in those bits, so the test is for at most one less.
             let most = limit.minus(L32::all(self.simd, 1));
             open = open.and(limit.equals(L32::all(self.simd, 0)).narrow().narrow().flip());
-            let mut low = BITS as u32;
+            let mut low = bits;
             while low > 0 && open.any() {
                 low = low.saturating_sub(8);
-                let words = self.groups.draw(draw, round, open.word() << self.skip, #[inline(always)] |stream, open| stream.after(low).below::<8>(256, open));
+                let words = self.groups.draw(draw, round, open.word() << self.skip, #[inline(always)] |stream, open| stream.after(low).below::<8>(8, 256, open));
                 let (drawn, most) = (self.join(&words), most.down(low).narrow().narrow());
                 below = below.or(open.and(drawn.under(most)));
                 open = open.and(drawn.equals(most));

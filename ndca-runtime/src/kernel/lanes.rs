@@ -120,7 +120,7 @@ macro_rules! lanes {
                 }
 
                 /// Writes it to the start of `span`.
-                pub(super) fn store_at(self, span: &mut [$element]) {
+                pub fn store_at(self, span: &mut [$element]) {
                     let cells = &mut span[..S::BYTES];
                     $(self.0[$i].store_slice(&mut cells[$i * S::BYTES / $parts..][..S::BYTES / $parts]);)+
                 }

@@ -6,6 +6,7 @@
 use super::program::Program;
 use super::transform::Workspace;
 use super::{Place, Sweep};
+use crate::MaybeStatic;
 use crate::storage::{NoRoom, reserve};
 use alloc::vec::Vec;
 
@@ -31,10 +32,11 @@ pub struct Recipe {
     pub axis: Option<usize>,
     /// Whether it depends on the generation.
     pub timed: bool,
-    /// Stores one entry or more, from the index that is the one argument.
-    pub entries: fn(&[i64], &Place<'_>, Store<'_>),
+    /// Stores each entry in turn.
+    pub entries: MaybeStatic<Make>,
 }
 
+type Make = dyn Fn(&Place<'_>, Store<'_>) + Send + Sync + core::panic::RefUnwindSafe;
 type Store<'a> = &'a mut dyn FnMut(i64);
 
 /// The tables that have been made by one recipe. Unless they are packed, each has the lowest byte of every entry, then the next byte.
@@ -51,6 +53,11 @@ type Key = (i64, i64);
 const NONE: Key = (-1, 0);
 
 impl Recipe {
+    /// The bytes of a table, with those past its entries that a look-up may read.
+    pub fn bytes(&self) -> usize {
+        self.len * self.width + SLACK
+    }
+
     /// The bytes from one entry to the next, and from one byte of an entry to the next.
     #[inline(always)]
     fn strides(&self) -> [usize; 2] {
@@ -112,14 +119,12 @@ impl Memo {
     #[cold]
     fn make(&mut self, recipe: &Recipe, start: usize, place: Place<'_>) {
         let ([along, apart], mut index) = (recipe.strides(), 0);
-        while index < recipe.len {
-            (recipe.entries)(&[index as i64], &place, &mut |entry| {
-                for (byte, &value) in entry.to_le_bytes()[..recipe.width].iter().enumerate() {
-                    self.bytes[start + byte * apart + index * along] = value;
-                }
-                index += 1;
-            });
-        }
+        (recipe.entries)(&place, &mut |entry| {
+            for (byte, &value) in entry.to_le_bytes()[..recipe.width].iter().enumerate() {
+                self.bytes[start + byte * apart + index * along] = value;
+            }
+            index += 1;
+        });
     }
 
     /// One entry of that table.
@@ -158,7 +163,7 @@ pub struct Memos {
 
 impl Memos {
     /// Makes room for a rule's memos, unless there is some.
-    pub fn prepare(&mut self, program: &'static Program) -> Result<(), NoRoom> {
+    pub fn prepare(&mut self, program: &Program) -> Result<(), NoRoom> {
         for recipe in &program.memos[self.memos.len()..] {
             reserve(&mut self.params, program.params.len())?;
             reserve(&mut self.memos, 1)?;

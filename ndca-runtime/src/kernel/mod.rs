@@ -55,7 +55,7 @@ mod wide;
 mod world;
 
 pub use bits::Bits;
-pub use blocks::Spot;
+pub use blocks::{Blocks, Spot};
 pub use dispatch::{Kernel, dispatch, narrow};
 pub use draws::{BitDraws, Called, LaneDraws};
 pub use floats::float;
@@ -64,13 +64,13 @@ pub use listing::{Listing, boxed};
 pub use masks::{M8, M16, M32, M64};
 pub use memo::{Memo, Memos, Recipe};
 pub use place::Place;
-pub use program::{Painter, Phase, Probe, Program, Repeat, Site, unroll};
+pub use program::{Painter, Phase, Probe, Program, Site};
 pub use stage::{SPILL, Source, Stage, Target, bisect};
 pub use sweep::{Sweep, Sweeper};
 pub use table::Entries;
 pub use totals::runs;
 pub use transform::{Rows, Transform, fourier};
-pub use walk::{Next, Traversal, Walk};
+pub use walk::{Next, Strides, Traversal, Walk};
 pub use weigh::{convolve, convolve_terms, multiply, with_weights};
 pub use world::{Background, Edges, POSITION_LIMIT, World};
 

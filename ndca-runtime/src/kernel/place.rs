@@ -93,7 +93,7 @@ impl<'a> Place<'a> {
     #[inline(always)]
     pub fn table(&self, index: usize) -> &'a [u8] {
         match self.tables {
-            Tables::Initial(declared) => declared[index].entries,
+            Tables::Initial(declared) => &declared[index].entries,
             Tables::Set(tables) => tables[index].view(),
         }
     }
@@ -127,9 +127,24 @@ impl<'a> Place<'a> {
     /// `random(count)`, where `count - 1` has `BITS` bits.
     #[inline]
     pub fn below<const BITS: usize>(&self, draw: u32, round: i64, count: u64) -> i64 {
+        self.below_with::<BITS>(BITS, draw, round, count)
+    }
+
+    /// The same where it has some `bits`, which are at most that.
+    #[inline(always)]
+    pub fn below_with<const BITS: usize>(
+        &self,
+        bits: usize,
+        draw: u32,
+        round: i64,
+        count: u64,
+    ) -> i64 {
         let (key, bit) = self.group();
-        let planes = Stream::new(random::mix(key), self.skipped + draw, round)
-            .below::<BITS>(count, 1 << bit);
+        let planes = Stream::new(random::mix(key), self.skipped + draw, round).below::<BITS>(
+            bits,
+            count,
+            1 << bit,
+        );
         planes
             .iter()
             .rfold(0, |value, plane| value << 1 | (plane >> bit & 1) as i64)

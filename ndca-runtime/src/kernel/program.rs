@@ -1,6 +1,7 @@
 //! A compiled rule as plain data, so that the stepping loops are built once and not for each rule.
 
 use super::{Place, Recipe, Sweeper, Transform};
+use crate::MaybeStatic;
 use crate::error::{Error, ErrorKind, Failure, error, failed};
 use crate::number::Declared;
 use crate::region::{AXES, Point};
@@ -8,35 +9,37 @@ use crate::simd::{InstructionSet, with_level};
 use crate::storage::{Format, LayerSet, Packing, unit};
 use crate::tuning::sizes::SLEEPING_PHASES;
 use alloc::vec::Vec;
+use core::panic::RefUnwindSafe;
 
 /// Everything that the runtime knows of a rule.
+#[derive(Clone)]
 pub struct Program {
     /// As `Rule::NAME`.
-    pub name: &'static str,
+    pub name: MaybeStatic<str>,
     /// The rule's name in Golly, if it came from there.
-    pub golly: Option<&'static str>,
+    pub golly: Option<MaybeStatic<str>>,
     /// As `Rule::NDIM`.
     pub ndim: usize,
     /// As `Rule::STATES`.
     pub states: usize,
     /// The tags that `@states` gives each, as `wire dir:2`.
-    pub tags: &'static [&'static str],
+    pub tags: MaybeStatic<[MaybeStatic<str>]>,
     /// As `Rule::COLORS`.
-    pub colors: &'static [[u8; 4]],
+    pub colors: MaybeStatic<[[u8; 4]]>,
     /// Each `@param`.
-    pub params: &'static [Declared],
+    pub params: MaybeStatic<[Declared]>,
     /// Each `@field`, and then each `@map`.
-    pub fields: &'static [Declared],
+    pub fields: MaybeStatic<[Declared]>,
     /// How many of those are not maps.
     pub moving: usize,
     /// Those, and then the scratch fields. No phase reads what an earlier step has left in one.
-    pub with_scratch: &'static [Declared],
+    pub with_scratch: MaybeStatic<[Declared]>,
     /// The scratch layers with what cells propose in a swap. They have every bit set past an edge that does not wrap.
     pub proposals: LayerSet,
     /// The parts of a step, of which there is at least one. Each turn of a repeat has its own.
-    pub phases: &'static [Phase],
+    pub phases: MaybeStatic<[Phase]>,
     /// What some of them do in place of a kernel.
-    pub transforms: &'static [Transform],
+    pub transforms: MaybeStatic<[Transform]>,
     /// Whether any is of blocks.
     pub block: bool,
     /// Whether any can fail.
@@ -48,7 +51,7 @@ pub struct Program {
     /// `@paint`, unless it depends on the state alone.
     pub painter: Option<Painter>,
     /// The tables that its kernels make as they go.
-    pub memos: &'static [Recipe],
+    pub memos: MaybeStatic<[Recipe]>,
     /// How the kernels want their cells.
     pub packing: Packing,
     /// Roughly the cycles that a step takes for a vector of 64 bytes of states.
@@ -64,7 +67,7 @@ pub struct Program {
 }
 
 /// One part of a step, which goes over all cells before the next starts.
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub struct Phase {
     /// Whether it works on blocks.
     pub block: bool,
@@ -75,7 +78,7 @@ pub struct Phase {
     /// The number of the transform that it is. It then has no kernel, `reads` are those of a term, and it gives 0 in empty space.
     pub transform: Option<usize>,
     /// What it reads: for each a layer, and then an offset of `ndim` signed bytes.
-    pub reads: &'static [u8],
+    pub reads: MaybeStatic<[u8]>,
     /// The layers that it reads.
     pub inputs: LayerSet,
     /// Those that it may change.
@@ -83,7 +86,7 @@ pub struct Phase {
     /// How far it reads along each axis: back, and forward.
     pub extent: [Point; 2],
     /// The numbers of the parameters that it reads.
-    pub params: &'static [usize],
+    pub params: MaybeStatic<[usize]>,
     /// Whether it depends on a draw or on the generation.
     pub is_random: bool,
     /// Whether it reads `pos`.
@@ -94,11 +97,11 @@ pub struct Phase {
     pub layers: usize,
     /// Given what is stored at `reads`, the result of this number; or an index into `sites`. The results are those
     /// layers, of the cell or of each cell of the block in turn. Those that are not `outputs` mean nothing.
-    pub cell: fn(&[u32], &Place<'_>, usize) -> Result<u32, usize>,
+    pub cell: MaybeStatic<Cell>,
     /// The checks that can fail.
-    pub sites: &'static [Site],
+    pub sites: MaybeStatic<[Site]>,
     /// Takes a box of vectors through the phase.
-    pub sweep: Sweeper,
+    pub sweep: MaybeStatic<Sweeper>,
     /// As [`Program::cost`].
     pub cost: u32,
     /// As [`Program::start_cost`].
@@ -106,16 +109,19 @@ pub struct Phase {
     /// Without one, any cell may depend on whatever the phase does.
     pub probe: Option<Probe>,
     /// False only if it does the same all over empty space, with the parameters of a place.
-    pub background_varies: fn(&Place<'_>) -> bool,
+    pub background_varies: MaybeStatic<Test>,
 }
+
+type Cell = dyn Fn(&[u32], &Place<'_>, usize) -> Result<u32, usize> + Send + Sync + RefUnwindSafe;
+type Test = dyn Fn(&Place<'_>) -> bool + Send + Sync + RefUnwindSafe;
 
 /// A kernel that tells where a phase's results may depend on a draw, on the generation or on a parameter.
 ///
 /// It takes the lower limit of each parameter and then the upper, and writes 1 in place of the state of each such cell.
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub struct Probe {
     /// The kernel.
-    pub sweep: Sweeper,
+    pub sweep: MaybeStatic<Sweeper>,
     /// As [`Program::cost`].
     pub cost: u32,
     /// Whether it heeds the upper limits.
@@ -126,6 +132,7 @@ pub struct Probe {
 ///
 /// Its layers are the state; the colour, which is all that it writes; each field of the rule; and each
 /// coordinate, less the least that there is.
+#[derive(Clone)]
 pub struct Painter {
     /// It, as a phase whose second result is the colour.
     pub phase: Phase,
@@ -140,61 +147,12 @@ impl Painter {
     }
 }
 
-/// Some phases that take their turns together.
-pub struct Repeat {
-    /// Those of the first turn.
-    pub phases: &'static [Phase],
-    /// How many turns there are.
-    pub times: u32,
-    /// The draws of each.
-    pub draws: u32,
-}
-
-/// The `N` phases of a step, each with its draws and its cuts.
-pub const fn unroll<const N: usize>(mut repeats: &[Repeat]) -> [Phase; N] {
-    let (mut phases, mut len, mut blocks) = ([Phase::IDLE; N], 0, 0);
-    while let [repeat, later @ ..] = repeats {
-        let (first, each) = (len, repeat.phases.len());
-        while len < first + each * repeat.times as usize {
-            phases[len] = repeat.phases[(len - first) % each];
-            phases[len].skipped = ((len - first) / each) as u32 * repeat.draws;
-            phases[len].cuts[0] = blocks % 2;
-            blocks += phases[len].block as i64;
-            len += 1;
-        }
-        repeats = later;
-    }
-    while len > 0 {
-        len -= 1;
-        phases[len].cuts[1] = (phases[len].cuts[0] + blocks) % 2;
-    }
-    phases
-}
-
 impl Phase {
-    /// One that does nothing.
-    pub const IDLE: Self = Self {
-        block: false,
-        cuts: [0; 2],
-        skipped: 0,
-        transform: None,
-        reads: &[],
-        inputs: LayerSet::NONE,
-        outputs: LayerSet::NONE,
-        extent: [[0; AXES]; 2],
-        params: &[],
-        is_random: false,
-        uses_position: false,
-        is_checked: false,
-        layers: 0,
-        cell: |_, _, _| Ok(0),
-        sites: &[],
-        sweep: |_| false,
-        cost: 0,
-        start_cost: 0,
-        probe: None,
-        background_varies: |_| false,
-    };
+    /// The same at one place in a step, with these [`skipped`](Self::skipped) draws and [`cuts`](Self::cuts).
+    pub const fn at(mut self, skipped: u32, cuts: [i64; 2]) -> Self {
+        (self.skipped, self.cuts) = (skipped, cuts);
+        self
+    }
 
     /// How far it reads along `axis`, either way.
     #[inline]
@@ -216,13 +174,13 @@ impl Phase {
 
     /// The layer and the offset of each thing that `cell` is given.
     #[inline]
-    pub fn reads(&self, ndim: usize) -> impl Iterator<Item = (usize, Point)> + use<> {
+    pub fn reads(&self, ndim: usize) -> impl Iterator<Item = (usize, Point)> {
         (self.reads.chunks(ndim + 1)).map(|read| (read[0].into(), offset(&read[1..])))
     }
 }
 
 /// A check in the rule's source: its cause, file, line and column.
-pub struct Site(pub &'static str, pub &'static str, pub u32, pub u32);
+pub struct Site(pub MaybeStatic<str>, pub MaybeStatic<str>, pub u32, pub u32);
 
 impl Site {
     /// The error for failing here, in a direct call.
@@ -232,36 +190,39 @@ impl Site {
 
     /// The error for failing here, in a step.
     pub fn error_at(&self, generation: u64, position: Vec<i64>) -> Error {
-        let &Self(cause, file, line, column) = self;
-        failed(Failure {
-            cause,
-            file,
+        let &Self(ref cause, ref file, line, column) = self;
+        let failure = Failure {
+            cause: cause.interned().unwrap_or("the rule failed"),
+            file: file.interned().unwrap_or(""),
             line,
             column,
             generation,
             position,
-        })
+        };
+        failed(failure, cause, file)
     }
 }
 
 impl Program {
     /// What its cells are made of.
     #[inline(always)]
-    pub const fn format(&self) -> Format {
+    pub fn format(&self) -> Format {
         Format {
             ndim: self.ndim,
             states: self.states,
             packing: self.packing,
-            fields: self.fields,
+            fields: self.fields.clone(),
         }
     }
 
     /// The same within a step, with the scratch fields.
     #[inline(always)]
-    pub const fn working(&self) -> Format {
+    pub fn working(&self) -> Format {
         Format {
-            fields: self.with_scratch,
-            ..self.format()
+            ndim: self.ndim,
+            states: self.states,
+            packing: self.packing,
+            fields: self.with_scratch.clone(),
         }
     }
 
@@ -341,7 +302,7 @@ impl Program {
 
     #[cold]
     fn no_state(&self, state: u8) -> Error {
-        let (name, last) = (self.name, self.states - 1);
+        let (name, last) = (&self.name, self.states - 1);
         let message = format_args!("no cell state {state}: {name} has states 0 to {last}");
         error(ErrorKind::State, message)
     }

@@ -130,13 +130,13 @@ impl<W: Word> Stream<W> {
             (*below, *open, *threshold) = (below.xor(decided.and(expected)), open.xor(decided), *threshold << 1);
         }
 
-        /// For each of the `open` cells, the first number of `BITS` bits, lowest bit first, that is
-        /// below `count`; and any such number for the others.
-        pub fn below<const BITS: usize>(mut self, count: u64, mut open: W) -> [W; BITS] {
+        /// For each of the `open` cells, the first number of so many `bits`, lowest bit first, that is
+        /// below `count`; and any such number for the others. The rest of the `BITS` are zero.
+        pub fn below<const BITS: usize>(mut self, bits: usize, count: u64, mut open: W) -> [W; BITS] {
             let mut planes = [open.splat(0); BITS];
             loop {
                 let mut above = open.splat(0);
-                for (bit, plane) in planes.iter_mut().enumerate() {
+                for (bit, plane) in planes[..bits].iter_mut().enumerate() {
                     let word = self.word();
                     // Without a second attempt, no word need wait until it is known which cells are open.
                     *plane = if count.is_power_of_two() { word } else { plane.xor(plane.xor(word).and(open)) };

@@ -17,7 +17,24 @@ pub fn sweep<const N: usize, const M: usize>(
     outputs: LayerSet,
     cell: impl Fn(&[u32], &Place<'_>) -> Result<[u32; M], usize>,
 ) -> bool {
-    let (frame, program, cut) = (sweep.frame, sweep.frame.world.program, sweep.frame.cut);
+    let cell = |around: &[u32], place: &Place<'_>, results: &mut [u32]| {
+        cell(around, place)
+            .map(|all| results.copy_from_slice(&all))
+            .is_ok()
+    };
+    sweep_with(sweep, outputs, N, (&mut [0; M], &mut [(0, 0, 0); M]), cell)
+}
+
+/// The same for so many reads, with room for each result and for where it goes. `cell` tells whether it succeeds.
+#[inline(always)]
+pub fn sweep_with(
+    sweep: Sweep<'_>,
+    outputs: LayerSet,
+    len: usize,
+    (results, writes): (&mut [u32], &mut [(usize, usize, usize)]),
+    mut cell: impl FnMut(&[u32], &Place<'_>, &mut [u32]) -> bool,
+) -> bool {
+    let (frame, program, cut) = (sweep.frame, &sweep.frame.world.program, sweep.frame.cut);
     let (mut sources, mut widths) = ([&[][..]; MAX_LAYERS], [1; MAX_LAYERS]);
     for layer in frame.phase.inputs | outputs {
         (sources[layer], widths[layer]) =
@@ -33,24 +50,21 @@ pub fn sweep<const N: usize, const M: usize>(
     };
     // Only a small neighbourhood fits the stack.
     let (mut few, mut many) = (([(0, 0); FEW], [0; FEW]), (Vec::new(), Vec::new()));
-    let (reads, around) = if N <= FEW {
-        (&mut few.0[..N], &mut few.1[..N])
+    let (reads, around) = if len <= FEW {
+        (&mut few.0[..len], &mut few.1[..len])
     } else {
-        many.0.resize(N, (0, 0));
-        many.1.resize(N, 0);
+        many.0.resize(len, (0, 0));
+        many.1.resize(len, 0);
         (&mut many.0[..], &mut many.1[..])
     };
     for (read, (layer, offset)) in reads.iter_mut().zip(frame.phase.reads(program.ndim)) {
         *read = (layer, distance(frame.source, offset));
     }
-    let writes: [_; M] = from_fn(|result| {
+    for (result, write) in writes.iter_mut().enumerate() {
         let (member, layer) = (result / frame.phase.layers, result % frame.phase.layers);
-        (
-            member,
-            layer,
-            distance(frame.target, from_fn(|axis| (member >> axis & 1) as i64)),
-        )
-    });
+        let offset = from_fn(|axis| (member >> axis & 1) as i64);
+        *write = (member, layer, distance(frame.target, offset));
+    }
     for vector in frame.vectors.starts(0) {
         let (first, mut cells) = (frame.first(&vector, 0), frame.real_cells(&vector, 0));
         let [from, to] = [frame.source, frame.target].map(|lattice| lattice.byte(&vector));
@@ -66,10 +80,10 @@ pub fn sweep<const N: usize, const M: usize>(
                 );
             }
             place.go(0, wrap(first[0] + along, frame.world.modulus(0)));
-            let Ok(results) = cell(around, &place) else {
+            if !cell(around, &place, results) {
                 return true;
-            };
-            for (result, (member, layer, distance)) in results.into_iter().zip(writes) {
+            }
+            for (&result, &(member, layer, distance)) in results.iter().zip(&*writes) {
                 let x = 128 * vector[0] - 63 * cut.lead[0] + along + (member & 1) as i64;
                 let is_inside = || (1..program.ndim).all(|axis| cut.holds(&vector, member, axis));
                 if outputs.contains(layer)

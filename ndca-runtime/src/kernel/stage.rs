@@ -15,7 +15,7 @@ pub struct Stage<'a> {
     pub phase: &'a Phase,
     pub generation: u64,
     /// The phase's own kernel or its probe, and the parameters that this takes.
-    kernel: Sweeper,
+    kernel: &'a Sweeper,
     params: &'a [i64],
     /// The cells that matter. What a kernel gives for others is never used, and they cannot fail.
     pub real: &'a Region,
@@ -70,7 +70,7 @@ impl<'a> Stage<'a> {
             world,
             phase,
             generation,
-            kernel: phase.sweep,
+            kernel: &*phase.sweep,
             params: &world.params,
             real,
             checked: phase.is_checked,
@@ -82,7 +82,7 @@ impl<'a> Stage<'a> {
     #[inline]
     pub fn probe(&self, limits: &'a [i64]) -> Option<Self> {
         Some(Self {
-            kernel: self.phase.probe.as_ref()?.sweep,
+            kernel: &*self.phase.probe.as_ref()?.sweep,
             params: limits,
             checked: true,
             ..*self

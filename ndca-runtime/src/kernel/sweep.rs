@@ -2,12 +2,13 @@
 
 use super::{Memo, Phase, Place, World};
 use crate::region::{AXES, Point, Region};
+use crate::simd::InstructionSet;
 use crate::storage::layers::Stored;
 use crate::storage::{Lattice, Layers, Packing, VECTOR, unit};
 use core::ops::Range;
 
 /// A kernel. It tells whether any real cell failed.
-pub type Sweeper = fn(Sweep<'_>) -> bool;
+pub type Sweeper = dyn Fn(Sweep<'_>) -> bool + Send + Sync + core::panic::RefUnwindSafe;
 
 /// One phase of a box of vectors. `source` has all that they read.
 pub struct Sweep<'a> {
@@ -22,6 +23,24 @@ impl<'a> Sweep<'a> {
     #[inline]
     pub fn layer<T: Stored>(&self, number: usize) -> &'a [T] {
         bytemuck::cast_slice(self.source.layer(number))
+    }
+
+    /// The box of vectors.
+    #[inline]
+    pub fn vectors(&self) -> &'a Region {
+        self.frame.vectors
+    }
+
+    /// The instructions to use.
+    #[inline]
+    pub fn instruction_set(&self) -> InstructionSet {
+        self.frame.world.isa
+    }
+
+    /// The layers to read, those to write, and all of the rule's memos.
+    #[inline]
+    pub fn into_parts(self) -> (&'a dyn Layers, &'a mut dyn Layers, &'a mut [Memo]) {
+        (self.source, self.target, self.memos)
     }
 
     /// A parameter's value.
@@ -168,7 +187,7 @@ impl<'a> Frame<'a> {
     /// The first of `rows` along an axis, after the top one, at which a strip wraps or changes in what is real
     /// or in the box; or else their end. Up to there a kernel can go by what it finds at the top.
     pub fn next_break(&self, axis: usize, rows: Range<i64>) -> i64 {
-        let (program, mut end) = (self.world.program, rows.end);
+        let (program, mut end) = (&self.world.program, rows.end);
         let period = self.world.period(axis);
         let shift = self.step(axis).ilog2();
         if self.phase.block && axis == 0 {

@@ -28,7 +28,7 @@ impl Entries {
 
     /// Some values, if the table can have them.
     pub fn of<T: Number>(table: &Declared, values: &[T]) -> Result<Self, Error> {
-        let (name, len, given) = (table.name, table.table_len().unwrap_or(0), values.len());
+        let (name, len, given) = (&table.name, table.table_len().unwrap_or(0), values.len());
         if given != len {
             let message = format_args!("the table `{name}` has {len} entries, not {given}");
             return Err(error(ErrorKind::Size, message));

@@ -8,6 +8,7 @@
 
 use super::fourier::{Column, Slot, Twiddle, WIDEST, load, store, twiddle};
 use super::{Isa, Memo, Memos, Phase, Place, Program, Stage, World, scalar};
+use crate::MaybeStatic;
 use crate::region::{AXES, Point, Region};
 use crate::simd::Task;
 use crate::storage::{NoRoom, Words, reserve};
@@ -35,14 +36,16 @@ pub struct Transform {
     /// Whether the weights above the origin are those below it, so that their transform is real.
     pub is_even: bool,
     /// The terms of a row, given what each layer that the phase reads has there.
-    pub terms: fn(&[u32], &Place<'_>, &mut [f32]),
+    pub terms: MaybeStatic<Terms>,
     /// The memo with the distinct weights.
     pub weights: usize,
     /// For each sum and each offset in flat order, the index of its weight in four bytes.
-    pub places: &'static [u8],
+    pub places: MaybeStatic<[u8]>,
     /// [`fourier`]. A program without a transform does not build it.
     pub run: fn(Job<'_>),
 }
+
+type Terms = dyn Fn(&[u32], &Place<'_>, &mut [f32]) + Send + Sync + core::panic::RefUnwindSafe;
 
 /// The cells that a transform reads and writes. Each row is given by a layer and its first cell.
 pub trait Rows {
@@ -212,7 +215,7 @@ pub fn transformed(
         Memos::default(),
     );
     memos
-        .prepare(world.program)
+        .prepare(&world.program)
         .unwrap_or_else(|no_room| no_room.abort());
     Stage::new(world, phase, world.generation, cells).transform(cells, &mut one, &mut memos);
     one.2

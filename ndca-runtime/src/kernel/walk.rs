@@ -16,6 +16,7 @@ use crate::storage::{LINE, Lattice, is_zero};
 const TURNED: core::ops::Range<i64> = 2..64;
 
 /// What is constant about a kernel's walk.
+#[derive(Clone)]
 pub struct Traversal {
     /// As `Rule::NDIM`.
     pub ndim: usize,
@@ -45,6 +46,7 @@ impl Traversal {
 /// stretch to its bottom. The test that ends the stretch then proves every access in bounds, and the
 /// compiler drops the other checks. What is a byte here is a cell of a field, whatever its width.
 /// It has no arrays, so that all of it can stay in registers.
+#[derive(Clone)]
 pub struct Walk<'a, S> {
     pub(super) simd: S,
     pub(super) frame: &'a Frame<'a>,
@@ -131,13 +133,20 @@ impl Cursor {
 impl<'a, S: Isa> Walk<'a, S> {
     inlined! {
         /// A walk that stands before its first column, and the first `N` layers to write.
-        pub fn new<const N: usize>(simd: S, sweep: Sweep<'a>, mut traversal: Traversal) -> (Self, [Next<'a>; N]) {
+        pub fn new<const N: usize>(simd: S, sweep: Sweep<'a>, traversal: Traversal) -> (Self, [Next<'a>; N]) {
+            let (walk, mut layers) = (Self::before(simd, &sweep, traversal), core::array::from_fn(|_| Default::default()));
+            sweep.target.lend(&mut layers);
+            (walk, layers.map(Next))
+        }
+
+        /// The walk alone.
+        pub fn before(simd: S, sweep: &Sweep<'a>, mut traversal: Traversal) -> Self {
             let frame = sweep.frame;
             traversal.turns = traversal.turns && frame.vectors.len(0) >= TURNED.start;
             traversal.stretch = if traversal.turns { TURNED.end } else { traversal.stretch };
             let axis = if traversal.turns { 0 } else { traversal.ndim - 1 };
             let cursor = |lattice: &Lattice| Cursor { stride: traversal.pitch.unwrap_or(lattice.strides[axis]), ..Cursor::default() };
-            let walk = Self {
+            Self {
                 simd,
                 frame,
                 x: frame.vectors.end[usize::from(traversal.turns)],
@@ -151,10 +160,7 @@ impl<'a, S: Isa> Walk<'a, S> {
                 reading: cursor(frame.source),
                 writing: cursor(frame.target),
                 traversal,
-            };
-            let mut layers = core::array::from_fn(|_| Default::default());
-            sweep.target.lend(&mut layers);
-            (walk, layers.map(Next))
+            }
         }
 
         /// The bytes of a vector that one part has.
@@ -252,13 +258,13 @@ impl<'a, S: Isa> Walk<'a, S> {
         }
 
         /// Calls `visit` with the place of each cell of this part of the column's top, and its number in the part.
-        pub(super) fn each_in_part(&self, mut visit: impl FnMut(usize, &Place<'_>)) {
+        pub fn each_in_part(&self, mut visit: impl FnMut(usize, &Place<'a>)) {
             let (first, part) = (self.frame.first(&self.vector(), 0), self.part);
             each_place(self.frame, &first, part..part + self.cells(), |cell, place| visit(cell - part, place));
         }
 
         /// Whether this column is the first of its stretch.
-        pub(super) fn is_leading(&self) -> bool {
+        pub fn is_leading(&self) -> bool {
             (self.x, self.sheet, self.part) == (self.frame.vectors.start[self.across()], 0, 0)
         }
 
@@ -314,10 +320,31 @@ impl<'a, S: Isa> Walk<'a, S> {
             if in_region && self.warming {
                 return &[];
             }
-            let aside = (self.columns(beside) as usize).wrapping_mul(self.frame.source.strides[0] >> u32::from(self.traversal.block));
             let above = self.reading.stride.wrapping_mul((self.row + 1) as usize);
-            let top = self.reading.top.wrapping_add(aside).wrapping_add(above).wrapping_add(offset);
+            let top = self.top_beside(beside).wrapping_add(above).wrapping_add(offset);
             &layer[top..][..self.reading.last + self.cells() + extra]
+        }
+
+        /// Where the top of the stretch is in each layer that is read, in the column `beside` this along X.
+        pub fn top_beside(&self, beside: i64) -> usize {
+            let apart = self.frame.source.strides[0] >> u32::from(self.traversal.block);
+            self.reading.top.wrapping_add((self.columns(beside) as usize).wrapping_mul(apart))
+        }
+
+        /// Where the top of this column's stretch is in each layer that is written.
+        pub fn top_written(&self) -> usize {
+            self.writing.top
+        }
+
+        /// The distance from row to row in those that are read, and in those that are written.
+        pub fn pitches(&self) -> [usize; 2] {
+            [self.reading.stride, self.writing.stride]
+        }
+
+        /// Goes straight to a row, counted from the top.
+        pub fn go_to_row(&mut self, row: isize) {
+            self.row = row;
+            self.writing.at = self.writing.stride.wrapping_mul(row as usize);
         }
 
         /// How many columns further along X those cells are.
@@ -386,11 +413,11 @@ impl<'a, S: Isa> Walk<'a, S> {
 
 /// Calls `visit` with the number and the place of each cell of one strip that is among `cells`.
 #[inline]
-pub(super) fn each_place(
-    frame: &Frame<'_>,
+pub(super) fn each_place<'a>(
+    frame: &Frame<'a>,
     first: &Point,
     cells: core::ops::Range<usize>,
-    mut visit: impl FnMut(usize, &Place<'_>),
+    mut visit: impl FnMut(usize, &Place<'a>),
 ) {
     let (mut place, modulus) = (frame.place(first), frame.world.modulus(0));
     for cell in cells {

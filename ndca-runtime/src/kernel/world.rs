@@ -3,6 +3,7 @@
 use super::program::{Phase, Program};
 use super::transform::transformed;
 use super::{Entries, Place};
+use crate::MaybeStatic;
 use crate::boundary::{self, Boundary};
 use crate::error::{Error, ErrorKind, error};
 use crate::number::{Declared, Number};
@@ -22,7 +23,7 @@ const GENERATION_LIMIT: u64 = 1 << 62;
 #[derive(Clone)]
 pub struct World {
     /// The rule.
-    pub program: &'static Program,
+    pub program: MaybeStatic<Program>,
     /// The edges, unless space is unbounded.
     pub edges: Option<Edges>,
     /// What each field stores past each fixed side of each axis.
@@ -58,7 +59,7 @@ pub enum Background {
 
 impl World {
     /// An unbounded world at generation 0.
-    pub fn new(program: &'static Program) -> Self {
+    pub fn new(program: MaybeStatic<Program>) -> Self {
         let params = program
             .params
             .iter()
@@ -70,7 +71,6 @@ impl World {
             .rposition(|param| param.table_len().is_some());
         let tables = program.params[..last.map_or(0, |last| last + 1)].iter();
         Self {
-            program,
             edges: None,
             walls: (program.fields.iter())
                 .map(|field| [[field.blank(); 2]; AXES])
@@ -78,8 +78,9 @@ impl World {
             generation: 0,
             seed: 0,
             params,
-            tables: tables.map(|param| Entries::new(param.entries)).collect(),
+            tables: tables.map(|param| Entries::new(&param.entries)).collect(),
             isa: InstructionSet::best(),
+            program,
         }
     }
 
@@ -187,7 +188,7 @@ impl World {
         if phase.transform.is_some() && phase.outputs.contains(layer) {
             return Ok(transformed(self, phase, cell, layer, &stored));
         }
-        let (program, mut corner, mut member) = (self.program, *cell, 0);
+        let (program, mut corner, mut member) = (&self.program, *cell, 0);
         for axis in (0..program.ndim).filter(|_| phase.block) {
             let side = (cell[axis] ^ phase.cut(self.generation)) & 1;
             (corner[axis], member) = (cell[axis] - side, member | (side as usize) << axis);
@@ -233,7 +234,7 @@ impl World {
     /// What becomes of a cell with nothing around it, in each phase, everywhere and always. Its scratch fields may take any values
     /// on the way, if those are the same everywhere too.
     pub fn background(&self) -> Background {
-        let program = self.program;
+        let program = &self.program;
         let format = self.program.format();
         let place = Place::new(self, 0, &[0; AXES]);
         let has_wall = |layer: usize| {
@@ -249,7 +250,7 @@ impl World {
             Vec::from_iter(working.layers().map(|layer| working.blank(layer))),
             LayerSet::NONE,
         );
-        for phase in program.phases {
+        for phase in &program.phases {
             let background = Vec::from_iter(phase.reads(program.ndim).map(|read| stored[read.0]));
             let varies = match { phase.inputs }.all(|layer| stored[layer] == working.blank(layer)) {
                 true => (phase.background_varies)(&place),
@@ -344,7 +345,7 @@ impl World {
     }
 
     fn check_axis(&self, axis: usize) -> Result<(), Error> {
-        let Program { name, ndim, .. } = *self.program;
+        let Program { ref name, ndim, .. } = *self.program;
         match axis < ndim {
             true => Ok(()),
             false => Err(error(
@@ -384,7 +385,9 @@ impl World {
     ) -> Result<Region, Error> {
         let cells = Region::at([0; AXES], extent(size)).volume();
         if let Some(len) = buffer.filter(|&len| len as u64 != cells) {
-            let message = format_args!("size {size:?} has {cells} cells, but the buffer has {len}");
+            let shown = &size[..self.program.ndim];
+            let message =
+                format_args!("size {shown:?} has {cells} cells, but the buffer has {len}");
             return Err(error(ErrorKind::Size, message));
         }
         let region = if cells == 0 {
@@ -412,13 +415,13 @@ impl World {
     }
 
     /// Each parameter that is one number, and its value.
-    pub fn numbers(&self) -> impl Iterator<Item = (&'static Declared, i64)> {
+    pub fn numbers(&self) -> impl Iterator<Item = (&Declared, i64)> {
         let params = self.program.params.iter().zip(self.params.iter().copied());
         params.filter(|(param, _)| param.table_len().is_none())
     }
 
     /// Each that is a table, with its number and its entries.
-    pub fn each_table(&self) -> impl Iterator<Item = (usize, &'static Declared, &Entries)> {
+    pub fn each_table(&self) -> impl Iterator<Item = (usize, &Declared, &Entries)> {
         let params = self.program.params.iter().zip(&self.tables).enumerate();
         params.filter_map(|(index, (param, entries))| {
             param.table_len().map(|_| (index, param, entries))

@@ -36,6 +36,7 @@ fn labelled(world: &World, mut pattern: Pattern) -> PatternFile {
     if let Some(rule) = world
         .program
         .golly
+        .as_deref()
         .map(String::from)
         .or_else(|| life_like(world))
     {
@@ -50,8 +51,8 @@ fn labelled(world: &World, mut pattern: Pattern) -> PatternFile {
 
 /// The rule as `B…/S…`, if it is one of those.
 fn life_like(world: &World) -> Option<String> {
-    let program = world.program;
-    let ([phase], []) = (program.phases, program.fields) else {
+    let program = &world.program;
+    let ([phase], []) = (&*program.phases, &*program.fields) else {
         return None;
     };
     let plain = !program.is_placed()

@@ -1,6 +1,7 @@
 //! A pattern at a place in a space.
 
 use super::{PatternFile, convert};
+use crate::MaybeStatic;
 use crate::boundary::Boundary;
 use crate::error::{Error, ErrorKind, error};
 use crate::kernel::{Program, World};
@@ -32,7 +33,7 @@ impl<'a> Paste<'a> {
     /// In a grid that is as large as the file says, with the file's generation.
     pub fn framed(
         file: &'a PatternFile,
-        program: &'static Program,
+        program: &MaybeStatic<Program>,
     ) -> Result<(Self, World), Error> {
         let (mut boundary, (mut corner, mut size)) = (Boundary::Wrap, file.0.frame());
         if let Some(topology) = file.0.topology().map_err(convert)? {
@@ -65,7 +66,7 @@ impl<'a> Paste<'a> {
                 1
             }
         });
-        let mut world = World::new(program).sized(size)?;
+        let mut world = World::new(program.clone()).sized(size)?;
         world.set_sides(None, [boundary; 2])?;
         world.start_at(file.generation())?;
         let paste = Self::moved(file, corner.map(|at| -at));
@@ -84,7 +85,7 @@ impl<'a> Paste<'a> {
 
     /// Refuses a pattern that does not fit the world or its rule.
     pub fn check(&self, world: &World) -> Result<(), Error> {
-        let (bounds, program) = (self.bounds(), world.program);
+        let (bounds, program) = (self.bounds(), &world.program);
         program.check_state(self.file.0.max_state())?;
         let ndim =
             (0..bounds.start.len()).rfind(|&axis| bounds.start[axis] != 0 || bounds.end[axis] != 1);

@@ -40,7 +40,7 @@ struct Easel<'a> {
 
 impl<'a> Painting<'a> {
     pub fn new(painter: &'a Painter, world: &'a World) -> Result<Self, Error> {
-        let (program, mut widths) = (world.program, [0; LAYERS]);
+        let (program, mut widths) = (&world.program, [0; LAYERS]);
         widths[..2].copy_from_slice(&[1, 4]);
         for layer in painter.phase.inputs.filter(|&layer| layer >= 2) {
             widths[layer] = (program.fields.get(layer - 2)).map_or(4, |field| field.width as u8);
@@ -129,7 +129,7 @@ impl Easel<'_> {
         (first, slot): (&Point, usize),
         len: usize,
     ) {
-        let (program, width) = (self.world.program, usize::from(self.widths[layer]));
+        let (program, width) = (&self.world.program, usize::from(self.widths[layer]));
         let start = self.index(&[0; AXES]);
         if let Some(axis) = layer.checked_sub(2 + program.fields.len()) {
             let stored = &mut bytemuck::cast_slice_mut::<u8, u32>(bytes)[start..][..len * slot];
@@ -187,7 +187,7 @@ impl Easel<'_> {
         let (read, mut rest) =
             bytemuck::cast_slice_mut::<u64, u8>(room).split_at_mut(self.read_bytes());
         let (program, mut layers): (_, [&mut [u8]; LAYERS]) =
-            (world.program, core::array::from_fn(|_| Default::default()));
+            (&world.program, core::array::from_fn(|_| Default::default()));
         let used = 2 + program.fields.len() + program.ndim;
         for (layer, &width) in layers[..used].iter_mut().zip(&self.widths) {
             *layer = rest

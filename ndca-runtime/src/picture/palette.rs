@@ -4,13 +4,13 @@ use crate::kernel::L8;
 use crate::simd::{InstructionSet, Isa, Task};
 
 /// The colours of a rule, as a table for each channel.
-pub struct Palette {
-    colors: &'static [[u8; 4]],
+pub struct Palette<'a> {
+    colors: &'a [[u8; 4]],
     channels: [[u8; 256]; 4],
 }
 
-impl Palette {
-    pub fn new(colors: &'static [[u8; 4]]) -> Self {
+impl<'a> Palette<'a> {
+    pub fn new(colors: &'a [[u8; 4]]) -> Self {
         let mut channels = [[0; 256]; 4];
         for (index, channel) in channels.iter_mut().enumerate() {
             channel
@@ -32,7 +32,7 @@ impl Palette {
 }
 
 struct Paint<'a> {
-    palette: &'a Palette,
+    palette: &'a Palette<'a>,
     states: &'a [u8],
     pixels: &'a mut [[u8; 4]],
 }

@@ -69,8 +69,8 @@ pub fn volume(size: &Point) -> f64 {
 }
 
 /// The costs of one rule.
-pub struct Costs {
-    pub program: &'static Program,
+pub struct Costs<'a> {
+    pub program: &'a Program,
     /// To step a vector, to start a column, and to copy a vector.
     pub vector: f64,
     column: f64,
@@ -79,8 +79,8 @@ pub struct Costs {
     pub lines: usize,
 }
 
-impl Costs {
-    pub fn of(program: &'static Program) -> Self {
+impl<'a> Costs<'a> {
+    pub fn of(program: &'a Program) -> Self {
         let lines = program
             .working()
             .lines(

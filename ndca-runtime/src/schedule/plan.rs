@@ -45,7 +45,7 @@ pub struct Plan {
 
 impl Plan {
     /// For a box of `size` cells, the plan with thick strips, and one with thin strips if that differs enough.
-    pub fn choose(program: &'static Program, size: &Point) -> (Self, Option<Self>) {
+    pub fn choose(program: &Program, size: &Point) -> (Self, Option<Self>) {
         let costs = &Costs::of(program);
         let cost = |fold: Fold| {
             let vectors = fold.vectors(size);

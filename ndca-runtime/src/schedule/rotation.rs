@@ -29,7 +29,7 @@ pub struct Turn {
 impl Turn {
     /// That of a stage, where many keep the cells that the first of them reads. Every layer that is written has a spare.
     pub fn keeping_first(program: &Program, stage: usize) -> Self {
-        let phases = program.phases;
+        let phases = &program.phases;
         let written = program.phases[stage % program.phases.len()].outputs;
         let mut parked = written;
         for earlier in phases[..stage.min(phases.len())].iter().rev() {
@@ -84,7 +84,7 @@ pub struct Rotation {
 impl Rotation {
     /// The turns that keep the generation before for as long as a step can fail, or else `for_good`.
     pub fn new(program: &Program, for_good: bool) -> Self {
-        let (phases, layers) = (program.phases, program.format().layers());
+        let (phases, layers) = (&program.phases, program.format().layers());
         let kept = phases
             .iter()
             .rposition(|phase| phase.is_checked || for_good)
@@ -136,7 +136,7 @@ impl Rotation {
 
 /// Follows the buffers through two generations. A stage is to hear of a change in any that it reads or writes.
 fn listeners(program: &Program, turns: &[Turn]) -> Vec<[LayerSet; 2]> {
-    let (phases, count) = (program.phases, program.with_scratch.len() + 1);
+    let (phases, count) = (&program.phases, program.with_scratch.len() + 1);
     let [mut now, mut next, mut spare] = [0, 1, 2].map(|name| vec![name; count]);
     let mut buffers = Buffers {
         now: &mut now,

@@ -29,6 +29,7 @@ mod wake;
 pub use compare::{Change, Compare, prefetch};
 pub use tiles::{COLUMNS, Column, Marks, ROWS, Tiling, take_box};
 
+use crate::MaybeStatic;
 use crate::halo::Shape;
 use crate::kernel::{Phase, Program, World};
 use crate::region::{AXES, Region};
@@ -51,7 +52,7 @@ pub type Listeners = [[LayerSet; 2]];
 /// What is dirty in one engine.
 #[derive(Clone)]
 pub struct Sleep {
-    program: &'static Program,
+    program: MaybeStatic<Program>,
     /// The marks of each stage, and the first that are for the current generation. The other half are for the next.
     stages: Vec<Marks>,
     first: usize,
@@ -104,11 +105,11 @@ impl Limits {
 impl Sleep {
     /// Nothing, for any of some tilings.
     pub fn new<'a>(
-        program: &'static Program,
+        program: &MaybeStatic<Program>,
         tilings: impl Iterator<Item = &'a Tiling> + Clone,
     ) -> Result<Self, NoRoom> {
         Ok(Self {
-            program,
+            program: program.clone(),
             stages: (0..if program.sleeps() {
                 2 * program.phases.len()
             } else {
@@ -249,7 +250,7 @@ impl Sleep {
         (param, value): (usize, i64),
     ) {
         let was_free = limits.is_free(param);
-        limits.set(self.program, (param, value));
+        limits.set(&self.program, (param, value));
         let stages = self
             .stages
             .iter_mut()

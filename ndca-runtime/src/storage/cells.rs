@@ -1,6 +1,7 @@
 //! A box of packed cells.
 
 use super::planes::{self, mask, merge};
+use super::portable::{PIECE, pieces};
 use super::{Format, LayerSet, Layers, Layout, NoRoom, Packing, VECTOR, Words, lanes, load, store};
 use crate::region::Region;
 use alloc::vec::Vec;
@@ -154,6 +155,16 @@ impl Cells {
         );
     }
 
+    /// Takes the states of `other`, which has the same region and no fields, however the two are packed.
+    pub fn repack(&mut self, other: &Self) {
+        let mut states = [0; PIECE];
+        for piece in pieces(self.region) {
+            let states = &mut states[..piece.len(0) as usize];
+            other.read(0, &piece, states);
+            self.write(&piece, states);
+        }
+    }
+
     /// The box around the cells of `region`, which is among these, that differ from empty space in some layers.
     pub fn occupied(&self, layers: LayerSet, region: &Region) -> Region {
         self.format.differences(layers, self.placed(), None, region)
@@ -185,6 +196,8 @@ impl PartialEq for Cells {
         } = self;
         if *region != other.region {
             return false;
+        } else if layout.packing != other.layout.packing {
+            return self.live_cells().eq(other.live_cells());
         } else if layout.packing == Packing::Lanes {
             let differ = |rows| {
                 !format

@@ -3,25 +3,37 @@
 //! All have one layout, so the place of a cell in a layer of bytes, times the width of another, is its place there.
 
 use super::{LayerSet, NoRoom, Packing, VECTOR, Words, reserve};
+use crate::MaybeStatic;
 use crate::number::Declared;
 use alloc::vec::Vec;
 use core::ops::Range;
 
 /// What a rule's cells are made of.
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub struct Format {
     pub ndim: usize,
     pub states: usize,
     /// That of every layer. Only a rule without fields has bit planes.
     pub packing: Packing,
     /// The layers after the first.
-    pub fields: &'static [Declared],
+    pub fields: MaybeStatic<[Declared]>,
 }
 
 impl Format {
     #[inline]
     pub fn layers(&self) -> LayerSet {
         LayerSet::first(self.fields.len() + 1)
+    }
+
+    /// Whether its cells can be compared with those of another.
+    pub fn has_layers_of(&self, other: &Self) -> bool {
+        let form = |field: &Declared| (field.is_float, field.width, field.base);
+        self.ndim == other.ndim
+            && self
+                .fields
+                .iter()
+                .map(form)
+                .eq(other.fields.iter().map(form))
     }
 
     /// The bytes that a layer has for each that the lattice counts.

@@ -3,7 +3,6 @@
 //! States are bit planes, lowest first, each as whole bytes with the first cell in the lowest bit. Fields follow in the order of
 //! their names: the bits of a Float, or an Integer less the least of its range.
 
-use super::Format;
 use super::planes::{gather_bit, spread};
 use crate::number::Declared;
 use crate::region::Region;
@@ -14,9 +13,9 @@ use alloc::vec::Vec;
 pub const PIECE: usize = 4096;
 
 /// A field or a map.
-pub struct Field {
+pub struct Field<'a> {
     pub layer: usize,
-    pub declared: &'static Declared,
+    pub declared: &'a Declared,
     /// What its layer stores where the portable form has 0.
     pub least: u32,
 }
@@ -27,8 +26,8 @@ pub fn bits(states: usize) -> usize {
 }
 
 /// Each field, in order.
-pub fn fields(format: &Format) -> Vec<Field> {
-    let field = |(layer, declared): (usize, &'static Declared)| Field {
+pub fn fields<'a>(declared: &'a [Declared]) -> Vec<Field<'a>> {
+    let field = |(layer, declared): (usize, &'a Declared)| Field {
         layer,
         declared,
         least: if declared.is_float {
@@ -37,8 +36,8 @@ pub fn fields(format: &Format) -> Vec<Field> {
             (declared.min - declared.base) as u32
         },
     };
-    let mut fields = Vec::from_iter((1..).zip(format.fields).map(field));
-    fields.sort_unstable_by_key(|field| field.declared.name);
+    let mut fields = Vec::from_iter((1..).zip(declared).map(field));
+    fields.sort_unstable_by_key(|field| &*field.declared.name);
     fields
 }
 

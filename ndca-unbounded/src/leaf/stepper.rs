@@ -32,7 +32,7 @@ pub struct Stepper {
 }
 
 impl Stepper {
-    pub fn new(program: &'static Program) -> Result<Self, NoRoom> {
+    pub fn new(program: &Program) -> Result<Self, NoRoom> {
         let shape = Shape::of(program);
         let (packing, sides) = (shape.packing, shape.sides());
         let mut size: Point = from_fn(|axis| sides[axis] << u32::from(axis < shape.ndim));
@@ -109,7 +109,7 @@ impl Stepper {
         used: usize,
         cells: &Region,
     ) -> Result<(), Failed> {
-        let (program, phase, mut real) = (world.program, &world.program.phases[0], *cells);
+        let (program, phase, mut real) = (&world.program, &world.program.phases[0], *cells);
         real.end[0] += self.slots.extent(used);
         let vectors = real.with(0, real.start[0] / unit(0), (real.end[0] - 1) / unit(0) + 1);
         let (checked, mut apart) = (program.is_checked, None);

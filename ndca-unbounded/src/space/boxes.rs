@@ -25,7 +25,7 @@ fn flat(region: &Region) -> Result<Vec<u8>, NoRoom> {
 impl Space {
     /// A box of cells, as `program` packs them. A rule without fields may be in any engine, and there in another packing.
     pub fn copy(&self, program: &Program, corner: Point, size: Point) -> Result<Stamp, Error> {
-        let mut states = match program.fields {
+        let mut states = match *program.fields {
             [] => flat(&Stamp::region(program.ndim, size)?)?,
             _ => Vec::new(),
         };

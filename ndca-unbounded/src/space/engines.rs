@@ -185,7 +185,7 @@ impl Space {
 
     /// An empty sheet on the lattice of the tree, which may take those bytes.
     pub(super) fn blank_sheet(&self) -> Result<Sheet, Refusal> {
-        let shape = Shape::of(self.world.program);
+        let shape = Shape::of(&self.world.program);
         Sheet::new(shape, shape.origin(), self.spare_bytes())
     }
 
@@ -205,14 +205,14 @@ impl Space {
         let engine = match kind {
             Kind::Tiles => self.fill_tiles(&sheet, spare).map(|()| Engine::Tiles),
             Kind::Patches => Patches::new(&self.world, sheet).map(|it| Engine::Patches(it.into())),
-            Kind::Tree => Tree::new(self.world.program, spare).and_then(|mut tree| {
+            Kind::Tree => Tree::new(&self.world.program, spare).and_then(|mut tree| {
                 tree.write(&Region::EMPTY, &sheet)?;
                 Ok(Engine::Tree(tree.into()))
             }),
         };
         self.engine = engine.map_err(|refusal| self.refuse(refusal))?;
         if kind != Kind::Tiles {
-            self.tiles = Tiles::new(self.world.program);
+            self.tiles = Tiles::new(self.world.program.clone());
             (self.awake, self.jobs, self.period) = (Vec::new(), Vec::new(), 1);
         }
         self.set_memory_limit(self.memory_limit);

@@ -66,7 +66,7 @@ impl Space {
     pub fn of(world: World) -> Self {
         Self {
             background: world.background(),
-            tiles: Tiles::new(world.program),
+            tiles: Tiles::new(world.program.clone()),
             world,
             engine: Engine::Tiles,
             choice: Choice::default(),
@@ -187,7 +187,7 @@ impl Space {
         &mut self,
         regions: impl Fn() -> I,
     ) -> Result<(), Refusal> {
-        let (before, program) = (self.tiles.all.len(), self.world.program);
+        let before = self.tiles.all.len();
         // The limit is checked before any buffer is made, so a huge box is refused quickly.
         let reserved = [false, true].into_iter().try_for_each(|with_buffers| {
             let mut last = Region::EMPTY;
@@ -203,7 +203,7 @@ impl Space {
                     if now.as_ref().is_none_or(|cells| cells.region != last) {
                         self.check_memory()?;
                         if with_buffers {
-                            let mut cells = Cells::new(program.format(), last)?;
+                            let mut cells = Cells::new(self.world.program.format(), last)?;
                             now.iter().for_each(|old| cells.copy_from(old, &last));
                             self.tiles.all[number].now = Some(cells);
                         }

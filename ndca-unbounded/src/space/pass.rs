@@ -60,7 +60,7 @@ impl Passes for Space {
 
     fn pass(&mut self, most: u64) -> Result<(), Stop> {
         self.choice.is_sparse = !self.is_crowded();
-        let depth = most.min(deepest(self.world.program, !self.choice.is_sparse)) as u32;
+        let depth = most.min(deepest(&self.world.program, !self.choice.is_sparse)) as u32;
         if !depth.is_multiple_of(self.period) {
             self.forget_period();
         }
@@ -68,7 +68,7 @@ impl Passes for Space {
         let refusal = match self.schedule(depth).map(|()| self.work(depth)) {
             Ok(Ok(())) => {
                 let jobs = self.jobs.iter().map(|job| job.region);
-                self.work = batch::cycles(self.world.program, jobs, depth, self.threads);
+                self.work = batch::cycles(&self.world.program, jobs, depth, self.threads);
                 self.commit(depth);
                 return Ok(());
             }
@@ -122,7 +122,7 @@ impl Space {
 
     /// Lists the jobs of a pass.
     fn schedule(&mut self, depth: u32) -> Result<(), Refusal> {
-        let (program, limits) = (self.world.program, self.world.region());
+        let (program, limits) = (&self.world.program.clone(), self.world.region());
         for at in 0..self.awake.len() {
             let Some(number) = self.tiles.find(&self.awake[at]) else {
                 continue;
@@ -152,7 +152,7 @@ impl Space {
     }
 
     fn work(&mut self, depth: u32) -> Result<(), Trouble> {
-        let (program, everywhere) = (self.world.program, self.world.region());
+        let (program, everywhere) = (&self.world.program, self.world.region());
         let request = &Request {
             checked: program.is_checked.then_some(&everywhere),
             ..request(
@@ -206,7 +206,7 @@ impl Space {
     /// cell near their live ones.
     fn probe(&mut self, jobs: &[Job]) {
         for job in jobs.iter().filter(|job| job.moved.is_empty()) {
-            let (tile, program) = (&self.tiles.all[job.tile], self.world.program);
+            let (tile, program) = (&self.tiles.all[job.tile], &self.world.program);
             let near = tile.live.grow(&program.step_reach, 1);
             if !tile.moved.is_empty()
                 && (0..=u64::from(program.block))
@@ -226,7 +226,7 @@ impl Space {
 
     /// Whether no cell of `region` can change or fail, as if it were `ahead` of the current generation.
     fn is_still(&mut self, ahead: u64, region: &Region) -> Result<bool, NoRoom> {
-        let program = self.world.program;
+        let program = &self.world.program;
         let mut strips = [Region::EMPTY; VECTOR];
         let mut limits = Vec::new();
         reserve(&mut limits, 2 * program.params.len())?;
@@ -250,7 +250,7 @@ impl Space {
 
     /// Takes `region` through the first few phases of the next generation, and tells whether the last fails there.
     fn fails(&mut self, stages: usize, region: &Region) -> Result<bool, NoRoom> {
-        let (program, mut strips) = (self.world.program, [Region::EMPTY; VECTOR]);
+        let (program, mut strips) = (&self.world.program, [Region::EMPTY; VECTOR]);
         let request = &Request {
             checked: Some(region),
             ..request(&self.world, &self.tiles, self.background, stages)
@@ -269,7 +269,8 @@ impl Space {
 
     /// The same for one phase, if it fails. Those before it do not.
     fn failure_in(&mut self, phase: usize) -> Result<Option<Error>, NoRoom> {
-        let (program, mut first, mut no_room) = (self.world.program, None::<Point>, Ok(()));
+        let (program, mut first, mut no_room) =
+            (&self.world.program.clone(), None::<Point>, Ok(()));
         for job in 0..self.jobs.len() {
             let region = self.jobs[job].region;
             let is_earlier =

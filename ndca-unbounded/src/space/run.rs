@@ -90,7 +90,7 @@ impl Space {
 
     /// Moves the cells to an engine, if it takes the rule.
     pub fn force(&mut self, kind: Kind) -> Result<(), Error> {
-        let program = self.world.program;
+        let program = &self.world.program;
         let cause = match kind {
             Kind::Tree if !program.takes_tree() => {
                 "has fields or phases, or depends on place, time or chance, so it cannot run in the tree"

@@ -69,7 +69,7 @@ impl Space {
 
     /// The cycles that it takes to move the cells to that engine and back.
     fn round_trip(&self, kind: Kind) -> f64 {
-        let (program, shape) = (self.world.program, Shape::of(self.world.program));
+        let (program, shape) = (&self.world.program, Shape::of(&self.world.program));
         let in_tile = |tile: &Tile| {
             let population = tile.now.as_ref()?.population();
             Some((tile.live.volume() / shape.volume()).min(population / 4) + 1)
@@ -122,7 +122,7 @@ impl Space {
             return;
         }
         self.choice.next_review = patches.work() + REVIEW_PASSES * cycles;
-        let (program, mut hulls) = (self.world.program, BTreeMap::<Point, Region>::new());
+        let (program, mut hulls) = (&self.world.program, BTreeMap::<Point, Region>::new());
         for leaf in patches.changes() {
             for tile in self.tiles.covering(&leaf).take(1) {
                 let hull = hulls.entry(tile.start).or_insert(leaf);
@@ -203,7 +203,7 @@ impl Space {
             false => u64::MAX,
         };
         if let Some([leaves, near]) = tree.activity(&self.world, budget) {
-            let [dense, sparse] = leaf_cycles(self.world.program, &Shape::of(self.world.program));
+            let [dense, sparse] = leaf_cycles(&self.world.program, &Shape::of(&self.world.program));
             let seen = (choice.rate / (leaves as f64 + 1.0))
                 .clamp(dense / self.threads as f64, sparse.max(dense));
             let each = choice

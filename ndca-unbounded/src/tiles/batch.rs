@@ -93,7 +93,7 @@ pub fn cut(program: &Program, region: &Region, strips: &mut [Region]) -> usize {
 
 /// Does the jobs of one batch.
 pub fn run(request: &Request<'_>, batch: &mut [Job], scratch: &mut Scratch) -> Result<(), Trouble> {
-    let program = request.world.program;
+    let program = &request.world.program;
     let (mut strips, mut ends, mut used) = ([Region::EMPTY; VECTOR], [0; VECTOR + 1], 0);
     for (job, end) in batch.iter().zip(&mut ends[1..]) {
         let share = program.packing.strips() / batch.len();

@@ -8,6 +8,7 @@ use alloc::vec::Vec;
 use batch::Job;
 use core::array::from_fn;
 use hashbrown::HashTable;
+use ndca_runtime::MaybeStatic;
 use ndca_runtime::kernel::Program;
 use ndca_runtime::kernel::random::{AXIS_KEYS, mix};
 use ndca_runtime::picture::{Coarse, Store};
@@ -84,7 +85,7 @@ pub struct Tiles {
     powers: [u32; AXES],
     pub all: Vec<Tile>,
     index: HashTable<usize>,
-    program: &'static Program,
+    program: MaybeStatic<Program>,
 }
 
 /// A product spreads bits only upward, so the high half of each coordinate is first folded into the low.
@@ -104,7 +105,7 @@ const HALO_BITS: usize = 16;
 
 impl Tiles {
     /// No tiles. Their size keeps each to a few pages, and wider than the rule's reach.
-    pub fn new(program: &'static Program) -> Self {
+    pub fn new(program: MaybeStatic<Program>) -> Self {
         let bytes = program.packing == Packing::Lanes;
         let (width, side) = match program.ndim {
             1 => (12, 0),

@@ -92,9 +92,9 @@ impl Scratch {
     /// After the first generation, that may be a cell of a halo which was never right.
     pub fn advance(&mut self, request: &Request<'_>, boxes: &[Region]) -> Result<bool, NoRoom> {
         let world = request.world;
-        let program = request.world.program;
+        let program = &request.world.program;
         let format = request.world.program.format();
-        let (phases, mut core) = (program.phases, Region::cell([0; AXES]));
+        let (phases, mut core) = (&*program.phases, Region::cell([0; AXES]));
         self.depth = request.stages.div_ceil(phases.len()) as u32;
         for (strip, region) in boxes.iter().enumerate() {
             let (origin, size) = frame(program, region, self.depth);
@@ -222,7 +222,7 @@ impl Scratch {
     }
 
     /// Makes room for a lattice of `len` bytes, and makes what is read first empty space.
-    fn clear(&mut self, program: &'static Program, len: usize) -> Result<(), NoRoom> {
+    fn clear(&mut self, program: &Program, len: usize) -> Result<(), NoRoom> {
         let format = program.working();
         if self.room < len {
             let written = program.outputs() | LayerSet::STATE;
@@ -279,7 +279,7 @@ impl Scratch {
 
     /// Finds what became of each of the boxes that have taken some whole generations.
     pub fn survey(&self, world: &World, boxes: &[Region], outcomes: &mut [Outcome]) {
-        let program = world.program;
+        let program = &world.program;
         let previous = if self.depth == 1 {
             &self.spare
         } else {

@@ -106,7 +106,7 @@ impl Level {
 
 impl Tree {
     /// An empty tree that may take `limit` bytes.
-    pub fn new(program: &'static Program, limit: u64) -> Result<Self, Refusal> {
+    pub fn new(program: &Program, limit: u64) -> Result<Self, Refusal> {
         let shape = Shape::of(program);
         // Refuse leaves that cannot fit before making a stepper for them.
         if Table::new(shape.words, false).bytes(1) > limit {

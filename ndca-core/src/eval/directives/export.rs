@@ -5,7 +5,6 @@ use crate::automaton::{Export, RustType, Withheld};
 use crate::eval::reason::Reason;
 use crate::eval::{Evaluator, Operand, Outcome, Stage, Stop};
 use crate::ir::{Binary, Builder, Id, Input, Range};
-use crate::limits;
 use crate::syntax::Span;
 use crate::syntax::ast::{Func, Name};
 use crate::value::{Int, Type, Value};
@@ -48,7 +47,7 @@ impl<'a> Evaluator<'a> {
         let mut errors = mem::replace(&mut self.errors, earlier);
         match outcome {
             Ok(Some(export)) => typed.exports.push(export),
-            Err(Stop::Limit(error)) if self.budget.steps > limits::STEPS => {
+            Err(Stop::Limit(error)) if self.budget.steps > self.budget.limits.steps => {
                 return Err(Stop::Limit(error));
             }
             Err(Stop::Limit(error)) => errors.push(*error),

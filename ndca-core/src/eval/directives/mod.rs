@@ -32,6 +32,7 @@ use std::rc::Rc;
 pub fn evaluate(
     sources: &Sources,
     program: &Program,
+    &limits: &limits::Limits,
     stack: Stack,
 ) -> Result<Automaton, Vec<Diagnostic>> {
     let mut evaluator = Evaluator {
@@ -52,6 +53,7 @@ pub fn evaluate(
             steps: 0,
             operands: 0,
             stack,
+            limits,
         },
         errors: Vec::new(),
         failures: 0,
@@ -164,6 +166,10 @@ impl<'a> Evaluator<'a> {
             metadata,
             files: self.sources.paths.clone(),
             file_names: self.sources.file_names(),
+            directive_lines: directives
+                .iter()
+                .map(|it| self.sources.line(it.span))
+                .collect(),
         };
         let regroups = directives
             .iter()

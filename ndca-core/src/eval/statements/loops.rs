@@ -5,7 +5,7 @@ use crate::eval::flow::{Flow, Kind, Sequence};
 use crate::eval::reason::Reason;
 use crate::eval::unrolling::FEWEST_TURNS;
 use crate::eval::{Evaluator, Operand, Outcome, Slot, Stage, Stop};
-use crate::ir::{Binary, Id, MAX_TURNS};
+use crate::ir::{Binary, Id};
 use crate::syntax::Span;
 use crate::syntax::ast::{Expr, Name, Statement, within};
 use crate::value::{Int, Type, Value, Why};
@@ -332,10 +332,10 @@ impl Evaluator<'_> {
             truth => self.condition(truth, condition.span)?,
         };
         let enter = |this: &mut Self| {
-            let cause =
-                format!("this `while` loop passed the limit of {MAX_TURNS} turns for one cell");
+            let most = this.budget.limits.turns;
+            let cause = format!("this `while` loop passed the limit of {most} turns for one cell");
             let entered = this.node(this.path);
-            this.ir.limit_turns(entered, this.site(head, cause));
+            this.ir.limit_turns(entered, most, this.site(head, cause));
             this.run(body)
         };
         let arm = match truth {

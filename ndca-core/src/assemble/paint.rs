@@ -7,6 +7,7 @@ use crate::ir::{
 };
 use crate::kernel::{self, Job, Kind, Setting, scalar};
 use crate::kir::Module;
+use crate::program;
 
 /// The steps that the colour of one state may take to work out.
 const FUEL: u64 = 200_000;
@@ -32,14 +33,14 @@ pub fn colors(automaton: &Automaton, paint: &Function) -> Vec<Option<[u8; 4]>> {
     (0..automaton.states).map(color).collect()
 }
 
-/// The module `paint`, with a `PAINTER`; unless the `colors` of the states are all that there is to it.
-pub fn module(
+/// It as a phase, and whether that has a vector kernel; unless the `colors` of the states are all that there is to it.
+pub fn painter(
     automaton: &Automaton,
     paint: &Function,
     colors: &[Option<[u8; 4]>],
     forced: Option<Kind>,
     code: &mut Module,
-) -> Option<String> {
+) -> Option<(program::Phase, bool)> {
     let varies =
         paint.uses(|op| matches!(op, Op::Input(input) if *input != Input::Cell(Offset::default())));
     (varies || colors.contains(&None)).then_some(())?;
@@ -66,11 +67,8 @@ pub fn module(
     (kernel, *code) = built
         .flatten()
         .or_else(|| kernel::build(Kind::Scalar, job, code).ok())?;
-    Some(format!(
-        "mod paint {{ use super::*; {} pub(super) const PAINTER: rt::Painter = rt::Painter {{ phase: PHASE, has_kernel: {} }}; }}",
-        phase::items(job, &reads, &kernel, phase::Sleep::NONE, code),
-        kernel.kind != Kind::Scalar
-    ))
+    let has_kernel = kernel.kind != Kind::Scalar;
+    Some((phase::describe(job, &reads, &kernel, code), has_kernel))
 }
 
 /// The fields that the runtime's painter has, and `paint` as a phase on those.

@@ -1,11 +1,11 @@
-//! The module of one phase of a rule: its function for one cell, and its kernels.
+//! One phase of a rule: its function for one cell, and its kernels.
 
 use crate::automaton::{Automaton, Phase, Role};
-use crate::ir::{Function, Id, Input, LayerSet, MAX_NDIM, Op, Read, Site};
+use crate::ir::{Function, Id, Input, LayerSet, MAX_NDIM, Op, Read};
 use crate::kernel::{self, Job, Kernel, Kind, Setting, scalar};
 use crate::kir::{Code, Module};
 use crate::optimise::{Cases, Probe, Subject, by_shape, from_origin, is_random, optimise};
-use crate::print;
+use crate::program::{self, PhaseCode, Test};
 use std::array::from_fn;
 use std::borrow::Cow;
 use std::collections::BTreeSet;
@@ -27,20 +27,6 @@ pub struct Part<'a> {
     written: &'a Function,
     params: usize,
     times: usize,
-}
-
-/// What lets cells sleep under a phase, as the Rust for two members of its `PHASE`.
-pub struct Sleep<T = String> {
-    probe: T,
-    background_varies: T,
-}
-
-impl Sleep<&'static str> {
-    /// For what is no part of a step.
-    pub const NONE: Self = Self {
-        probe: "None",
-        background_varies: "|_| true",
-    };
 }
 
 /// The layers that a form of a phase is to write. The states of a rule without fields count in any case.
@@ -151,8 +137,8 @@ impl Part<'_> {
         Some(quicker)
     }
 
-    /// The items of its module, among them `next` and `PHASE`.
-    pub fn items(&self, kernel: &Kernel, module: &mut Module) -> String {
+    /// All that the runtime must know of it.
+    pub fn phase(&self, kernel: &Kernel, module: &mut Module) -> program::Phase {
         let subject = Subject {
             states: self.setting.states,
             fields: self.setting.fields,
@@ -162,9 +148,7 @@ impl Part<'_> {
             reads: &self.reads,
         };
         let mut probes = subject.probes().into_iter();
-        let (code, probe) = probes
-            .find_map(|probe| self.probe(probe, kernel.kind, module))
-            .unwrap_or((String::new(), "None".into()));
+        let probe = probes.find_map(|probe| self.probe(probe, kernel.kind, module));
         // Whatever is proposed in empty space, its cells are all alike.
         let [written, optimised] =
             [self.written, &self.function].map(|function| self.without_proposals(function));
@@ -175,27 +159,15 @@ impl Part<'_> {
         }
         .background_varies();
         let background_varies = match background.graph.constant(background.outputs[0]) {
-            Some(varies) => format!("|_| {}", varies == 1),
-            None => {
-                let outcome = print::outcome(
-                    scalar::function(&background, &[], module),
-                    "&[]",
-                    "&[]",
-                    "u32",
-                );
-                format!("|place| {outcome} != Ok([0])")
-            }
+            Some(1) => Test::Always,
+            Some(_) => Test::Never,
+            None => Test::Function(scalar::function(&background, &[], module)),
         };
-        code + &items(
-            self.job(),
-            &self.reads,
-            kernel,
-            Sleep {
-                probe,
-                background_varies,
-            },
-            module,
-        )
+        program::Phase {
+            probe,
+            background_varies,
+            ..describe(self.job(), &self.reads, kernel, module)
+        }
     }
 
     fn without_proposals<'f>(&self, function: &'f Function) -> Cow<'f, Function> {
@@ -213,9 +185,8 @@ impl Part<'_> {
         }
     }
 
-    /// The module of a probe and its description, if a kernel of the phase's own kind takes it. Its result goes where
-    /// the states would.
-    fn probe(&self, probe: Probe, kind: Kind, module: &mut Module) -> Option<(String, String)> {
+    /// The kernel of a probe, if one of the phase's own kind takes it. Its result goes where the states would.
+    fn probe(&self, probe: Probe, kind: Kind, module: &mut Module) -> Option<program::Probe> {
         let setting = Setting {
             writes: LayerSet::from_iter([0]),
             has_memos: false,
@@ -239,68 +210,51 @@ impl Part<'_> {
         };
         let kernel;
         (kernel, *module) = kernel::build(kind, job, module).ok()?;
-        Some((
-            format!(
-                "mod probe {{ use super::*; {} }}",
-                print::code(&kernel.code, module)
-            ),
-            format!(
-                "Some(rt::Probe {{ sweep: probe::sweep, cost: {}, spans_params: {} }})",
-                kernel.cost.ceil() as u32,
-                probe.spans_params
-            ),
-        ))
+        Some(program::Probe {
+            cost: kernel.cost.ceil() as u32,
+            sweep: kernel.code,
+            spans_params: probe.spans_params,
+        })
     }
 }
 
-/// The scalar function of a job as `next`, and the `PHASE` that has that and a kernel.
-pub fn items(
+/// The phase that has a job's scalar function and a kernel, and under which nothing is known to rest.
+pub fn describe(
     job: Job<'_>,
     reads: &[Read],
     kernel: &Kernel,
-    Sleep {
-        probe,
-        background_varies,
-    }: Sleep<impl std::fmt::Display>,
     module: &mut Module,
-) -> String {
-    let Setting {
-        ndim,
-        block,
-        layers,
-        writes,
-        ..
-    } = job.setting;
-    let forms = || [job.function].into_iter().chain(job.looped);
-    format!(
-        "pub(super) fn next(cells: &[u32], place: &rt::Place<'_>) -> Result<[u32; {outputs}], usize> {{ {next} }}
-        mod step {{ use super::*; {step} }}
-        pub(super) const PHASE: rt::Phase = rt::Phase {{
-            block: {block}, layers: {layers}, reads: {table}, inputs: {inputs}, outputs: {writes},
-            extent: {extent:?}, params: &{params:?}, is_random: {is_random},
-            uses_position: {uses_position}, is_checked: {is_checked},
-            cell: |cells, place, result| next(cells, place).map(|results| results[result]),
-            sites: {sites}, sweep: step::sweep, cost: {cost}, start_cost: {start_cost}, probe: {probe}, background_varies: {background_varies},
-            ..rt::Phase::IDLE
-        }};",
-        outputs = job.function.outputs.len(),
-        next = print::outcome(job.scalar, &format!("&cells[..{}]", reads.len()), "&[]", "u32"),
-        step = print::code(&kernel.code, module),
-        table = reads_table(reads, ndim, module),
-        inputs = LayerSet::from_iter(reads.iter().map(|read| read.0)),
-        extent = extent(reads, ndim, block),
-        params = params(forms()),
-uses_position = forms().any(|function| function.uses(|op| matches!(op, Op::Input(Input::Position(_))))),
-        is_random = job.function.uses(is_random),
-        is_checked = forms().any(|function| !function.sites.is_empty()),
-        sites = sites(job.looped.unwrap_or(job.function)),
-        cost = kernel.cost.ceil() as u32,
-        start_cost = kernel.start_cost.ceil() as u32,
-    )
+) -> program::Phase {
+    let (setting, forms) = (job.setting, || [job.function].into_iter().chain(job.looped));
+    let is_position = |op: &Op| matches!(op, Op::Input(Input::Position(_)));
+    program::Phase {
+        block: setting.block,
+        transform: None,
+        reads: reads_table(reads, setting.ndim, module),
+        inputs: reads.iter().map(|read| read.0).collect(),
+        outputs: setting.writes,
+        extent: extent(reads, setting.ndim, setting.block),
+        params: params(forms()),
+        is_random: job.function.uses(is_random),
+        uses_position: forms().any(|function| function.uses(is_position)),
+        is_checked: forms().any(|function| !function.sites.is_empty()),
+        layers: setting.layers,
+        code: Some(PhaseCode {
+            function: job.scalar,
+            reads: reads.len(),
+            outputs: job.function.outputs.len(),
+            sweep: kernel.code.clone(),
+        }),
+        sites: job.looped.unwrap_or(job.function).sites.clone(),
+        cost: kernel.cost.ceil() as u32,
+        start_cost: kernel.start_cost.ceil() as u32,
+        probe: None,
+        background_varies: Test::Always,
+    }
 }
 
 /// How far some reads go along each axis: back, and forward. Any cell of a block may be on either side of another.
-pub fn extent(reads: &[Read], ndim: usize, block: bool) -> [[i64; MAX_NDIM]; 2] {
+fn extent(reads: &[Read], ndim: usize, block: bool) -> [[i64; MAX_NDIM]; 2] {
     [-1, 1].map(|sign| {
         from_fn(|axis| match block {
             true => i64::from(axis < ndim),
@@ -312,14 +266,14 @@ pub fn extent(reads: &[Read], ndim: usize, block: bool) -> [[i64; MAX_NDIM]; 2] 
     })
 }
 
-/// Rust for them.
-pub fn reads_table(reads: &[Read], ndim: usize, module: &mut Module) -> String {
+/// A table of them.
+pub fn reads_table(reads: &[Read], ndim: usize, module: &mut Module) -> usize {
     let bytes = |(layer, offset): &Read| {
         [*layer as u8]
             .into_iter()
             .chain(offset.map(|step| step as u8).into_iter().take(ndim))
     };
-    print::table(module.table(reads.iter().flat_map(bytes).collect()))
+    super::number(module.table(reads.iter().flat_map(bytes).collect()))
 }
 
 /// The numbers of the parameters that some functions read.
@@ -330,15 +284,4 @@ pub fn params<'f>(functions: impl IntoIterator<Item = &'f Function>) -> Vec<usiz
             .flat_map(|id| function.graph[id].op.params())
     };
     Vec::from_iter(BTreeSet::from_iter(functions.into_iter().flat_map(of)))
-}
-
-/// Rust for the checks of a function.
-pub fn sites(function: &Function) -> String {
-    let site = |site: &Site| {
-        format!(
-            "rt::Site({:?}, {:?}, {}, {}),",
-            site.cause, site.file, site.line, site.column
-        )
-    };
-    format!("&[{}]", function.sites.iter().map(site).collect::<String>())
 }
