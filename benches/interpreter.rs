@@ -15,7 +15,9 @@ use std::path::Path;
 fn shares<R: Rule>(path: &str, sets: &[(&str, InstructionSet)]) -> Option<Vec<f64>> {
     wanted(path).then_some(())?;
     let mut rule = None;
-    let loading = time(|| rule = Some(DynRule::open(Path::new(env!("CARGO_MANIFEST_DIR")).join(path)).unwrap()));
+    let loading = time(|| {
+        rule = Some(DynRule::open(Path::new(env!("CARGO_MANIFEST_DIR")).join(path)).unwrap())
+    });
     let (compiled, steps) = start::busy::<R>(1 << 18);
     let mut interpreted = compiled.clone();
     interpreted.reload(&rule?).unwrap();
@@ -27,7 +29,10 @@ fn shares<R: Rule>(path: &str, sets: &[(&str, InstructionSet)]) -> Option<Vec<f6
             time(|| end.run(steps).unwrap())
         };
         let [mut ours, mut theirs] = [interpreted.clone(), compiled.clone()];
-        let [slow, quick] = race(|| run(&interpreted, &mut ours), || run(&compiled, &mut theirs));
+        let [slow, quick] = race(
+            || run(&interpreted, &mut ours),
+            || run(&compiled, &mut theirs),
+        );
         assert!(ours == theirs, "{path} differs on {name}");
         let speed = compiled.to_cells().len() as f64 * steps as f64 / slow / 1e9;
         print!("   {name} {speed:7.3} Gcell/s, {:.2}", quick / slow);
@@ -46,7 +51,11 @@ macro_rules! rules {
 }
 
 fn main() {
-    let sets = &Vec::from_iter(InstructionSet::available().into_iter().filter(|set| set.0 != "sse2"));
+    let sets = &Vec::from_iter(
+        InstructionSet::available()
+            .into_iter()
+            .filter(|set| set.0 != "sse2"),
+    );
     let rows = rules!(sets:
         "rules/bosco.ndca" "rules/brain.ndca" "rules/cave.ndca" "rules/collatz.ndca" "rules/cyclic.ndca" "rules/disc.ndca"
         "rules/drift.ndca" "rules/forest.ndca" "rules/gray_scott.ndca" "rules/heat.ndca" "rules/hodgepodge.ndca"
@@ -64,7 +73,10 @@ fn main() {
         let mut all = Vec::from_iter(rows.iter().flatten().map(|row| row[at]));
         all.sort_by(f64::total_cmp);
         if let Some(least) = all.first() {
-            println!("{name}: the least is {least:.2}, and the median {:.2}", all[all.len() / 2]);
+            println!(
+                "{name}: the least is {least:.2}, and the median {:.2}",
+                all[all.len() / 2]
+            );
         }
     }
 }

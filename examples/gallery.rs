@@ -7,6 +7,7 @@ mod papers;
 mod scene;
 mod seeds;
 
+use game_rules::Powder;
 use indicatif::{ProgressBar, ProgressStyle};
 use ndca::{Gif, Grid, PatternFile, Rule, ndca};
 use std::{env, error::Error, process::ExitCode, time::Duration};

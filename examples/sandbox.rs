@@ -1,10 +1,16 @@
 //! A game of falling sand in a window, with heat, painted with the mouse.
 //!
 //! `cargo run --release --example sandbox`
+//!
+//! Save `rules/powder.ndca` while it runs, and it goes on under the edited rule.
 
 mod game;
+#[cfg(feature = "sandbox")]
+#[path = "game/watch.rs"]
+mod watch;
 
-use game::{AIR, Material, Powder, room, scene};
+use game::{AIR, Material, room, scene};
+use game_rules::Powder;
 use macroquad::prelude::*;
 use ndca::{Error, Grid, Rule, Snapshot};
 use std::{collections::VecDeque, sync::LazyLock};
@@ -67,11 +73,11 @@ fn button(number: usize, name: &str, color: Color, is_chosen: bool) -> bool {
 }
 
 /// Draws the materials in the bar, and gives the one that is chosen now.
-fn choose(mut chosen: Material) -> Material {
+fn choose(mut chosen: Material, colors: &[[u8; 4]]) -> Material {
     use KeyCode::*;
     let keys = [Key1, Key2, Key3, Key4, Key5, Key6, Key7, Key8, Key9, Key0];
     for (number, &material) in MATERIALS.iter().enumerate() {
-        let color = Powder::COLORS[usize::from(material.state)].into();
+        let color = colors[usize::from(material.state)].into();
         if button(number, material.name, color, material == chosen)
             || keys.get(number).is_some_and(|&key| is_key_pressed(key))
         {
@@ -97,6 +103,21 @@ fn status(grid: &Grid<Powder>, cell: [i64; 2]) {
     draw_text(&line, 8.0, BAR + 17.0, 20.0, LIGHTGRAY);
 }
 
+/// Draws what is wrong with the rule, over the top of the room.
+fn complain(text: &str) {
+    for (number, line) in text.lines().take(12).enumerate() {
+        let top = BAR + STATUS + 20.0 * number as f32;
+        draw_rectangle(
+            0.0,
+            top,
+            screen_width(),
+            20.0,
+            Color::new(0.35, 0.0, 0.0, 0.85),
+        );
+        draw_text(line, 8.0, top + 15.0, 20.0, WHITE);
+    }
+}
+
 async fn play() -> Result<(), Error> {
     let mut grid = scene()?;
     let [width, height] = grid.size();
@@ -105,16 +126,40 @@ async fn play() -> Result<(), Error> {
     let texture = Texture2D::from_image(&image);
     texture.set_filter(FilterMode::Nearest);
     let (mut material, mut radius, mut last, mut due) = (game::SAND, 3, None, 0.0);
+    let mut is_stale = false;
     let (first, empty, mut undos) = (
         grid.snapshot(),
         room([width, height])?.snapshot(),
         VecDeque::new(),
     );
 
+    #[cfg_attr(not(feature = "sandbox"), expect(unused_mut))]
+    let (mut colors, mut mistake) = (Powder::COLORS.to_vec(), String::new());
+    #[cfg(feature = "sandbox")]
+    let edits = watch::watch(concat!(env!("CARGO_MANIFEST_DIR"), "/rules/powder.ndca").into());
+
     while !is_key_pressed(KeyCode::Escape) {
         let mark = grid.mark();
+        #[cfg(feature = "sandbox")]
+        for edit in edits.try_iter() {
+            let reloaded = edit
+                .map_err(Error::from)
+                .and_then(|rule| grid.reload(&rule).map(|()| rule));
+            (colors, mistake) = match reloaded {
+                Ok(rule) => (rule.colors().to_vec(), String::new()),
+                Err(error) => (colors, error.to_string()),
+            };
+            eprintln!(
+                "{}",
+                if mistake.is_empty() {
+                    "sandbox: reloaded the rule"
+                } else {
+                    &mistake
+                }
+            );
+        }
         clear_background(BLACK);
-        material = choose(material);
+        material = choose(material, &colors);
         radius = (radius + mouse_wheel().1.clamp(-1.0, 1.0) as i64).clamp(0, 20);
         for (key, scene) in [(KeyCode::C, &empty), (KeyCode::R, &first)] {
             if is_key_pressed(key) {
@@ -153,10 +198,16 @@ async fn play() -> Result<(), Error> {
 
         // The same speed at any frame rate.
         due += get_frame_time().min(0.1) * STEPS_PER_SECOND;
-        grid.run(due as u64)?;
+        // An edited rule may fail. The grid then stays as it is until an edit mends that.
+        let stepped = grid.run(due as u64);
         due = due.fract();
 
-        for ([x, y], [width, height]) in grid.view().redraw(&mark, &mut image.bytes)? {
+        let drawn = match std::mem::take(&mut is_stale) {
+            true => (grid.view().draw(&mut image.bytes)).map(|()| vec![([0; 2], [width, height])]),
+            false => grid.view().redraw(&mark, &mut image.bytes),
+        };
+        is_stale = drawn.is_err();
+        for &([x, y], [width, height]) in drawn.iter().flatten() {
             let part = image.sub_image(Rect::new(x as f32, y as f32, width as f32, height as f32));
             texture.update_part(&part, x as i32, y as i32, width as i32, height as i32);
         }
@@ -166,6 +217,10 @@ async fn play() -> Result<(), Error> {
         };
         draw_texture_ex(&texture, 0.0, top, WHITE, stretched);
         status(&grid, cell);
+        match stepped.and(drawn) {
+            Err(failure) if mistake.is_empty() => complain(&failure.to_string()),
+            _ => complain(&mistake),
+        }
         next_frame().await;
     }
     Ok(())

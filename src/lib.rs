@@ -62,7 +62,9 @@ mod value;
 mod view;
 
 #[cfg(feature = "dynamic")]
-pub use dynamic::{Diagnostic, DynGrid, DynRule, DynUniverse, Quantity, RuleError, RuleOptions};
+pub use dynamic::{
+    Diagnostic, DynGrid, DynRegion, DynRule, DynUniverse, Quantity, RuleError, RuleOptions,
+};
 pub use grid::{Grid, Mark, Snapshot};
 pub use handle::{Field, FieldMut, FieldRef, Param, Table};
 pub use ndca_runtime::{Boundary, Error, ErrorKind, Failure, Number, PatternFile, Summary};
@@ -71,6 +73,8 @@ pub use region::Region;
 pub use rule::Rule;
 #[cfg(feature = "serde")]
 pub use save::Migrated;
+#[cfg(feature = "dynamic")]
+pub use save::dynamic::DynSave;
 pub use space::Space;
 pub use universe::Universe;
 pub use value::{Array, CellSet, Tag, Vector};

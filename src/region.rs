@@ -51,12 +51,6 @@ impl<R> Region<R> {
             rule: PhantomData,
         }
     }
-
-    /// [`get`](Self::get), for any type of rule.
-    pub(crate) fn state_at(&self, cell: &[i64]) -> Option<u8> {
-        let Stamp { cells, mask, .. } = &self.stamp;
-        (cells.holds(cell) && mask.get(0, cell) != 0).then(|| cells.get(0, cell) as u8)
-    }
 }
 
 impl<R: Rule> Region<R> {
@@ -169,7 +163,8 @@ impl<R: Rule> Region<R> {
 
     /// The state of a cell, unless it is outside or masked out.
     pub fn get(&self, position: R::Position) -> Option<u8> {
-        self.state_at(position.as_ref())
+        let (Stamp { cells, mask, .. }, cell) = (&self.stamp, position.as_ref());
+        (cells.holds(cell) && mask.get(0, cell) != 0).then(|| cells.get(0, cell) as u8)
     }
 }
 

@@ -6,6 +6,8 @@ mod game;
 use game::*;
 use ndca::{Grid, Rule};
 
+ndca::ndca! { struct Powder; @include "rules/powder.ndca" }
+
 /// A small room with a box of each material: its corner, and its size.
 fn with(boxes: &[(Material, [i64; 2], [i64; 2])]) -> Grid<Powder> {
     let mut grid = room([40, 24]).unwrap();

@@ -107,8 +107,9 @@ fn scenes_that_settle_and_are_disturbed_are_as_if_every_cell_were_stepped() {
     ];
     for (program, bands) in rules {
         let seeds = 0..if cfg!(debug_assertions) { 2 } else { 40 };
-        let works = seeds
-            .filter_map(|seed| scenes::play(&mut Rng::with_seed(seed), program, 12_000, bands));
+        let works = seeds.filter_map(|seed| {
+            scenes::play(&mut Rng::with_seed(seed), program.into(), 12_000, bands)
+        });
         let [lazy, plain] = works.fold([0; 2], |all, work| [all[0] + work[0], all[1] + work[1]]);
         assert!(
             10 * lazy < 9 * plain,

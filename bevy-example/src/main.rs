@@ -5,9 +5,8 @@
 use bevy::asset::RenderAssetUsages;
 use bevy::prelude::*;
 use bevy::render::render_resource::{Extent3d, TextureDimension, TextureFormat};
-use ndca::{Boundary, Grid, Mark, Region, ndca};
-
-ndca! { struct Sand; @include "../rules/sand.ndca" }
+use game_rules::Sand;
+use ndca::{Boundary, Grid, Mark, Region};
 
 const SIZE: UVec2 = UVec2::new(240, 135);
 /// The pixels along a cell's side.

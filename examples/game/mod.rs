@@ -1,8 +1,7 @@
-//! The sandbox's game, apart from any window: its rule, its brush and its first scene.
+//! The sandbox's game, apart from any window: its brush and its first scene.
 
-use ndca::{Boundary, Error, Grid, Region, ndca};
-
-ndca! { pub struct Powder; @include "rules/powder.ndca" }
+use crate::Powder;
+use ndca::{Boundary, Error, Grid, Region};
 
 /// What the player can paint: a state, whose row in the rule's table tells the rest.
 #[derive(Clone, Copy, PartialEq)]

@@ -29,7 +29,7 @@ function cargo() {
 
 /** Gives the folder that holds the finished page. */
 export function build() {
-  const words = `build --release --target ${TARGET} --no-default-features --features sandbox --bin sandbox`.split(" ");
+  const words = `build --release --target ${TARGET} --no-default-features --features fixed_sandbox --bin sandbox`.split(" ");
   const RUSTFLAGS = `-C target-feature=+simd128 ${process.env.RUSTFLAGS ?? ""}`;
   const lines = output([...cargo(), ...words, "--message-format=json-render-diagnostics"], { RUSTFLAGS });
   const built = (name) => lines.split("\n").map((line) => JSON.parse(line)).findLast((it) => it.target?.name === name);

@@ -1,7 +1,11 @@
 //! Kernel IR as a flat list of steps on registers.
+//!
+//! A vector is seldom copied. One that is not needed again trades places with its target, and an element of an array is read where it lies.
 
 use ndca_core::kir::liveness::{Slots, last_uses};
-use ndca_core::kir::{Declarations, Instruction, Op, Operand, Statement, Type, Value};
+use ndca_core::kir::{
+    Array, Declarations, Instruction, Op, Operand, Statement, Type, Value, each_statement,
+};
 use std::collections::BTreeMap;
 use std::ops::Range;
 
@@ -9,16 +13,30 @@ use std::ops::Range;
 #[derive(Clone, Copy, PartialEq)]
 pub struct Register {
     pub ty: Type,
-    /// Its number among those of its type and kind. That of a constant table is the table's.
-    pub slot: usize,
+    /// Its place among all registers; or the number of a constant table.
+    pub number: usize,
     /// Whether all members have one value.
     pub is_uniform: bool,
+}
+
+/// What a register is for.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Role {
+    /// One value for all members, which starts as this.
+    Uniform(i64),
+    /// Values that come and go, or one that stays.
+    Shared,
+    Own,
+    /// It stands for an element of an array, and has no room.
+    Alias,
 }
 
 /// What a step does.
 #[derive(Clone, Copy)]
 pub enum Action {
     Do(Op),
+    /// Has the effect of a `Copy` or a `Put` by trading places with the operand, or of a `Get` by an alias.
+    Rename(Op),
     /// Starts a branch or a loop, and ends it.
     Enter,
     Leave,
@@ -31,23 +49,17 @@ pub struct Step {
     pub action: Action,
     pub operands: Box<[Register]>,
     pub results: Box<[Register]>,
-}
-
-/// The registers of one type.
-#[derive(Clone, Default)]
-pub struct File {
-    /// What each uniform one starts as.
-    pub uniform: Vec<i64>,
-    /// How many others there are.
-    pub slots: usize,
+    /// A bit for each of the first operands that is a vector which nothing reads again.
+    pub spent: u8,
 }
 
 /// Some blocks that run in order.
+#[derive(Default)]
 pub struct Code {
     pub steps: Vec<Step>,
     /// The steps of each block.
     pub blocks: Vec<Range<usize>>,
-    pub files: BTreeMap<Type, File>,
+    pub registers: Vec<(Type, Role)>,
     /// The register with the first element of each array that is kept in registers.
     pub arrays: Vec<Option<Register>>,
     pub results: Vec<Register>,
@@ -64,15 +76,22 @@ pub enum Keeping {
     Uniform,
 }
 
-struct Writer {
+struct Writer<'a> {
     code: Code,
-    types: Vec<Type>,
+    types: &'a [Type],
     slots: Slots,
+    /// The register of the first slot of each of their arrays.
+    firsts: Vec<Register>,
     lasts: Vec<usize>,
+    /// When each array is written.
+    writes: Vec<Vec<usize>>,
     time: usize,
     keeping: Keeping,
-    values: Vec<Option<Register>>,
-    constants: BTreeMap<(Type, i64), usize>,
+    /// When the innermost loop began.
+    since: usize,
+    /// The register of each value, and when it was defined.
+    values: Vec<Option<(Register, usize)>>,
+    constants: BTreeMap<(Type, i64), Register>,
 }
 
 impl Code {
@@ -83,65 +102,81 @@ impl Code {
         results: &[Operand],
         in_registers: impl Fn(Type) -> bool,
     ) -> Self {
-        let lasts = last_uses(
-            declared,
-            &Vec::from_iter(blocks.iter().map(|it| it.0)),
-            results,
-        );
+        let all = Vec::from_iter(blocks.iter().map(|it| it.0));
+        let lasts = last_uses(declared, &all, results);
         let marked = Vec::from_iter(
             blocks
                 .iter()
                 .map(|&(block, it)| (block, it == Keeping::Shared)),
         );
-        let slots = Slots::new(declared, &marked, &lasts);
-        let file = |&(ty, slots): &(Type, usize)| {
-            (
-                ty,
-                File {
-                    uniform: Vec::new(),
-                    slots,
-                },
-            )
-        };
+        let (slots, mut code) = (Slots::new(declared, &marked, &lasts), Self::default());
+        for &(ty, len) in &declared.arrays {
+            let first = in_registers(ty).then(|| code.add_registers(ty, Role::Own, len));
+            code.arrays.push(first);
+        }
+        let firsts = slots.arrays.iter();
         let mut writer = Writer {
-            code: Self {
-                steps: Vec::new(),
-                blocks: Vec::new(),
-                files: slots.arrays.iter().map(file).collect(),
-                arrays: Vec::new(),
-                results: Vec::new(),
-            },
-            types: declared.values.clone(),
+            firsts: Vec::from_iter(
+                firsts.map(|&(ty, len)| code.add_registers(ty, Role::Shared, len)),
+            ),
+            code,
+            types: &declared.values,
             slots,
             lasts,
+            writes: writes(declared, &all),
             time: 0,
             keeping: Keeping::Own,
+            since: 0,
             values: vec![None; declared.values.len()],
             constants: BTreeMap::new(),
         };
-        for &(ty, len) in &declared.arrays {
-            let first = in_registers(ty).then(|| writer.own(ty, len));
-            writer.code.arrays.push(first);
-        }
         for &(block, keeping) in blocks {
             let start = writer.code.steps.len();
             writer.keeping = keeping;
             writer.block(block);
             writer.code.blocks.push(start..writer.code.steps.len());
         }
-        writer.code.results = writer.registers(results).into();
+        writer.code.results = writer.registers(results);
         writer.code
+    }
+
+    /// The first of some new registers.
+    fn add_registers(&mut self, ty: Type, role: Role, len: usize) -> Register {
+        self.registers.extend(std::iter::repeat_n((ty, role), len));
+        Register {
+            ty,
+            number: self.registers.len() - len,
+            is_uniform: matches!(role, Role::Uniform(_)),
+        }
     }
 
     /// The register with one element of an array.
     #[inline(always)]
-    pub fn element(&self, array: ndca_core::kir::Array, index: usize) -> Register {
+    pub fn element(&self, array: Array, index: usize) -> Register {
         let first = self.arrays[array.0].expect("the array is in registers");
         Register {
-            slot: first.slot + index,
+            number: first.number + index,
             ..first
         }
     }
+}
+
+fn writes(declared: &Declarations, blocks: &[&[Statement]]) -> Vec<Vec<usize>> {
+    let (mut writes, mut time) = (vec![Vec::new(); declared.arrays.len()], 0);
+    for block in blocks {
+        each_statement(block, &mut |statement| {
+            time += 1;
+            if let Statement::Do(Instruction { op, .. }) = statement
+                && let Op::Put(array)
+                | Op::Clear(array)
+                | Op::Multiply(_, array)
+                | Op::Convolve { sums: array, .. } = op
+            {
+                writes[array.0].push(time);
+            }
+        });
+    }
+    writes
 }
 
 /// Whether its result for each member follows from that member's operands alone.
@@ -153,69 +188,49 @@ fn is_elementwise(op: Op) -> bool {
     )
 }
 
-impl Writer {
-    /// The first of some registers that nothing else uses.
-    fn own(&mut self, ty: Type, len: usize) -> Register {
-        let file = self.code.files.entry(ty).or_default();
-        file.slots += len;
-        Register {
-            ty,
-            slot: file.slots - len,
-            is_uniform: false,
-        }
-    }
+pub fn is_vector(ty: Type) -> bool {
+    !matches!(ty, Type::Int | Type::Table)
+}
 
-    fn uniform(&mut self, ty: Type, first: i64) -> usize {
-        let file = self.code.files.entry(ty).or_default();
-        file.uniform.push(first);
-        file.uniform.len() - 1
-    }
-
+impl Writer<'_> {
     fn register(&mut self, operand: Operand) -> Register {
-        let (ty, slot) = match operand {
+        match operand {
             Operand::Value(value) => {
-                return self.values[value.0].expect("it is defined before its use");
+                self.values[value.0]
+                    .expect("it is defined before its use")
+                    .0
             }
-            Operand::Table(number) => (Type::Table, number),
+            Operand::Table(number) => Register {
+                ty: Type::Table,
+                number,
+                is_uniform: true,
+            },
             Operand::Constant(ty, value) => {
-                let known = self.constants.get(&(ty, value)).copied();
-                let slot = known.unwrap_or_else(|| self.uniform(ty, value));
-                self.constants.insert((ty, value), slot);
-                (ty, slot)
+                let add = || self.code.add_registers(ty, Role::Uniform(value), 1);
+                *self.constants.entry((ty, value)).or_insert_with(add)
             }
-        };
-        let is_uniform = true;
-        Register {
-            ty,
-            slot,
-            is_uniform,
         }
     }
 
-    fn registers(&mut self, operands: &[Operand]) -> Box<[Register]> {
+    fn registers(&mut self, operands: &[Operand]) -> Vec<Register> {
         operands
             .iter()
             .map(|&operand| self.register(operand))
             .collect()
     }
 
-    fn define(&mut self, number: usize, is_alike: bool) -> Register {
+    /// Gives a value a register, which has some `role` if the value is a vector.
+    fn define(&mut self, number: usize, role: Option<Role>) -> Register {
         let ty = self.types[number];
-        let is_vector = !matches!(ty, Type::Int | Type::Table);
-        let register = match self.slots.slots[number] {
-            _ if is_vector && (is_alike || self.keeping == Keeping::Uniform) => Register {
-                ty,
-                slot: self.uniform(ty, 0),
-                is_uniform: true,
+        let register = match (role.filter(|_| is_vector(ty)), self.slots.slots[number]) {
+            (None, Some((array, slot))) => Register {
+                number: self.firsts[array].number + slot,
+                ..self.firsts[array]
             },
-            Some((_, slot)) => Register {
-                ty,
-                slot,
-                is_uniform: false,
-            },
-            None => self.own(ty, 1),
+            (role, _) => self.code.add_registers(ty, role.unwrap_or(Role::Own), 1),
         };
-        *self.values[number].insert(register)
+        self.values[number] = Some((register, self.time));
+        register
     }
 
     fn add(&mut self, action: Action, operands: &[Register], results: &[Register]) -> usize {
@@ -224,50 +239,96 @@ impl Writer {
             action,
             operands,
             results,
+            spent: 0,
         });
         self.code.steps.len() - 1
+    }
+
+    /// Whether an operand is a vector with a shared register, which is made anew before any later use.
+    fn is_spent(&self, operand: Operand) -> bool {
+        let is_last = |Value(number)| {
+            let (register, defined) = self.values[number]?;
+            let is_shared = self.code.registers[register.number].1 == Role::Shared;
+            Some(
+                is_shared
+                    && is_vector(register.ty)
+                    && defined > self.since
+                    && self.lasts[number] == self.time,
+            )
+        };
+        operand.value().and_then(is_last) == Some(true)
     }
 
     fn block(&mut self, block: &[Statement]) {
         for (at, statement) in block.iter().enumerate() {
             self.time += 1;
             match statement {
-                Statement::Do(Instruction {
-                    op,
-                    operands,
-                    results,
-                    ..
-                }) => {
-                    let operands = self.registers(operands);
-                    let is_alike = matches!(op, Op::Splat(_))
-                        || is_elementwise(*op)
-                            && operands
-                                .iter()
-                                .all(|it| it.is_uniform || it.ty == Type::Int);
-                    let results =
-                        Vec::from_iter(results.clone().map(|it| self.define(it, is_alike)));
-                    self.add(Action::Do(*op), &operands, &results);
-                }
+                Statement::Do(instruction) => self.instruction(instruction),
                 Statement::Assign(variable, value) => {
-                    self.assign(*variable, *value, block[..at].last())
+                    self.assign(*variable, *value, block[..at].last(), block.get(at + 1))
                 }
                 Statement::If(condition, body) => self.branch(*condition, body, false),
                 Statement::While(repeat) => {
-                    self.branch(Operand::Value(repeat.condition), &repeat.body, true)
+                    let outer = std::mem::replace(&mut self.since, self.time);
+                    self.branch(Operand::Value(repeat.condition), &repeat.body, true);
+                    self.since = outer;
                 }
             }
         }
     }
 
+    fn instruction(&mut self, instruction: &Instruction) {
+        let (op, operands) = (instruction.op, self.registers(&instruction.operands));
+        let is_alike = matches!(op, Op::Splat(_)) || self.keeping == Keeping::Uniform;
+        let renames = !is_alike
+            && match op {
+                Op::Copy | Op::Variable => self.is_spent(instruction.operands[0]),
+                Op::Put(_) => self.is_spent(instruction.operands[1]),
+                Op::Get(array) => {
+                    let (result, writes) = (instruction.results.start, &self.writes[array.0]);
+                    let next = writes.get(writes.partition_point(|&time| time < self.time));
+                    let is_kept = next.is_none_or(|&time| time > self.lasts[result]);
+                    is_kept && is_vector(self.types[result]) && self.keeping == Keeping::Shared
+                }
+                _ => false,
+            };
+        let role = match op {
+            Op::Get(_) if renames => Some(Role::Alias),
+            _ => is_alike.then_some(Role::Uniform(0)),
+        };
+        let results = Vec::from_iter(instruction.results.clone().map(|it| self.define(it, role)));
+        let step = self.add(
+            if renames {
+                Action::Rename(op)
+            } else {
+                Action::Do(op)
+            },
+            &operands,
+            &results,
+        );
+        let spent = (instruction.operands.iter().zip(0..3))
+            .map(|(&it, at)| u8::from(self.is_spent(it)) << at);
+        self.code.steps[step].spent = spent.sum();
+    }
+
     /// If the statement `before` works out the value for this alone, it writes the variable itself.
-    fn assign(&mut self, variable: Value, value: Operand, before: Option<&Statement>) {
+    fn assign(
+        &mut self,
+        variable: Value,
+        value: Operand,
+        before: Option<&Statement>,
+        after: Option<&Statement>,
+    ) {
         let [to, from] = [Operand::Value(variable), value].map(|it| self.register(it));
+        let is_replaced = matches!(after, Some(&Statement::Assign(it, new)) if value == Operand::Value(it) && new != value);
         if let (Some(Statement::Do(it)), Operand::Value(Value(number))) = (before, value)
             && is_elementwise(it.op)
             && (it.results.start, self.lasts[number]) == (number, self.time)
             && let Some(step) = self.code.steps.last_mut()
         {
             step.results[0] = to;
+        } else if self.is_spent(value) || is_replaced && is_vector(from.ty) {
+            self.add(Action::Rename(Op::Copy), &[from], &[to]);
         } else {
             self.add(Action::Do(Op::Copy), &[from], &[to]);
         }

@@ -12,10 +12,6 @@ use ndca_runtime::number::Declared;
 use ndca_runtime::storage::{LayerSet, Packing};
 use std::sync::Arc;
 
-/// Roughly how many times as long as compiled code it takes for a vector, and the cycles that it adds to starting a column.
-const SLOWDOWN: u32 = 4;
-const START: u32 = 100;
-
 /// The tables of a module.
 pub type Tables = Arc<[Arc<[u8]>]>;
 
@@ -26,7 +22,7 @@ pub struct Module {
     pub recipes: Arc<[Recipe]>,
 }
 
-/// The program that steps as the compiled one would.
+/// The program that steps as the compiled one would. It keeps that one's costs, and so its plans, which suit the interpreter too.
 pub fn link(program: &program::Program) -> Program {
     let module = &Arc::new(Module::new(&program.module));
     let phases = Vec::from_iter(program.phases.iter().map(|it| phase(it, module)));
@@ -56,16 +52,12 @@ pub fn link(program: &program::Program) -> Program {
         }),
         memos: Shared(module.recipes.clone()),
         packing: program.planes.map_or(Packing::Lanes, Packing::Planes),
-        cost: slowed(program.cost, 0),
-        start_cost: slowed(program.start_cost, START * program.stages.len() as u32),
+        cost: program.cost,
+        start_cost: program.start_cost,
         uses_position: program.any(|phase| phase.uses_position),
         uses_generation: program.uses_generation,
         uses_draws: program.uses_draws,
     }
-}
-
-fn slowed(cycles: u32, more: u32) -> u32 {
-    cycles.saturating_mul(SLOWDOWN).saturating_add(more)
 }
 
 fn text(text: &str) -> MaybeStatic<str> {
@@ -153,11 +145,11 @@ fn phase(phase: &program::Phase, module: &Arc<Module>) -> Phase {
         cell: Static(&|_, _, _| Ok(0)),
         sites: list(phase.sites.iter().map(site)),
         sweep: Static(&|_| false),
-        cost: slowed(phase.cost, 0),
-        start_cost: slowed(phase.start_cost, START),
+        cost: phase.cost,
+        start_cost: phase.start_cost,
         probe: phase.probe.as_ref().map(|probe| Probe {
             sweep: sweeper(&probe.sweep, module),
-            cost: slowed(probe.cost, 0),
+            cost: probe.cost,
             spans_params: probe.spans_params,
         }),
         background_varies: match phase.background_varies {

@@ -1,8 +1,8 @@
 //! Runs a scalar function for a batch of up to 64 calls at once. In a branch or a loop, only the calls that take it go on.
 
-use crate::code::{Action, Code, Keeping, Register, Step};
+use crate::code::{Action, Code, Keeping, Register, Role, Step};
 use crate::link::Tables;
-use ndca_core::kir::{self, Binary, Draw, Float, Op, Type};
+use ndca_core::kir::{self, Binary, Draw, Float, Op};
 use ndca_runtime::kernel::{Memo, Place, Recipe, scalar};
 use std::cell::Cell;
 
@@ -12,9 +12,7 @@ const ROOM: usize = 1 << 16;
 pub struct Function {
     code: Code,
     tables: Tables,
-    /// The constants, and the registers of one call.
-    constants: Vec<i64>,
-    slots: usize,
+    constants: Vec<(usize, i64)>,
     lengths: Vec<usize>,
 }
 
@@ -71,13 +69,20 @@ impl Function {
             &function.declarations,
             [(&function.body[..], Keeping::Shared)],
         );
-        let mut code = Code::new(declared, &body, &function.results, |_| true);
-        let file = code.files.remove(&Type::Int).unwrap_or_default();
+        let code = Code::new(declared, &body, &function.results, |_| true);
+        let constant = |(number, register): (usize, &(_, Role))| match register.1 {
+            Role::Uniform(value) => Some((number, value)),
+            _ => None,
+        };
         Self {
+            constants: code
+                .registers
+                .iter()
+                .enumerate()
+                .filter_map(constant)
+                .collect(),
             code,
             tables,
-            constants: file.uniform,
-            slots: file.slots,
             lengths: declared.arrays.iter().map(|array| array.1).collect(),
         }
     }
@@ -95,16 +100,15 @@ impl Function {
         (memos, recipes): Memos<'_>,
         mut take: impl FnMut(usize, usize, i64),
     ) {
-        let most = (ROOM / self.slots.max(1)).clamp(1, 64);
+        let registers = self.code.registers.len();
+        let most = (ROOM / registers.max(1)).clamp(1, 64);
         for first in (0..calls.len).step_by(most) {
             let len = most.min(calls.len - first);
-            room.registers.resize(
-                room.registers
-                    .len()
-                    .max(self.constants.len() + self.slots * len),
-                0,
-            );
-            room.registers[..self.constants.len()].copy_from_slice(&self.constants);
+            room.registers
+                .resize(room.registers.len().max(registers * len), 0);
+            for &(number, value) in &self.constants {
+                room.registers[number * len] = value;
+            }
             let mut batch = Batch {
                 function: self,
                 calls,
@@ -173,10 +177,7 @@ fn members(mut set: u64) -> impl Iterator<Item = usize> {
 impl<'a> Batch<'a> {
     #[inline(always)]
     fn cells(&self, register: Register) -> &'a [Cell<i64>] {
-        match register.is_uniform {
-            true => &self.registers[register.slot..],
-            false => &self.registers[self.function.constants.len() + register.slot * self.len..],
-        }
+        &self.registers[register.number * self.len..]
     }
 
     /// What gives a register's value for any call.
@@ -193,7 +194,11 @@ impl<'a> Batch<'a> {
     #[inline(always)]
     fn each(&self, step: &Step, mut value: impl FnMut(usize) -> i64) {
         let results = self.cells(step.results[0]);
-        members(self.active).for_each(|call| results[call].set(value(call)));
+        match self.active.trailing_ones() as usize == self.len {
+            true => (results[..self.len].iter().enumerate())
+                .for_each(|(call, result)| result.set(value(call))),
+            false => members(self.active).for_each(|call| results[call].set(value(call))),
+        }
     }
 
     fn place(&self, call: usize) -> &'a Place<'a> {
@@ -217,7 +222,7 @@ impl<'a> Batch<'a> {
                         own.entry(&recipes[memo], self.place(call), index(call))
                     });
                 }
-                Action::Do(op) => self.instruction(op, step),
+                Action::Do(op) | Action::Rename(op) => self.instruction(op, step),
                 Action::Enter => outer.push(self.active),
                 Action::Leave => self.active = outer.pop().unwrap_or(0),
                 Action::Jump(to) => next = to,
@@ -259,7 +264,7 @@ impl<'a> Batch<'a> {
                 }
             }
             Op::Entry(width) => {
-                let (table, index) = (&self.function.tables[step.operands[0].slot], operand(1));
+                let (table, index) = (&self.function.tables[step.operands[0].number], operand(1));
                 self.each(step, |call| entry(width, table, index(call)));
             }
             Op::LookUp(param, width) => {
@@ -302,25 +307,26 @@ impl<'a> Batch<'a> {
         let (a, b) = (self.reader(step.operands[0]), self.reader(step.operands[1]));
         // The commonest get a loop each.
         macro_rules! apart {
-            ($($op:pat),*) => {
+            ($($kind:ident $(($float:ident))?),*) => {
                 match op {
-                    $(op @ $op => self.each(step, |call| op.apply(a(call), b(call))),)*
+                    $(Binary::$kind$((Float::$float))? => self.each(step, |call| Binary::$kind$((Float::$float))?.apply(a(call), b(call))),)*
+                    _ => self.each(step, |call| op.apply(a(call), b(call))),
                 }
             };
         }
-        use Binary::*;
         apart!(
             Add,
             Sub,
             Mul,
+            Shl,
+            Shr,
             And,
             Or,
             Xor,
             Eq,
             Lt,
-            Float(self::Float::Add),
-            Float(self::Float::Mul),
-            _
+            Float(Add),
+            Float(Mul)
         );
     }
 }

@@ -19,8 +19,8 @@ const KINDS: [ErrorKind; 8] = [
 const FAILURE: u8 = u8::MAX;
 
 /// The checks of every phase.
-fn sites(program: &Program) -> impl Iterator<Item = &'static Site> {
-    program.phases.iter().flat_map(|phase| phase.sites)
+fn sites(program: &Program) -> impl Iterator<Item = &Site> {
+    program.phases.iter().flat_map(|phase| &phase.sites)
 }
 
 pub fn encode(program: &Program, error: &Error) -> Vec<u8> {
@@ -34,7 +34,7 @@ fn encode_failure(program: &Program, error: &Error) -> Option<Vec<u8>> {
     let failure = error.failure()?;
     let place = (failure.cause, failure.file, failure.line, failure.column);
     let site = sites(program)
-        .position(|&Site(cause, file, line, column)| (cause, file, line, column) == place)?;
+        .position(|Site(cause, file, line, column)| (&**cause, &**file, *line, *column) == place)?;
     let numbers = [
         &[site as i64, failure.generation as i64],
         &*failure.position,

@@ -18,6 +18,7 @@ pub use error::{Diagnostic, RuleError};
 pub use grid::DynGrid;
 pub use options::RuleOptions;
 pub use quantity::Quantity;
+pub use region::DynRegion;
 pub use rule::DynRule;
 pub use universe::DynUniverse;
 
@@ -90,12 +91,18 @@ impl Axes {
 
 /// What the tests and the benchmarks name.
 pub mod internal {
-    use super::{DynGrid, RuleOptions};
+    use super::{DynGrid, DynRule, Program, RuleOptions};
+    use ndca_runtime::MaybeStatic;
     use ndca_runtime::engine::Engine;
 
     /// A grid's engine.
     pub fn engine(grid: &mut DynGrid) -> &mut Engine {
         &mut grid.inner.engine
+    }
+
+    /// What a rule runs in a grid.
+    pub fn program(rule: &DynRule) -> MaybeStatic<Program> {
+        rule.bounded().clone()
     }
 
     /// Options that do as `#[__kernel(…)]` does.

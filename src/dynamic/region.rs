@@ -1,4 +1,4 @@
-//! The regions of a [`DynRule`].
+//! [`DynRegion`]: brushes, prefabs and copies.
 
 use super::{Axes, DynRule, Erased, fields, reload};
 use crate::{Error, Number, Region};
@@ -6,6 +6,7 @@ use alloc::vec::Vec;
 use core::fmt;
 use ndca_runtime::error::{ErrorKind, error};
 use ndca_runtime::kernel::Program;
+use ndca_runtime::region::Point;
 use ndca_runtime::storage::Format;
 
 /// Refuses cells that do not suit a rule.
@@ -19,27 +20,28 @@ pub(super) fn check_format(format: &Format, program: &Program) -> Result<(), Err
     }
 }
 
-impl DynRule {
-    /// A region with a state for each position, as [`Region::from_fn`] makes one.
-    ///
-    /// # Errors
-    ///
-    /// As that, and unless the size has a length for each axis.
-    pub fn region(
-        &self,
+/// A [`Region`] for a [`DynRule`]. Each method is the typed one of its name.
+#[derive(Clone, PartialEq, Eq)]
+pub struct DynRegion(pub(super) Region<Erased>);
+
+impl DynRegion {
+    /// Cells of one state, with every field at its initial value.
+    pub fn filled(rule: &DynRule, size: &[usize], state: u8) -> Result<Self, Error> {
+        Region::filled_for(rule.bounded(), rule.axes().size(size)?, state).map(Self)
+    }
+
+    /// The same with a state for each position.
+    pub fn from_fn(
+        rule: &DynRule,
         size: &[usize],
         mut state: impl FnMut(&[i64]) -> u8,
-    ) -> Result<Region<Self>, Error> {
-        let state = |cell: [i64; 6]| state(&cell[..self.ndim()]);
-        let region = Region::<Erased>::from_fn_for(self.bounded(), self.axes().size(size)?, state)?;
-        Ok(Region::holding(region.stamp))
+    ) -> Result<Self, Error> {
+        let state = |cell: Point| state(&cell[..rule.ndim()]);
+        Region::from_fn_for(rule.bounded(), rule.axes().size(size)?, state).map(Self)
     }
-}
 
-/// Each method is the typed one of its name.
-impl Region<DynRule> {
-    fn axes(&self) -> Axes {
-        Axes(self.stamp.cells.format.ndim)
+    fn format(&self) -> &Format {
+        &self.0.stamp.cells.format
     }
 
     /// Gives a field or a map one value in all of its cells.
@@ -53,38 +55,39 @@ impl Region<DynRule> {
         field: &str,
         mut value: impl FnMut(&[i64]) -> T,
     ) -> Result<Self, Error> {
-        let (Axes(ndim), index) = (
-            self.axes(),
-            fields::number::<T>(&self.stamp.cells.format.fields, field)?,
+        let (ndim, index) = (
+            self.format().ndim,
+            fields::number::<T>(&self.format().fields, field)?,
         );
-        let region = Region::<Erased>::holding(self.stamp)
-            .with_values(index, |cell| value(&cell[..ndim]))?;
-        Ok(Self::holding(region.stamp))
+        self.0
+            .with_values(index, |cell| value(&cell[..ndim]))
+            .map(Self)
     }
 
     /// Masks out each cell for whose position `keeps` is false.
     #[must_use]
     pub fn masked(self, mut keeps: impl FnMut(&[i64]) -> bool) -> Self {
-        let (Axes(ndim), region) = (self.axes(), Region::<Erased>::holding(self.stamp));
-        Self::holding(region.masked(|cell| keeps(&cell[..ndim])).stamp)
+        let ndim = self.format().ndim;
+        Self(self.0.masked(|cell| keeps(&cell[..ndim])))
     }
 
     /// The length of each axis.
     pub fn size(&self) -> Vec<usize> {
-        self.axes().cut(self.stamp.cells.region.lengths())
+        Axes(self.format().ndim).cut(self.0.size())
     }
 
     /// The state of a cell, unless it is outside or masked out.
     pub fn get(&self, position: &[i64]) -> Option<u8> {
-        self.state_at(&self.axes().position(position).ok()?)
+        self.0
+            .get(Axes(self.format().ndim).position(position).ok()?)
     }
 }
 
-impl fmt::Debug for Region<DynRule> {
+impl fmt::Debug for DynRegion {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let mut form = f.debug_struct("Region");
+        let mut form = f.debug_struct("DynRegion");
         form.field("size", &self.size())
-            .field("cells", &self.stamp.mask.population());
+            .field("cells", &self.0.stamp.mask.population());
         form.finish_non_exhaustive()
     }
 }

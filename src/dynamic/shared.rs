@@ -2,9 +2,9 @@
 
 use super::quantity::{check_type, find, is_float};
 use super::region::check_format;
-use super::{DynGrid, DynRule, DynUniverse};
+use super::{DynGrid, DynRegion, DynRule, DynUniverse};
 use crate::save::Value;
-use crate::{Error, FieldMut, FieldRef, Number, PatternFile, Region, View};
+use crate::{Error, FieldMut, FieldRef, Number, PatternFile, View};
 use alloc::vec::Vec;
 use core::{fmt, marker::PhantomData};
 use ndca_runtime::error::{ErrorKind, error};
@@ -158,16 +158,15 @@ macro_rules! shared {
             }
 
             /// A box of whole cells.
-            pub fn copy(&self, corner: &[i64], size: &[usize]) -> Result<Region<DynRule>, Error> {
+            pub fn copy(&self, corner: &[i64], size: &[usize]) -> Result<DynRegion, Error> {
                 let axes = self.rule.axes();
-                let region = self.inner.copy(axes.position(corner)?, axes.size(size)?)?;
-                Ok(Region::holding(region.stamp))
+                self.inner.copy(axes.position(corner)?, axes.size(size)?).map(DynRegion)
             }
 
             /// Puts down a region, which must be of a rule with as many states and the same fields.
-            pub fn stamp(&mut self, region: &Region<DynRule>, corner: &[i64]) -> Result<(), Error> {
-                check_format(&region.stamp.cells.format, &self.world().program)?;
-                self.inner.$settings.stamp(&region.stamp, &self.rule.axes().position(corner)?)
+            pub fn stamp(&mut self, region: &DynRegion, corner: &[i64]) -> Result<(), Error> {
+                check_format(&region.0.stamp.cells.format, &self.world().program)?;
+                self.inner.stamp(&region.0, self.rule.axes().position(corner)?)
             }
 
             /// Sets the live cells of a file, as [`Grid::paste`](crate::Grid::paste) does.
@@ -201,11 +200,4 @@ macro_rules! shared {
 shared! {
     DynGrid: Grid, engine;
     DynUniverse: Universe, space;
-}
-
-impl View<'_, DynRule> {
-    /// Shows `size` cells across and down, from `corner` at the top left. Any coordinates that it lacks are 0.
-    pub fn window(self, corner: &[i64], size: [usize; 2]) -> Self {
-        self.window_at(corner, size)
-    }
 }

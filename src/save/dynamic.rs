@@ -1,6 +1,6 @@
 //! Saves under a rule that was read at run time; and reloading, which is a save that is migrated at once.
 
-use super::{Loaded, Saved, grid, refused, typed, universe};
+use super::{Loaded, Saved, grid, refused, universe};
 use crate::{Algorithm, DynGrid, DynRule, DynUniverse, Error, Grid, Universe};
 use alloc::string::{String, ToString};
 use alloc::vec::Vec;
@@ -9,7 +9,36 @@ use ndca_runtime::engine::Engine;
 use ndca_runtime::error::{ErrorKind, error};
 use ndca_runtime::kernel::{Program, World};
 use ndca_unbounded::Space;
-use serde::{Deserializer, Serialize, Serializer};
+use serde::{Deserialize, Serialize, Serializer};
+
+/// A save that has been read with serde, but not yet loaded under a [`DynRule`].
+///
+/// ```
+/// use ndca::{DynGrid, DynRule, DynSave, Error};
+///
+/// fn load<'de>(rule: &DynRule, from: impl serde::Deserializer<'de>) -> Option<Result<DynGrid, Error>> {
+///     let save: DynSave = serde::Deserialize::deserialize(from).ok()?;
+///     Some(DynGrid::load(rule, save))
+/// }
+/// ```
+#[derive(Deserialize)]
+#[serde(transparent)]
+pub struct DynSave(Saved);
+
+impl DynSave {
+    /// Whether it is of a universe.
+    pub fn is_universe(&self) -> bool {
+        matches!(self.0, Saved::Universe(_))
+    }
+}
+
+impl core::fmt::Debug for DynSave {
+    fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
+        f.debug_struct("DynSave")
+            .field("rule", &self.0.rule_name())
+            .finish_non_exhaustive()
+    }
+}
 
 /// The same program under another name.
 pub fn renamed(program: &Program, name: &str) -> MaybeStatic<Program> {
@@ -96,8 +125,8 @@ macro_rules! saves {
             /// # Errors
             ///
             /// If the save is damaged, or the rule has other states, fields or parameters than it had.
-            pub fn load<'de, D: Deserializer<'de>>(rule: &DynRule, deserializer: D) -> Result<Self, D::Error> {
-                Self::from_save(rule, deserializer, false).map(|loaded| loaded.0)
+            pub fn load(rule: &DynRule, save: DynSave) -> Result<Self, Error> {
+                Self::from_save(rule, save, false).map(|loaded| loaded.0)
             }
 
             /// Loads one that an earlier form of the rule wrote, with the notes of [`Migrated`](crate::Migrated).
@@ -105,16 +134,14 @@ macro_rules! saves {
             /// # Errors
             ///
             /// As that.
-            pub fn migrate<'de, D: Deserializer<'de>>(rule: &DynRule, deserializer: D) -> Result<(Self, Vec<String>), D::Error> {
-                Self::from_save(rule, deserializer, true)
+            pub fn migrate(rule: &DynRule, save: DynSave) -> Result<(Self, Vec<String>), Error> {
+                Self::from_save(rule, save, true)
             }
 
-            fn from_save<'de, D: Deserializer<'de>>(rule: &DynRule, deserializer: D, migrates: bool) -> Result<(Self, Vec<String>), D::Error> {
-                typed::load(deserializer, |saved| {
-                    let rule = saved.rule_name().map_or_else(|| rule.clone(), |name| rule.or_named(name));
-                    let (inner, notes) = $load(saved, rule.$program(), migrates)?;
-                    Ok((Self { inner: $inner::holding(inner), rule }, notes))
-                })
+            fn from_save(rule: &DynRule, DynSave(saved): DynSave, migrates: bool) -> Loaded<Self> {
+                let rule = saved.rule_name().map_or_else(|| rule.clone(), |name| rule.or_named(name));
+                let (inner, notes) = $load(saved, rule.$program(), migrates)?;
+                Ok((Self { inner: $inner::holding(inner), rule }, notes))
             }
         }
 

@@ -30,7 +30,7 @@ impl<R, S: fmt::Debug> fmt::Debug for Migrated<R, S> {
     }
 }
 
-pub(super) fn load<'de, D: Deserializer<'de>, T>(
+fn load<'de, D: Deserializer<'de>, T>(
     deserializer: D,
     load: impl FnOnce(Saved) -> Loaded<T>,
 ) -> Result<(T, Vec<String>), D::Error> {

@@ -65,8 +65,8 @@ impl<'a, R> View<'a, R> {
         View::new(self.store, self.world, self.engine)
     }
 
-    /// [`window`](Self::window), for any type of rule.
-    pub(crate) fn window_at(self, corner: &[i64], size: [usize; 2]) -> Self {
+    /// [`window`](Self::window) with a slice for the corner, as the view of a `DynGrid` needs. Any coordinates that it lacks are 0.
+    pub fn window_at(self, corner: &[i64], size: [usize; 2]) -> Self {
         Self {
             window: Some((
                 point(&corner[..corner.len().min(self.world.program.ndim)]),

@@ -1,7 +1,9 @@
-//! Random rules, sizes, boundaries, edits and step counts, on every kernel and instruction set, and with
+//! Random rules, sizes, boundaries, edits and step counts, on every kernel and instruction set, compiled and interpreted, and with
 //! any plan, threads, engine and memory limit. All must match a plain model of the unoptimised rule, down to which cell fails
 //! first.
 
+#[path = "../interpreted/mod.rs"]
+mod interpreted;
 mod model;
 #[path = "../pasts/mod.rs"]
 mod pasts;
@@ -13,8 +15,8 @@ mod script;
 mod unbounded;
 
 use fastrand::Rng;
-use ndca::__private::internal::{InstructionSet, engine, position};
-use ndca::{Error, Grid, Rule};
+use ndca::__private::internal::{InstructionSet, dynamic, engine, position};
+use ndca::{DynRule, Error, Grid, Rule};
 use script::{Action, Expected, Script};
 
 ndca_rulegen::random_rules!(check);
@@ -22,15 +24,28 @@ ndca_rulegen::random_rules!(check);
 fn check<Reference: Rule, Planes: Rule, Lanes: Rule, Scalar: Rule>(seed: u64, source: &str) {
     println!("{source}");
     let rng = &mut Rng::with_seed(seed);
+    let rules = [
+        interpreted::like::<Planes>(source),
+        interpreted::like::<Lanes>(source),
+        interpreted::like::<Scalar>(source),
+    ];
     for _ in 0..4 {
         let script = Script::bounded(rng, Reference::__PROGRAM);
-        for (name, set) in InstructionSet::available() {
-            grid::<Planes>(rng, &script, name, set);
-            grid::<Lanes>(rng, &script, name, set);
+        for [planes, lanes, scalar] in [[None; 3], rules.each_ref().map(Some)] {
+            for set in InstructionSet::available() {
+                grid::<Planes>(rng, &script, set, planes);
+                grid::<Lanes>(rng, &script, set, lanes);
+            }
+            grid::<Scalar>(rng, &script, ("", InstructionSet::best()), scalar);
         }
-        grid::<Scalar>(rng, &script, "", InstructionSet::best());
     }
-    for program in [Planes::__PROGRAM, Lanes::__PROGRAM] {
+    large::<Planes>(rng, &rules[0]);
+    large::<Lanes>(rng, &rules[1]);
+    for program in [
+        Planes::__PROGRAM.into(),
+        Lanes::__PROGRAM.into(),
+        dynamic::program(&rules[seed as usize % 2]),
+    ] {
         scenes::play(rng, program, 40_000, &[0]);
     }
     let pool = pool(rng);
@@ -38,7 +53,41 @@ fn check<Reference: Rule, Planes: Rule, Lanes: Rule, Scalar: Rule>(seed: u64, so
         pool.install(|| grid.par_run(steps))
     });
     pasts::play::<Lanes>(rng, 15_000, Grid::run);
-    unbounded::check::<Reference, Planes, Lanes, Scalar>(rng);
+    unbounded::check::<Reference, Planes, Lanes, Scalar>(rng, &rules);
+}
+
+/// The model is too slow for a grid that fills several of the interpreter's batches, so there the compiled rule stands in for it.
+fn large<R: Rule>(rng: &mut Rng, rule: &DynRule) {
+    let (mut size, side) = (
+        R::Size::default(),
+        400.0_f64.powf(1.0 / (R::NDIM.max(2) - 1) as f64) as usize,
+    );
+    size.as_mut()
+        .fill_with(|| 2 * rng.usize(side / 4..=side / 2));
+    size.as_mut()[0] = 2 * if R::NDIM == 1 {
+        rng.usize(20_000..40_000)
+    } else {
+        rng.usize(100..400)
+    };
+    let outcome = |rule, set| {
+        let mut grid = interpreted::grid::<R>(size, rule);
+        engine(&mut grid).settings().isa = set;
+        grid.randomize(1, 0.6).unwrap();
+        let failure = grid
+            .run(3)
+            .err()
+            .map(|error| error.failure().map(|it| (it.cause, it.position.clone())));
+        (grid, failure)
+    };
+    let expected = outcome(None, InstructionSet::best());
+    for (name, set) in InstructionSet::available() {
+        assert_eq!(
+            outcome(Some(rule), set),
+            expected,
+            "on {name}: {}",
+            R::KERNEL
+        );
+    }
 }
 
 fn pool(rng: &mut Rng) -> rayon::ThreadPool {
@@ -52,8 +101,16 @@ fn done(outcome: Result<(), Error>) -> Result<bool, Error> {
     outcome.map(|()| false)
 }
 
-fn grid<R: Rule>(rng: &mut Rng, script: &Script, set_name: &str, set: InstructionSet) {
-    let (mut grid, pool) = (Grid::<R>::new(script.region.lengths()), pool(rng));
+fn grid<R: Rule>(
+    rng: &mut Rng,
+    script: &Script,
+    (set_name, set): (&str, InstructionSet),
+    rule: Option<&DynRule>,
+) {
+    let (mut grid, pool) = (
+        interpreted::grid::<R>(script.region.lengths(), rule),
+        pool(rng),
+    );
     engine(&mut grid).settings().isa = set;
     grid.set_seed(script.seed);
     if rng.u8(..4) != 0 {
@@ -73,7 +130,7 @@ fn grid<R: Rule>(rng: &mut Rng, script: &Script, set_name: &str, set: Instructio
             Action::Knob(value) => done(grid.set_param(R::PARAMS[0], *value)),
         };
         let context = format!(
-            "{grid:?} after {action:?} with {:?} on {set_name} {}",
+            "{grid:?} after {action:?} with {:?} on {set_name} {}, as {rule:?}",
             engine(&mut grid.clone()).plan(),
             R::KERNEL
         );

@@ -45,7 +45,7 @@ impl Model {
     }
 
     pub fn run(&mut self, steps: u64) -> Result<(), Failure> {
-        let (program, phase) = (self.world.program, &self.world.program.phases[0]);
+        let (program, phase) = (&self.world.program, &self.world.program.phases[0]);
         for _ in 0..steps {
             let generation = self.world.generation;
             let next = self.region.starts(0).map(|point| {
@@ -54,7 +54,7 @@ impl Model {
                     .next_layer(phase, &point, 0, |_, cell| self.read(cell).into());
                 next.map(|state| state as u8).map_err(|site| {
                     (
-                        phase.sites[site].0,
+                        phase.sites[site].0.constant(),
                         generation,
                         point[..program.ndim].to_vec(),
                     )

@@ -81,7 +81,7 @@ fn run(rng: &mut Rng, steps: u64) -> Action {
 
 /// A value of the first parameter, under which empty space stays as empty as it did.
 fn knob(rng: &mut Rng, program: &'static Program) -> i64 {
-    let mut world = World::new(program);
+    let mut world = World::new(program.into());
     world.params[0] = rng.i64(-3..=9);
     match world.next_layer(&program.phases[0], &[0; 6], 0, |_, _| 0) {
         Ok(0) if !program.block => world.params[0],
@@ -96,7 +96,7 @@ impl Script {
         let cells = WORK
             / (runs.iter().sum::<u64>() as i64
                 * (program.phases[0].reads(program.ndim).count() as i64 + 8));
-        let world = World::new(program)
+        let world = World::new(program.into())
             .sized(size(rng, program, cells))
             .unwrap();
         let boundary = |rng: &mut Rng, axis| Action::Edges(axis, random_sides(rng, program.states));
@@ -147,7 +147,7 @@ impl Script {
         ];
         Some(Self::play(
             rng,
-            World::new(program),
+            World::new(program.into()),
             start.grow(&program.reach, steps),
             actions,
         ))

@@ -1,12 +1,15 @@
 //! Plays stories in a universe whose cells move among the engines, under memory limits that may be tight.
 
 use crate::script::{Action, Script};
-use crate::{compare, done, pool};
+use crate::{compare, done, interpreted, pool};
 use fastrand::Rng;
 use ndca::__private::internal::{Kind, Region, engine_kind, force_engine, point, position};
-use ndca::{Algorithm, Error, ErrorKind, Rule, Universe, ndca};
+use ndca::{Algorithm, DynRule, Error, ErrorKind, Rule, Universe, ndca};
 
-pub fn check<Reference: Rule, Planes: Rule, Lanes: Rule, Scalar: Rule>(rng: &mut Rng) {
+pub fn check<Reference: Rule, Planes: Rule, Lanes: Rule, Scalar: Rule>(
+    rng: &mut Rng,
+    rules: &[DynRule; 3],
+) {
     if Universe::<Planes>::try_new().is_err() {
         return;
     }
@@ -19,15 +22,17 @@ pub fn check<Reference: Rule, Planes: Rule, Lanes: Rule, Scalar: Rule>(rng: &mut
         Some(Kind::Tree),
         None,
     ] {
-        play::<Planes>(rng, &script, kind);
-        play::<Lanes>(rng, &script, kind);
+        play::<Planes>(rng, &script, kind, None);
+        play::<Lanes>(rng, &script, kind, None);
+        let rule = &rules[rng.usize(..2)];
+        play::<Planes>(rng, &script, kind, Some(rule));
     }
-    play::<Scalar>(rng, &script, None);
+    play::<Scalar>(rng, &script, None, None);
 }
 
 /// Before each action the cells go to that engine, or without one to any, if it takes the rule.
-fn play<R: Rule>(rng: &mut Rng, script: &Script, kind: Option<Kind>) {
-    let (mut universe, pool) = (Universe::<R>::new(), pool(rng));
+fn play<R: Rule>(rng: &mut Rng, script: &Script, kind: Option<Kind>, rule: Option<&DynRule>) {
+    let (mut universe, pool) = (interpreted::universe::<R>(rule), pool(rng));
     universe.set_seed(script.seed);
     for (action, expected) in &script.steps {
         let before = universe.clone();
@@ -126,7 +131,9 @@ macro_rules! timeless {
             ndca! { #[__kernel(lanes)] struct C; @param knob = 1 in -3..9 $($rule)* }
             ndca! { #[__kernel(scalar)] struct D; @param knob = 1 in -3..9 $($rule)* }
             Universe::<B>::try_new().unwrap().set_algorithm(Algorithm::Tree).unwrap();
-            (0..3).for_each(|seed| check::<A, B, C, D>(&mut Rng::with_seed(seed)));
+            let source = stringify!(@param knob = 1 in -3..9 $($rule)*);
+            let rules = [interpreted::like::<B>(source), interpreted::like::<C>(source), interpreted::like::<D>(source)];
+            (0..3).for_each(|seed| check::<A, B, C, D>(&mut Rng::with_seed(seed), &rules));
         }
     )*};
 }

@@ -1,7 +1,9 @@
-//! Random rules with fields, maps, Floats, Lists, phases and paint, on every kernel and instruction set, and with
+//! Random rules with fields, maps, Floats, Lists, phases and paint, on every kernel and instruction set, compiled and interpreted, and with
 //! any plan and threads. Each must match a plain model of the unoptimised rule to the bit, down to which cell
 //! fails first.
 
+#[path = "../interpreted/mod.rs"]
+mod interpreted;
 mod model;
 #[path = "../pasts/mod.rs"]
 mod pasts;
@@ -15,8 +17,8 @@ mod space;
 
 use fastrand::Rng;
 use model::Layers;
-use ndca::__private::internal::{InstructionSet, Region, engine};
-use ndca::{Error, Grid, Rule, Universe};
+use ndca::__private::internal::{InstructionSet, Region, dynamic, engine};
+use ndca::{DynRule, Error, Grid, Rule, Universe};
 use script::{Expected, Script};
 use soup::Soup;
 use space::Space;
@@ -44,53 +46,79 @@ fn check_wide<Reference: Rule, Planes: Rule, Lanes: Rule, Scalar: Rule>(seed: u6
         }),
     );
     let soup = Soup::new(rng, Lanes::__PROGRAM, region);
-    let expected = soup.outcome::<Reference>(InstructionSet::best());
+    let expected = soup.outcome::<Reference>(InstructionSet::best(), None);
     assert!(
-        soup.outcome::<Scalar>(InstructionSet::best()) == expected,
+        soup.outcome::<Scalar>(InstructionSet::best(), None) == expected,
         "on the scalar kernel"
     );
+    let rule = interpreted::like::<Lanes>(source);
     for (name, set) in InstructionSet::available() {
-        assert!(
-            soup.outcome::<Lanes>(set) == expected,
-            "on {name}: {}",
-            Lanes::KERNEL
-        );
+        for rule in [None, Some(&rule)] {
+            assert!(
+                soup.outcome::<Lanes>(set, rule) == expected,
+                "on {name}, as {rule:?}: {}",
+                Lanes::KERNEL
+            );
+        }
     }
+    // Only a taller grid has the interpreter cut its columns into stretches.
+    let (last, len) = (
+        Lanes::NDIM - 1,
+        [3000, 2 * rng.i64(30..60), 40][Lanes::NDIM - 1],
+    );
+    let soup = Soup::new(
+        rng,
+        Lanes::__PROGRAM,
+        region.with(0, 0, 130).with(last, 0, len),
+    );
+    let [compiled, interpreted] =
+        [None, Some(&rule)].map(|rule| soup.outcome::<Lanes>(InstructionSet::best(), rule));
+    assert!(compiled == interpreted, "on a tall grid: {}", Lanes::KERNEL);
 }
 
 fn check<Reference: Rule, Planes: Rule, Lanes: Rule, Scalar: Rule>(seed: u64, source: &str) {
     println!("{source}");
     let rng = &mut Rng::with_seed(seed);
-    for _ in 0..4 {
+    let [planes, lanes, scalar] = &[
+        interpreted::like::<Planes>(source),
+        interpreted::like::<Lanes>(source),
+        interpreted::like::<Scalar>(source),
+    ];
+    for turn in 0..4 {
         let (script, best) = (
             Script::bounded(rng, Reference::__PROGRAM),
-            InstructionSet::best(),
+            ("the best", InstructionSet::best()),
         );
-        let picture = grid::<Reference>(rng, &script, "", best);
-        assert!(
-            grid::<Scalar>(rng, &script, "", best) == picture,
-            "the scalar picture"
-        );
-        for (name, set) in InstructionSet::available() {
-            assert!(
-                grid::<Planes>(rng, &script, name, set) == picture,
-                "the picture on {name}"
-            );
-            assert!(
-                grid::<Lanes>(rng, &script, name, set) == picture,
-                "the picture on {name}"
-            );
+        let picture = grid::<Reference>(rng, &script, best, None);
+        let mut pictures = vec![grid::<Scalar>(rng, &script, best, None)];
+        pictures.extend((turn == 0).then(|| grid::<Scalar>(rng, &script, best, Some(scalar))));
+        for set in InstructionSet::available() {
+            pictures.push(grid::<Planes>(rng, &script, set, None));
+            pictures.push(grid::<Lanes>(rng, &script, set, None));
+            pictures.push(grid::<Lanes>(
+                rng,
+                &script,
+                set,
+                Some([lanes, planes][turn % 2]),
+            ));
         }
+        assert_eq!(
+            pictures.iter().position(|other| *other != picture),
+            None,
+            "the first wrong picture"
+        );
     }
     let cells = 1_000_000 / i64::from(Lanes::__PROGRAM.cost.max(50));
-    scenes::play(rng, Lanes::__PROGRAM, cells, &[0]);
+    scenes::play(rng, Lanes::__PROGRAM.into(), cells, &[0]);
+    scenes::play(rng, dynamic::program(lanes), cells / 4, &[0]);
     pasts::play::<Lanes>(rng, cells, Grid::run);
     if Universe::<Lanes>::try_new().is_ok()
         && let Some(script) = Script::unbounded(rng, Reference::__PROGRAM)
     {
-        universe::<Planes>(rng, &script);
-        universe::<Lanes>(rng, &script);
-        universe::<Scalar>(rng, &script);
+        universe::<Planes>(rng, &script, None);
+        universe::<Lanes>(rng, &script, None);
+        universe::<Lanes>(rng, &script, Some(lanes));
+        universe::<Scalar>(rng, &script, None);
     }
 }
 
@@ -99,8 +127,8 @@ fn pool(rng: &mut Rng) -> rayon::ThreadPool {
     builder.build().unwrap()
 }
 
-fn universe<R: Rule>(rng: &mut Rng, script: &Script) {
-    let (mut universe, pool) = (Universe::<R>::new(), pool(rng));
+fn universe<R: Rule>(rng: &mut Rng, script: &Script, rule: Option<&DynRule>) {
+    let (mut universe, pool) = (interpreted::universe::<R>(rule), pool(rng));
     universe.set_seed(script.seed);
     for (action, expected) in &script.steps {
         let outcome = universe.perform(action, &pool);
@@ -111,8 +139,16 @@ fn universe<R: Rule>(rng: &mut Rng, script: &Script) {
 }
 
 /// Takes a grid through a script, and gives its last picture.
-fn grid<R: Rule>(rng: &mut Rng, script: &Script, set_name: &str, set: InstructionSet) -> Vec<u8> {
-    let (mut grid, pool) = (Grid::<R>::new(script.region.lengths()), pool(rng));
+fn grid<R: Rule>(
+    rng: &mut Rng,
+    script: &Script,
+    (set_name, set): (&str, InstructionSet),
+    rule: Option<&DynRule>,
+) -> Vec<u8> {
+    let (mut grid, pool) = (
+        interpreted::grid::<R>(script.region.lengths(), rule),
+        pool(rng),
+    );
     engine(&mut grid).settings().isa = set;
     grid.set_seed(script.seed);
     if rng.u8(..4) != 0 {
@@ -125,7 +161,7 @@ fn grid<R: Rule>(rng: &mut Rng, script: &Script, set_name: &str, set: Instructio
         engine(&mut grid).settings().isa = set;
         let plan = engine(&mut grid).plan();
         let context = format!(
-            "{grid:?} after action {number}, {action:?}, with {plan:?} on {set_name} {}",
+            "{grid:?} after action {number}, {action:?}, with {plan:?} on {set_name} {}, as {rule:?}",
             R::KERNEL
         );
         compare(

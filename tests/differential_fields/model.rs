@@ -55,7 +55,7 @@ impl Model {
         if self.region.holds(&point) {
             return layers[layer][self.index(&point)];
         }
-        let (program, Region { start, end }) = (self.world.program, self.region);
+        let (program, Region { start, end }) = (&self.world.program, self.region);
         let scratch = layer
             .checked_sub(1)
             .filter(|&field| field >= program.fields.len())
@@ -110,7 +110,7 @@ impl Model {
                 .iter()
                 .map(|field| vec![field.initial; self.layers[0].len()]),
         );
-        for phase in program.phases {
+        for phase in &program.phases {
             if phase.block {
                 let cut = cuts.next().unwrap() % 2;
                 assert_eq!(
@@ -128,7 +128,7 @@ impl Model {
                     let next = self.world.next_layer(phase, &cell, layer, stored);
                     let next = next.map_err(|site| {
                         (
-                            phase.sites[site].0,
+                            phase.sites[site].0.constant(),
                             generation,
                             cell[..program.ndim].to_vec(),
                         )

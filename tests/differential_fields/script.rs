@@ -164,7 +164,7 @@ impl Script {
     pub fn bounded(rng: &mut Rng, program: &'static Program) -> Self {
         let runs = [rng.u64(1..4), rng.u64(1..10), rng.u64(0..6), rng.u64(1..6)];
         let cells = WORK / (runs.iter().sum::<u64>() as i64 * work(program));
-        let world = World::new(program)
+        let world = World::new(program.into())
             .sized(size(rng, program, cells))
             .unwrap();
         let (region, axes) = (
@@ -202,10 +202,10 @@ impl Script {
         let (first, layers) = (rng.u64(1..steps.into()), 0..=program.fields.len());
         let mut actions = Vec::from_iter(layers.map(|layer| write(rng, program, layer, start)));
         actions.extend(run(rng, first));
-        actions.extend(tables(rng, &World::new(program)));
+        actions.extend(tables(rng, &World::new(program.into())));
         actions.extend([edit(rng, program, &start), Action::Reload]);
         actions.extend(run(rng, u64::from(steps) - first));
-        let model = Model::new(World::new(program), reached(steps));
+        let model = Model::new(World::new(program.into()), reached(steps));
         Some(Self::play(rng, model, actions))
     }
 

@@ -4,7 +4,7 @@ use crate::script::{Action, write};
 use fastrand::Rng;
 use ndca::__private::internal::{InstructionSet, Region, engine};
 use ndca::__private::{Program, field};
-use ndca::{Grid, Rule};
+use ndca::{DynRule, Grid, Rule};
 
 pub struct Soup {
     region: Region,
@@ -31,9 +31,10 @@ impl Soup {
         }
     }
 
-    pub fn outcome<R: Rule>(&self, set: InstructionSet) -> Outcome {
+    pub fn outcome<R: Rule>(&self, set: InstructionSet, rule: Option<&DynRule>) -> Outcome {
         let states = Vec::from_iter(self.layers[0].iter().map(|&state| state as u8));
         let mut grid = Grid::<R>::from_cells(self.region.lengths(), &states).unwrap();
+        rule.inspect(|rule| grid.reload(rule).unwrap());
         engine(&mut grid).settings().isa = set;
         let fields = || R::__PROGRAM.fields.iter().map(|it| it.is_float).enumerate();
         for ((number, is_float), values) in fields().zip(&self.layers[1..]) {

@@ -2,7 +2,7 @@
 
 use crate::plans::{random_plan, random_sides};
 use fastrand::Rng;
-use ndca::__private::internal::{Engine, Entries, Point, Region, World, driver};
+use ndca::__private::internal::{Engine, Entries, MaybeStatic, Point, Region, World, driver};
 use ndca::__private::{Declared, Program};
 use ndca::{Boundary, Error};
 
@@ -61,7 +61,7 @@ impl Twins {
     /// Whether no phase changes a cell any more; or else they repeat every two generations, and no two phases write one layer.
     fn is_at_rest(&self) -> bool {
         let (mut engine, before) = (self.0[1].clone(), self.0[1].cells());
-        let (phases, mut is_still) = (engine.world().program.phases, true);
+        let (phases, mut is_still) = (engine.world().program.phases.clone(), true);
         for _ in 0..2 {
             for phase in 0..phases.len() {
                 if engine.step_phase(phase).is_err() {
@@ -97,7 +97,10 @@ impl Twins {
     }
 
     fn disturb(&mut self, rng: &mut Rng) {
-        let (program, all) = (self.0[0].world().program, self.0[0].world().region());
+        let (program, all) = (
+            &self.0[0].world().program.clone(),
+            self.0[0].world().region(),
+        );
         let region = (0..program.ndim).fold(all, |region, axis| {
             let len = all.len(axis);
             let start = [0, len - 1, rng.i64(0..len), rng.i64(0..len) & !63][rng.usize(..4)];
@@ -176,7 +179,7 @@ pub fn random_entries(rng: &mut Rng, table: &Declared) -> Vec<i64> {
 /// layout, it gives the vectors that each has swept: the one that skips, and the other.
 pub fn play(
     rng: &mut Rng,
-    program: &'static Program,
+    program: MaybeStatic<Program>,
     cells: i64,
     bands: &[u8],
 ) -> Option<[u64; 2]> {
@@ -192,7 +195,7 @@ pub fn play(
         _ if axis <= last => side.max(2) & !1,
         _ => 1,
     });
-    let mut world = World::new(program).sized(size).unwrap();
+    let mut world = World::new(program.clone()).sized(size).unwrap();
     world.seed = rng.u64(..);
     let wall = bands[bands.len() - 1];
     for axis in 0..last {

@@ -6,7 +6,8 @@ use ndca::{Grid, Rule};
 /// Fields keep their first values if the rule fails on random ones.
 pub fn busy<R: Rule>(cells: usize) -> (Grid<R>, u64) {
     let mut size = R::Size::default();
-    size.as_mut().fill((cells as f64).powf(1.0 / R::NDIM as f64).round() as usize);
+    size.as_mut()
+        .fill((cells as f64).powf(1.0 / R::NDIM as f64).round() as usize);
     let tried = [true, false].into_iter().find_map(|has_noise| {
         let (mut grid, mut rng) = (Grid::<R>::new(size), fastrand::Rng::with_seed(1));
         let len = size.as_ref().iter().product();
@@ -21,7 +22,9 @@ pub fn busy<R: Rule>(cells: usize) -> (Grid<R>, u64) {
                 span @ ..10.0 => least + span * rng.f32(),
                 _ => (field.initial() + 0.1 * rng.f32()).min(most),
             };
-            grid.field_mut(field).copy_from(&Vec::from_iter((0..len).map(value))).unwrap();
+            grid.field_mut(field)
+                .copy_from(&Vec::from_iter((0..len).map(value)))
+                .unwrap();
         }
         grid.run(2).ok()?;
         let mut ahead = grid.clone();

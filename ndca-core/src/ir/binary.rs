@@ -38,7 +38,7 @@ pub enum Binary {
 }
 
 impl Binary {
-    #[inline]
+    #[inline(always)]
     pub fn apply(self, a: i64, b: i64) -> i64 {
         match self {
             Self::Add => a.wrapping_add(b),

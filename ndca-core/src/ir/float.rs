@@ -45,7 +45,7 @@ pub fn from_bits(bits: i64) -> f32 {
 }
 
 impl Float {
-    #[inline]
+    #[inline(always)]
     pub fn apply(self, left: i64, right: i64) -> i64 {
         let (a, b) = (from_bits(left), from_bits(right));
         bits(match self {

@@ -129,6 +129,19 @@ pub enum Section {
     Foot,
 }
 
+impl Section {
+    /// In the order of a sweep's blocks.
+    pub const ALL: [Self; 7] = [
+        Self::Sweep,
+        Self::Column,
+        Self::Lead,
+        Self::Place,
+        Self::Row,
+        Self::Shift,
+        Self::Foot,
+    ];
+}
+
 /// Vector code, which takes a box of vectors through one phase, column by column.
 #[derive(Clone, Debug)]
 pub struct Sweep {

@@ -35,7 +35,7 @@ pub fn function(function: &Function, module: &Module) -> Outcome {
 pub fn sweep(sweep: &Sweep, module: &Module) -> Outcome {
     use Section::*;
     let (mut verifier, mut starts) = (Verifier::new(&sweep.declarations, module), [0; 7]);
-    for section in [Sweep, Column, Lead, Place, Row, Shift, Foot] {
+    for section in Section::ALL {
         match section {
             Shift => verifier.forget(starts[Place as usize]),
             Foot => verifier.forget(starts[Lead as usize]),

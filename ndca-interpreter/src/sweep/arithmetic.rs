@@ -9,22 +9,22 @@ use ndca_runtime::simd::Isa;
 /// The handler that applies a function of so many vectors.
 macro_rules! map {
     (|$a:ident: $A:ty| $body:expr) => {
-        handler!(|machine, step| machine.registers().map(
-            step,
+        brief!(|machine, brief| machine.registers().map(
+            brief,
             #[inline(always)]
             |$a: $A| $body
         ))
     };
     (|$a:ident: $A:ty, $b:ident: $B:ty| $body:expr) => {
-        handler!(|machine, step| machine.registers().map2(
-            step,
+        brief!(|machine, brief| machine.registers().map2(
+            brief,
             #[inline(always)]
             |$a: $A, $b: $B| $body
         ))
     };
     (|$a:ident: $A:ty, $b:ident: $B:ty, $c:ident: $C:ty| $body:expr) => {
-        handler!(|machine, step| machine.registers().map3(
-            step,
+        brief!(|machine, brief| machine.registers().map3(
+            brief,
             #[inline(always)]
             |$a: $A, $b: $B, $c: $C| $body
         ))
@@ -37,10 +37,10 @@ macro_rules! map {
 /// The same for a shift by an `Int`.
 macro_rules! shift {
     ($ty:ident::$method:ident) => {
-        handler!(|machine, step| {
-            let distance = machine.int(step.operands[1]) as u32;
+        brief!(|machine, brief| {
+            let distance = machine.room.ints[brief.operand(1)] as u32;
             machine.registers().map(
-                step,
+                brief,
                 #[inline(always)]
                 |a: $ty<S>| a.$method(distance),
             )
@@ -75,7 +75,6 @@ macro_rules! logic {
 pub fn handler<S: Isa>(op: Op, step: &Step) -> Handler<S> {
     let ty = |at: usize| step.operands[at].ty;
     match op {
-        Op::Binary(op) | Op::Signed(op) if ty(0) == Type::Bits => logic!(op, Bits),
         Op::Binary(op) if matches!(ty(0), Type::Mask(_)) => {
             by_width!(ty(0).width(), L, M => logic!(op, M))
         }
@@ -87,14 +86,6 @@ pub fn handler<S: Isa>(op: Op, step: &Step) -> Handler<S> {
             _ => map!(|mask: M<S>, yes: L<S>, no: L<S>| yes.when(mask, no)),
         }),
         Op::Widen { .. } | Op::Narrow | Op::Join => resize(op, ty(0)),
-        Op::Along(_) => handler!(|machine, step| {
-            unpack!(Op::Along(distance) = step);
-            machine.registers().map2(
-                step,
-                #[inline(always)]
-                |a: Bits<S>, b: Bits<S>| a.along_by(distance.into(), b),
-            )
-        }),
         Op::Any => by_width!(ty(0).width(), L, M => any!(|mask: M, _| mask.any())),
         Op::AnyReal if ty(0) == Type::Bits => any!(|bits: Bits, walk| bits.any_real(walk)),
         Op::AnyReal => by_width!(ty(0).width(), L, M => any!(|mask: M, walk| mask.any_real(walk))),
@@ -135,10 +126,10 @@ fn unsigned<S: Isa>(op: Binary, width: Width, is_by_int: bool) -> Handler<S> {
         (Binary::Shr, _) => map!(L64::down_by),
         (Binary::Div, _) => map!(L64::over),
         (Binary::MulOverflows, _) => map!(L64::overflows),
-        _ => handler!(|machine, step| {
-            unpack!(Op::Binary(op) = step);
+        _ => brief!(|machine, brief| {
+            unpack!(Op::Binary(op) = machine.step(brief));
             machine.registers().map2(
-                step,
+                brief,
                 #[inline(always)]
                 |a: L64<S>, b: L64<S>| {
                     let (mut cells, others) = (a.cells(), b.cells());

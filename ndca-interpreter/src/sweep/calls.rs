@@ -14,7 +14,8 @@ use ndca_runtime::storage::VECTOR;
 
 pub fn handler<S: Isa>(op: Op, plan: &Plan) -> Handler<S> {
     match op {
-        Op::Call(..) => |machine, step| {
+        Op::Call(..) => |machine, brief| {
+            let step = machine.step(brief);
             unpack!(Op::Call(function, array) = step);
             machine.places.push(machine.place);
             call(machine, function);
@@ -38,7 +39,8 @@ pub fn handler<S: Isa>(op: Op, plan: &Plan) -> Handler<S> {
                 }
             })),
         },
-        Op::CallInRows(..) => |machine, step| {
+        Op::CallInRows(..) => |machine, brief| {
+            let step = machine.step(brief);
             unpack!(Op::CallInRows(function, array) = step);
             (0..machine.walks.len()).for_each(|walk| in_rows(machine, function, array, walk));
         },

@@ -139,6 +139,8 @@ macro_rules! in_planes {
         match $op {
             Op::Draw(Draw::Chance(..)) => draw!($list.chance),
             Op::Draw(draw) if draw.bits() <= 4 => draw!($list.below_with::<4>(bits)),
+            Op::Draw(draw) if draw.bits() <= 12 => draw!($list.below_with::<12>(bits)),
+            Op::Draw(draw) if draw.bits() <= 24 => draw!($list.below_with::<24>(bits)),
             _ => draw!($list.below_with::<64>(bits)),
         }
     };

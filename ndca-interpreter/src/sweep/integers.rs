@@ -4,14 +4,35 @@ use super::Handler;
 use super::machine::Machine;
 use crate::code::Step;
 use crate::scalar::entry;
-use ndca_core::kir::Op;
+use ndca_core::kir::{Binary, Op};
 use ndca_runtime::simd::Isa;
 
 /// What does a step that has no vector among its operands and results.
 pub fn handler<S: Isa>(op: Op) -> Handler<S> {
+    // The steps of counted loops and of delay lines get a handler each.
+    macro_rules! apart {
+        ($op:expr) => {
+            |machine, brief| {
+                let ints = &mut machine.room.ints;
+                ints[brief.result()] = $op.apply(ints[brief.operand(0)], ints[brief.operand(1)]);
+            }
+        };
+    }
     match op {
-        Op::Put(_) | Op::Clear(_) | Op::Entries(..) | Op::Memo(_) | Op::Fail => effect,
-        _ => |machine, step| machine.set_int(step.results[0], value(machine, step)),
+        Op::Binary(Binary::Add) => apart!(Binary::Add),
+        Op::Binary(Binary::Sub) => apart!(Binary::Sub),
+        Op::Binary(Binary::Mul) => apart!(Binary::Mul),
+        Op::Binary(Binary::And) => apart!(Binary::And),
+        Op::Binary(Binary::Lt) => apart!(Binary::Lt),
+        Op::Copy | Op::Variable => {
+            |machine, brief| machine.room.ints[brief.result()] = machine.room.ints[brief.operand(0)]
+        }
+        Op::Put(_) | Op::Clear(_) | Op::Entries(..) | Op::Memo(_) | Op::Fail => {
+            |machine, brief| effect(machine, machine.step(brief))
+        }
+        _ => {
+            |machine, brief| machine.room.ints[brief.result()] = value(machine, machine.step(brief))
+        }
     }
 }
 
@@ -20,7 +41,6 @@ fn value<S: Isa>(machine: &Machine<'_, S>, step: &Step) -> i64 {
     unpack!(op = step);
     let operand = |at: usize| machine.int(step.operands[at]);
     match op {
-        Op::Copy | Op::Variable => operand(0),
         Op::Binary(op) => op.apply(operand(0), operand(1)),
         Op::Select => operand(if operand(0) != 0 { 1 } else { 2 }),
         Op::Get(array) => machine.room.arrays[array.0][operand(0) as usize],

@@ -1,29 +1,26 @@
 //! Cuts a box into batches of walks, and takes each batch through the sections of a sweep.
 
-use super::Handler;
+use super::Brief;
 use super::draws::Draws;
 use super::plan::Plan;
-use super::registers::Registers;
-use crate::code::{Action, Register};
+use super::registers::{CHUNK, Registers};
+use crate::code::{Action, Register, Role, Step};
 use crate::link::Module;
 use crate::scalar;
-use ndca_core::kir::{LINE, Section, Type};
+use ndca_core::kir::{LINE, Read, Section, Type};
 use ndca_runtime::kernel::{Blocks, L32, Memo, Place, Strides, Sweep, Traversal, Walk};
 use ndca_runtime::simd::Isa;
 use ndca_runtime::storage::Layers;
-use std::sync::Arc;
 
 /// All that one thread needs for a sweep, which it keeps for the next.
 pub struct Room<S: Isa> {
-    handlers: Arc<[Handler<S>]>,
     pub registers: Registers<S>,
-    /// The registers of `Int`s: the constants, and from `first_int` on the rest.
-    ints: Vec<i64>,
-    first_int: usize,
+    /// What each register has if it is an `Int`, and then a zero.
+    pub ints: Vec<i64>,
     /// Each array of `Int`s, and each walk's own copy of one that is a buffer.
     pub arrays: Vec<Vec<i64>>,
     pub buffers: Vec<Vec<Vec<i64>>>,
-    /// The bytes of each table that is no constant.
+    /// The bytes of each register that is a table.
     pub tables: Vec<Vec<u8>>,
     /// For each column beside the walks' own and for each walk, where its top is read; and where each walk's is written.
     tops: Vec<usize>,
@@ -40,15 +37,18 @@ pub struct Machine<'a, S: Isa> {
     pub simd: S,
     pub plan: &'a Plan,
     pub module: &'a Module,
+    briefs: &'a [Brief<S>],
     pub room: &'a mut Room<S>,
     pub source: &'a dyn Layers,
     pub target: &'a mut dyn Layers,
     pub memos: &'a mut [Memo],
     /// The batch, the longest first. Those that are done with their rows are dropped.
     pub walks: Vec<Walk<'a, S>>,
-    /// How many it had at first.
+    /// How many they are, in whole chunks.
     size: usize,
-    pub strides: Strides,
+    strides: Strides,
+    /// What each `Load` reads.
+    pub loads: Vec<Located<'a>>,
     /// The distance from row to row in the layers that are read, and in those that are written.
     pub pitches: [usize; 2],
     pub row: isize,
@@ -58,27 +58,37 @@ pub struct Machine<'a, S: Isa> {
     pub failed: bool,
 }
 
+/// Where a stored vector is.
+#[derive(Clone, Copy)]
+pub struct Located<'a> {
+    pub layer: &'a [u8],
+    /// Its column, counted from the first that is read beside a walk's own; and how far from the top of that it is for the first row.
+    column: usize,
+    offset: usize,
+}
+
 /// The most walks of a batch.
 fn most_walks<S: Isa>(plan: &Plan) -> usize {
     plan.vectors * (LINE / S::BYTES)
 }
 
 impl<S: Isa> Room<S> {
-    pub fn new(simd: S, plan: &Plan, handlers: Arc<[Handler<S>]>) -> Self {
-        let file = |ty| plan.code.files.get(&ty).cloned().unwrap_or_default();
-        let (ints, walks) = (file(Type::Int), most_walks::<S>(plan));
+    pub fn new(simd: S, plan: &Plan) -> Self {
+        let (registers, walks) = (&plan.code.registers, most_walks::<S>(plan));
+        let first = |register: &(Type, Role)| match register.1 {
+            Role::Uniform(first) => first,
+            _ => 0,
+        };
         let array = |&(ty, len): &(Type, usize)| vec![0; if ty == Type::Int { len } else { 0 }];
         let buffers = plan.arrays.iter().zip(&plan.is_buffer);
         Self {
-            handlers,
             registers: Registers::new(simd, &plan.code, walks),
-            first_int: ints.uniform.len(),
-            ints: [ints.uniform, vec![0; ints.slots]].concat(),
+            ints: registers.iter().map(first).chain([0]).collect(),
             arrays: plan.arrays.iter().map(array).collect(),
             buffers: Vec::from_iter(
                 buffers.map(|(it, &is_buffer)| vec![array(it); walks * usize::from(is_buffer)]),
             ),
-            tables: vec![Vec::new(); file(Type::Table).slots],
+            tables: vec![Vec::new(); registers.len()],
             tops: Vec::new(),
             written: Vec::new(),
             blocks: Vec::new(),
@@ -94,7 +104,7 @@ impl<S: Isa> Room<S> {
 pub fn run<S: Isa>(
     simd: S,
     (plan, module): (&Plan, &Module),
-    room: &mut Room<S>,
+    (briefs, room): (&[Brief<S>], &mut Room<S>),
     sweep: Sweep<'_>,
 ) -> bool {
     let (cells, vectors) = (&plan.cells, sweep.vectors());
@@ -113,12 +123,14 @@ pub fn run<S: Isa>(
         simd,
         plan,
         module,
+        briefs,
         room,
         source,
         target,
         memos,
         walks: Vec::with_capacity(most_walks::<S>(plan)),
         size: 0,
+        loads: Vec::new(),
         strides: walk.strides(),
         pitches: walk.pitches(),
         row: 0,
@@ -126,20 +138,27 @@ pub fn run<S: Isa>(
         places: Vec::new(),
         failed: false,
     };
-    let handlers = &*machine.room.handlers.clone();
-    machine.section(handlers, Section::Sweep);
+    machine.loads = plan
+        .loads
+        .iter()
+        .map(|&read| machine.locate(read))
+        .collect();
+    // A uniform register of bits has a vector for any walk that there may be.
+    machine.room.registers.walks =
+        most_walks::<S>(plan).min(vectors.volume() as usize * (LINE / S::BYTES));
+    machine.section(Section::Sweep);
     while !machine.failed && walk.next_column() {
         if machine
             .walks
             .last()
             .is_some_and(|last| !machine.has_room_after(last, &walk))
         {
-            machine.batch(handlers);
+            machine.batch();
         }
         machine.walks.push(walk.clone());
     }
     if !machine.failed && !machine.walks.is_empty() {
-        machine.batch(handlers);
+        machine.batch();
     }
     machine.failed
 }
@@ -152,39 +171,47 @@ impl<'a, S: Isa> Machine<'a, S> {
     }
 
     /// Takes the walks down their columns, and drops them.
-    fn batch(&mut self, handlers: &[Handler<S>]) {
+    fn batch(&mut self) {
         let Self {
             plan, room, walks, ..
         } = self;
-        room.registers.start(walks.len());
-        room.tops.clear();
-        for beside in plan.beside[0]..=plan.beside[1] {
-            room.tops
-                .extend(walks.iter().map(|walk| walk.top_beside(beside)));
-        }
         room.written.clear();
         room.written.extend(walks.iter().map(Walk::top_written));
         if plan.has_draws {
             room.draws.start(self.simd, &plan.cells, walks);
         }
-        (self.size, self.row) = (self.walks.len(), 0);
-        self.section(handlers, Section::Column);
+        self.row = 0;
+        self.find_tops();
+        self.section(Section::Column);
         for row in -(self.plan.warm_up as isize)..0 {
             self.go_to(row);
-            self.section(handlers, Section::Lead);
-            self.section(handlers, Section::Shift);
+            self.section(Section::Lead);
+            self.section(Section::Shift);
         }
         let mut row = 0;
         while let Some(end) = self.walks.last().map(|walk| walk.rows() as isize) {
             while row < end && !self.failed {
                 self.go_to(row);
-                self.take_row(handlers);
+                self.take_row();
                 row += 1;
             }
             // A foot only looks for failures so far, so it does no harm to the walks that go on.
-            self.section(handlers, Section::Foot);
+            self.section(Section::Foot);
             self.walks.retain(|walk| walk.rows() as isize > end);
-            self.room.registers.walks = self.walks.len();
+            self.find_tops();
+        }
+    }
+
+    /// Notes which walks go on, and where they read. The first stands in for those that would fill the last chunk.
+    fn find_tops(&mut self) {
+        let Self {
+            plan, room, walks, ..
+        } = self;
+        (room.registers.walks, self.size) = (walks.len(), walks.len().next_multiple_of(CHUNK));
+        room.tops.clear();
+        for beside in plan.beside[0]..=plan.beside[1] {
+            let padded = (0..self.size).map(|walk| walks.get(walk).unwrap_or(&walks[0]));
+            room.tops.extend(padded.map(|walk| walk.top_beside(beside)));
         }
     }
 
@@ -195,7 +222,7 @@ impl<'a, S: Isa> Machine<'a, S> {
         }
     }
 
-    fn take_row(&mut self, handlers: &[Handler<S>]) {
+    fn take_row(&mut self) {
         let Self {
             plan, room, walks, ..
         } = self;
@@ -210,29 +237,33 @@ impl<'a, S: Isa> Machine<'a, S> {
             self.place = walks[0].row_place(&self.place);
         }
         let blocks = &self.plan.code.blocks;
-        self.steps(
-            handlers,
-            blocks[Section::Lead as usize].start..blocks[Section::Shift as usize].end,
-        );
+        self.steps(blocks[Section::Lead as usize].start..blocks[Section::Shift as usize].end);
     }
 
-    fn section(&mut self, handlers: &[Handler<S>], section: Section) {
-        self.steps(handlers, self.plan.code.blocks[section as usize].clone());
+    fn section(&mut self, section: Section) {
+        self.steps(self.plan.code.blocks[section as usize].clone());
     }
 
-    fn steps(&mut self, handlers: &[Handler<S>], range: std::ops::Range<usize>) {
-        let (steps, handlers) = (&self.plan.code.steps[..range.end], &handlers[..range.end]);
-        let mut next = range.start;
-        while next < range.end {
-            let (step, handler) = (&steps[next], handlers[next]);
-            next += 1;
-            match step.action {
-                Action::Do(_) => handler(self, step),
-                Action::Unless(exit) if self.int(step.operands[0]) == 0 => next = exit + 1,
-                Action::Jump(to) => next = to,
-                _ => {}
+    fn steps(&mut self, range: std::ops::Range<usize>) {
+        let (briefs, mut next) = (&self.briefs[..range.end], range.start);
+        while let Some(brief) = briefs.get(next) {
+            next += brief.len as usize;
+            match brief.handler {
+                Some(handler) => handler(self, brief),
+                None => match self.step(brief).action {
+                    Action::Unless(exit) if self.room.ints[brief.operand(0)] == 0 => {
+                        next = exit + 1
+                    }
+                    Action::Jump(to) => next = to,
+                    _ => {}
+                },
             }
         }
+    }
+
+    #[inline(always)]
+    pub fn step(&self, brief: &Brief<S>) -> &'a Step {
+        &self.plan.code.steps[brief.step as usize]
     }
 
     #[inline(always)]
@@ -241,45 +272,61 @@ impl<'a, S: Isa> Machine<'a, S> {
     }
 
     #[inline(always)]
-    fn int_place(&self, register: Register) -> usize {
-        register.slot
-            + if register.is_uniform {
-                0
-            } else {
-                self.room.first_int
-            }
-    }
-
-    #[inline(always)]
     pub fn int(&self, register: Register) -> i64 {
-        self.room.ints[self.int_place(register)]
+        self.room.ints[register.number]
     }
 
     #[inline(always)]
     pub fn set_int(&mut self, register: Register, value: i64) {
-        let place = self.int_place(register);
-        self.room.ints[place] = value;
+        self.room.ints[register.number] = value;
     }
 
     /// The bytes of a table.
     #[inline(always)]
     pub fn table(&self, register: Register) -> &[u8] {
         match register.is_uniform {
-            true => &self.module.tables[register.slot],
-            false => &self.room.tables[register.slot],
+            true => &self.module.tables[register.number],
+            false => &self.room.tables[register.number],
         }
     }
 
     /// Gives a table that is no constant some bytes.
     pub fn set_table(tables: &mut [Vec<u8>], register: Register, bytes: &[u8]) {
-        tables[register.slot].clear();
-        tables[register.slot].extend_from_slice(bytes);
+        tables[register.number].clear();
+        tables[register.number].extend_from_slice(bytes);
     }
 
-    /// For each walk, where the top is read in the column so far `beside` its own.
+    /// Where the walks find a stored vector.
     #[inline(always)]
-    pub fn tops(&self, beside: i8) -> &[usize] {
-        &self.room.tops[(i64::from(beside) - self.plan.beside[0]) as usize * self.size..]
-            [..self.walks.len()]
+    pub fn locate(&self, read: Read) -> Located<'a> {
+        let ((layer, column), place) = self.plan.cells.locate(read);
+        let mut offset = column.map(i64::from);
+        offset[0] = place;
+        Located {
+            layer: self.source.layer(layer),
+            column: (i64::from(column[0]) - self.plan.beside[0]) as usize,
+            offset: self.strides.offset(offset),
+        }
+    }
+
+    /// Where in its layer it is for each walk, some `rows` after the current one.
+    #[inline(always)]
+    pub fn starts(&self, located: Located<'a>, rows: usize) -> impl Iterator<Item = usize> {
+        let (_, tops, offset) = self.padded_starts(located);
+        let offset = offset.wrapping_add(self.pitches[0].wrapping_mul(rows));
+        tops[..self.room.registers.walks]
+            .iter()
+            .map(move |top| top.wrapping_add(offset))
+    }
+
+    /// Its layer, the top of its column for whole chunks of walks, and how far on it is in the current row.
+    #[inline(always)]
+    pub fn padded_starts(&self, located: Located<'a>) -> (&'a [u8], &[usize], usize) {
+        let down = self.pitches[0].wrapping_mul(self.row as usize);
+        (
+            located.layer,
+            &self.room.tops[located.column * self.size..],
+            located.offset.wrapping_add(down),
+        )
     }
 }

@@ -6,7 +6,7 @@ use super::plan::Plan;
 use super::tables::indices;
 use crate::code::Step;
 use bytemuck::{cast_slice, cast_slice_mut};
-use ndca_core::kir::{LINE, Op, Read, Type};
+use ndca_core::kir::{LINE, Op, Type};
 use ndca_runtime::kernel::Bits;
 use ndca_runtime::simd::Isa;
 
@@ -23,26 +23,14 @@ macro_rules! by_type {
     };
 }
 
-/// The layer that has a stored vector, where each walk's column of that starts, and how far on it is in the current row.
-#[inline(always)]
-fn locate<'m, S: Isa>(machine: &'m Machine<'_, S>, read: Read) -> (&'m [u8], &'m [usize], usize) {
-    let ((layer, column), place) = machine.plan.cells.locate(read);
-    let mut offset = column.map(i64::from);
-    offset[0] = place;
-    let down = machine.pitches[0].wrapping_mul(machine.row as usize);
-    let at = machine.strides.offset(offset).wrapping_add(down);
-    (machine.source.layer(layer), machine.tops(column[0]), at)
-}
-
 pub fn handler<S: Isa>(op: Op, step: &Step, plan: &Plan) -> Handler<S> {
     let ty = step.results.first().unwrap_or_else(|| &step.operands[0]).ty;
     match op {
-        Op::Load(_) => by_type!(ty, V => handler!(|machine, step| {
-            unpack!(Op::Load(read) = step);
-            let (layer, tops, at) = locate(machine, read);
-            let (layer, simd) = (cast_slice(layer), machine.simd);
-            for (result, top) in machine.registers().write(step.results[0]).iter().zip(tops) {
-                result.set(V::load(simd, layer, top.wrapping_add(at)));
+        Op::Load(_) => by_width!(stored ty.width(), V => brief!(|machine, brief| {
+            let located = machine.loads[brief.operand(0)];
+            let layer = cast_slice(located.layer);
+            for (result, start) in machine.registers().cells(brief.result()).iter().zip(machine.starts(located, 0)) {
+                result.set(V::load(machine.simd, layer, start));
             }
         })),
         Op::Store(_) => by_type!(ty, V => handler!(|machine, step| {
@@ -62,10 +50,10 @@ pub fn handler<S: Isa>(op: Op, step: &Step, plan: &Plan) -> Handler<S> {
                 let steps = &machine.table(step.operands[0])[machine.int(step.operands[1]) as usize * ndim..][..ndim];
                 (offset.iter_mut().zip(steps)).for_each(|(offset, &step)| *offset = step as i8);
                 let rows = step.operands.get(2).map_or(0, |&rows| machine.int(rows) as usize);
-                let (layer, tops, at) = locate(machine, (layer, offset));
-                let (layer, at) = (cast_slice(layer), at.wrapping_add(rows.wrapping_mul(machine.pitches[0])));
-                for (result, top) in machine.registers().write(step.results[0]).iter().zip(tops) {
-                    result.set(L::load(machine.simd, layer, top.wrapping_add(at)));
+                let located = machine.locate((layer, offset));
+            let layer = cast_slice(located.layer);
+            for (result, start) in machine.registers().write(step.results[0]).iter().zip(machine.starts(located, rows)) {
+                result.set(L::load(machine.simd, layer, start));
                 }
             }))
         }
@@ -82,12 +70,11 @@ pub fn handler<S: Isa>(op: Op, step: &Step, plan: &Plan) -> Handler<S> {
         Op::Deal(_) if ty == Type::Bits => handler!(|machine, step| deal_planes(machine, step)),
         Op::Deal(_) => by_width!(stored ty.width(), L => handler!(|machine, step| {
             unpack!(Op::Deal((layer, [_, y, z, w, u, v])) = step);
-            let [(layer, firsts, at), (_, seconds, _)] = [0, 1].map(|x| locate(machine, (layer, [x, y, z, w, u, v])));
-            let (layer, registers) = (cast_slice(layer), machine.registers());
-            let [lefts, rights] = [0, 1].map(|side| registers.write::<L<S>>(step.results[side]));
-            for walk in 0..registers.walks {
-                let columns = [&layer[firsts[walk].wrapping_add(at)..], &layer[seconds[walk].wrapping_add(at)..]];
-                let [left, right] = L::deal(machine.simd, false, columns);
+            let [first, second] = [0, 1].map(|x| machine.locate((layer, [x, y, z, w, u, v])));
+            let (layer, starts) = (cast_slice(first.layer), machine.starts(first, 0).zip(machine.starts(second, 0)));
+            let [lefts, rights] = [0, 1].map(|side| machine.registers().write::<L<S>>(step.results[side]));
+            for (walk, (first, second)) in starts.enumerate() {
+                let [left, right] = L::deal(machine.simd, false, [&layer[first..], &layer[second..]]);
                 lefts[walk].set(left);
                 rights[walk].set(right);
             }
@@ -111,12 +98,16 @@ fn deal_planes<S: Isa>(machine: &Machine<'_, S>, step: &Step) {
     unpack!(Op::Deal((_, [_, y, z, w, u, v])) = step);
     let (registers, is_odd) = (machine.registers(), machine.room.blocks[0].is_odd());
     for (plane, sides) in step.results.chunks(2).enumerate() {
-        let [(layer, first, at), (_, second, _), (_, third, _)] =
-            [0, 1, 2].map(|x| locate(machine, (plane, [x, y, z, w, u, v])));
+        let located = [0, 1, 2].map(|x| machine.locate((plane, [x, y, z, w, u, v])));
+        let (layer, [first, second, third]) =
+            (located[0].layer, located.map(|it| machine.starts(it, 0)));
         let [lefts, rights] = [0, 1].map(|side| registers.write::<Bits<S>>(sides[side]));
-        for walk in 0..registers.walks {
-            let columns = [first, second, third].map(|tops| &layer[tops[walk].wrapping_add(at)..]);
-            let [left, right] = Bits::deal(machine.simd, is_odd, columns);
+        for (walk, ((first, second), third)) in first.zip(second).zip(third).enumerate() {
+            let [left, right] = Bits::deal(
+                machine.simd,
+                is_odd,
+                [&layer[first..], &layer[second..], &layer[third..]],
+            );
             lefts[walk].set(left);
             rights[walk].set(right);
         }

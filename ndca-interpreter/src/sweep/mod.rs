@@ -6,21 +6,31 @@
 //!
 //! | Question | Module |
 //! |---|---|
-//! | What is settled when the rule is loaded? | `plan` |
+//! | What is settled when the rule is loaded? | `plan`, after `simplify` |
 //! | How is a box cut into batches, and each one walked? | `machine` |
 //! | Where are the values? | `registers` |
-//! | What does each instruction do? | `integers`, `arithmetic`, `gates`, `memory`, `tables`, `calls`, `sums` and `draws` |
+//! | What does each instruction do? | `integers`, `arithmetic`, `chains`, `memory`, `tables`, `calls`, `sums` and `draws` |
 
-/// The [`Handler`] with this body. It has the kernel's instruction set.
-macro_rules! handler {
-    (|$machine:ident, $step:pat_param| $body:expr) => {
-        |$machine: &mut $crate::sweep::machine::Machine<'_, S>, $step: &$crate::code::Step| {
+/// The [`Handler`] with this body, which sees a step's [`Brief`]. It has the kernel's instruction set.
+macro_rules! brief {
+    (|$machine:ident, $brief:ident| $body:expr) => {
+        |$machine: &mut $crate::sweep::machine::Machine<'_, S>, $brief: &$crate::sweep::Brief<S>| {
             let simd = $machine.simd;
             simd.vectorize(
                 #[inline(always)]
-                || $body,
+                move || $body,
             )
         }
+    };
+}
+
+/// The same for a body that sees the whole step.
+macro_rules! handler {
+    (|$machine:ident, $step:ident| $body:expr) => {
+        brief!(|$machine, brief| {
+            let $step = $machine.step(brief);
+            $body
+        })
     };
 }
 
@@ -71,20 +81,21 @@ macro_rules! by_ndim {
 
 mod arithmetic;
 mod calls;
+mod chains;
 mod draws;
-mod gates;
 mod integers;
 mod machine;
 mod memory;
 mod plan;
 mod registers;
+mod simplify;
 mod sums;
 mod tables;
 
-use crate::code::{Action, Step};
+use crate::code::{Action, Step, is_vector};
 use crate::link::Module;
 use machine::{Machine, Room};
-use ndca_core::kir::{self, Op, Type};
+use ndca_core::kir::{self, Op};
 use ndca_runtime::kernel::Sweep;
 use ndca_runtime::simd::{Isa, Task};
 use plan::Plan;
@@ -92,7 +103,37 @@ use std::any::Any;
 use std::sync::{Arc, Mutex, PoisonError};
 
 /// What carries out one kind of step.
-type Handler<S> = for<'a> fn(&mut Machine<'a, S>, &Step);
+type Handler<S> = for<'a> fn(&mut Machine<'a, S>, &Brief<S>);
+
+/// All that the commonest steps need. The whole of a long sweep's would crowd its registers out of the cache.
+#[derive(Clone, Copy)]
+pub struct Brief<S: Isa> {
+    /// None for a step that only decides which is next.
+    handler: Option<Handler<S>>,
+    /// As a rule, the numbers of its result and of its first three operands.
+    registers: [u32; 4],
+    /// Its number, and how many steps it stands for.
+    step: u32,
+    len: u32,
+}
+
+impl<S: Isa> Brief<S> {
+    #[inline(always)]
+    fn result(&self) -> usize {
+        self.registers[0] as usize
+    }
+
+    /// Those of the chain that it is.
+    #[inline(always)]
+    fn links<'a>(&self, machine: &Machine<'a, S>) -> &'a [chains::Link] {
+        &machine.plan.links[self.result()..][..self.len as usize]
+    }
+
+    #[inline(always)]
+    fn operand(&self, at: usize) -> usize {
+        self.registers[1 + at] as usize
+    }
+}
 
 /// A sweep, ready to run on any thread.
 pub struct Kernel {
@@ -100,7 +141,7 @@ pub struct Kernel {
     /// Its plan; and another for ternary logic, if it has gates.
     plain: Plan,
     ternary: Option<Plan>,
-    /// The [`Room`]s that are not in use.
+    /// The briefs and the [`Room`] of each thread that has used it, and is not doing so.
     rooms: Mutex<Vec<Box<dyn Any + Send>>>,
 }
 
@@ -128,25 +169,60 @@ impl Task for Run<'_, '_> {
         let plan = (kernel.ternary.as_ref().filter(|_| S::TERNARY)).unwrap_or(&kernel.plain);
         let rooms = || kernel.rooms.lock().unwrap_or_else(PoisonError::into_inner);
         let spare = rooms().pop().and_then(|room| room.downcast().ok());
-        let mut room: Box<Room<S>> = spare.unwrap_or_else(|| {
-            let handlers = plan.code.steps.iter().map(|step| handler(step, plan));
-            Box::new(Room::new(simd, plan, handlers.collect()))
-        });
-        let failed = machine::run(simd, (plan, &kernel.module), &mut room, sweep);
+        let mut room: Box<(Vec<Brief<S>>, Room<S>)> =
+            spare.unwrap_or_else(|| Box::new((briefs(plan), Room::new(simd, plan))));
+        let failed = machine::run(simd, (plan, &kernel.module), (&room.0, &mut room.1), sweep);
         rooms().push(room);
         failed
     }
 }
 
-fn handler<S: Isa>(step: &Step, plan: &Plan) -> Handler<S> {
-    let Action::Do(op) = step.action else {
-        return |_, _| {};
-    };
-    let is_int = |registers: &[crate::code::Register]| {
-        registers
+fn briefs<S: Isa>(plan: &Plan) -> Vec<Brief<S>> {
+    let mut chained = 0;
+    let brief = |(number, step): (usize, &Step)| {
+        let chain = plan.chains.get(&number);
+        chained = chain.map_or(chained, |links| number + links.len());
+        let operand = |at: usize| step.operands.get(at).map_or(0, |it| it.number);
+        let mut registers = [
+            step.results.first().map_or(0, |it| it.number),
+            operand(0),
+            operand(1),
+            operand(2),
+        ];
+        let has_vectors = step
+            .operands
             .iter()
-            .all(|it| matches!(it.ty, Type::Int | Type::Table))
+            .chain(&step.results)
+            .any(|it| is_vector(it.ty));
+        match step.action {
+            Action::Do(op @ (Op::Copy | Op::Variable | Op::Get(_) | Op::Put(_)))
+            | Action::Rename(op)
+                if has_vectors =>
+            {
+                registers = registers::of_move(op, [&step.operands, &step.results], &plan.code);
+            }
+            Action::Do(Op::Load(read)) => {
+                registers[1] = plan.loads.partition_point(|&it| it < read)
+            }
+            _ => {}
+        }
+        registers[0] = chain.map_or(registers[0], |links| links.start);
+        Brief {
+            handler: match step.action {
+                _ if number < chained => Some(chains::handler(step.results[0].ty)),
+                Action::Do(op) => Some(handler(op, step, plan, has_vectors)),
+                Action::Rename(op) => Some(registers::renamer(op)),
+                _ => None,
+            },
+            registers: registers.map(|number| number as u32),
+            step: number as u32,
+            len: chain.map_or(1, |links| links.len() as u32),
+        }
     };
+    plan.code.steps.iter().enumerate().map(brief).collect()
+}
+
+fn handler<S: Isa>(op: Op, step: &Step, plan: &Plan, has_vectors: bool) -> Handler<S> {
     match op {
         Op::Call(..) | Op::CallInColumn { .. } | Op::CallInRows(..) | Op::RowBit(_) => {
             calls::handler(op, plan)
@@ -161,9 +237,10 @@ fn handler<S: Isa>(step: &Step, plan: &Plan) -> Handler<S> {
             memory::handler(op, step, plan)
         }
         Op::Draw(_) | Op::DrawUnder(_) => draws::handler(op, plan),
-        Op::Gate(table, _) => gates::handler(table),
-        Op::Clear(array) => registers::handler(op, plan.arrays[array.0].0),
-        _ if is_int(&step.operands) && is_int(&step.results) => integers::handler(op),
+        Op::Clear(array) if is_vector(plan.arrays[array.0].0) => {
+            registers::handler(op, plan.arrays[array.0].0)
+        }
+        _ if !has_vectors => integers::handler(op),
         Op::Fetch(_) | Op::LookUp(..) | Op::Shuffle { .. } => tables::handler(op, step),
         Op::Put(_) => registers::handler(op, step.operands[1].ty),
         Op::Copy | Op::Variable | Op::Splat(_) | Op::Get(_) => {

@@ -53,7 +53,7 @@ pub fn handler<S: Isa>(op: Op, step: &Step, plan: &Plan) -> Handler<S> {
             )
         }),
         Op::Multiply(..) => handler!(|machine, step| matrix(machine, step)),
-        _ => weigh,
+        _ => |machine, brief| weigh(machine, machine.step(brief)),
     }
 }
 
@@ -118,7 +118,7 @@ fn matrix<S: Isa>(machine: &mut Machine<'_, S>, step: &Step) {
 fn weigh<S: Isa>(machine: &mut Machine<'_, S>, step: &Step) {
     unpack!(op @ (Op::Weigh(weights, spare) | Op::Runs(weights, spare)) = step);
     let (table, number) = (
-        &machine.module.tables[step.operands[0].slot],
+        &machine.module.tables[step.operands[0].number],
         machine.int(step.operands[1]),
     );
     let arrays = machine.room.arrays.get_disjoint_mut([weights.0, spare.0]);

@@ -78,7 +78,7 @@ impl<W: Word, const HALVES: usize> Groups<W, HALVES> {
                 if open.is_zero() {
                     continue;
                 }
-                for (value, drawn) in values.iter_mut().zip(draw(stream, open)) {
+                for (value, &drawn) in values.iter_mut().zip(&draw(stream, open)) {
                     *value = if HALVES == 1 { drawn } else { value.xor(drawn.turn(turn).and(corners)) };
                 }
             }

@@ -127,6 +127,11 @@ impl PatternFile {
         ))
     }
 
+    /// The position in the file that `paste` puts at the one which it is given.
+    pub fn anchor(&self) -> [i64; 6] {
+        self.0.anchor()
+    }
+
     /// The rule that the file names, with any suffix such as `:T30,20`.
     pub fn rule(&self) -> Option<&str> {
         self.0.rule()
