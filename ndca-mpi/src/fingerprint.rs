@@ -21,18 +21,26 @@ pub fn fingerprint(program: &'static Program) -> String {
         env!("CARGO_PKG_VERSION"),
         shape,
         program.moving,
-        program.tags,
+        Vec::from_iter(program.tags.iter().map(|tags| &**tags)),
     )
         .hash(&mut digest);
     format!("{:?}", program.packing).hash(&mut digest);
-    for it in program.params.iter().chain(program.with_scratch) {
-        (it.name, it.is_float, it.initial, it.min, it.max, it.entries).hash(&mut digest);
+    for it in program.params.iter().chain(&program.with_scratch) {
+        (
+            &*it.name,
+            it.is_float,
+            it.initial,
+            it.min,
+            it.max,
+            &*it.entries,
+        )
+            .hash(&mut digest);
     }
-    for transform in program.transforms {
-        (transform.spans, transform.len, transform.places).hash(&mut digest);
+    for transform in &program.transforms {
+        (transform.spans, transform.len, &*transform.places).hash(&mut digest);
     }
-    for phase in program.phases {
-        (phase.block, phase.skipped, phase.reads).hash(&mut digest);
+    for phase in &program.phases {
+        (phase.block, phase.skipped, &*phase.reads).hash(&mut digest);
         phase
             .sites
             .iter()
@@ -46,7 +54,7 @@ pub fn fingerprint(program: &'static Program) -> String {
 
 /// Adds what a phase gives for neighbourhoods that go from empty to full.
 fn sample(program: &'static Program, phase: &Phase, digest: &mut impl Hasher) {
-    let params = World::new(program).params;
+    let params = World::new(program.into()).params;
     let layers = Vec::from_iter(phase.reads(program.ndim).map(|read| read.0));
     let samples = ((SAMPLED_CELLS / layers.len().max(1)).clamp(1, SAMPLES))
         .div_ceil(program.phases.len().div_ceil(PHASES));
@@ -65,7 +73,7 @@ fn sample(program: &'static Program, phase: &Phase, digest: &mut impl Hasher) {
         });
         let next = (phase.cell)(
             &Vec::from_iter(stored),
-            &Place::origin(&params, program.params),
+            &Place::origin(&params, &program.params),
             density % results,
         );
         next.hash(digest);

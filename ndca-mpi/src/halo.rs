@@ -39,7 +39,7 @@ impl Halos {
             true => world.program.working(),
             false => world.program.format(),
         };
-        let from = |start| Cells::new(format, split.grid.with(axis, start, start + layers));
+        let from = |start| Cells::new(format.clone(), split.grid.with(axis, start, start + layers));
         let face = |(upward, next): (bool, i32)| {
             let (neighbour, cut) = (
                 next.rem_euclid(split.ranks),

@@ -153,7 +153,7 @@ impl DynRule {
         self.0.radius
     }
 
-    /// The tags that `@states` gives a state, each as `wire` or `dir:2`.
+    /// The tags that `@states` gives a state, each as `dir:2`, or as `wire` where the value is 1.
     pub fn tags(&self, state: u8) -> impl Iterator<Item = &str> {
         let tags = self.bounded().tags.get(usize::from(state));
         tags.into_iter().flat_map(|tags| tags.split_whitespace())
@@ -161,6 +161,7 @@ impl DynRule {
 
     /// The first state that has such a tag.
     pub fn state(&self, tag: &str) -> Option<u8> {
+        let tag = tag.strip_suffix(":1").unwrap_or(tag);
         (0..=u8::MAX).find(|&state| self.tags(state).any(|own| own == tag))
     }
 

@@ -93,7 +93,7 @@ impl Model {
 
     fn next(&self) -> Result<Layers, Failure> {
         let World {
-            program,
+            ref program,
             generation,
             ..
         } = self.world;

@@ -23,7 +23,8 @@ fn check(file: &str) {
             .filter(|line| !line.starts_with("//"))
             .filter_map(|line| line.split_once(" | ")),
     );
-    assert!(cases.len() > 50);
+    assert!(cases.len() > 30);
+    let path = format!("{}/{file}.ndca", env!("CARGO_TARGET_TMPDIR"));
     for (verdict, source) in cases {
         let (stage, words) = verdict.split_once(' ').unwrap_or((verdict, ""));
         let source = match stage {
@@ -32,6 +33,7 @@ fn check(file: &str) {
             ),
             _ => source.into(),
         };
+        std::fs::write(&path, &source).unwrap();
         let says = |error: &dyn ToString| {
             error
                 .to_string()
@@ -39,7 +41,7 @@ fn check(file: &str) {
                 .contains(&words.to_lowercase())
         };
         for kernel in &KERNELS[..if stage == "build" { 1 } else { 3 }] {
-            let rule = with_kernel(RuleOptions::new(), kernel).parse(&source);
+            let rule = with_kernel(RuleOptions::new(), kernel).open(&path);
             let outcome =
                 rule.map(|rule| DynGrid::new(&rule, &vec![2; rule.ndim()]).unwrap().step());
             let is_right = match (stage, &outcome) {

@@ -61,7 +61,7 @@ fn deep_rules_are_read_and_dropped_on_a_small_stack() {
         "if chance(1, 2) {".repeat(50),
         "}".repeat(50)
     );
-    let recursive = "@func f(n) { return f(n + 1) } @transition { become #(f(this.id)) }";
+    let recursive = "@func f(n) { return f(n + 1) } @transition { become #(f(0)) }";
     let work = move || {
         DynGrid::new(&DynRule::parse(&nested).unwrap(), &[8, 8])
             .unwrap()

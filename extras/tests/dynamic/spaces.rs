@@ -81,7 +81,7 @@ fn a_rule_tells_what_it_declares() {
         (tagged.state("way:1"), tagged.state("bee")),
         (Some(2), None)
     );
-    assert_eq!(Vec::from_iter(tagged.tags(2)), ["ant", "way:1"]);
+    assert_eq!(Vec::from_iter(tagged.tags(2)), ["ant", "way"]);
 }
 
 #[test]

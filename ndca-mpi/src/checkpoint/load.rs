@@ -66,8 +66,8 @@ impl Source {
     ) -> Result<(Self, World), Error> {
         let (file, len) = open_file(path).map_err(io_error)?;
         let (settings, form, header) = header::decode(&file)?;
-        let (world, reader) =
-            (settings.open(program, migrates)).map_err(|cause| error(ErrorKind::Format, cause))?;
+        let (world, reader) = (settings.open(&program.into(), migrates))
+            .map_err(|cause| error(ErrorKind::Format, cause))?;
         let (split, index) = (Split::new(&world, ranks)?, header.len() as u64);
         let bands = Bands::new(split, form);
         let start = match form {

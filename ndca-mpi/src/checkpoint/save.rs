@@ -118,7 +118,8 @@ fn shared_band(slab: &Slab, bands: &Bands) -> Result<Option<Cells>, Error> {
     shared.dedup();
     for band in shared {
         let region = bands.cells(band);
-        let mut whole = team.agree(Cells::new(cells.format, region).map_err(Error::from))?;
+        let mut whole =
+            team.agree(Cells::new(cells.format.clone(), region).map_err(Error::from))?;
         team.unite(&mut whole, |whole| whole.copy_from(cells, &region));
         if bands.owned(team.rank).contains(&band) {
             own = Some(whole);

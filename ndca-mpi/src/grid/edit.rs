@@ -87,10 +87,8 @@ impl<R: Rule> DistributedGrid<R> {
     pub fn stamp(&mut self, region: &ndca::Region<R>, corner: R::Position) -> Result<(), Error> {
         let data = summary(&region_bytes(stamp_of(region)));
         self.call(format_args!("stamp({region:?} of {data}, {corner:?})"))?;
-        self.slab
-            .engine
-            .stamp(stamp_of(region), &point(corner.as_ref()));
-        Ok(())
+        let stamped = (self.slab.engine).stamp(stamp_of(region), &point(corner.as_ref()));
+        self.slab.team.agree(stamped)
     }
 
     /// Makes the soup that [`Grid::randomize`](ndca::Grid::randomize) makes. Collective.

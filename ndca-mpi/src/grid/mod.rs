@@ -77,7 +77,7 @@ impl<R: Rule> DistributedGrid<R> {
     pub fn try_new(communicator: &impl Communicator, size: R::Size) -> Result<Self, Error> {
         let team = Self::team(communicator)?;
         team.begin(format_args!("makes a grid of size {size:?}"))?;
-        let world = World::new(R::__PROGRAM).sized(extent(size.as_ref()))?;
+        let world = World::new(R::__PROGRAM.into()).sized(extent(size.as_ref()))?;
         Slab::new(team, world).map(Self::of)
     }
 
