@@ -2,7 +2,8 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import { openTab } from "./chromium.mjs";
-import { build, serve } from "./site.mjs";
+import { serve } from "./host.mjs";
+import { build } from "./site.mjs";
 
 const [WIDTH, HEIGHT] = [640, 480];
 /** Below the bar of materials. */

@@ -20,7 +20,8 @@ fn check(file: &str) {
     );
     let cases = Vec::from_iter(
         text.lines()
-            .filter(|line| !line.starts_with("//"))
+            // Only a rule that is inline cannot have single quotes.
+            .filter(|line| !line.starts_with("//") && !line.starts_with("build double quotes"))
             .filter_map(|line| line.split_once(" | ")),
     );
     assert!(cases.len() > 30);
