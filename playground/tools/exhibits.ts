@@ -23,7 +23,12 @@ export function prepare(folder: string, read: (id: string) => string): Record<st
       const { bounds } = engine.ask("status", {});
       const margin = size ? [0, 0] : [2, 8];
       const corner = [...bounds.corner.map((at, axis) => at - margin[axis]), 0].slice(0, rule.ndim);
-      const drawn = engine.ask("draw", { corner, size: [bounds.size[0] + 2 * margin[0], bounds.size[1] + 2 * margin[1]], scale: 1, field: null });
+      const drawn = engine.ask("draw", {
+        corner,
+        size: [bounds.size[0] + 2 * margin[0], bounds.size[1] + 2 * margin[1]],
+        scale: 1,
+        field: null,
+      });
       writeFileSync(join(folder, thumbnail(exhibit)), enlarged(engine.bytes, drawn.size[0], drawn.size[1]));
     } catch (cause) {
       throw new Error(`the exhibit ${id} does not run: ${String(cause)}`, { cause });

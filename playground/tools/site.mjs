@@ -26,7 +26,10 @@ function licences(inputs) {
   const packages = new Set(inputs.flatMap((path) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(path)?.[0] ?? []));
   const text = (/** @type {string} */ path) => {
     const files = readdirSync(join(root, path)).filter((name) => /^licen[cs]e/i.test(name));
-    return [path.replace(/.*node_modules\//, ""), ...files.map((name) => readFileSync(join(root, path, name), "utf8"))].join("\n\n");
+    return [
+      path.replace(/.*node_modules\//, ""),
+      ...files.map((name) => readFileSync(join(root, path, name), "utf8")),
+    ].join("\n\n");
   };
   return [...packages].sort().map(text).join("\n\n\n");
 }
@@ -50,7 +53,14 @@ export async function build() {
 
   const entryPoints = ["web/main.ts", "web/worker.ts", "web/style.css"];
   const define = { RULES: JSON.stringify(rules) };
-  const { metafile } = await esbuild.build({ ...shared, entryPoints, define, outdir: folder, minify: true, metafile: true });
+  const { metafile } = await esbuild.build({
+    ...shared,
+    entryPoints,
+    define,
+    outdir: folder,
+    minify: true,
+    metafile: true,
+  });
   writeFileSync(join(folder, "licences.txt"), licences(Object.keys(metafile.inputs)));
   return folder;
 }

@@ -19,7 +19,8 @@ const PAUSE = 200;
 /** Does some work, and tells the user if it fails. */
 export function attempt(what: string, work: () => Promise<unknown>): void {
   work().catch((error: unknown) => {
-    if (!(error instanceof Interruption)) notify(`Cannot ${what}: ${error instanceof Error ? error.message : String(error)}.`);
+    if (!(error instanceof Interruption))
+      notify(`Cannot ${what}: ${error instanceof Error ? error.message : String(error)}.`);
   });
 }
 
@@ -71,7 +72,8 @@ export class App {
     const loaded = await this.client.call("load", text, sheet, restarts || this.#isNew).catch((error: unknown) => {
       if (error instanceof Interruption) return null;
       if (!(error instanceof Refusal)) throw error;
-      const heading = this.player.rule && !this.#isNew ? "The last good rule is still running" : "This rule cannot start";
+      const heading =
+        this.player.rule && !this.#isNew ? "The last good rule is still running" : "This rule cannot start";
       if (isCurrent()) this.editor.report(heading, error.problems);
       // A pattern that does not suit the rule would stand in the way of every later start.
       if (sheet.pattern && error.problems.every(({ place }) => !place)) {
@@ -83,7 +85,8 @@ export class App {
     });
     if (!loaded) return;
     if ("misfit" in loaded) {
-      if (isCurrent()) this.editor.report("The cells do not suit this rule", loaded.misfit, ["Restart", () => void this.load(true)]);
+      if (isCurrent())
+        this.editor.report("The cells do not suit this rule", loaded.misfit, ["Restart", () => void this.load(true)]);
       return;
     }
     const [{ rule, status, notes, isFresh }, shown] = [loaded, exhibit(sheet.exhibit)];
@@ -103,7 +106,10 @@ export class App {
   fit(status: Status | null = this.player.status): void {
     if (!status) return;
     const [{ corner, size }, margin] = [status.bounds, status.size ? 0 : Math.max(...status.bounds.size) / 4 + 8];
-    const box: Box = { corner: [corner[0] - margin, corner[1] - margin], size: [size[0] + 2 * margin, size[1] + 2 * margin] };
+    const box: Box = {
+      corner: [corner[0] - margin, corner[1] - margin],
+      size: [size[0] + 2 * margin, size[1] + 2 * margin],
+    };
     this.stage.fit(box);
   }
 

@@ -65,7 +65,8 @@ export class Client {
       if (worker === this.#worker) this.#receive(data);
     };
     worker.onerror = () => {
-      for (const call of this.#queue.splice(0)) call.reject(new Refusal([problem("the page could not start its worker")]));
+      for (const call of this.#queue.splice(0))
+        call.reject(new Refusal([problem("the page could not start its worker")]));
     };
     worker.postMessage(this.module);
     return worker;
@@ -98,7 +99,8 @@ export class Client {
     this.#worker = this.#spawn();
     if (failed?.name === "restore") this.#checkpoint = null;
     const ignore = () => undefined;
-    if (this.#checkpoint) this.#queue.unshift({ name: "restore", parameters: [this.#checkpoint], resolve: ignore, reject: ignore });
+    if (this.#checkpoint)
+      this.#queue.unshift({ name: "restore", parameters: [this.#checkpoint], resolve: ignore, reject: ignore });
     this.#send();
     failed?.reject(error);
   }

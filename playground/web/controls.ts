@@ -12,9 +12,15 @@ export function stateName({ states }: Rule, state: number): string {
 
 /** A slider and a box for one number. A quantity without a useful range slides from 0. */
 function slider(quantity: Quantity, value: number, set: (value: number) => void): HTMLElement {
-  const { name, isFloat, initial, range: [least, most] } = quantity;
+  const {
+    name,
+    isFloat,
+    initial,
+    range: [least, most],
+  } = quantity;
   const clamp = (value: number) => Math.min(Math.max(isFloat ? value : Math.round(value), least), most);
-  const [min, max] = most - least <= 1e6 ? [least, most] : [0, Math.max(2 * Math.abs(initial), isFloat ? 1 : 255)].map(clamp);
+  const [min, max] =
+    most - least <= 1e6 ? [least, most] : [0, Math.max(2 * Math.abs(initial), isFloat ? 1 : 255)].map(clamp);
   const step = isFloat ? 10 ** Math.floor(Math.log10((max - min) / 500 || 1)) : 1;
   const bar = make("input", { type: "range", min: brief(min), max: brief(max), step: String(step), ariaLabel: name });
   const box = make("input", { type: "number", step: "any", ariaLabel: `The value of ${name}` });
@@ -47,7 +53,10 @@ export class Controls {
     const carried = new Map(Object.entries(this.#carried)).get(rule?.states[chosen].tags[0] ?? "") ?? {};
     const named = new Set(Object.values(this.#carried).flatMap(Object.keys));
     const fields = (rule?.fields ?? []).filter(({ name }) => named.has(name));
-    return { state: chosen, fields: Object.fromEntries(fields.map(({ name, initial }) => [name, carried[name] ?? initial])) };
+    return {
+      state: chosen,
+      fields: Object.fromEntries(fields.map(({ name, initial }) => [name, carried[name] ?? initial])),
+    };
   }
 
   get radius(): number {
@@ -64,7 +73,10 @@ export class Controls {
   }
 
   #value(name: string): number {
-    const { range: [least, most], isFloat } = this.#rule?.fields.find((it) => it.name === name) ?? { range: [0, 1] };
+    const {
+      range: [least, most],
+      isFloat,
+    } = this.#rule?.fields.find((it) => it.name === name) ?? { range: [0, 1] };
     const value = this.#values.get(name) ?? (most - least <= 1e6 ? most : isFloat ? 1 : 255);
     return Math.min(Math.max(value, least), most);
   }
@@ -80,7 +92,9 @@ export class Controls {
     this.#brushes(rule, choices);
 
     const params = rule.params.filter(({ isTable }) => !isTable);
-    part("params").replaceChildren(...params.map((it) => slider(it, status.params[it.name], this.setParam.bind(null, it.name))));
+    part("params").replaceChildren(
+      ...params.map((it) => slider(it, status.params[it.name], this.setParam.bind(null, it.name))),
+    );
     part("params-section").hidden = params.length === 0;
 
     const fields = rule.ndim > 1 ? rule.fields.map(({ name }) => name) : [];
@@ -94,8 +108,15 @@ export class Controls {
   /** Follows the size and the edges of the cells. */
   follow({ size, edges, bounds }: Status): void {
     const [sizes, ndim] = [byId("size", HTMLSelectElement), this.#rule?.ndim ?? 2];
-    const sides = [[128, 512, 1024, 4096], [64, 128, 256, 512, 1024], [16, 32, 64, 128]].at(ndim - 1) ?? [];
-    const offered = size ? [size, ...sides.map((side) => size.map(() => side))].map((it) => it.join(" × ")) : ["unbounded"];
+    const sides =
+      [
+        [128, 512, 1024, 4096],
+        [64, 128, 256, 512, 1024],
+        [16, 32, 64, 128],
+      ].at(ndim - 1) ?? [];
+    const offered = size
+      ? [size, ...sides.map((side) => size.map(() => side))].map((it) => it.join(" × "))
+      : ["unbounded"];
     sizes.replaceChildren(...[...new Set(offered)].map((it) => new Option(it)));
     byId("edges", HTMLSelectElement).value = edges ?? "";
     for (const id of ["size", "edges", "soup"]) part(id).toggleAttribute("disabled", !size);
@@ -106,7 +127,9 @@ export class Controls {
   #brushes(rule: Rule, choices: (number | string)[]): void {
     const setting = () => {
       const field = rule.fields.find(({ name }) => name === this.#chosen);
-      const rows = field ? [slider(field, this.#value(field.name), (value) => this.#values.set(field.name, value))] : [];
+      const rows = field
+        ? [slider(field, this.#value(field.name), (value) => this.#values.set(field.name, value))]
+        : [];
       part("brush-value").replaceChildren(...rows);
     };
     const chip = (choice: number | string) => {
@@ -116,9 +139,16 @@ export class Controls {
         setting();
       };
       const swatch = make("i", { className: typeof choice === "string" ? "field" : "" });
-      if (typeof choice === "number") swatch.style.background = `rgb(${rule.states[choice].colour.slice(0, 3).join(" ")})`;
+      if (typeof choice === "number")
+        swatch.style.background = `rgb(${rule.states[choice].colour.slice(0, 3).join(" ")})`;
       const input = make("input", { type: "radio", name: "brush", checked: choice === this.#chosen, onchange });
-      return make("label", { className: "chip" }, input, swatch, typeof choice === "string" ? choice : stateName(rule, choice));
+      return make(
+        "label",
+        { className: "chip" },
+        input,
+        swatch,
+        typeof choice === "string" ? choice : stateName(rule, choice),
+      );
     };
     part("brushes").replaceChildren(...choices.map(chip));
     setting();
@@ -130,7 +160,9 @@ export class Controls {
     panel.hidden = !cell || !rule;
     if (!cell || !rule) return;
     const state = rule.states.length > 1 ? [make("b", {}, stateName(rule, cell.state))] : [];
-    const fields = rule.fields.map(({ name }, at) => make("span", {}, `${name} `, make("b", {}, cell.fields.at(at) ?? "")));
+    const fields = rule.fields.map(({ name }, at) =>
+      make("span", {}, `${name} `, make("b", {}, cell.fields.at(at) ?? "")),
+    );
     panel.replaceChildren(make("span", {}, `[${cell.position.join(", ")}]`), ...state, ...fields);
   }
 }

@@ -42,6 +42,7 @@ export function showText(title: string, about: string, text: string): void {
   part("text-title").textContent = title;
   part("text-about").textContent = about;
   part("text-body").textContent = text;
+  part("text-body").classList.toggle("code", text.includes("\n"));
   const copy = async () => {
     await navigator.clipboard.writeText(text);
     dialog.close();

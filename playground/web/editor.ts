@@ -6,10 +6,30 @@ import { bracketMatching, indentOnInput, indentUnit } from "@codemirror/language
 import { setDiagnostics } from "@codemirror/lint";
 import { highlightSelectionMatches, searchKeymap } from "@codemirror/search";
 import { EditorState } from "@codemirror/state";
-import { drawSelection, EditorView, highlightActiveLine, highlightSpecialChars, keymap, lineNumbers } from "@codemirror/view";
+import {
+  Decoration,
+  drawSelection,
+  EditorView,
+  highlightActiveLine,
+  highlightSpecialChars,
+  keymap,
+  lineNumbers,
+} from "@codemirror/view";
 import { make, part } from "./dom.ts";
 import type { Pair, Problem } from "./engine.ts";
 import { highlighting } from "./highlight.ts";
+
+/** Indents the rest of a wrapped line past its start. */
+const hanging = EditorView.decorations.of(({ viewport, state }) => {
+  const lines = [];
+  for (let at = viewport.from; at <= viewport.to; at = state.doc.lineAt(at).to + 1) {
+    const { from, text } = state.doc.lineAt(at);
+    const columns = Math.min(text.search(/[^ ]|$/), 12) + 2;
+    const style = `padding-left: calc(${columns}ch + 6px); text-indent: -${columns}ch`;
+    lines.push(Decoration.line({ attributes: { style } }).range(from));
+  }
+  return Decoration.set(lines);
+});
 
 export class Editor {
   readonly #view = new EditorView({ parent: part("editor") });
@@ -26,7 +46,12 @@ export class Editor {
       [lineNumbers(), highlightActiveLine(), highlightSpecialChars(), highlightSelectionMatches(), drawSelection()],
       [history(), bracketMatching(), closeBrackets(), indentOnInput(), indentUnit.of("    "), highlighting],
       keymap.of([...closeBracketsKeymap, ...defaultKeymap, ...historyKeymap, ...searchKeymap, indentWithTab]),
-      [EditorView.lineWrapping, EditorView.theme({}, { dark: true }), EditorView.contentAttributes.of({ "aria-label": "The rule" })],
+      [
+        EditorView.lineWrapping,
+        hanging,
+        EditorView.theme({}, { dark: true }),
+        EditorView.contentAttributes.of({ "aria-label": "The rule" }),
+      ],
       // The page opens a file that is dropped, wherever that is.
       EditorView.domEventHandlers({ drop: (event) => Boolean(event.dataTransfer?.files.length) }),
       EditorView.updateListener.of(({ docChanged }) => {
@@ -39,7 +64,12 @@ export class Editor {
   #offset([line, column]: Pair): number {
     const { doc } = this.#view.state;
     const { from, text } = doc.line(Math.min(Math.max(line, 1), doc.lines));
-    return from + Array.from(text).slice(0, column - 1).join("").length;
+    return (
+      from +
+      Array.from(text)
+        .slice(0, column - 1)
+        .join("").length
+    );
   }
 
   /** Where a problem is. One that has only a start gets the word there. */
@@ -51,7 +81,9 @@ export class Editor {
   /** Marks problems at their tokens, and lists them under a heading, with a button if one would help. */
   report(heading: string, problems: Problem[], action?: [label: string, act: () => void]): void {
     const view = this.#view;
-    const marks = problems.flatMap(({ place, message }) => (place ? [{ ...this.#range(place), message, severity: "error" as const }] : []));
+    const marks = problems.flatMap(({ place, message }) =>
+      place ? [{ ...this.#range(place), message, severity: "error" as const }] : [],
+    );
     view.dispatch(setDiagnostics(view.state, marks));
 
     const item = ({ message, notes, helps, place }: Problem) => {

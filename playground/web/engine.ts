@@ -117,7 +117,11 @@ export class Engine {
     this.#exports = new WebAssembly.Instance(module).exports as unknown as Exports;
   }
 
-  ask<K extends keyof Requests>(name: K, request: Requests[K][0], given: Uint8Array = new Uint8Array()): Requests[K][1] {
+  ask<K extends keyof Requests>(
+    name: K,
+    request: Requests[K][0],
+    given: Uint8Array = new Uint8Array(),
+  ): Requests[K][1] {
     const exports = this.#exports;
     // Half of a surrogate pair would not be valid JSON.
     const whole = (_: string, value: unknown) => (typeof value === "string" ? value.toWellFormed() : value);

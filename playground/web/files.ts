@@ -22,7 +22,10 @@ export async function read(file: File, client: Client, current: Sheet): Promise<
 }
 
 function decode(bytes: Uint8Array): string {
-  const marked = new Map([["255,254", "utf-16le"], ["254,255", "utf-16be"]]).get(bytes.slice(0, 2).join());
+  const marked = new Map([
+    ["255,254", "utf-16le"],
+    ["254,255", "utf-16be"],
+  ]).get(bytes.slice(0, 2).join());
   try {
     return new TextDecoder(marked ?? "utf-8", { fatal: true }).decode(bytes);
   } catch {
@@ -32,13 +35,29 @@ function decode(bytes: Uint8Array): string {
 
 /** The name of a file about a rule. */
 export function fileName(rule: string, extension: string): string {
-  return `${rule.toLowerCase().replace(/[^\p{L}\p{N}]+/gu, "_").slice(0, 60) || "rule"}.${extension}`;
+  return `${
+    rule
+      .toLowerCase()
+      .replace(/[^\p{L}\p{N}]+/gu, "_")
+      .slice(0, 60) || "rule"
+  }.${extension}`;
 }
 
 /** Saves all the cells as a PNG, with a small grid enlarged. */
-export async function savePicture(client: Client, name: string, { bounds }: Status, corner: number[], field: string | null): Promise<void> {
+export async function savePicture(
+  client: Client,
+  name: string,
+  { bounds }: Status,
+  corner: number[],
+  field: string | null,
+): Promise<void> {
   const longest = Math.max(...bounds.size);
-  const { value, bytes } = await client.ask("draw", { corner, size: bounds.size, scale: Math.ceil(longest / SIDE), field });
+  const { value, bytes } = await client.ask("draw", {
+    corner,
+    size: bounds.size,
+    scale: Math.ceil(longest / SIDE),
+    field,
+  });
   const zoom = Math.max(Math.floor(1024 / longest), 1);
   const canvas = new OffscreenCanvas(value.size[0] * zoom, value.size[1] * zoom);
   const context = canvas.getContext("2d");

@@ -25,7 +25,10 @@ const STYLES = [
 
 const regexes = createJavaScriptRegexEngine();
 const grammar = new Registry({
-  onigLib: { createOnigScanner: (patterns) => regexes.createScanner(patterns), createOnigString: (text) => regexes.createString(text) },
+  onigLib: {
+    createOnigScanner: (patterns) => regexes.createScanner(patterns),
+    createOnigString: (text) => regexes.createString(text),
+  },
   loadGrammar: () => source,
 }).loadGrammar(source.scopeName);
 
@@ -52,5 +55,7 @@ const language = StreamLanguage.define({
 
 export const highlighting = [
   language,
-  syntaxHighlighting(HighlightStyle.define(STYLES.map(([, tag, name]) => ({ tag: tags[tag], class: `token-${name}` })))),
+  syntaxHighlighting(
+    HighlightStyle.define(STYLES.map(([, tag, name]) => ({ tag: tags[tag], class: `token-${name}` }))),
+  ),
 ];

@@ -76,7 +76,11 @@ function listen(app: App): void {
       attempt("do that", () => Promise.resolve(act()));
     };
   }
-  const [file, size, edges] = [byId("file", HTMLInputElement), byId("size", HTMLSelectElement), byId("edges", HTMLSelectElement)];
+  const [file, size, edges] = [
+    byId("file", HTMLInputElement),
+    byId("size", HTMLSelectElement),
+    byId("edges", HTMLSelectElement),
+  ];
   file.onchange = () => {
     openFile(app, file.files?.[0]);
     file.value = "";
@@ -85,7 +89,14 @@ function listen(app: App): void {
   edges.onchange = () => app.change("set the edges", "edges", { kind: edges.value as Edges, state: 0 });
   part("shown").oninput = part("slice").oninput = () => app.player.refresh();
   part("cells").onkeydown = ({ key }) => {
-    const id = new Map([[" ", "play"], [".", "step"], ["+", "nearer"], ["=", "nearer"], ["-", "further"], ["0", "fit"]]).get(key);
+    const id = new Map([
+      [" ", "play"],
+      [".", "step"],
+      ["+", "nearer"],
+      ["=", "nearer"],
+      ["-", "further"],
+      ["0", "fit"],
+    ]).get(key);
     if (id) part(id).click();
     return !id;
   };
@@ -107,5 +118,6 @@ try {
   await follow(app);
 } catch (error) {
   document.body.classList.add("faulty");
-  part("verdict").textContent = `The playground cannot start. It needs a web server, and WebAssembly with SIMD. ${String(error)}`;
+  part("verdict").textContent =
+    `The playground cannot start. It needs a web server, and WebAssembly with SIMD. ${String(error)}`;
 }

@@ -91,7 +91,8 @@ export class Player {
   async #advance(): Promise<void> {
     const [now, speed, epoch] = [performance.now(), Math.min(SPEEDS[this.#speed.valueAsNumber], 1e9), this.#epoch];
     // Steps that the rule was too slow for are not made up later.
-    if (this.#isRunning) this.#due = Math.min(this.#due + (speed * (now - this.#clock)) / 1000, Math.max(speed / 20, 1.5));
+    if (this.#isRunning)
+      this.#due = Math.min(this.#due + (speed * (now - this.#clock)) / 1000, Math.max(speed / 20, 1.5));
     this.#clock = now;
     const { rule, status, controls, stage } = this;
     if (this.#isWaiting || !rule || !status || (this.#due < 1 && !this.#isStale)) return;

@@ -20,7 +20,7 @@ export interface Draft {
   time: number;
 }
 
-const [DRAFT, LAST, FIRST] = ["ndca-draft-", "ndca-last", "powder"];
+const [DRAFT, LAST, FIRST] = ["ndca-draft-", "ndca-last", "gray_scott"];
 /** The most bytes of a rule, as in the compiler. */
 export const LONGEST = 4 << 20;
 
@@ -81,7 +81,9 @@ async function pipe(bytes: Uint8Array<ArrayBuffer>, through: GenericTransformStr
 /** An address that holds the whole text: as UTF-8, in zlib's format, in base64url. */
 export async function link({ text, exhibit }: Sheet): Promise<string> {
   const packed = await pipe(new TextEncoder().encode(text), new CompressionStream("deflate"));
-  const rule = btoa(Array.from(packed, (byte) => String.fromCharCode(byte)).join("")).replaceAll("+", "-").replaceAll("/", "_");
+  const rule = btoa(Array.from(packed, (byte) => String.fromCharCode(byte)).join(""))
+    .replaceAll("+", "-")
+    .replaceAll("/", "_");
   return new URL(`#${exhibit ? `start=${exhibit}&` : ""}rule=${rule.replaceAll("=", "")}`, location.href).href;
 }
 
@@ -94,11 +96,17 @@ async function unpack(rule: string): Promise<string> {
 export async function addressed(): Promise<[Sheet, string?]> {
   const asked = new URLSearchParams(location.hash.slice(1));
   const [rule, key, start] = [asked.get("rule"), asked.get("draft"), exhibit(asked.get("start"))?.id ?? null];
-  const ofDraft = (it: Draft | null) => it && { text: it.text, exhibit: exhibit(it.exhibit)?.id ?? null, draft: it.key };
-  const usual = ofDraft(draft(stored((storage) => storage.getItem(LAST)) ?? "")) ?? { text: RULES[FIRST], exhibit: FIRST };
+  const ofDraft = (it: Draft | null) =>
+    it && { text: it.text, exhibit: exhibit(it.exhibit)?.id ?? null, draft: it.key };
+  const usual = ofDraft(draft(stored((storage) => storage.getItem(LAST)) ?? "")) ?? {
+    text: RULES[FIRST],
+    exhibit: FIRST,
+  };
   if (rule !== null) {
     const text = await unpack(rule).catch(() => null);
-    return text === null ? [usual, "The rule in this link is cut short, damaged, or longer than 4 MB."] : [{ text, exhibit: start }];
+    return text === null
+      ? [usual, "The rule in this link is cut short, damaged, or longer than 4 MB."]
+      : [{ text, exhibit: start }];
   }
   if (key !== null) {
     const found = ofDraft(draft(key));

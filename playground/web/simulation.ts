@@ -71,7 +71,8 @@ export class Simulation {
     }
     // The rule may have been edited until the exhibit's start does not suit it.
     const { size, start, carried } = shown ?? {};
-    if (!size || !start || refused(() => start(new Sketch(engine, rule, size, carried))).length > 0) startAnyhow(engine, rule);
+    if (!size || !start || refused(() => start(new Sketch(engine, rule, size, carried))).length > 0)
+      startAnyhow(engine, rule);
   }
 
   /** Takes as many of some steps as the budget allows, and then looks at the cells. */
@@ -90,7 +91,11 @@ export class Simulation {
     const status = engine.ask("status", {});
     const ndim = status.size?.length;
     const cut = (position: number[]) => position.slice(0, ndim ?? window.corner.length);
-    problems.push(...refused(() => (picture = { ...engine.ask("draw", { ...window, corner: cut(window.corner) }), rgba: engine.bytes })));
+    problems.push(
+      ...refused(
+        () => (picture = { ...engine.ask("draw", { ...window, corner: cut(window.corner) }), rgba: engine.bytes }),
+      ),
+    );
     return { steps, status, picture, problems, cell: pointer && engine.ask("cell", { position: cut(pointer) }) };
   }
 
@@ -105,7 +110,9 @@ export class Simulation {
 
   checkpoint(): Checkpoint | null {
     const text = this.#text;
-    return text === null || refused(() => this.#engine.ask("save", {})).length > 0 ? null : { text, save: this.#engine.bytes };
+    return text === null || refused(() => this.#engine.ask("save", {})).length > 0
+      ? null
+      : { text, save: this.#engine.bytes };
   }
 
   restore({ text, save }: Checkpoint): void {

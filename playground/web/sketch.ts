@@ -3,7 +3,15 @@
 import type { Brush, Edges, Engine, Pair, Rule } from "./engine.ts";
 
 /** Paints a line with a round brush, in the slice that the other coordinates pick. */
-export function stroke(engine: Engine, from: Pair, to: Pair, radius: number, brush: Brush, ndim: number, slice = 0): void {
+export function stroke(
+  engine: Engine,
+  from: Pair,
+  to: Pair,
+  radius: number,
+  brush: Brush,
+  ndim: number,
+  slice = 0,
+): void {
   const rows = new Map<number, Pair>();
   const dabs = Math.max(Math.abs(to[0] - from[0]), Math.abs(to[1] - from[1]), 1);
   for (let dab = 0; dab <= dabs; dab++) {
@@ -105,7 +113,10 @@ export function startAnyhow(engine: Engine, rule: Rule): void {
   const side = [400, 192, 48, 16, 8, 6][rule.ndim - 1];
   const sketch = new Sketch(engine, rule, Array<number>(rule.ndim).fill(side)).soup(0.35);
   for (const { name, range, isFloat } of rule.states.length > 1 ? [] : rule.fields) {
-    const [least, most] = range[1] - range[0] < 1e6 ? range : [0, isFloat ? 1 : 255].map((it) => Math.min(Math.max(it, range[0]), range[1]));
+    const [least, most] =
+      range[1] - range[0] < 1e6
+        ? range
+        : [0, isFloat ? 1 : 255].map((it) => Math.min(Math.max(it, range[0]), range[1]));
     sketch.layer(name, () => Math.min(least + (most - least + (isFloat ? 0 : 1)) * sketch.random(), most));
   }
 }

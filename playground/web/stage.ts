@@ -117,7 +117,10 @@ export class Stage {
     const context = canvas.getContext("2d");
     if (!context || !this.#shown) return;
     const [{ corner, size, scale }, zoom] = [this.#shown.picture, this.#zoom * devicePixelRatio];
-    const [left, top] = [width / 2 + (corner[0] - this.#centre[0]) * zoom, height / 2 + (corner[1] - this.#centre[1]) * zoom];
+    const [left, top] = [
+      width / 2 + (corner[0] - this.#centre[0]) * zoom,
+      height / 2 + (corner[1] - this.#centre[1]) * zoom,
+    ];
     context.clearRect(0, 0, width, height);
     context.imageSmoothingEnabled = zoom * scale < 1;
     context.drawImage(this.#shown.image, left, top, size[0] * scale * zoom, size[1] * scale * zoom);

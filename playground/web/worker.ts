@@ -30,7 +30,9 @@ onmessage = ({ data }: MessageEvent<Call | WebAssembly.Module>) => {
     const { name, parameters } = data;
     // Whatever may be slow comes after a checkpoint that has the user's edits.
     if (name === "frame" && performance.now() >= due) keep();
-    const value = (simulation as unknown as Record<Call["name"], (...parameters: unknown[]) => unknown>)[name](...parameters);
+    const value = (simulation as unknown as Record<Call["name"], (...parameters: unknown[]) => unknown>)[name](
+      ...parameters,
+    );
     if (name === "load") keep();
     else if (name !== "frame") due = Math.min(due, performance.now() + 200);
     reply({ value });

@@ -63,7 +63,7 @@ fn large<R: Rule>(rng: &mut Rng, rule: &DynRule) {
         400.0_f64.powf(1.0 / (R::NDIM.max(2) - 1) as f64) as usize,
     );
     size.as_mut()
-        .fill_with(|| 2 * rng.usize(side / 4..=side / 2));
+        .fill_with(|| 2 * rng.usize(side.div_ceil(4)..=side / 2));
     size.as_mut()[0] = 2 * if R::NDIM == 1 {
         rng.usize(20_000..40_000)
     } else {

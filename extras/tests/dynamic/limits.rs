@@ -1,6 +1,7 @@
 //! What a stranger's rule may cost.
 
 use crate::fails;
+use crate::mutants::{Mutator, is_accepted};
 use ndca::{DynGrid, DynRule, RuleOptions};
 
 #[test]
@@ -77,4 +78,15 @@ fn deep_rules_are_read_and_dropped_on_a_small_stack() {
         .unwrap()
         .join()
         .unwrap();
+}
+
+#[test]
+#[cfg_attr(debug_assertions, ignore = "slow")]
+fn a_damaged_rule_is_refused_or_steps_alike_on_each_kernel() {
+    let (mutator, rng) = (
+        Mutator::new(env!("CARGO_MANIFEST_DIR")),
+        &mut fastrand::Rng::with_seed(1),
+    );
+    let accepted = (0..1000).filter(|_| is_accepted(&mutator.any(rng))).count();
+    assert!((100..900).contains(&accepted), "{accepted} accepted");
 }

@@ -3,6 +3,7 @@
 mod cases;
 mod errors;
 mod limits;
+mod mutants;
 mod reload;
 mod spaces;
 #[path = "../../../examples/game/watch.rs"]

@@ -99,3 +99,19 @@ pub fn is_function(name: &str) -> bool {
     let is_vector = vector_length(name).is_some_and(|len| len <= limits::COMPONENTS);
     is_vector || functions().any(|known| known == name)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::syntax::{DIRECTIVES, KEYWORDS};
+
+    #[test]
+    fn the_grammar_for_editors_has_every_word() {
+        let grammar = std::fs::read_to_string("../editors/ndca.tmLanguage.json").unwrap();
+        let listed = Vec::from_iter(grammar.split(['(', '|', ')', '@', '[', '\\']));
+        let names = builtins().map(|(name, _)| name).chain(functions());
+        let mut missing = Vec::from_iter(names.chain(DIRECTIVES).chain(KEYWORDS));
+        missing.retain(|word| !listed.contains(word));
+        assert_eq!(missing, [""; 0]);
+    }
+}

@@ -11,7 +11,7 @@ use crate::diagnostic::{Diagnostic, brief, nearest};
 use crate::{golly, limits};
 use std::mem;
 
-const DIRECTIVES: [&str; 25] = [
+pub const DIRECTIVES: [&str; 25] = [
     "ndim",
     "states",
     "nbhd",

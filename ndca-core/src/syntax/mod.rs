@@ -12,6 +12,9 @@ mod parser;
 mod source;
 mod statement;
 
+#[cfg(test)]
+pub use {directive::DIRECTIVES, lex::KEYWORDS};
+
 pub use file::Access;
 #[cfg(feature = "macro")]
 pub use inline::Inline;
