@@ -17,7 +17,8 @@ const RUN_HELP: &str = "Files, by their extensions:
   .rle .cells .mc      a pattern, also with .gz; Life 1.05, Life 1.06 and MCell are only read
   .save .json          a save of everything, as postcard or as JSON
   .npy                 an array, indexed [y, x]
-  .png                 read, or written with NAME=, as grey: black is the least value and white the greatest
+  .png                 a picture, which for one dimension has time running down. When it is read, or
+                       written with NAME=, it is grey: black is the least value and white the greatest
   .gif                 an animation, only written
 NAME is a field, or `cells` for the states.
 

@@ -1,5 +1,6 @@
 //! `ndca run`: finds the rule, makes the start, steps it, and writes the results.
 
+mod diagram;
 mod files;
 mod layer;
 mod log;

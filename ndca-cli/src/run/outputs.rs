@@ -1,5 +1,6 @@
 //! `--out` and `--csv`: what is recorded during a run, and written at its end.
 
+use super::diagram::Diagram;
 use super::files::{File, Format};
 use super::layer::Layer;
 use super::log;
@@ -16,7 +17,7 @@ use std::time::Duration;
 /// The frames of an animation unless `--every` is given, and how long each lasts.
 const FRAMES: u64 = 100;
 const DELAY: Duration = Duration::from_millis(50);
-/// A picture of a universe zooms out until its sides are no longer than this.
+/// A picture of a universe zooms out until its sides are no longer than this. A diagram has about as many rows, unless `--every` is given.
 const SIDE: usize = 4096;
 
 type Bounds = (Vec<i64>, Vec<usize>);
@@ -26,6 +27,7 @@ type Stream = BufWriter<std::fs::File>;
 enum Recorder {
     Log(Stream),
     Film(Box<Gif<Stream>>, Bounds),
+    Diagram(Diagram, Bounds),
 }
 
 pub struct Outputs {
@@ -50,17 +52,23 @@ impl Outputs {
             check(&file, space.rule(), arguments)
                 .with_context(|| format!("cannot write {}", file.path.display()))?;
             let staged = Staged::new(&file.path)?;
-            if file.format != Format::Gif {
-                ends.push((file, staged));
-                continue;
-            }
-            let film = Gif::new(BufWriter::new(staged.file.try_clone()?), DELAY);
-            let recorder = Recorder::Film(film.into(), whole_run(space, arguments.steps)?);
-            recorders.push((
-                recorder,
-                every.unwrap_or(arguments.steps.div_ceil(FRAMES).max(1)),
-                staged,
-            ));
+            let bounds = || whole_run(space, arguments.steps);
+            let (recorder, most) = match (file.format, &file.layer, space.rule().ndim()) {
+                (Format::Gif, ..) => {
+                    let film = Gif::new(BufWriter::new(staged.file.try_clone()?), DELAY);
+                    (Recorder::Film(film.into(), bounds()?), FRAMES)
+                }
+                (Format::Png, None, 1) if !arguments.until_stable => (
+                    Recorder::Diagram(Diagram::default(), bounds()?),
+                    SIDE as u64,
+                ),
+                _ => {
+                    ends.push((file, staged));
+                    continue;
+                }
+            };
+            let every = every.unwrap_or(arguments.steps.div_ceil(most).max(1));
+            recorders.push((recorder, every, staged));
         }
         let zoom = arguments.zoom.get();
         Ok(Self {
@@ -91,6 +99,7 @@ impl Outputs {
                 Recorder::Film(film, bounds) => film
                     .add(view(space, bounds, self.zoom))
                     .map_err(|error| anyhow!("{error}")),
+                Recorder::Diagram(diagram, bounds) => diagram.add(view(space, bounds, self.zoom)),
             };
             outcome.with_context(|| format!("cannot write {}", staged.path().display()))?;
         }
@@ -105,6 +114,7 @@ impl Outputs {
                 Recorder::Film(film, _) => {
                     film.finish().map(drop).map_err(|error| anyhow!("{error}"))
                 }
+                Recorder::Diagram(diagram, _) => diagram.write(BufWriter::new(&staged.file)),
             };
             ended.with_context(|| format!("cannot write {}", staged.path().display()))?;
             staged.publish()

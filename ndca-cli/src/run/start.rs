@@ -146,10 +146,10 @@ fn space(arguments: &Run, rule: &DynRule, sources: &mut Vec<(Source, PathBuf)>) 
     });
     if let Some((size, path)) = of_array.filter(|(size, _)| size.len() != rule.ndim()) {
         bail!(
-            "{} has the size {}, but the rule has {} dimensions",
+            "the rule has {} dimensions, but {} has {}",
+            rule.ndim(),
             path.display(),
-            shown(size),
-            rule.ndim()
+            size.len()
         );
     }
     if let Some(size) = arguments.size.as_deref().or(of_array.map(|it| it.0)) {

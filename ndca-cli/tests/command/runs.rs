@@ -116,3 +116,15 @@ fn a_save_of_an_earlier_form_is_migrated_on_request() {
         "generation 3, population 64"
     );
 }
+
+#[test]
+fn the_picture_of_one_dimension_has_time_running_down() {
+    let here = Folder::new();
+    here.write("dot.rle", "x = 1, y = 1\no!");
+    here.bundled("rule30.ndca");
+    here.ndca("run rule30.ndca --from dot.rle --steps 2 --out time.png");
+    // White is live, so Life can read it back.
+    here.ndca("run time.png --rule B3/S23 --out time.npy");
+    let rows = [[0, 0, 1, 0, 0], [0, 1, 1, 1, 0], [1, 1, 0, 0, 1]];
+    assert!(here.read("time.npy").ends_with(rows.as_flattened()));
+}

@@ -28,6 +28,9 @@ pub fn text(
     let mut awake = Vec::new();
     for (number, (kernel, written)) in kernels.iter().zip(&automaton.phases).enumerate() {
         let directive = automaton.directive_lines.get(written.repeat.directive);
+        // An imported rule has no lines.
+        let directive =
+            directive.filter(|line| !automaton.file_names[line.file as usize].is_empty());
         let mut title = format!("Phase {}", number + 1);
         title.extend(directive.map(|&line| format!(" ({})", place(automaton, line))));
         let share = kernel.estimate() / kernel::estimate(kernels);
@@ -47,6 +50,7 @@ pub fn text(
             lines.push(format!("its wide sums come from {transforms} before it"));
         }
         let dearest = kernel.advice.iter().flatten();
+        let dearest = dearest.filter(|advice| advice.share * share >= 0.01);
         lines.extend(dearest.map(|advice| advice.entry(share, &automaton.file_names)));
         awake.extend(
             wakefulness(automaton, &parts[number], &phases[number])
