@@ -27,7 +27,7 @@
 //! ```
 //!
 //! Start with the [tutorial], and look things up in the [language] reference. The `docs` folder of this
-//! package also holds guides to games, the universe, saves, pattern files, Golly and MPI.
+//! package also holds guides to games, rules that are read at run time, the universe, saves, pattern files, Golly and MPI.
 //!
 //! # Features
 //!
@@ -178,7 +178,7 @@ pub mod __private {
 #[doc = include_str!("../docs/language.md")]
 pub mod language {}
 
-/// Six small rules, from Life onward.
+/// Eight small rules, from Life onward.
 ///
 /// [language]: crate::language
 #[cfg(any(doc, doctest))]

@@ -4,6 +4,10 @@
 #[doc = include_str!("../../docs/saves.md")]
 mod saves {}
 
+#[cfg(all(doctest, feature = "dynamic"))]
+#[doc = include_str!("../../docs/dynamic.md")]
+mod dynamic {}
+
 #[cfg(all(doctest, feature = "pictures", feature = "saves"))]
 #[doc = include_str!("../../docs/games.md")]
 mod games {}
