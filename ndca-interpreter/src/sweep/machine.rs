@@ -12,6 +12,9 @@ use ndca_runtime::kernel::{Blocks, L32, Memo, Place, Strides, Sweep, Traversal, 
 use ndca_runtime::simd::Isa;
 use ndca_runtime::storage::Layers;
 
+/// The most columns along X that a walk reads.
+const COLUMNS: usize = 8;
+
 /// All that one thread needs for a sweep, which it keeps for the next.
 pub struct Room<S: Isa> {
     pub registers: Registers<S>,
@@ -22,8 +25,8 @@ pub struct Room<S: Isa> {
     pub buffers: Vec<Vec<Vec<i64>>>,
     /// The bytes of each register that is a table.
     pub tables: Vec<Vec<u8>>,
-    /// For each column beside the walks' own and for each walk, where its top is read; and where each walk's is written.
-    tops: Vec<usize>,
+    /// For each walk, where the top of each column that it reads is; and where its own is written.
+    tops: Vec<[usize; COLUMNS]>,
     pub written: Vec<usize>,
     pub blocks: Vec<Blocks>,
     pub draws: Draws<S>,
@@ -44,14 +47,14 @@ pub struct Machine<'a, S: Isa> {
     pub memos: &'a mut [Memo],
     /// The batch, the longest first. Those that are done with their rows are dropped.
     pub walks: Vec<Walk<'a, S>>,
-    /// How many they are, in whole chunks.
-    size: usize,
     strides: Strides,
     /// What each `Load` reads.
     pub loads: Vec<Located<'a>>,
     /// The distance from row to row in the layers that are read, and in those that are written.
     pub pitches: [usize; 2],
+    /// The current row, and how far that is from the top of a column that is read.
     pub row: isize,
+    down: usize,
     /// One that is right for the current row.
     pub place: Place<'a>,
     pub places: Vec<Place<'a>>,
@@ -129,11 +132,11 @@ pub fn run<S: Isa>(
         target,
         memos,
         walks: Vec::with_capacity(most_walks::<S>(plan)),
-        size: 0,
         loads: Vec::new(),
         strides: walk.strides(),
         pitches: walk.pitches(),
         row: 0,
+        down: 0,
         place: walk.place(),
         places: Vec::new(),
         failed: false,
@@ -180,7 +183,7 @@ impl<'a, S: Isa> Machine<'a, S> {
         if plan.has_draws {
             room.draws.start(self.simd, &plan.cells, walks);
         }
-        self.row = 0;
+        (self.row, self.down) = (0, 0);
         self.find_tops();
         self.section(Section::Column);
         for row in -(self.plan.warm_up as isize)..0 {
@@ -207,16 +210,20 @@ impl<'a, S: Isa> Machine<'a, S> {
         let Self {
             plan, room, walks, ..
         } = self;
-        (room.registers.walks, self.size) = (walks.len(), walks.len().next_multiple_of(CHUNK));
-        room.tops.clear();
-        for beside in plan.beside[0]..=plan.beside[1] {
-            let padded = (0..self.size).map(|walk| walks.get(walk).unwrap_or(&walks[0]));
-            room.tops.extend(padded.map(|walk| walk.top_beside(beside)));
+        room.registers.walks = walks.len();
+        room.tops.resize(walks.len(), [0; COLUMNS]);
+        for (tops, walk) in room.tops.iter_mut().zip(&*walks) {
+            for (column, beside) in (plan.beside[0]..=plan.beside[1]).enumerate() {
+                tops[column] = walk.top_beside(beside);
+            }
+        }
+        if let Some(&first) = room.tops.first() {
+            room.tops.resize(walks.len().next_multiple_of(CHUNK), first);
         }
     }
 
     fn go_to(&mut self, row: isize) {
-        self.row = row;
+        (self.row, self.down) = (row, self.pitches[0].wrapping_mul(row as usize));
         if self.plan.follows_rows {
             self.walks.iter_mut().for_each(|walk| walk.go_to_row(row));
         }
@@ -312,21 +319,21 @@ impl<'a, S: Isa> Machine<'a, S> {
     /// Where in its layer it is for each walk, some `rows` after the current one.
     #[inline(always)]
     pub fn starts(&self, located: Located<'a>, rows: usize) -> impl Iterator<Item = usize> {
-        let (_, tops, offset) = self.padded_starts(located);
-        let offset = offset.wrapping_add(self.pitches[0].wrapping_mul(rows));
-        tops[..self.room.registers.walks]
-            .iter()
-            .map(move |top| top.wrapping_add(offset))
+        let (start, down) = (
+            self.start(located, 0, self.room.registers.walks),
+            self.pitches[0].wrapping_mul(rows),
+        );
+        (0..self.room.registers.walks).map(move |walk| start(walk).wrapping_add(down))
     }
 
-    /// Its layer, the top of its column for whole chunks of walks, and how far on it is in the current row.
+    /// What gives that in the current row, for each of so many walks from the `first`. They may fill the last chunk.
     #[inline(always)]
-    pub fn padded_starts(&self, located: Located<'a>) -> (&'a [u8], &[usize], usize) {
-        let down = self.pitches[0].wrapping_mul(self.row as usize);
-        (
-            located.layer,
-            &self.room.tops[located.column * self.size..],
-            located.offset.wrapping_add(down),
-        )
+    pub fn start(&self, located: Located<'a>, first: usize, len: usize) -> impl Fn(usize) -> usize {
+        let (tops, offset) = (
+            &self.room.tops[first..][..len],
+            located.offset.wrapping_add(self.down),
+        );
+        #[inline(always)]
+        move |walk| tops[walk][located.column % COLUMNS].wrapping_add(offset)
     }
 }

@@ -38,9 +38,9 @@ pub fn handler<S: Isa>(op: Op, step: &Step, plan: &Plan) -> Handler<S> {
             let ((layer, _), plane) = machine.plan.cells.locate((layer, [0; 6]));
             let at = machine.pitches[1] * machine.row as usize + plane as usize;
             let (layer, registers) = (cast_slice_mut(machine.target.layer_mut(layer)), &machine.room.registers);
-            let vectors = registers.read::<V<S>>(step.operands[0]);
-            for (walk, top) in machine.room.written[..registers.walks].iter().enumerate() {
-                vectors.get(walk).store_at(&mut layer[top.wrapping_add(at)..]);
+            let vectors = registers.cells::<V<S>>(step.operands[0].number);
+            for (top, vector) in machine.room.written[..registers.walks].iter().zip(vectors.iter().cycle()) {
+                vector.get().store_at(&mut layer[top.wrapping_add(at)..]);
             }
         })),
         Op::Gather(_) if step.operands[1].ty == Type::Int => {

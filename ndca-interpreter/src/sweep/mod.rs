@@ -126,7 +126,7 @@ impl<S: Isa> Brief<S> {
     /// Those of the chain that it is.
     #[inline(always)]
     fn links<'a>(&self, machine: &Machine<'a, S>) -> &'a [chains::Link] {
-        &machine.plan.links[self.result()..][..self.len as usize]
+        &machine.plan.links[self.result()..self.operand(0)]
     }
 
     #[inline(always)]
@@ -181,7 +181,7 @@ fn briefs<S: Isa>(plan: &Plan) -> Vec<Brief<S>> {
     let mut chained = 0;
     let brief = |(number, step): (usize, &Step)| {
         let chain = plan.chains.get(&number);
-        chained = chain.map_or(chained, |links| number + links.len());
+        chained = chain.map_or(chained, |(len, _)| number + len);
         let operand = |at: usize| step.operands.get(at).map_or(0, |it| it.number);
         let mut registers = [
             step.results.first().map_or(0, |it| it.number),
@@ -206,7 +206,7 @@ fn briefs<S: Isa>(plan: &Plan) -> Vec<Brief<S>> {
             }
             _ => {}
         }
-        registers[0] = chain.map_or(registers[0], |links| links.start);
+        registers = chain.map_or(registers, |(_, links)| [links.start, links.end, 0, 0]);
         Brief {
             handler: match step.action {
                 _ if number < chained => Some(chains::handler(step.results[0].ty)),
@@ -216,7 +216,7 @@ fn briefs<S: Isa>(plan: &Plan) -> Vec<Brief<S>> {
             },
             registers: registers.map(|number| number as u32),
             step: number as u32,
-            len: chain.map_or(1, |links| links.len() as u32),
+            len: chain.map_or(1, |(len, _)| *len as u32),
         }
     };
     plan.code.steps.iter().enumerate().map(brief).collect()

@@ -10,7 +10,7 @@ use std::ops::Range;
 /// The vectors of a batch. More would not stay in the nearest cache. It takes the second if the registers of one vector have more bytes than
 /// [`CROWDED`], where one in [`OWN_SHARE`] of those that last counts.
 const VECTORS: [usize; 2] = [16, 8];
-const CROWDED: usize = 4 << 10;
+const CROWDED: usize = 12 << 10;
 const OWN_SHARE: usize = 8;
 /// It has fewer if their buffers would pass this.
 const BUFFER_BYTES: usize = 512 << 10;
@@ -21,9 +21,9 @@ const PLACING: f64 = 30.0;
 
 pub struct Plan {
     pub code: Code,
-    /// The links of all chains, and those of the one that starts at each step.
+    /// The links of all chains, and the steps and the links of the one that starts at each step.
     pub links: Vec<Link>,
-    pub chains: BTreeMap<usize, Range<usize>>,
+    pub chains: BTreeMap<usize, (usize, Range<usize>)>,
     pub cells: Cells,
     /// The type and the length of each array, and whether each walk has its own of `Int`s.
     pub arrays: Vec<(Type, usize)>,
@@ -93,13 +93,11 @@ impl Plan {
     fn find_chains(&mut self) {
         for &Range { mut start, end } in &self.code.blocks {
             while start < end {
-                let (links, first) = (
-                    chain(&self.code.steps[start..end], &self.loads),
-                    self.links.len(),
-                );
-                (self.chains)
-                    .extend((!links.is_empty()).then_some((start, first..first + links.len())));
-                start += links.len().max(1);
+                let (len, links) = chain(&self.code.steps[start..end], &self.loads);
+                let range = self.links.len()..self.links.len() + links.len();
+                self.chains
+                    .extend((len > 0).then_some((start, (len, range))));
+                start += len.max(1);
                 self.links.extend(links);
             }
         }

@@ -35,6 +35,23 @@ pub struct Source<'a, T> {
     place: Place,
 }
 
+/// All the registers of one type.
+#[derive(Clone, Copy)]
+pub struct Sources<'a, T> {
+    file: &'a [Cell<T>],
+    places: &'a [Place],
+}
+
+impl<'a, T> Sources<'a, T> {
+    #[inline(always)]
+    pub fn get(&self, number: usize) -> Source<'a, T> {
+        Source {
+            file: self.file,
+            place: self.places[number],
+        }
+    }
+}
+
 macro_rules! files {
     ($($name:ident: $vector:ident, $ty:expr, $chunk:literal;)+) => {
         /// All the registers of vectors.
@@ -165,6 +182,15 @@ impl<'a, T: Copy> Source<'a, T> {
         self.chunk(walk, 1)[0].get()
     }
 
+    /// That of the walk which is some way after the `first` of a run. One test of the bounds serves each chunk.
+    #[inline(always)]
+    pub fn at<S: Isa>(self, first: usize, at: usize) -> T
+    where
+        T: Vector<S>,
+    {
+        self.chunk(first + at / T::CHUNK * T::CHUNK, T::CHUNK)[at % T::CHUNK].get()
+    }
+
     /// Those of some walks, from a multiple of so many on. They are at most a chunk.
     #[inline(always)]
     pub fn chunk(self, first: usize, len: usize) -> &'a [Cell<T>] {
@@ -199,20 +225,17 @@ macro_rules! maps {
 }
 
 impl<S: Isa> Registers<S> {
-    /// What gives the register of any number that has some type.
     #[inline(always)]
-    pub fn sources<'a, T: Vector<S>>(&'a self) -> impl Fn(usize) -> Source<'a, T> + Copy {
-        let (file, places) = (T::file(self), &self.places[..]);
-        #[inline(always)]
-        move |number| Source {
-            file,
-            place: places[number],
+    pub fn sources<T: Vector<S>>(&self) -> Sources<'_, T> {
+        Sources {
+            file: T::file(self),
+            places: &self.places,
         }
     }
 
     #[inline(always)]
     pub fn source<T: Vector<S>>(&self, number: usize) -> Source<'_, T> {
-        self.sources()(number)
+        self.sources().get(number)
     }
 
     #[inline(always)]

@@ -1,5 +1,5 @@
 //! Does for a sweep what rustc would: it drops the gates of other instruction sets, needless copies and `Int`s that are known already, and
-//! works out once what is the same in every row.
+//! works out once what is the same in every row. It also moves what would cut a chain short.
 
 use ndca_core::kir::{
     Array, Block, Instruction, Loop, Op, Operand, Section, Sets, Statement, Sweep, Type, Value,
@@ -94,10 +94,10 @@ impl Simplifier<'_> {
     }
 
     fn block(&mut self, block: &[Statement]) -> Block {
-        block
+        let statements = block
             .iter()
-            .filter_map(|statement| self.statement(statement))
-            .collect()
+            .filter_map(|statement| self.statement(statement));
+        reordered(statements.collect(), self.types)
     }
 
     fn inner(&mut self, body: &[Statement]) -> Block {
@@ -196,4 +196,38 @@ fn find(known: &[Instruction], wanted: &Instruction) -> Option<Operand> {
     let mut latest = known.iter().rev().take(REMEMBERED);
     let same = latest.find(|it| it.op == wanted.op && it.operands == wanted.operands)?;
     Some(Operand::Value(Value(same.results.start)))
+}
+
+/// The same statements with the arithmetic on vectors together: `Int`s and reads of arrays go before it, and writes after.
+fn reordered(block: Block, types: &[Type]) -> Block {
+    let (mut done, mut middle, mut last) = (Block::new(), Block::new(), Block::new());
+    let mut written = BTreeSet::new();
+    for statement in block {
+        let (op, is_int) = match &statement {
+            Statement::Do(it) => (
+                Some(it.op),
+                it.results.clone().all(|it| types[it] == Type::Int),
+            ),
+            _ => (None, false),
+        };
+        match op {
+            Some(Op::Row | Op::Binary(_)) if is_int => done.push(statement),
+            Some(Op::Get(array) | Op::RowBit(array)) if !written.contains(&array) => {
+                done.push(statement)
+            }
+            Some(Op::Load(_) | Op::Gate(..) | Op::Along(_) | Op::Binary(_)) => {
+                middle.push(statement)
+            }
+            Some(Op::Put(array)) => {
+                written.insert(array);
+                last.push(statement);
+            }
+            _ => {
+                done.extend(middle.drain(..).chain(last.drain(..)).chain([statement]));
+                written.clear();
+            }
+        }
+    }
+    done.extend(middle.into_iter().chain(last));
+    done
 }
