@@ -35,7 +35,7 @@ fn shares<R: Rule>(path: &str, sets: &[(&str, InstructionSet)]) -> Option<Vec<f6
         );
         assert!(ours == theirs, "{path} differs on {name}");
         let speed = compiled.to_cells().len() as f64 * steps as f64 / slow / 1e9;
-        print!("   {name} {speed:7.3} Gcell/s, {:.2}", quick / slow);
+        print!("   {name} {speed:7.3} Gcell/s, {:.3}", quick / slow);
         quick / slow
     };
     let shares = sets.iter().map(share).collect();
@@ -74,7 +74,7 @@ fn main() {
         all.sort_by(f64::total_cmp);
         if let Some(least) = all.first() {
             println!(
-                "{name}: the least is {least:.2}, and the median {:.2}",
+                "{name}: the least is {least:.3}, and the median {:.3}",
                 all[all.len() / 2]
             );
         }
