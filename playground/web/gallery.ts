@@ -46,7 +46,7 @@ function orbium(x: number, y: number): number {
 /** Weights that have had no training: 32 units pull each channel back, one lifts the colour, and the rest are noise. */
 function untrained(it: Sketch): void {
   const noise = (length: number, size: number) => Array.from({ length }, () => size * (2 * it.random() - 1));
-  const [first, second] = [noise(128 * 48, 0.5).fill(0, 0, 33 * 48), noise(16 * 128, 0.1)];
+  const [first, second] = [noise(128 * 48, 0.5).fill(0, 0, 33 * 48), noise(16 * 128, 0.06)];
   for (let unit = 0; unit < 32; unit++) {
     const [channel, sign] = [unit >> 1, unit % 2 ? -1 : 1];
     first[48 * unit + channel] = sign;

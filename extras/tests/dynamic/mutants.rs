@@ -82,7 +82,7 @@ impl Mutator {
 }
 
 /// The cells, the fields and the picture after two steps, or the error.
-fn outcome(rule: &DynRule) -> Result<(Vec<u8>, Vec<u32>, Vec<u8>), ndca::Error> {
+fn outcome(rule: &DynRule) -> Result<impl PartialEq + use<>, ndca::Error> {
     let size = &[if rule.ndim() < 4 { 70 } else { 2 }, 4, 2, 2, 2, 2][..rule.ndim()];
     let mut grid = DynGrid::new(rule, size)?;
     grid.randomize(1, 0.6)?;

@@ -39,7 +39,10 @@ pub fn row(space: &Space, out: &mut impl Write) -> Result<()> {
 
 /// In a universe it is over the cells where the field is not initial, and is empty if there are none.
 fn summary<T: Number + Display>(space: &Space, name: &str, out: &mut impl Write) -> Result<()> {
-    let summary: Option<Summary<T>> = either!(space, it => it.field(name)?.summary().into());
+    let summary: Option<Summary<T>> = match space {
+        Space::Grid(grid) => Some(grid.field(name)?.summary()),
+        Space::Universe(universe) => universe.field(name)?.summary(),
+    };
     Ok(match summary {
         Some(Summary { min, mean, max, .. }) => write!(out, ",{min},{mean},{max}"),
         None => write!(out, ",,,"),

@@ -199,8 +199,7 @@ impl<S: Isa> Chained<S> for Bits<S> {
                 };
                 let others = [hand.cells::<N>(second), hand.cells::<N>(hand.link.detail)];
                 match $table {
-                    // The second test is a constant, so only the gates that pass it are built.
-                    $(table if table == $each => if const { is_sorted($each as u8) } { gates::<S, { $each }, N>(held, others) },)+
+                    $(table if table == $each => gates::<S, { $each }, N>(held, others),)+
                     _ => {}
                 }
             }};
@@ -221,6 +220,10 @@ fn gates<S: Isa, const TABLE: i32, const N: usize>(
     held: &mut [Bits<S>; N],
     [seconds, thirds]: [&[Cell<Bits<S>>]; 2],
 ) {
+    // This test is a constant, so only the gates that pass it are built.
+    if const { !is_sorted(TABLE as u8) } {
+        return;
+    }
     change!(|held, at| {
         let [b, c] = [seconds[at].get(), thirds[at].get()];
         match S::TERNARY {
