@@ -36,7 +36,7 @@ pub const ELEMENTS: usize = 65_536;
 /// Those that a program may lower for a rule that it loads.
 #[derive(Clone, Copy, Debug)]
 pub struct Limits {
-    /// At most [`STEPS`].
+    /// At most `STEPS`.
     pub steps: usize,
     /// The turns of a `while` loop for one cell.
     pub turns: i64,
