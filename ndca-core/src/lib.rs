@@ -3,10 +3,12 @@
 //! This crate is an internal part of `ndca`, which pins its exact version. Depend on `ndca`.
 
 #![allow(missing_docs, reason = "only the interpreter sees more than `expand`")]
-// Some of what the front end and the kernel IR record is read only by the macro.
-#![cfg_attr(not(feature = "macro"), allow(dead_code))]
 
 mod assemble;
+#[cfg_attr(
+    not(feature = "macro"),
+    expect(dead_code, reason = "only the macro reads what a rule exports")
+)]
 mod automaton;
 mod diagnostic;
 #[cfg(feature = "macro")]

@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { PNG } from "pngjs";
 import { Engine } from "../web/engine.ts";
 import { GALLERY, thumbnail } from "../web/gallery.ts";
-import { Sketch, startAnyhow } from "../web/sketch.ts";
+import { positioned, Sketch, startAnyhow } from "../web/sketch.ts";
 
 /** Writes the pictures into the folder that has the module, and gives the text of each rule. It throws if a start does not suit its rule. */
 export function prepare(folder: string, read: (id: string) => string): Record<string, string> {
@@ -22,7 +22,7 @@ export function prepare(folder: string, read: (id: string) => string): Record<st
 
       const { bounds } = engine.ask("status", {});
       const margin = size ? [0, 0] : [2, 8];
-      const corner = [...bounds.corner.map((at, axis) => at - margin[axis]), 0].slice(0, rule.ndim);
+      const corner = positioned([bounds.corner[0] - margin[0], bounds.corner[1] - margin[1]], 0, rule.ndim);
       const drawn = engine.ask("draw", {
         corner,
         size: [bounds.size[0] + 2 * margin[0], bounds.size[1] + 2 * margin[1]],

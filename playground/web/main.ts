@@ -7,6 +7,7 @@ import { byId, download, notify, part } from "./dom.ts";
 import type { Edges } from "./engine.ts";
 import { fileName, read, savePicture } from "./files.ts";
 import { addressed, keep, link } from "./sheets.ts";
+import { positioned } from "./sketch.ts";
 
 async function follow(app: App): Promise<void> {
   const [sheet, complaint] = await addressed();
@@ -55,7 +56,7 @@ function buttons(app: App): Record<string, () => unknown> {
     async "save-picture"() {
       const { status, rule } = player;
       if (!status || !rule) return;
-      const corner = [...status.bounds.corner, controls.slice, 0, 0, 0].slice(0, rule.ndim);
+      const corner = positioned(status.bounds.corner, controls.slice, rule.ndim);
       await savePicture(client, app.name, status, corner, controls.field);
     },
     async "save-pattern"() {

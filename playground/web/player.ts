@@ -5,7 +5,8 @@ import { Interruption } from "./client.ts";
 import type { Controls } from "./controls.ts";
 import { byId, part } from "./dom.ts";
 import { Refusal } from "./engine.ts";
-import type { Problem, Rule, Status } from "./engine.ts";
+import type { Pair, Problem, Rule, Status } from "./engine.ts";
+import { positioned } from "./sketch.ts";
 import type { Stage } from "./stage.ts";
 
 /** Steps a second. */
@@ -97,7 +98,7 @@ export class Player {
     const { rule, status, controls, stage } = this;
     if (this.#isWaiting || !rule || !status || (this.#due < 1 && !this.#isStale)) return;
 
-    const lift = (place: number[]) => [...place, controls.slice, 0, 0, 0].slice(0, rule.ndim);
+    const lift = (place: Pair) => positioned(place, controls.slice, rule.ndim);
     const seen = stage.window(status.size && status.bounds);
     const window = { ...seen, corner: lift(seen.corner), field: controls.field };
     const wanted = this.#isHeld ? 0 : Math.floor(this.#due);

@@ -2,6 +2,11 @@
 
 import type { Brush, Edges, Engine, Pair, Rule } from "./engine.ts";
 
+/** The position of a place in the picture, in the slice that Z picks. */
+export function positioned([x, y]: Pair, slice: number, ndim: number): number[] {
+  return [x, y, slice, 0, 0, 0].slice(0, ndim);
+}
+
 /** Paints a line with a round brush, in the slice that the other coordinates pick. */
 export function stroke(
   engine: Engine,
@@ -25,7 +30,7 @@ export function stroke(
   }
   for (const [y, [left, right]] of rows) {
     const size = [right - left + 1, 1, 1, 1, 1, 1].slice(0, ndim);
-    engine.ask("fill", { corner: [left, y, slice, 0, 0, 0].slice(0, ndim), size, brush });
+    engine.ask("fill", { corner: positioned([left, y], slice, ndim), size, brush });
   }
 }
 

@@ -62,21 +62,16 @@ fn step(
     outputs: &mut Outputs,
     bar: &ProgressBar,
 ) -> Result<bool> {
-    let (first, mut done, mut most, mut is_stable) =
-        (either!(&*space, it => it.generation()), 0, 1_u64, false);
+    let (first, mut done, mut is_stable) = (either!(&*space, it => it.generation()), 0, false);
+    // Cells that have been still for one step only may be about to prove stable, so such a run is not cut.
+    let mut most = if arguments.until_stable { u64::MAX } else { 1 };
     loop {
         let is_last = is_stable || done == arguments.steps;
         outputs.record(space, done, is_last)?;
         if is_last {
             return Ok(is_stable);
         }
-        // Cells that have been still for one step only may be about to prove stable, so such a run is not cut.
-        let most_now = if arguments.until_stable {
-            u64::MAX
-        } else {
-            most
-        };
-        let steps = most_now
+        let steps = most
             .min(arguments.steps - done)
             .min(outputs.until_next(done));
         let start = Instant::now();

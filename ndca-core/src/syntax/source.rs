@@ -178,6 +178,7 @@ impl Sources {
     }
 
     /// The tokens of the Rust file that are `span`, or that include the file where it lies.
+    #[cfg(feature = "macro")]
     pub fn inline_span(&self, mut span: Span) -> Span {
         while let Some((_, directive)) = self.files[self.place(span.first).file].included {
             span = directive;

@@ -66,17 +66,14 @@ impl Engine {
                 ..world.clone()
             })?;
             if is_repacked {
-                let (mut old, all) = (
-                    Cells::new(world.program.format(), world.region())?,
-                    world.region(),
-                );
+                let all = world.region();
+                let mut old = Cells::new(world.program.format(), all)?;
                 image.copy_to(0, &all, &mut old);
                 engine.overwrite(LayerSet::STATE, &all, false, |cells| cells.repack(&old));
-            }
-            *self = engine;
-            if is_repacked {
+                *self = engine;
                 return Ok(());
             }
+            *self = engine;
         }
         self.caught_up(self.now.format.layers());
         if self.sleeps_by_other_cuts(world.generation) {

@@ -118,8 +118,7 @@ impl<S: Isa> Bits<S> {
             bits
         }
 
-        /// The vector that some words start with.
-        pub fn from_words(simd: S, words: &[u64]) -> Self {
+        pub(super) fn from_words(simd: S, words: &[u64]) -> Self {
             Self(S::u64s::from_slice(simd, &words[..S::BYTES / 8]))
         }
     }

@@ -5,7 +5,7 @@ use super::link::{Effect, Fetch, Link, Pair};
 use crate::sweep::Handler;
 use crate::sweep::machine::Machine;
 use crate::sweep::registers::{Sources, Vector};
-use ndca_core::kir::Type;
+use ndca_core::kir::{Type, Width};
 use ndca_runtime::kernel::{Bits, L8, L16, L32, M8, M16, M32};
 use ndca_runtime::simd::Isa;
 use std::cell::Cell;
@@ -101,10 +101,10 @@ pub fn handler<S: Isa>(ty: Type) -> Handler<S> {
             }
         };
     }
-    match (ty, ty.size()) {
-        (Type::Bits, _) => by!(Bits, 16, 8),
-        (_, 64) => by!(L8, 16, 8),
-        (_, 128) => by!(L16, 8, 4),
+    match ty {
+        Type::Bits => by!(Bits, 16, 8),
+        Type::Lanes(Width(1)) => by!(L8, 16, 8),
+        Type::Lanes(Width(2)) => by!(L16, 8, 4),
         _ => by!(L32, 4, 2),
     }
 }
